@@ -1,0 +1,1 @@
+"""The public functions, one file a command. Nothing here prints."""

@@ -1,0 +1,59 @@
+"""What the public functions return about a design."""
+
+from typing import Any
+
+from designbuild.design import Design
+from designbuild.files.atomic import FilePath
+from designbuild.files.export import export
+from designbuild.report import words
+from designbuild.report.record import Record
+
+
+class RatedDesign:
+    """A design with the verifier's findings. The attributes are the JSON keys of the same names."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        problem, rating = record.problem, record.rating
+        self.design: Design = record.design
+        self.n: int = record.design.n
+        self.periods: int = problem.periods
+        self.treatments: tuple[str, ...] = problem.treatments
+        self.model: str = problem.model
+        self.criterion: str = problem.criterion
+        self.blocks: dict[str, int] = record.blocks
+        self.value: float = record.score.value
+        self.bound: float = record.score.bound
+        self.efficiency: float = record.score.efficiency
+        self.status: str = record.status
+        self.pseudo_symmetric: bool = rating.pseudo_symmetric
+        self.estimable: bool = rating.estimable
+        self.warnings: list[str] = words.warnings(record)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return self._record.to_dict()
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {words.size(self._record)}; {self.status}, "
+            f"efficiency {words.percent(self._record.score)}>"
+        )
+
+
+class Result(RatedDesign):
+    """A design from `make`, with its subjects randomised. `allocation` maps subject to sequence."""
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(record)
+        assert record.allocation is not None and record.method is not None
+        self.method: str = record.method
+        self.seed: str = record.allocation.seed
+        self.checksum: str = record.allocation.checksum
+        self.allocation: dict[str, tuple[str, ...]] = {
+            entry.subject: entry.sequence for entry in record.allocation.entries
+        }
+
+    def save(self, *paths: FilePath, force: bool = False) -> None:
+        """Write .xlsx, .csv or .json files. An existing file is replaced only with `force`."""
+        export(self._record, paths, force)

@@ -1,0 +1,17 @@
+"""The commands under one name."""
+
+import click
+
+from designbuild.cli.make import make
+from designbuild.cli.optimum import optimum
+from designbuild.version import __version__
+
+
+@click.group(
+    commands=[make, optimum],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Start with: designbuild make --n 36 -o trial.xlsx",
+)
+@click.version_option(__version__, message="designbuild %(version)s")
+def group() -> None:
+    """Exact optimal crossover designs, verified and exported as allocation sheets."""

@@ -1,0 +1,66 @@
+"""`designbuild optimum`"""
+
+from typing import Any
+
+import click
+
+from designbuild.cli import options
+from designbuild.cli.terminal import progress_line, show_facts, show_json, show_table, show_text
+
+_MOST_SHOWN = 20
+_LONGEST_FRACTION = 12
+
+
+@click.command()
+@options.problem_options
+@options.json_option
+def optimum(as_json: bool, **problem: Any) -> None:
+    """Show the approximate optimum and its certificate."""
+    from designbuild.api import optimising
+    from designbuild.report import words
+
+    with progress_line("finding the approximate optimum"):
+        best = optimising.optimum(**problem)
+        found = best.to_dict()
+    if as_json:
+        show_json(found)
+        return
+    size = f"{len(found['treatments'])} treatments in {found['periods']} periods"
+    show_text(f"Approximate optimum for {size}" + (", without repeats" * found["no_repeats"]))
+    click.echo()
+    exact = found["exact_weights"] or {}
+    rows = [(name, _number(weight, exact.get(name))) for name, weight in best.weights.items()]
+    show_table([("Block", "Share of subjects"), *rows], left=2)
+    click.echo()
+    how = "in exact arithmetic" if exact else "in floating point"
+    facts = [
+        *words.assumptions(best._problem),
+        ("Value", f"{_number(best.value, found['exact_value'])} a subject"),
+        ("Certificate", f"{best.certificate:.12g} {how} (the largest sensitivity; 1 is optimal)"),
+    ]
+    for name, key in (("x*", "x_star"), ("y*", "y_star"), ("x0", "x0"), ("y0", "y0")):
+        if key in found:
+            facts.append((name, _number(found[key], found[f"exact_{key}"])))
+    facts += [(key, words.listed(found[key], _MOST_SHOWN)) for key in ("Q", "R") if key in found]
+    show_facts(facts)
+    click.echo()
+    _show_blocks(found)
+
+
+def _show_blocks(found: dict[str, Any]) -> None:
+    table = [("Block", "c11", "c12", "c22", "Sensitivity")]
+    for block in found["blocks"][:_MOST_SHOWN]:
+        short = max(map(len, block["exact"])) <= _LONGEST_FRACTION
+        c11, c12, c22 = block["exact"] if short else (f"{block[key]:.6g}" for key in table[0][1:4])
+        table.append((block["block"], c11, c12, c22, f"{block['sensitivity']:.6f}"))
+    show_table(table)
+    if found["block_count"] > _MOST_SHOWN:
+        click.echo(f"  and {found['block_count'] - _MOST_SHOWN:,} more, none more sensitive")
+    if not found["all_blocks"]:
+        click.echo("  Each block here stands for all that have the same c11, c12 and c22.")
+
+
+def _number(value: float, fraction: str | None) -> str:
+    if fraction is None or "/" not in fraction or len(fraction) > 2 * _LONGEST_FRACTION:
+        return f"{value:.9g}"
+    return f"{fraction} = {value:.9g}"

@@ -1,0 +1,81 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from designbuild.problem import CRITERIA, MODELS, SYMMETRY_MODES
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Command], Command]
+
+
+def together(*options: Decorator[Any]) -> Decorator[Any]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+problem_options = together(
+    click.option(
+        "-t",
+        "--treatments",
+        metavar="COUNT|LABELS",
+        help='A count, or labels: Placebo,"5 mg","10 mg".  [default: the periods, else 3]',
+    ),
+    click.option(
+        "-p", "--periods", type=int, help="Periods a subject.  [default: the treatments, else 3]"
+    ),
+    click.option(
+        "--model",
+        type=click.Choice(MODELS, case_sensitive=False),
+        help="How a treatment carries over into the next period.  [default: proportional]",
+    ),
+    click.option(
+        "--criterion",
+        type=click.Choice(CRITERIA, case_sensitive=False),
+        metavar=f"[{'|'.join(CRITERIA)}]",
+        help="What to optimise.  [default: E for proportional, else A]",
+    ),
+    click.option("--lambda0", type=float, help="The guessed carryover proportion.  [default: 0]"),
+    click.option(
+        "--covariance",
+        metavar="[identity|ar1|ma1|FILE]",
+        help="Of one subject's errors.  [default: identity]",
+    ),
+    click.option("--rho", type=float, help="The correlation of adjacent periods, for ar1 and ma1."),
+    click.option(
+        "--no-repeats",
+        is_flag=True,
+        default=None,
+        help="Nobody gets a treatment twice; or, with more periods, unevenly.",
+    ),
+)
+
+search_options = together(
+    click.option(
+        "--symmetry",
+        type=click.Choice(SYMMETRY_MODES, case_sensitive=False),
+        default="prefer",
+        show_default=True,
+        help="Prefer a pseudo symmetric design unless another is over 0.5% more efficient; "
+        "require one; or take the highest value.",
+    ),
+    click.option(
+        "--effort",
+        type=float,
+        default=1.0,
+        show_default=True,
+        help="Scales the search. The same effort gives the same design.",
+    ),
+)
+
+force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+seed_option = click.option(
+    "--seed", help="Seeds the randomisation of subjects.  [default: drawn from the system]"
+)

@@ -1,0 +1,1 @@
+"""Builds exact designs. Nothing here is trusted: `verify` checks what comes out."""

@@ -1,0 +1,190 @@
+"""Which constructions to try, in what order, and which of their designs to hand over."""
+
+import math
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from designbuild.construct import algebra, assignment
+from designbuild.construct.budget import Budget, Progress
+from designbuild.construct.draft import Draft
+from designbuild.construct.groups import portfolio, trivial_group
+from designbuild.construct.incumbents import TIE, Candidate, Incumbents
+from designbuild.construct.rounding import can_reach_bound
+from designbuild.construct.search import search
+from designbuild.construct.symmetric_search import SymmetricSearch, solver_method
+from designbuild.construct.theorem4 import theorem4_kernels
+from designbuild.core.exhaustion import exhaust
+from designbuild.core.existence import fewest_subjects, only_ab_ba
+from designbuild.errors import NoDesignError
+from designbuild.problem import Problem
+from designbuild.validate import MAX_SUBJECTS
+
+# Under "prefer", what another design must gain to displace a pseudo symmetric one.
+_WORTH_ASYMMETRY = 1.005
+# Work at effort 1.
+_SEARCH_WORK = 1.0
+_SYMMETRY_WORK = {"require": 3.0, "prefer": 1.5, "ignore": 0.5}
+_FIRST_LOOK_WORK = 0.25
+_THEOREM4_WORK = 0.5
+_NEAREST_TRIED = 6
+_NEAREST_EFFORT = 0.1
+
+
+def construct(
+    problem: Problem,
+    n: int,
+    symmetry: str,
+    effort: float = 1.0,
+    deadline: float = math.inf,
+    progress: Progress | None = None,
+) -> Candidate:
+    """The best estimable design found. Raises NoDesignError if there is none to give."""
+    require_estimable_size(problem, n)
+    run = _Run(problem, n, effort, deadline, progress)
+    return run.symmetric_only() if symmetry == "require" else run.best(symmetry)
+
+
+def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) -> dict[int, float]:
+    """The closest size on each side of n with a pseudo symmetric design found, and its efficiency.
+
+    After a few multiples of t, only the sizes that algebra is sure to fill are tried.
+    """
+    if only_ab_ba(problem):
+        return {}
+    t, nearest = problem.t, {}
+    for side in (-1, 1):
+        steps = [(t, k) for k in range(_NEAREST_TRIED)]
+        steps += [(unit, k) for unit in algebra.brick_sizes(t) for k in (0, 1)]
+        sizes = {side * unit * (side * n // unit + 1 + k) for unit, k in steps}
+        for size in sorted(sizes, key=lambda size: abs(size - n)):
+            if fewest_subjects(problem) <= size <= MAX_SUBJECTS:
+                run = _Run(problem, size, effort * _NEAREST_EFFORT, deadline, None)
+                with suppress(NoDesignError):
+                    nearest[size] = run.symmetric_only().score / run.found.bound
+                    break
+    return nearest
+
+
+def require_estimable_size(problem: Problem, n: int | None = None) -> None:
+    if only_ab_ba(problem):
+        raise NoDesignError(
+            "With --no-repeats only AB and BA remain, and they cannot tell the treatments from "
+            "their carryover. AB/BA needs --model none; or drop --no-repeats, or add a period.",
+            proved=True,
+        )
+    if n is not None and n < fewest_subjects(problem):
+        raise NoDesignError(
+            f"With n = {n} there are too few subjects to compare {problem.t} treatments in "
+            f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
+            proved=True,
+        )
+
+
+class _Run:
+    def __init__(
+        self, problem: Problem, n: int, effort: float, deadline: float, progress: Progress | None
+    ) -> None:
+        self.problem, self.n, self.effort, self.deadline = problem, n, effort, deadline
+        self.rng = np.random.default_rng(0)
+        self.found = Incumbents(problem, n, progress)
+        self.found.report("rounding the approximate optimum")
+        self.symmetric = SymmetricSearch(self.found, self.rng) if n % problem.t == 0 else None
+        self._exhausted_from: float | None = None
+        if self.symmetric is not None:
+            self.found.ceiling = self.symmetric.ceiling
+            self.symmetric.write_down()
+
+    def symmetric_only(self) -> Candidate:
+        reason: str | None = f"{self.n} is not a multiple of the {self.problem.t} treatments"
+        if self.symmetric is not None:
+            self.symmetric.improve(0, self._budget(_SYMMETRY_WORK["require"]))
+            reason = self.symmetric.impossible
+        if self.found.symmetric is not None:
+            return self.found.symmetric
+        if reason is None:
+            raise NoDesignError(
+                f"Undecided: no estimable pseudo symmetric design with n = {self.n} was found, "
+                "nor was one ruled out. More --effort may settle it."
+            )
+        raise NoDesignError(
+            f"An estimable pseudo symmetric design with n = {self.n} is impossible: {reason}.",
+            proved=True,
+        )
+
+    def best(self, symmetry: str) -> Candidate:
+        found, symmetric = self.found, self.symmetric
+        margin = _WORTH_ASYMMETRY if symmetry == "prefer" else 1.0
+
+        def symmetric_will_do() -> bool:
+            return found.symmetric_value * margin >= found.ceiling * (1 - TIE)
+
+        if symmetric is not None:
+            symmetric.solve(found.ceiling / margin * (1 - TIE), self._budget(_FIRST_LOOK_WORK))
+        if not symmetric_will_do():
+            starts = [algebra.structured_start(self.problem, self.n, self.rng)]
+            budget = self._budget(_SEARCH_WORK * self._size_factor())
+            search(found, starts, self.rng, budget, after_round=self._exhaust)
+        if symmetric is not None and (symmetry == "prefer" or not found.unbeatable):
+            floor = found.best.merit / margin if found.best else 0
+            symmetric.improve(floor, self._budget(_SYMMETRY_WORK[symmetry]))
+        if not symmetric_will_do():
+            self._theorem4()
+            self._exhaust()
+        if found.best is None:
+            raise self._nothing_estimable()
+        if symmetry == "prefer" and found.symmetric_value * margin >= found.best.score:
+            return found.symmetric or found.best
+        return found.best
+
+    def _budget(self, work: float) -> Budget:
+        return Budget(work * self.effort, self.deadline)
+
+    def _size_factor(self) -> float:
+        """A step costs about p·t², so larger problems get more work, though not in proportion."""
+        return float(np.clip(self.problem.periods * self.problem.t**2 / 300, 1, 100) ** 0.65)
+
+    def _theorem4(self) -> None:
+        """Only where some block counts reach the bound exactly."""
+        problem, found, budget = self.problem, self.found, self._budget(_THEOREM4_WORK)
+        kernels = theorem4_kernels(problem)
+        if found.unbeatable or kernels is None or not can_reach_bound(problem, self.n):
+            return
+        for group in (*portfolio(problem.t), trivial_group(problem.t)):
+            if budget.over or found.unbeatable:
+                return
+            method = f"Theorem 4, by {solver_method(group)}"
+            found.report(method)
+            part = budget.share(budget.work / 3)
+            outcome = assignment.assign_theorem4(problem, kernels, self.n, group, part)
+            if outcome is not None and outcome.draft is not None:
+                found.offer(outcome.draft, method)
+
+    def _exhaust(self) -> None:
+        """The better the best design, the fewer remain to go through: try again after each gain."""
+        found = self.found
+        if found.unbeatable or self._exhausted_from == found.best_value:
+            return
+        if time.monotonic() > self.deadline:
+            return
+        self._exhausted_from = found.best_value
+        found.report("going through every better design")
+        exhausted = exhaust(self.problem, self.n, found.best_value or -1.0)
+        if exhausted is not None:
+            if exhausted.best is not None:
+                found.offer(Draft.of(exhausted.best), "exhaustion")
+            found.ceiling = found.best_value
+
+    def _nothing_estimable(self) -> NoDesignError:
+        size = f"{self.problem.t} treatments in {self.problem.periods} periods"
+        if self.found.ceiling == 0:
+            return NoDesignError(
+                f"With n = {self.n} there are too few subjects to compare {size}: every design "
+                "was tried. Use more subjects.",
+                proved=True,
+            )
+        return NoDesignError(
+            f"Undecided: no design with n = {self.n} was found that compares {size}. Use more "
+            "subjects, or more --effort."
+        )

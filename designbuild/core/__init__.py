@@ -1,0 +1,1 @@
+"""The mathematics: models, criteria, symmetric blocks and the approximate optimum."""

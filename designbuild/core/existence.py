@@ -1,0 +1,27 @@
+"""Sizes at which no design estimates what is asked, by counting degrees of freedom."""
+
+from designbuild.problem import Problem
+
+
+def only_ab_ba(problem: Problem) -> bool:
+    """With only AB and BA, carryover is confounded with the treatment difference at every n."""
+    return problem.no_repeats and problem.t == problem.periods == 2 and problem.model != "none"
+
+
+def fewest_subjects(problem: Problem) -> int:
+    """No design with fewer subjects is estimable. This many need not be enough.
+
+    Subjects and periods leave (n − 1)(p − 1) degrees of freedom. The treatments take t − 1. The
+    last period can supply only n − 1 of those contrasts, so t − n or more vary earlier, carry
+    over, and take a degree each (in all one, if proportional).
+    """
+    t = problem.t
+
+    def needed(n: int) -> int:
+        if problem.model == "classical":
+            return t - 1 + max(0, t - n)
+        if problem.model == "proportional":
+            return t - 1 + (t > n or problem.criterion == "lambda")
+        return t - 1
+
+    return next(n for n in range(2, t + 2) if (n - 1) * (problem.periods - 1) >= needed(n))

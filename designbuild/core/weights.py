@@ -1,0 +1,41 @@
+"""The weight matrix W (the paper's B̃), through which the covariance enters everything else."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from designbuild.arrays import Exact, Floats
+from designbuild.core import rational
+from designbuild.covariance import Covariance
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """W, and the three p × p kernels K with C_dij = T′(B_n ⊗ K)T, for ij = 11, 12, 22.
+
+    The carryover incidence is F = LT for the lag matrix L, so the kernels are W, WL and L′WL.
+    They equal `numerators / denominator` exactly.
+    """
+
+    kernels: Floats
+    numerators: Exact
+    denominator: int
+
+    @property
+    def matrix(self) -> Floats:
+        return self.kernels[0]
+
+
+@lru_cache(maxsize=64)
+def weights_for(covariance: Covariance) -> Weights:
+    """W = Σ⁻¹ − Σ⁻¹JΣ⁻¹ / 1′Σ⁻¹1, which removes a fixed subject effect."""
+    inverse = rational.inverse(np.array(covariance.matrix, dtype=object))
+    sums = inverse.sum(axis=1)
+    exact = inverse - np.outer(sums, sums) / sums.sum()
+    kernels = np.full((3, *exact.shape), Fraction(0), dtype=object)
+    kernels[0] = exact
+    kernels[1, :, :-1] = exact[:, 1:]
+    kernels[2, :-1, :-1] = exact[1:, 1:]
+    return Weights(kernels.astype(float), *rational.clear_denominators(kernels))

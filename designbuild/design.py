@@ -1,0 +1,92 @@
+"""An exact design: a table of treatments with a row for each subject."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import overload
+
+import numpy as np
+
+from designbuild import validate
+from designbuild.arrays import Ints
+from designbuild.errors import InputError
+
+Row = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Design(Sequence[Row]):
+    """`design[u][k]` is the label of the treatment that subject u gets in period k."""
+
+    treatments: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "treatments", validate.labels(self.treatments))
+        object.__setattr__(self, "rows", tuple(map(tuple, self.rows)))
+        validate.whole_number("The number of subjects", self.n, 1, validate.MAX_SUBJECTS)
+        validate.whole_number("The number of periods", self.periods, 2, validate.MAX_PERIODS)
+        known = set(self.treatments)
+        for row in self.sequences:
+            if len(row) != self.periods:
+                raise InputError("Every subject of a design must have the same number of periods.")
+            if not known.issuperset(row):
+                stranger = next(label for label in row if label not in known)
+                raise InputError(
+                    f"The design uses {stranger!r}, which is not among the treatments "
+                    f"{', '.join(self.treatments)}."
+                )
+
+    @property
+    def n(self) -> int:
+        return len(self.rows)
+
+    @property
+    def periods(self) -> int:
+        return len(self.rows[0])
+
+    @cached_property
+    def table(self) -> Ints:
+        """The n × p array of positions in `treatments`; read-only."""
+        number = {label: index for index, label in enumerate(self.treatments)}
+        coded = {row: [number[label] for label in row] for row in self.sequences}
+        table = np.array([coded[row] for row in self.rows], dtype=np.int64)
+        table.flags.writeable = False
+        return table
+
+    @property
+    def sequences(self) -> dict[Row, int]:
+        """Each distinct sequence with its number of subjects, in order of first use."""
+        return dict(Counter(self.rows))
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Row, ...]: ...
+    def __getitem__(self, index: int | slice) -> Row | tuple[Row, ...]:
+        return self.rows[index]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"Design(n={self.n}, periods={self.periods}, treatments={self.treatments})"
+
+
+def design_from_table(table: Ints, treatments: tuple[str, ...]) -> Design:
+    """From treatment numbers that count from 0."""
+    return Design(treatments, np.array(treatments, dtype=object)[table].tolist())
+
+
+def sequence_separator(treatments: Iterable[str]) -> str:
+    """What joins labels into a sequence's name: a mark that no label holds, where one exists."""
+    used = "".join(treatments)
+    return next((mark for mark in ("-", " / ", " > ", " | ") if mark.strip() not in used), " → ")
+
+
+def block_name(sequence: Sequence[object]) -> str:
+    """The symmetric block of a sequence: B, A, A is "122". Past 9, dashes part the numbers."""
+    first_seen: dict[object, int] = {}
+    numbers = [first_seen.setdefault(label, len(first_seen) + 1) for label in sequence]
+    return ("-" if len(first_seen) > 9 else "").join(map(str, numbers))

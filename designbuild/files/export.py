@@ -1,0 +1,43 @@
+"""Writing a verified record in the format that each file's ending names."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+from designbuild.errors import InputError
+from designbuild.files.atomic import FilePath, Output, check_targets, write_all
+from designbuild.files.csv_writer import write_wide
+from designbuild.files.json_writer import write_json
+from designbuild.report.record import Record
+
+
+def _write_workbook(record: Record, stream: BinaryIO) -> None:
+    from designbuild.files.workbook_writer import write_workbook  # openpyxl is slow to load
+
+    write_workbook(record, stream)
+
+
+_WRITERS: dict[str, Callable[[Record, BinaryIO], None]] = {
+    ".xlsx": _write_workbook,
+    ".csv": write_wide,
+    ".json": write_json,
+}
+
+
+def ending(path: FilePath, known: Sequence[str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(f"Cannot tell the format of {path}: end its name in {' or '.join(known)}.")
+    return suffix
+
+
+def check_exports(paths: Sequence[FilePath], force: bool) -> None:
+    for path in paths:
+        ending(path, list(_WRITERS))
+    check_targets(paths, force)
+
+
+def export(record: Record, paths: Sequence[FilePath], force: bool) -> None:
+    writers = [_WRITERS[ending(path, list(_WRITERS))] for path in paths]
+    write_all([Output(p, partial(w, record)) for p, w in zip(paths, writers, strict=True)], force)

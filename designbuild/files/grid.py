@@ -1,0 +1,83 @@
+"""The cells of a text file or a sheet, before anything is known of their meaning."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from designbuild.errors import InputError
+from designbuild.files.csv_writer import unguarded
+from designbuild.files.source import Source, visible
+from designbuild.validate import tidy
+
+_NUMBERED = re.compile(r"#\s?\d+")
+_RULE = re.compile(r":?(-{3,}|={3,}|_{3,}):?[-=_+: ]*")
+
+
+class Line(NamedTuple):
+    """Trimmed cells, with no empty ones at the end; `number` is as an editor shows it."""
+
+    number: int
+    cells: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`unit` is "line" or "row". `how` tells the user what kind of file it was taken for."""
+
+    source: Source
+    lines: list[Line]
+    unit: str
+    how: str
+
+    def error(self, message: str, line: Line | None = None) -> InputError:
+        return self.source.error(f"{self.unit} {line.number} {message}" if line else message)
+
+
+def cleaned(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Line]:
+    """Trim the cells, and drop empty rows, rules, comments and empty columns on the left.
+
+    With `guards`, take off the apostrophes that keep a CSV's cells from being formulas.
+    """
+    clean = lru_cache(maxsize=4096)(
+        lambda cell: (unguarded if guards else str)(tidy(visible(cell)))
+    )
+    lines = []
+    for number, row in rows:
+        cells = list(map(clean, row))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not (
+            cells[-1][0] in ":-=_" and all(map(_RULE.fullmatch, filter(None, cells)))
+        ):
+            lines.append(Line(number, cells))
+    lines = _without_comments(lines)
+    margin = min((_indent(line.cells) for line in lines), default=0)
+    return [Line(number, cells[margin:]) for number, cells in lines] if margin else lines
+
+
+def _indent(cells: list[str]) -> int:
+    return 0 if cells[0] else next(place for place, cell in enumerate(cells) if cell)
+
+
+def _without_comments(lines: list[Line]) -> list[Line]:
+    """A row that starts with # is data only if that cell is a label or a subject's number."""
+    marked = [line for line in lines if line.cells[0].startswith(("#", "//"))]
+    if not marked:
+        return lines
+    labels = {cell for line in lines for cell in line.cells[1:]}
+    numbered = sum(bool(_NUMBERED.fullmatch(line.cells[0])) for line in marked) * 2 > len(lines)
+
+    def is_data(first: str) -> bool:
+        if not first.startswith(("#", "//")):
+            return True
+        starts_sequence = any(first.startswith(label) for label in hashed)
+        return starts_sequence or (numbered and bool(_NUMBERED.fullmatch(first)))
+
+    hashed = [label for label in labels if label.startswith("#") and " " not in label][:50]
+    return [line for line in lines if is_data(line.cells[0]) or _is_number_header(line)]
+
+
+def _is_number_header(line: Line) -> bool:
+    return line.cells[0] == "#" and len(line.cells) > 1

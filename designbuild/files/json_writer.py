@@ -1,0 +1,29 @@
+"""JSON with a line for each key, and for each row of a table, so that it reads and diffs well."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, BinaryIO
+
+from designbuild.report.record import Record
+
+_compact = json.JSONEncoder(allow_nan=False).encode
+
+
+def json_text(document: Mapping[str, Any]) -> str:
+    lines = []
+    for key, value in document.items():
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            rows = ",\n".join(f"  {_compact(row)}" for row in value)
+            lines.append(f" {_compact(key)}: [\n{rows}\n ]")
+        else:
+            lines.append(f" {_compact(key)}: {_compact(value)}")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def write_json(record: Record, stream: BinaryIO) -> None:
+    assert record.allocation is not None
+    allocation = [
+        {"subject": entry.subject, "sequence": list(entry.sequence)}
+        for entry in record.allocation.entries
+    ]
+    stream.write(json_text({**record.to_dict(), "allocation": allocation}).encode())

@@ -1,0 +1,120 @@
+"""The look of a workbook. Rows are streamed, and text can only ever be text."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, BinaryIO
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell, WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
+
+# Paul Tol's "light" scheme, made to be told apart with any colour vision, under black text.
+_FILLS = ("77AADD", "EE8866", "EEDD88", "FFAABB", "99DDFF", "44BB99", "BBCC33", "AAAA00", "DDDDDD")
+_PORTRAIT_WIDTH = 100
+
+
+def treatment_styles(treatments: Sequence[str]) -> dict[str, str]:
+    """With more treatments than colours none is coloured, since a shared colour would mislead."""
+    coloured = len(treatments) <= len(_FILLS)
+    return {label: f"fill {i}" if coloured else "cell" for i, label in enumerate(treatments)}
+
+
+def fitted(texts: Iterable[object], least: int = 10) -> float:
+    """A column width that shows the longest text."""
+    return min(max([least, *(1.15 * len(str(text)) + 3 for text in texts)]), 120)
+
+
+class Sheet:
+    """With `header`, the first row stays in view and is repeated on every printed page."""
+
+    def __init__(
+        self, book: Workbook, title: str, widths: Sequence[float], header: bool = False
+    ) -> None:
+        self.worksheet = sheet = book.create_sheet(title)
+        self._widths, self.rows = widths, 0
+        for column, width in enumerate(widths, start=1):
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        sheet.sheet_view.showGridLines = False
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_setup.fitToHeight = 0
+        sheet.page_setup.orientation = "landscape" if sum(widths) > _PORTRAIT_WIDTH else "portrait"
+        sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&F: &A", "Page &P of &N"
+        if header:
+            sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+
+    def cell(self, value: object, style: str = "cell") -> Cell:
+        """A cell may be used again and again, which is much quicker than making it anew."""
+        cell = WriteOnlyCell(self.worksheet)
+        cell.style = style
+        cell.value = value  # type: ignore[assignment]
+        if isinstance(value, str):
+            # Else "=1+1" would be a formula and "#N/A" an error, also after editing the cell.
+            cell.data_type, cell.number_format = "s", "@"
+        return cell
+
+    def add(self, *cells: Cell) -> None:
+        self.rows += 1
+        self.worksheet.append(cells)
+
+    def add_header(self, titles: Iterable[object]) -> None:
+        self.add(*(self.cell(title, "header") for title in titles))
+
+    def add_section(self, title: str, note: str | None = None) -> None:
+        if self.rows:
+            self.add()
+        self.add(self.cell(title, "section"))
+        if note:
+            self.add(self.cell(note, "note"))
+
+    def add_fact(self, name: str, value: object) -> None:
+        """A name beside a value that wraps; the height is set, since not every viewer fits it."""
+        lines = math.ceil(len(str(value)) / (self._widths[1] * 0.95))
+        if lines > 1:
+            self.worksheet.row_dimensions[self.rows + 1].height = min(15 * lines, 400)
+        self.add(self.cell(name, "name"), self.cell(value, "fact"))
+
+
+@contextmanager
+def workbook(stream: BinaryIO) -> Iterator[Workbook]:
+    """A styled workbook, saved to the stream on the way out."""
+    book = Workbook(write_only=True)
+    book.properties.creator = "designbuild"
+    for style in _styles():
+        book.add_named_style(style)
+    try:
+        yield book
+        book.save(stream)
+    except BaseException:
+        # A sheet left open complains from its finaliser, after the real error has been told.
+        for sheet in book.worksheets:
+            with suppress(Exception):
+                sheet.close()
+        raise
+
+
+def _styles() -> Iterator[NamedStyle]:
+    line = Side(style="thin", color="BBBBBB")
+    boxed: dict[str, Any] = {
+        "border": Border(left=line, right=line, top=line, bottom=line),
+        "alignment": Alignment(horizontal="center", vertical="center"),
+    }
+
+    def font(size: int = 11, **features: Any) -> Font:
+        return Font(name="Calibri", size=size, **features)
+
+    dark = PatternFill("solid", fgColor="2F3E4E")
+    yield NamedStyle("header", font=font(bold=True, color="FFFFFF"), fill=dark, **boxed)
+    yield NamedStyle("cell", font=font(), **boxed)
+    yield NamedStyle("decimal", font=font(), number_format="0.0000", **boxed)
+    yield NamedStyle("scientific", font=font(), number_format="0.000E+00", **boxed)
+    for index, colour in enumerate(_FILLS):
+        fill = PatternFill("solid", fgColor=colour)
+        yield NamedStyle(f"fill {index}", font=font(), fill=fill, **boxed)
+    yield NamedStyle("section", font=font(13, bold=True, color="2F3E4E"))
+    yield NamedStyle("note", font=font(10, italic=True, color="555555"))
+    top = Alignment(horizontal="left", vertical="top", wrap_text=True)
+    yield NamedStyle("name", font=font(bold=True), alignment=top)
+    yield NamedStyle("fact", font=font(), alignment=top)

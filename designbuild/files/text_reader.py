@@ -1,0 +1,86 @@
+"""Delimited text as a grid: finds the separator, and follows the quoting."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from designbuild.files.grid import Grid, cleaned
+from designbuild.files.source import Source
+
+# By rank: commas come late, since they also turn up inside cells, as in "0,5 mg".
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
+_COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//).*$", re.MULTILINE)
+_END_COMMENT = re.compile(r"[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
+_ALIGNED = re.compile(r" {2,}")
+_SAMPLE_LINES = 400
+
+
+def read_text(source: Source, encoding: str | None = None, separator: str | None = None) -> Grid:
+    text, encoding = source.text(encoding)
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    if "#" in text or "//" in text:
+        text = _COMMENT.sub("", text)
+        without_notes = _END_COMMENT.sub("", text)
+        # If such a mark is still left, it is part of a label, like "Dose # 1".
+        text = text if " # " in without_notes else without_notes
+    sample = [line for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    separator = separator or _likely_separator(sample)
+    if separator == " ":
+        text, separator = _spaced(text, sample)
+        how = "spaces"
+    else:
+        how = SEPARATORS.get(separator, repr(separator))
+    lines = cleaned(_rows(source, text, separator), guards=True)
+    several = any(len(line.cells) > 1 for line in lines)
+    return Grid(source, lines, "line", f"{encoding} text" + (f" with {how}" if several else ""))
+
+
+def _likely_separator(sample: list[str]) -> str:
+    """The first mark that most lines hold, unless a later one alone fits the header too."""
+    bare = [line.strip() or line for line in _QUOTED.sub("q", "\n".join(sample)).split("\n")]
+    tail = bare[len(bare) // 2 :]
+    found = [
+        mark
+        for mark in list(SEPARATORS)[:-1]
+        if 2 * sum(mark in line for line in bare) > len(bare)
+        or (len(tail) > 1 and all(mark in line for line in tail))
+    ]
+    for line in bare[:10]:
+        marks = [mark for mark in found if mark in line]
+        if len(marks) == 1 and re.search("(?i)seq|order", line):
+            width = line.count(marks[0])
+            if all(other.count(marks[0]) == width for other in tail):
+                return marks[0]
+    return found[0] if found else " "
+
+
+def _spaced(text: str, sample: list[str]) -> tuple[str, str]:
+    """Where wide gaps part all the columns, single spaces belong to the cells, as in "5 mg"."""
+    tail = [line.strip() for line in sample[len(sample) // 2 :]]
+    widths = {len(_ALIGNED.split(line)) for line in tail}
+    lines = (line.strip() for line in text.replace("\xa0", " ").replace("\t", "  ").split("\n"))
+    if len(widths) == 1 and min(widths) > 2:
+        return "\n".join(_ALIGNED.sub("\t", line) for line in lines), "\t"
+    return "\n".join(lines), " "
+
+
+def _rows(source: Source, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    lines = [line + "\n" for line in text.split("\n")]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for row in reader:
+            if reader.line_num - number > 3 or (
+                reader.line_num > number
+                and "".join(lines[number - 1 : reader.line_num]).count('"') % 2
+            ):
+                raise source.error(f"line {number} opens a quotation mark that is not closed.")
+            yield number, row
+            number = reader.line_num + 1
+    except csv.Error:
+        raise source.error(
+            f"line {number} has an unclosed quotation mark or a huge cell."
+        ) from None

@@ -1,0 +1,92 @@
+"""The sheets of an .xlsx file as grids."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from designbuild.errors import DesignbuildError
+from designbuild.files.grid import Grid, cleaned
+from designbuild.files.source import Source
+from designbuild.validate import MAX_UNZIPPED_BYTES
+
+_MOST_CELLS = 10_000_000
+_MOST_ROWS = 1_048_576
+# Stands for a cell that Excel took for a date, as it does with 1-2-3.
+DATE = "(a date)"
+
+
+class WorkbookReader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        with self._damage_explained():
+            members = zipfile.ZipFile(io.BytesIO(source.content)).infolist()
+            if sum(member.file_size for member in members) > MAX_UNZIPPED_BYTES:
+                limit = MAX_UNZIPPED_BYTES // 10**6
+                raise source.error(f"unzipped, the workbook is over the limit of {limit} MB.")
+            if "[Content_Types].xml" not in {member.filename for member in members}:
+                raise source.error("this is not an .xlsx workbook. Save it as .xlsx or CSV.")
+            from openpyxl import load_workbook  # slow to load
+
+            self._book = load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
+        self.titles = [sheet.title for sheet in self._book.worksheets]
+
+    def filled_titles(self) -> list[str]:
+        """The visible sheets that hold anything."""
+        with self._damage_explained():
+            return [
+                sheet.title
+                for sheet in self._book.worksheets
+                if sheet.sheet_state == "visible"
+                and any(any(cells) for _, cells in self._rows(sheet.title))
+            ]
+
+    def find(self, wanted: str) -> str:
+        """A sheet by its name, in any case, or by its number."""
+        by_name = {str(number): title for number, title in enumerate(self.titles, start=1)}
+        by_name |= {title.strip().casefold(): title for title in self.titles}
+        if wanted.strip().casefold() not in by_name:
+            raise self.source.error(
+                f"there is no sheet {wanted!r}. The sheets are {', '.join(self.titles)}."
+            )
+        return by_name[wanted.strip().casefold()]
+
+    def grid(self, title: str) -> Grid:
+        with self._damage_explained():
+            lines = cleaned(self._rows(title), guards=False)
+        return Grid(self.source, lines, "row", f"sheet {title!r} of a workbook")
+
+    def _rows(self, title: str) -> Iterator[tuple[int, list[str]]]:
+        sheet: Any = self._book[title]
+        # A wrong stored size would drop rows in silence.
+        sheet.reset_dimensions()
+        cells = 0
+        for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+            cells += len(row)
+            if cells > _MOST_CELLS or number > _MOST_ROWS:
+                raise self.source.error(f"sheet {title!r} is too large to be a design.")
+            yield number, [_text(value) for value in row]
+
+    @contextmanager
+    def _damage_explained(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except DesignbuildError:
+            raise
+        except Exception:
+            # zipfile, zlib, the XML parser and openpyxl each have their own ways to fail.
+            raise self.source.error("the workbook is damaged. Save it again, or as CSV.") from None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return DATE
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return "" if value is None else str(value)

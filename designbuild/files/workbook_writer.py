@@ -1,0 +1,133 @@
+"""The workbook of a design: Allocation, Sequences, Verification and About."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import BinaryIO
+
+from openpyxl import Workbook
+
+from designbuild.design import block_name
+from designbuild.files import about
+from designbuild.files.sheets import Sheet, fitted, treatment_styles, workbook
+from designbuild.report import words
+from designbuild.report.record import Record
+from designbuild.verify.matrices import completely_symmetric
+
+
+def write_workbook(record: Record, stream: BinaryIO) -> None:
+    with workbook(stream) as book:
+        _allocation(book, record)
+        _sequences(book, record)
+        _verification(book, record)
+        _about(book, record)
+
+
+def _period_titles(record: Record) -> list[str]:
+    return [f"Period {period + 1}" for period in range(record.problem.periods)]
+
+
+def _period_widths(record: Record) -> list[float]:
+    return [fitted(record.problem.treatments, least=12)] * record.problem.periods
+
+
+def _allocation(book: Workbook, record: Record) -> None:
+    assert record.allocation is not None
+    entries = record.allocation.entries
+    widths = [10, fitted(record.names.values(), least=12), *_period_widths(record)]
+    sheet = Sheet(book, "Allocation", widths, header=True)
+    # Ties every printed page to the list that it came from.
+    sheet.worksheet.oddHeader.right.text = f"List {record.allocation.checksum[:12]}"
+    sheet.add_header(["Subject", "Sequence", *_period_titles(record)])
+    styles = treatment_styles(record.problem.treatments)
+    doses = {label: sheet.cell(label, style) for label, style in styles.items()}
+    subject, sequence = sheet.cell(0), sheet.cell("")
+    for entry in entries:
+        subject.value, sequence.value = int(entry.subject), record.names[entry.sequence]
+        sequence.data_type = "s"
+        sheet.add(subject, sequence, *(doses[label] for label in entry.sequence))
+
+
+def _sequences(book: Workbook, record: Record) -> None:
+    block_width = fitted(record.blocks)
+    widths = [fitted(record.names.values(), least=12), 11, *_period_widths(record), block_width]
+    sheet = Sheet(book, "Sequences", widths, header=True)
+    sheet.add_header(["Sequence", "Subjects", *_period_titles(record), "Pattern"])
+    styles = treatment_styles(record.problem.treatments)
+    doses = {label: sheet.cell(label, style) for label, style in styles.items()}
+    for row, count in record.sequences.items():
+        cells = (doses[label] for label in row)
+        sheet.add(
+            sheet.cell(record.names[row]), sheet.cell(count), *cells, sheet.cell(block_name(row))
+        )
+
+
+def _verification(book: Workbook, record: Record) -> None:
+    problem, rating, labels = record.problem, record.rating, record.problem.treatments
+    width = fitted(labels, least=15)
+    sheet = Sheet(book, "Verification", [width] * max(problem.t + 1, 6))
+
+    def table(
+        titles: Sequence[object], names: Iterable[object], rows: Iterable[Sequence[object]]
+    ) -> None:
+        sheet.add_header(titles)
+        for name, row in zip(names, rows, strict=True):
+            cells = (sheet.cell(*_shown(value)) for value in row)
+            sheet.add(sheet.cell(name, "header"), *cells)
+
+    scope = " without repeats" if problem.no_repeats else ""
+    sheet.add_section(
+        "Efficiency under each criterion",
+        f"The bound holds for every design of this size{scope}. The design is judged by "
+        f"{problem.criterion}.",
+    )
+    scores = [(score.value, score.bound, words.percent(score)) for score in rating.scores.values()]
+    table(["Criterion", "Value", "Bound", "Efficiency"], rating.scores, scores)
+    sheet.add_section("Period balance", "How many subjects get each treatment in each period.")
+    table(["Period", *labels], range(1, problem.periods + 1), rating.period_counts.tolist())
+    sheet.add_section(
+        "Carryover balance", "How often the row's treatment is followed directly by the column's."
+    )
+    table(["First \\ next", *labels], labels, rating.carryover_counts.tolist())
+    prior = ", averaged over the prior" if problem.model == "proportional" else ""
+    sheet.add_section(
+        "Pairwise variances", f"Of the difference between two treatments, with σ² = 1{prior}."
+    )
+    table(["Treatment", *labels], labels, rating.pairwise_variances.tolist())
+    sheet.add_section("Eigenvalues", f"Of the information matrix for the treatments{prior}.")
+    table(["Number", "Eigenvalue"], range(1, problem.t), rating.eigenvalues[:, None].tolist())
+    matrices = rating.matrices
+    for title, matrix in (
+        ("C11: direct by direct", matrices.c11),
+        ("C12: direct by carryover", matrices.c12),
+        ("C22: carryover by carryover", matrices.c22),
+    ):
+        symmetric = "Completely" if completely_symmetric(matrix) else "Not completely"
+        sheet.add_section(title, f"{symmetric} symmetric, in exact arithmetic.")
+        table(["Treatment", *labels], labels, matrix.astype(float).tolist())
+
+
+def _shown(value: object) -> tuple[object, str]:
+    if not isinstance(value, float):
+        return value, "cell"
+    if not math.isfinite(value):
+        return "not estimable", "cell"
+    return value, "decimal" if value == 0 or 1e-2 <= abs(value) < 1e8 else "scientific"
+
+
+def _about(book: Workbook, record: Record) -> None:
+    sheet = Sheet(book, "About", [25, 74])
+    sheet.add_section("Crossover design")
+    summary = [("Size", words.size(record)), *words.assumptions(record.problem)]
+    summary += [*words.verdicts(record), *(("Warning", text) for text in words.warnings(record))]
+    summary.append(("Blinding", "This workbook shows the treatments: it is not blind."))
+    for name, text in summary:
+        sheet.add_fact(name, text)
+    document = record.to_dict()
+    for title, names in (
+        ("Problem", about.PROBLEM),
+        ("Claims", about.CLAIMS),
+        ("Randomisation and provenance", about.PROVENANCE),
+    ):
+        sheet.add_section(title)
+        for name, value in about.facts(names, document):
+            sheet.add_fact(name, value)

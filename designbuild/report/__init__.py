@@ -1,0 +1,1 @@
+"""What is said of a design: the record that files hold, and its plain words."""

@@ -1,0 +1,136 @@
+"""A design's findings in plain words, for the terminal and the workbook alike."""
+
+import math
+from collections.abc import Iterable
+
+from designbuild.problem import Problem
+from designbuild.report.record import Record
+from designbuild.verify.rating import Score
+
+_MODELS = {
+    "proportional": "carryover is an unknown proportion of the previous treatment's effect",
+    "classical": "each treatment has its own carryover into the next period",
+    "none": "no carryover",
+}
+CRITERIA = {
+    "A": "the average precision of the comparisons",
+    "D": "the joint precision of the comparisons",
+    "E": "the precision of the worst comparison",
+    "T": "the total information on the treatments",
+    "lambda": "the precision of the carryover proportion",
+}
+_POOR = 0.9
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def listed(items: Iterable[object], most: int = 12, joint: str = "and") -> str:
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def percent(score: Score) -> str:
+    """Rounded down, so that 100% is only ever shown with a proof."""
+    if score.meets_bound:
+        return "100%"
+    return f"{min(math.floor(score.efficiency * 10_000 + 1e-9), 9_999) / 100:.2f}%"
+
+
+def size(record: Record) -> str:
+    problem = record.problem
+    return (
+        f"{counted(record.design.n, 'subject')}, {problem.periods} periods, "
+        f"{problem.t} treatments ({', '.join(problem.treatments)})"
+    )
+
+
+def assumptions(problem: Problem) -> list[tuple[str, str]]:
+    guess = f" (guessed at {problem.lambda0:g})" if problem.lambda0 else ""
+    errors = {"identity": "independent", "matrix": "with the given covariance matrix"}
+    return [
+        ("Model", f"{problem.model}: {_MODELS[problem.model]}{guess}"),
+        ("Criterion", f"{problem.criterion}: {CRITERIA[problem.criterion]}"),
+        ("Errors", errors.get(problem.covariance.name, f"correlated, {problem.covariance}")),
+    ]
+
+
+def verdicts(record: Record) -> list[tuple[str, str]]:
+    score, rating = record.score, record.rating
+    rivals = "design of this size" + (" without repeats" if record.problem.no_repeats else "")
+    lines = [
+        (
+            "Efficiency",
+            f"{percent(score)}: the value is {score.value:.8g}, and no {rivals} can exceed "
+            f"{score.bound:.8g}",
+        ),
+        ("Status", f"{record.status}: {_proof(record, rivals)}"),
+        ("Balance", _balance(record)),
+    ]
+    if math.isfinite(rating.mean_pairwise_variance):
+        lines.append(("Precision", _precision(record)))
+    if rating.worst_case_e is not None and record.problem.criterion == "E" and rating.estimable:
+        guarantee = f"at least {rating.worst_case_e:.8g}"
+        if rating.worst_case_e == 0:
+            guarantee = "positive on average, but 0 for some"
+        lines.append(("Guarantee", f"over all true treatment effects, the value is {guarantee}"))
+    return lines + ([("Built by", record.method)] if record.method else [])
+
+
+def warnings(record: Record) -> list[str]:
+    problem, rating, found = record.problem, record.rating, []
+    two_by_two = problem.t == problem.periods == 2 and problem.model != "none"
+    if rating.repeating_subjects:
+        who = f"{rating.repeating_subjects:,} of the {record.design.n:,} subjects"
+        what = (
+            "the same treatment more than once"
+            if problem.periods <= problem.t
+            else "the treatments less evenly than the periods allow"
+        )
+        verb = "gets" if rating.repeating_subjects == 1 else "get"
+        way_out = (
+            "Two periods cannot otherwise tell treatment from carryover. The usual AB/BA design "
+            "needs --model none."
+            if two_by_two
+            else "If that is not acceptable, --no-repeats avoids it."
+        )
+        found.append(f"{who} {verb} {what}." + (f" {way_out}" if record.method else ""))
+    if rating.estimable and rating.residual_df == 0:
+        found.append(
+            "No degrees of freedom are left to estimate the error variance, so the trial could "
+            "give no tests or confidence intervals. Use more subjects."
+        )
+    if record.method and record.score.efficiency < _POOR:
+        hint = "--symmetry ignore or another n" if rating.pseudo_symmetric else "another n"
+        found.append(f"This design is well short of the bound; {hint} may come closer.")
+    return found
+
+
+def _proof(record: Record, rivals: str) -> str:
+    if record.rating.proof == "bound":
+        return "it meets the bound, shown in exact arithmetic"
+    if record.rating.proof == "exhaustion":
+        return f"the bound is out of reach, and exhaustion shows that no {rivals} is better"
+    return "a better design has not been ruled out, though the bound may be out of reach"
+
+
+def _balance(record: Record) -> str:
+    if record.rating.pseudo_symmetric:
+        return "pseudo symmetric: all treatments are alike, in each period and in carryover"
+    counts = record.rating.period_counts
+    spread = int((counts.max(axis=1) - counts.min(axis=1)).max())
+    if spread == 0:
+        return "not pseudo symmetric, but each period has every treatment equally often"
+    return f"not pseudo symmetric; within a period, treatment counts differ by up to {spread:,}"
+
+
+def _precision(record: Record) -> str:
+    variances = record.rating.pairwise_variances
+    least, most = (f"{math.sqrt(v):.4g}" for v in (variances[variances > 0].min(), variances.max()))
+    error = least if least == most else f"{least} to {most}"
+    own_scale = record.problem.covariance.name == "matrix"
+    unit = "in the units of the covariance matrix" if own_scale else "within-subject SDs"
+    return f"a difference of two treatments has a standard error of {error} {unit}"

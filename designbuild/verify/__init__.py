@@ -1,0 +1,1 @@
+"""Recomputes every claim from the bare table. Knows nothing of `construct`."""

@@ -1,0 +1,82 @@
+"""The C_dij of a table, in exact arithmetic, by counting."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from designbuild.arrays import Exact, Ints
+from designbuild.core import rational
+from designbuild.covariance import Covariance
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """t × t matrices of fractions."""
+
+    c11: Exact
+    c12: Exact
+    c22: Exact
+
+    def proportional(self, lambda0: Fraction) -> tuple[Exact, Exact]:
+        """The information for the columns T + λ₀F, and their cross term with F."""
+        cross = self.c12 + lambda0 * self.c22
+        return self.c11 + lambda0 * (cross + self.c12.T), cross
+
+
+def pair_counts(table: Ints, t: int) -> Ints:
+    """`[k, l, a, b]`: how many subjects get a in period k and b in period l."""
+    by_period = np.ascontiguousarray(table.T, dtype=np.int64)
+    counts = [
+        [np.bincount(first * t + second, minlength=t * t) for second in by_period]
+        for first in by_period
+    ]
+    return np.array(counts).reshape(len(by_period), len(by_period), t, t)
+
+
+def replications(pairs: Ints) -> Ints:
+    """`[k, a]`: how many subjects get a in period k."""
+    return pairs[:, 0].sum(axis=2)
+
+
+def exact_matrices(pairs: Ints, covariance: Covariance) -> Matrices:
+    weights, denominator = _weights(covariance)
+    uses = replications(pairs)
+    n = int(uses[0].sum())
+    centred = (n * pairs - uses[:, None, :, None] * uses[None, :, None, :]).astype(object)
+    unit = Fraction(1, n * denominator)
+    # The carryover in period k is the treatment of period k − 1.
+    return Matrices(
+        np.tensordot(weights, centred) * unit,
+        np.tensordot(weights[:, 1:], centred[:, :-1]) * unit,
+        np.tensordot(weights[1:, 1:], centred[:-1, :-1]) * unit,
+    )
+
+
+def completely_symmetric(matrix: Exact) -> bool:
+    off_diagonal = matrix[~np.eye(len(matrix), dtype=bool)]
+    return len(set(matrix.diagonal())) == 1 and len(set(off_diagonal)) == 1
+
+
+def pseudo_symmetric(pairs: Ints, matrices: Matrices) -> bool:
+    """Every period has every treatment equally often, and every C_dij is completely symmetric."""
+    balanced = np.ptp(replications(pairs)) == 0
+    return bool(balanced) and all(
+        completely_symmetric(matrix) for matrix in (matrices.c11, matrices.c12, matrices.c22)
+    )
+
+
+def is_pseudo_symmetric(table: Ints, t: int, covariance: Covariance) -> bool:
+    pairs = pair_counts(table, t)
+    return pseudo_symmetric(pairs, exact_matrices(pairs, covariance))
+
+
+@lru_cache(maxsize=64)
+def _weights(covariance: Covariance) -> tuple[Exact, int]:
+    """W as D′(DΣD′)⁻¹D for the differences D of successive periods: not the builder's formula."""
+    sigma = np.array(covariance.matrix, dtype=object)
+    precision = rational.inverse(np.diff(np.diff(sigma, axis=0), axis=1))
+    padded = np.full((len(sigma) + 1, len(sigma) + 1), Fraction(0), dtype=object)
+    padded[1:-1, 1:-1] = precision
+    return rational.clear_denominators(np.diff(np.diff(padded, axis=0), axis=1))

@@ -1,0 +1,38 @@
+"""The exact test of whether a design meets the bound."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from designbuild.core import symmetric
+from designbuild.core.certificate import is_optimal_mixture
+from designbuild.covariance import as_written
+from designbuild.problem import Problem
+from designbuild.verify.matrices import Matrices, completely_symmetric
+
+
+def value_at_bound(problem: Problem, n: int, matrices: Matrices) -> float | None:
+    """The design's value if it provably equals the bound, else None.
+
+    First the design must have the value of a symmetric design with its traces: it is pseudo
+    symmetric, or meets the equations of Theorem 4 (Theorem 10, for λ). Then those traces must
+    pass the equivalence theorem.
+    """
+    traces = np.array([matrices.c11.trace(), matrices.c12.trace(), matrices.c22.trace()])
+    x = symmetric.vertex(problem, traces, flat=Fraction(0))
+    lambda0 = as_written(problem.lambda0)
+    kept, cross, nuisance = matrices.c11, matrices.c12, matrices.c22
+    if problem.criterion == "lambda":
+        nuisance, transposed = matrices.proportional(lambda0)
+        kept, cross = matrices.c22, transposed.T
+    if problem.model != "none" and (cross.T + x * nuisance).any():
+        return None
+    two_eigenvalues = symmetric.has_two_eigenvalues(problem)
+    trace_alone = problem.criterion in ("T", "lambda") and not two_eigenvalues
+    if not trace_alone and not completely_symmetric(kept + x * cross):
+        return None
+    if two_eigenvalues and x != lambda0 and not completely_symmetric(matrices.c22):
+        return None
+    if not is_optimal_mixture(problem, traces / n, x):
+        return None
+    return float(symmetric.exact_value(problem, traces, x))
