@@ -82,7 +82,9 @@ def design_from_table(table: Ints, treatments: tuple[str, ...]) -> Design:
 def sequence_separator(treatments: Iterable[str]) -> str:
     """What joins labels into a sequence's name: a mark that no label holds, where one exists."""
     used = "".join(treatments)
-    return next((mark for mark in ("-", " / ", " > ", " | ") if mark.strip() not in used), " → ")
+    # A dash before "5 mg" would read as a minus sign.
+    marks = ("-", " / ", " > ", " | ")[" " in used :]
+    return next((mark for mark in marks if mark.strip() not in used), " → ")
 
 
 def block_name(sequence: Sequence[object]) -> str:

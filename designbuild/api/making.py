@@ -70,7 +70,7 @@ def make(
         nearest = nearest_symmetric(posed, n, effort, deadline) if symmetry == "require" else {}
         if not nearest:
             raise
-        sizes = [f"{size} ({efficiency:.1%} efficient)" for size, efficiency in nearest.items()]
+        sizes = [f"{size} (about {share:.0%} efficient)" for size, share in nearest.items()]
         advice = f"The nearest n found to work: {words.listed(sizes)}. Or use --symmetry prefer."
         raise NoDesignError(f"{error} {advice}", error.proved, tuple(nearest)) from None
     design = design_from_table(built.draft.table, posed.treatments)

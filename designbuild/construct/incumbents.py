@@ -47,8 +47,9 @@ class Incumbents:
     def __init__(self, problem: Problem, n: int, progress: Progress | None = None) -> None:
         self.problem, self.n, self._progress = problem, n, progress
         self.bound = n * approximate_optimum(problem).bound
-        # What is still worth hoping for; it falls as rounding and exhaustion show more.
+        # What is still worth hoping for; rounding to n can lower it.
         self.ceiling = self.bound
+        self.exhausted = False
         self.best: Candidate | None = None
         self.symmetric: Candidate | None = None
         self._criterion, self._classical = Criterion(problem), Criterion(classical(problem))
@@ -63,7 +64,7 @@ class Incumbents:
 
     @property
     def unbeatable(self) -> bool:
-        return self.best_value >= self.ceiling * (1 - TIE)
+        return self.exhausted or 0 < self.best_value >= self.ceiling * (1 - TIE)
 
     def report(self, activity: str) -> None:
         if self._progress is not None:

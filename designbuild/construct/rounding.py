@@ -76,7 +76,7 @@ def ranked_roundings(problem: Problem, n: int, units: tuple[int, ...] = (1,)) ->
     found = [unit * _beam(problem, traces, n // unit) for unit in units if n % unit == 0]
     counts = _distinct(np.vstack([*found, _two_class_splits(problem, traces, n, 2 * max(units))]))
     values, merits = symmetric.value_of(problem, counts @ traces), merit(problem, counts @ traces)
-    order = np.lexsort([(counts > 0).sum(axis=1), -(merits / merits.max()).round(14)])
+    order = np.lexsort([(counts > 0).sum(axis=1), _falling(merits)])
     return [Rounding(counts[i], float(values[i]), float(merits[i])) for i in order]
 
 
@@ -98,7 +98,7 @@ def _beam(problem: Problem, traces: Floats, n: int) -> Ints:
         row, giver = np.nonzero(counts)
         grown = _distinct(((counts[row] - unit[giver])[:, None] + unit).reshape(-1, size))
         merits = merit(problem, grown @ traces)
-        best = np.sort(np.argsort(-(merits / merits.max()).round(14), kind="stable")[:BEAM])
+        best = np.sort(np.argsort(_falling(merits), kind="stable")[:BEAM])
         if np.array_equal(grown[best], counts):
             break
         counts = grown[best]
@@ -116,6 +116,11 @@ def _two_class_splits(problem: Problem, traces: Floats, n: int, reach: int) -> I
         splits.append(np.zeros((len(shares), len(traces)), dtype=np.int64))
         splits[-1][:, first], splits[-1][:, second] = shares, n - shares
     return np.vstack(splits)
+
+
+def _falling(merits: Floats) -> Floats:
+    """A sort key on which merits that differ by rounding errors alone are equal."""
+    return -(merits / (merits.max() or 1)).round(14)
 
 
 def _distinct(counts: Ints) -> Ints:

@@ -51,9 +51,9 @@ def search(
     round_work = budget.work * _RACE_SHARE / _ROUNDS
     for _ in range(_ROUNDS):
         for arm in racing:
-            incumbents.report(arm.method)
             part = budget.share(round_work / len(racing))
             while not _finished(incumbents, part) or not arms[0].results:
+                incumbents.report(arm.method)
                 arm.results.append(_run(arm, incumbents, rng, part))
         after_round()
         racing = sorted(racing, key=lambda arm: -arm.score)[: max(2, len(racing) // 3)]

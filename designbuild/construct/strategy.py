@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -83,6 +84,8 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
 
 
 class _Run:
+    """More effort adds rounds after the first, each twice as long, so it never does worse."""
+
     def __init__(
         self, problem: Problem, n: int, effort: float, deadline: float, progress: Progress | None
     ) -> None:
@@ -99,7 +102,9 @@ class _Run:
     def symmetric_only(self) -> Candidate:
         reason: str | None = f"{self.n} is not a multiple of the {self.problem.t} treatments"
         if self.symmetric is not None:
-            self.symmetric.improve(0, self._budget(_SYMMETRY_WORK["require"]))
+            for effort in self._rounds():
+                if self.symmetric.improve(0, self._budget(effort * _SYMMETRY_WORK["require"])):
+                    break
             reason = self.symmetric.impossible
         if self.found.symmetric is not None:
             return self.found.symmetric
@@ -114,40 +119,60 @@ class _Run:
         )
 
     def best(self, symmetry: str) -> Candidate:
-        found, symmetric = self.found, self.symmetric
+        found = self.found
         margin = _WORTH_ASYMMETRY if symmetry == "prefer" else 1.0
-
-        def symmetric_will_do() -> bool:
-            return found.symmetric_value * margin >= found.ceiling * (1 - TIE)
-
-        if symmetric is not None:
-            symmetric.solve(found.ceiling / margin * (1 - TIE), self._budget(_FIRST_LOOK_WORK))
-        if not symmetric_will_do():
-            starts = [algebra.structured_start(self.problem, self.n, self.rng)]
-            budget = self._budget(_SEARCH_WORK * self._size_factor())
-            search(found, starts, self.rng, budget, after_round=self._exhaust)
-        if symmetric is not None and (symmetry == "prefer" or not found.unbeatable):
-            floor = found.best.merit / margin if found.best else 0
-            symmetric.improve(floor, self._budget(_SYMMETRY_WORK[symmetry]))
-        if not symmetric_will_do():
-            self._theorem4()
-            self._exhaust()
+        for effort in self._rounds():
+            if self._round(symmetry, margin, effort):
+                break
         if found.best is None:
             raise self._nothing_estimable()
         if symmetry == "prefer" and found.symmetric_value * margin >= found.best.score:
             return found.symmetric or found.best
         return found.best
 
+    def _rounds(self) -> Iterator[float]:
+        """The effort of each round."""
+        left, effort = self.effort, 1.0
+        while left > 0 and (effort == 1 or time.monotonic() < self.deadline):
+            yield min(effort, left)
+            left, effort = left - effort, 2 * effort
+
+    def _round(self, symmetry: str, margin: float, effort: float) -> bool:
+        """True if a further round would be in vain."""
+        found, symmetric = self.found, self.symmetric
+
+        def symmetric_will_do() -> bool:
+            return 0 < found.symmetric_value * margin >= found.ceiling * (1 - TIE)
+
+        if symmetric is not None:
+            floor = found.ceiling / margin * (1 - TIE)
+            symmetric.solve(floor, self._budget(effort * _FIRST_LOOK_WORK))
+        if not symmetric_will_do():
+            starts = [algebra.structured_start(self.problem, self.n, self.rng)]
+            if found.best is not None:
+                starts.append((found.best.draft, found.best.method))
+            budget = self._budget(effort * _SEARCH_WORK * self._size_factor())
+            search(found, starts, self.rng, budget, after_round=self._exhaust)
+        symmetric_done = True
+        if symmetric is not None and (symmetry == "prefer" or not found.unbeatable):
+            floor = found.best.merit / margin if found.best else 0
+            budget = self._budget(effort * _SYMMETRY_WORK[symmetry])
+            symmetric_done = symmetric.improve(floor, budget)
+        if not symmetric_will_do():
+            self._theorem4(self._budget(effort * _THEOREM4_WORK))
+            self._exhaust()
+        return symmetric_done and (symmetric_will_do() or found.unbeatable)
+
     def _budget(self, work: float) -> Budget:
-        return Budget(work * self.effort, self.deadline)
+        return Budget(work, self.deadline)
 
     def _size_factor(self) -> float:
         """A step costs about p·t², so larger problems get more work, though not in proportion."""
         return float(np.clip(self.problem.periods * self.problem.t**2 / 300, 1, 100) ** 0.65)
 
-    def _theorem4(self) -> None:
+    def _theorem4(self, budget: Budget) -> None:
         """Only where some block counts reach the bound exactly."""
-        problem, found, budget = self.problem, self.found, self._budget(_THEOREM4_WORK)
+        problem, found = self.problem, self.found
         kernels = theorem4_kernels(problem)
         if found.unbeatable or kernels is None or not can_reach_bound(problem, self.n):
             return
@@ -174,11 +199,11 @@ class _Run:
         if exhausted is not None:
             if exhausted.best is not None:
                 found.offer(Draft.of(exhausted.best), "exhaustion")
-            found.ceiling = found.best_value
+            found.ceiling, found.exhausted = found.best_value, True
 
     def _nothing_estimable(self) -> NoDesignError:
         size = f"{self.problem.t} treatments in {self.problem.periods} periods"
-        if self.found.ceiling == 0:
+        if self.found.exhausted:
             return NoDesignError(
                 f"With n = {self.n} there are too few subjects to compare {size}: every design "
                 "was tried. Use more subjects.",

@@ -64,14 +64,15 @@ class SymmetricSearch:
             if outcome is not None and outcome.verdict == "impossible" and group.order == 1:
                 self._roundings.remove(rounding)
 
-    def improve(self, floor: float, budget: Budget) -> None:
-        """Every method in turn."""
+    def improve(self, floor: float, budget: Budget) -> bool:
+        """Every method in turn. True if more work would find nothing better."""
         quarter = budget.work / 4
         self.solve(floor, budget.share(quarter))
         if self._free_counts(floor, budget.share(quarter)):
-            return
+            return True
         self._walk(floor, budget.share(1.5 * quarter))
         self.solve(floor, budget, max(_PATIENT, quarter / 2))
+        return False
 
     def _divisible(self, ranked: list[Rounding]) -> list[Rounding]:
         pairs = self.problem.t * (self.problem.t - 1)
@@ -112,9 +113,10 @@ class SymmetricSearch:
     def _free_counts(self, floor: float, budget: Budget) -> bool:
         """Let the solver choose among all counts. True if that leaves nothing more to find."""
         problem, n = self.problem, self.n
-        if budget.over or (not self._open(floor) and self._to_beat(floor) > self._listed_down_to):
-            return False
         empty_handed = floor == 0 and self.incumbents.symmetric is None
+        listed = not self._open(floor) and self._to_beat(floor) > self._listed_down_to
+        if budget.over or (listed and not empty_handed):
+            return listed and not empty_handed
         if empty_handed and assignment.counts_cannot_divide(problem, n, budget.share(_QUICK)):
             self.impossible = "no block counts spread evenly over the pairs of treatments"
             return True

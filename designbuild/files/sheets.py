@@ -71,7 +71,7 @@ class Sheet:
 
     def add_fact(self, name: str, value: object) -> None:
         """A name beside a value that wraps; the height is set, since not every viewer fits it."""
-        lines = math.ceil(len(str(value)) / (self._widths[1] * 0.95))
+        lines = math.ceil(len(str(value)) / (self._widths[1] * 1.05))
         if lines > 1:
             self.worksheet.row_dimensions[self.rows + 1].height = min(15 * lines, 400)
         self.add(self.cell(name, "name"), self.cell(value, "fact"))

@@ -14,6 +14,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//).*$", re.MULTILINE)
 _END_COMMENT = re.compile(r"[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
 _ALIGNED = re.compile(r" {2,}")
+_TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
 _SAMPLE_LINES = 400
 
 
@@ -62,7 +63,7 @@ def _spaced(text: str, sample: list[str]) -> tuple[str, str]:
     tail = [line.strip() for line in sample[len(sample) // 2 :]]
     widths = {len(_ALIGNED.split(line)) for line in tail}
     lines = (line.strip() for line in text.replace("\xa0", " ").replace("\t", "  ").split("\n"))
-    if len(widths) == 1 and min(widths) > 2:
+    if len(widths) == 1 and min(widths) > 2 and not any(map(_TWO_NUMBERS.search, sample)):
         return "\n".join(_ALIGNED.sub("\t", line) for line in lines), "\t"
     return "\n".join(lines), " "
 

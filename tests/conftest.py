@@ -1,0 +1,49 @@
+import json
+import os
+from dataclasses import dataclass
+
+# Before NumPy loads; on small matrices threads only slow it down.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from designbuild.cli import run
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Ran:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+    @property
+    def text(self):
+        """Both streams, with the line breaks of wrapping undone."""
+        return " ".join((self.out + self.err).split())
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder. The first argument is split at spaces."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(line, *more):
+        code = run([*line.split(), *map(str, more)])
+        return Ran(code, *capsys.readouterr())
+
+    return invoke

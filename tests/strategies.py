@@ -1,0 +1,36 @@
+"""Random problems and designs for the property tests."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from designbuild.problem import CRITERIA, MODELS, build_problem
+
+
+@st.composite
+def problems(draw, most_periods=5, most_treatments=5):
+    periods, model = draw(st.integers(2, most_periods)), draw(st.sampled_from(MODELS))
+    proportional = model == "proportional"
+    covariance = draw(st.sampled_from(["identity", "ar1", "ma1", "matrix"]))
+    rho = draw(st.sampled_from([-0.5, -0.13, 0.3, 0.5])) if covariance in ("ar1", "ma1") else None
+    if covariance == "matrix":
+        root = np.random.default_rng(draw(st.integers(0, 50))).normal(size=(periods, periods))
+        covariance = root @ root.T / periods + np.eye(periods) / 2
+    return build_problem(
+        treatments=draw(st.integers(2, most_treatments)),
+        periods=periods,
+        model=model,
+        criterion=draw(st.sampled_from(CRITERIA if proportional else CRITERIA[:4])),
+        lambda0=draw(st.sampled_from([-1, -0.5, 0, 0.2, 0.5, 1])) if proportional else 0,
+        covariance=covariance,
+        rho=rho,
+    )
+
+
+@st.composite
+def problems_with_tables(draw, most_subjects=12):
+    problem = draw(problems())
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    n = draw(st.integers(1, most_subjects))
+    # Rows drawn from a small pool are often confounded, which is where formulas break.
+    pool = rng.integers(problem.t, size=(draw(st.sampled_from([3, 100, 100])), problem.periods))
+    return problem, pool[rng.integers(len(pool), size=n)]

@@ -1,0 +1,21 @@
+import ast
+from pathlib import Path
+
+import designbuild
+
+LAYERS = ["core", "verify", "construct", "trial", "report", "files", "api", "cli"]
+
+
+def test_imports_go_one_way():
+    root = Path(designbuild.__file__).parent
+    checked = 0
+    for path in root.rglob("*.py"):
+        folder = path.relative_to(root).parts[0]
+        if folder.startswith("__"):
+            continue
+        later = LAYERS[LAYERS.index(folder) + 1 :] if folder in LAYERS else LAYERS
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("designbuild."):
+                assert node.module.split(".")[1] not in later, f"{path} imports {node.module}"
+                checked += 1
+    assert checked > 100
