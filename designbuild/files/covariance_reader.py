@@ -1,6 +1,7 @@
 """A covariance matrix as people keep it: full or a triangle, with or without titles and labels."""
 
 import re
+import unicodedata
 
 from designbuild.errors import InputError
 from designbuild.files.atomic import FilePath
@@ -34,15 +35,27 @@ def read_covariance(path: FilePath) -> list[list[float]]:
             raise first from None
 
 
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).replace("−", "-")
+
+
+def _require_periods_in_order(grid: Grid, headers: list[Line]) -> None:
+    for line in headers:
+        numbers = [int(m[1]) for cell in line.cells if (m := re.fullmatch(r"\D+(\d\d?)", cell))]
+        if len(numbers) >= len(line.cells) - 1 and numbers != sorted(numbers):
+            raise grid.error("names the periods out of order. Put period 1 first.", line)
+
+
 def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
 def _matrix(grid: Grid) -> list[list[float]]:
-    lines = [Line(n, [cell.replace("−", "-") for cell in cells]) for n, cells in grid.lines]
+    lines = [Line(n, [_plain(cell) for cell in cells]) for n, cells in grid.lines]
     numeric = [i for i, line in enumerate(lines) if _is_matrix_row(line.cells)]
     if not numeric:
         raise grid.error("found no rows of numbers. Write the matrix with a row for each period.")
+    _require_periods_in_order(grid, lines[: numeric[0]][-1:])
     lines = _without_labels(lines[numeric[0] : numeric[-1] + 1])
     for line in lines:
         for cell in line.cells:

@@ -11,6 +11,9 @@ from designbuild.files.csv_writer import unguarded
 from designbuild.files.source import Source, visible
 from designbuild.validate import tidy
 
+SHEET_ERRORS = frozenset(
+    ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
+)
 _NUMBERED = re.compile(r"#\s?\d+")
 _RULE = re.compile(r":?(-{3,}|={3,}|_{3,}):?[-=_+: ]*")
 
@@ -73,7 +76,9 @@ def _without_comments(lines: list[Line]) -> list[Line]:
         if not first.startswith(("#", "//")):
             return True
         starts_sequence = any(first.startswith(label) for label in hashed)
-        return starts_sequence or (numbered and bool(_NUMBERED.fullmatch(first)))
+        if starts_sequence or first in SHEET_ERRORS:
+            return True
+        return (numbered and bool(_NUMBERED.fullmatch(first)))
 
     hashed = [label for label in labels if label.startswith("#") and " " not in label][:50]
     return [line for line in lines if is_data(line.cells[0]) or _is_number_header(line)]

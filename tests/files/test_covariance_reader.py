@@ -58,6 +58,8 @@ def test_a_workbook(tmp_path):
         (PLAIN.replace(",2,", ",NaN,"), "line 2 has 'NaN'"),
         (PLAIN.replace(",2,", ",,"), "line 2 has 2 numbers"),
         (PLAIN.replace(",3\n", "\n"), "line 3 has 2 numbers"),
+        (PLAIN.replace("\n0.5,", "\n#REF!,"), "line 2 has '#REF!'"),
+        (f"P3,P1,P2\n{PLAIN}", "out of order"),
         ("1,234;0\n0;2,000", "decimals or thousands"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x01", "not text"),
         (b"PK\x03\x04 and no more", "damaged"),
