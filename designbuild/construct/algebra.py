@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import cycle
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from designbuild.problem import Problem
 from designbuild.verify.matrices import is_pseudo_symmetric
 
 _MOST_TRIED_BLOCKS = 4
+_MOST_LABELLINGS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,8 @@ def structured_start(problem: Problem, n: int, rng: np.random.Generator) -> tupl
     copies = -(-n // len(squares))
     places = (np.arange(copies) + 0.5) / copies
     blocks = optimum.sequences[np.searchsorted(np.cumsum(optimum.weights)[:-1], places)]
-    table = np.vstack([rng.permutation(problem.t)[squares[:, block]] for block in blocks])
+    labellings = [rng.permutation(problem.t) for _ in range(min(copies, _MOST_LABELLINGS))]
+    table = np.vstack([labels[squares[:, b]] for b, labels in zip(blocks, cycle(labellings))])
     return Draft.of(table[:n]), "Williams squares"
 
 

@@ -97,9 +97,8 @@ def best_over_all_blocks(
     if not fits(problem, group, blocks.sequences):
         return None
     orbits, optimum = orbits_of(group, blocks.sequences), approximate_optimum(problem)
-    traces = blocks.traces[orbits.blocks] * orbits.sizes[:, None]
-    scale = _CUT_SCALE / optimum.value
-    cuts = [_tangent(problem, optimum.traces, traces)]
+    traces, scale = blocks.traces[orbits.blocks], _CUT_SCALE / optimum.value
+    cuts = [_tangent(problem, optimum.traces, traces) * orbits.sizes]
     outcome = Outcome("undecided")
     while not budget.over:
         model = symmetry_model(problem.covariance, n, orbits)
@@ -108,13 +107,13 @@ def best_over_all_blocks(
         answer = model.solve(budget)
         if answer.verdict != "found":
             return outcome if outcome.draft else Outcome(answer.verdict)
-        totals = answer.values @ traces
+        totals = (answer.values * orbits.sizes) @ traces
         value = float(symmetric.value_of(problem, totals))
         if value > floor:
             outcome, floor = Outcome("found", orbits.developed(answer.values)), value
         if (np.array(cuts) @ answer.values).min() <= floor * (1 + 1e-5):
             break
-        cuts.append(_tangent(problem, totals, traces))
+        cuts.append(_tangent(problem, totals, traces) * orbits.sizes)
     return outcome
 
 
@@ -141,7 +140,9 @@ def _require_estimable(model: IntegerModel, problem: Problem, sequences: Ints) -
 
 def _tangent(problem: Problem, design: Floats, traces: Floats) -> Floats:
     reach = symmetric.sensitivity(problem, design, symmetric.vertex(problem, design), traces)
-    return np.maximum(reach, 0) * symmetric.value_of(problem, design)
+    # The cap keeps the solver's sums in range; it can cost a good design but rules none out.
+    cap = 1000 * approximate_optimum(problem).value
+    return np.clip(reach * symmetric.value_of(problem, design), 0, cap)
 
 
 def _solved(model: IntegerModel, orbits: Orbits, budget: Budget) -> Outcome:

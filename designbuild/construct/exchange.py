@@ -11,7 +11,7 @@ from designbuild.construct.moves import tail_swaps
 from designbuild.construct.walk import Walk, least
 from designbuild.core.blocks import allowed
 from designbuild.core.criteria import Criterion
-from designbuild.core.information import columns, joint_information
+from designbuild.core.information import columns, joint_information, mean_columns
 from designbuild.core.weights import weights_for
 from designbuild.problem import Problem
 
@@ -26,7 +26,7 @@ class Ledger:
         self._t, self._n = problem.t, design.n
         self._weights = weights_for(problem.covariance).matrix
         self.joint = joint_information(problem, design.sequences, design.counts)
-        self._mean = np.tensordot(design.counts, columns(design.sequences, self._t), 1) / self._n
+        self._mean = mean_columns(design.sequences, design.counts, self._t)
 
     def after(self, old: Ints, new: Ints) -> Floats:
         """The information after each exchange of the sequences `old[m]` for `new[m]`.

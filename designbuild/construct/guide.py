@@ -21,6 +21,7 @@ from designbuild.problem import Problem
 
 # The weight of the classical A criterion, which breaks ties and keeps the treatments connected.
 _TIE_BREAK = 0.02
+_CHUNK = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,16 +79,16 @@ class Guide:
 
     def totals(self, sequences: Ints, counts: Ints) -> tuple[float, Floats]:
         cost, features = 0.0, np.zeros(self.width)
-        for start in range(0, len(counts), 512):
-            costs, vectors = self.features(sequences[start : start + 512])
-            cost += float(counts[start : start + 512] @ costs)
-            features += counts[start : start + 512] @ vectors
+        for start in range(0, len(counts), _CHUNK):
+            costs, vectors = self.features(sequences[start : start + _CHUNK])
+            cost += float(counts[start : start + _CHUNK] @ costs)
+            features += counts[start : start + _CHUNK] @ vectors
         return cost, features
 
     def feature_work(self, count: int) -> float:
         """The work of `features` on this many sequences."""
         p, t, kernels = self.problem.periods, self.problem.t, len(self._model.shape_kernels)
-        each = kernels * (60 + t * t * 1.2 + 0.08 * p * t * (p + t)) + 2 * p * p + 2 * self.width
+        each = kernels * (80 + t * t * 1.5 + 0.12 * p * t * (p + t)) + 3 * p * p + 3 * self.width
         return 2.5e-5 + 1e-9 * count * each
 
 

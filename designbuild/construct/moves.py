@@ -21,7 +21,7 @@ class Moves:
         self.count = len(self._picks) + len(self._relabellings)
 
     def neighbours(self, sequence: Ints) -> Ints:
-        """`count` rows, some of them the sequence itself."""
+        """`count` rows, of which p or more are the sequence itself."""
         rearranged = np.concatenate([sequence, self._treatments])[self._picks]
         relabelled = self._relabellings[:, sequence]
         # Where it moves only two cells, a relabelling repeats a change or a swap.

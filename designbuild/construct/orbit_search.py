@@ -14,6 +14,8 @@ from designbuild.core.approximate import approximate_optimum
 from designbuild.problem import Problem
 
 _KEPT = 6
+# Steps without a record, for each sequence in the window, before a walk gives up.
+_PATIENCE = 25
 PLAIN_SEARCH = "exchange search"
 
 
@@ -23,6 +25,7 @@ class Findings:
 
     best: list[Draft]
     symmetric: Draft | None
+    loss: float
 
     @property
     def all(self) -> list[Draft]:
@@ -65,11 +68,11 @@ def resized(guide: Guide, draft: Draft, size: int, rng: np.random.Generator) -> 
 
 def descend(guide: Guide, start: Draft, rng: np.random.Generator, budget: Budget) -> Findings:
     """Walk from `start`. Where the window holds only part of the design, go on with another."""
-    found = Findings([start], None)
+    found = Findings([start], None, np.inf)
     while not budget.over:
         walk = Walk(guide, found.best[0], rng, budget)
         whole = len(walk.rows) == start.n
-        found, improved = _walk_until_stale(walk, 30 + 12 * len(walk.rows) if whole else 15)
+        found, improved = _walk_until_stale(walk, _PATIENCE * (len(walk.rows) + 2) if whole else 15)
         if whole or not improved:
             break
     return found
@@ -89,7 +92,8 @@ def _walk_until_stale(walk: Walk, patience: int) -> tuple[Findings, bool]:
         if loss < symmetric_loss - walk.tolerance and walk.looks_symmetric:
             symmetric, symmetric_loss = walk.draft(walk.rows), loss
         if walk.budget.over or walk.steps - record_step > patience or loss < walk.tolerance:
-            return Findings([walk.draft(rows) for _, rows in kept], symmetric), record_step > 0
+            best = [walk.draft(rows) for _, rows in kept]
+            return Findings(best, symmetric, kept[0][0]), record_step > 0
         walk.step(kept[0][0])
 
 

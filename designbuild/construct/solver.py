@@ -62,6 +62,8 @@ class IntegerModel:
         solver = self._cp.CpSolver()
         settings = solver.parameters
         settings.num_workers, settings.random_seed = 1, 1
+        # On these dense equalities both cost more than they save.
+        settings.cp_model_probing_level = settings.symmetry_level = 0
         settings.max_deterministic_time = max(budget.work, 0.0) / _WORK_PER_TICK
         if budget.seconds_left < math.inf:
             settings.max_time_in_seconds = max(budget.seconds_left, 0.0)

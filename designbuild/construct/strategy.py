@@ -103,7 +103,7 @@ class _Run:
         reason: str | None = f"{self.n} is not a multiple of the {self.problem.t} treatments"
         if self.symmetric is not None:
             for effort in self._rounds():
-                if self.symmetric.improve(0, self._budget(effort * _SYMMETRY_WORK["require"])):
+                if self.symmetric.improve(0, self._symmetry_budget("require", effort)):
                     break
             reason = self.symmetric.impossible
         if self.found.symmetric is not None:
@@ -156,8 +156,7 @@ class _Run:
         symmetric_done = True
         if symmetric is not None and (symmetry == "prefer" or not found.unbeatable):
             floor = found.best.merit / margin if found.best else 0
-            budget = self._budget(effort * _SYMMETRY_WORK[symmetry])
-            symmetric_done = symmetric.improve(floor, budget)
+            symmetric_done = symmetric.improve(floor, self._symmetry_budget(symmetry, effort))
         if not symmetric_will_do():
             self._theorem4(self._budget(effort * _THEOREM4_WORK))
             self._exhaust()
@@ -165,6 +164,9 @@ class _Run:
 
     def _budget(self, work: float) -> Budget:
         return Budget(work, self.deadline)
+
+    def _symmetry_budget(self, symmetry: str, effort: float) -> Budget:
+        return self._budget(effort * _SYMMETRY_WORK[symmetry] * self._size_factor() ** 0.5)
 
     def _size_factor(self) -> float:
         """A step costs about p·t², so larger problems get more work, though not in proportion."""

@@ -1,6 +1,6 @@
 """The search for pseudo symmetric designs, down the ranked block counts."""
 
-from itertools import cycle, product, takewhile
+from itertools import product, takewhile
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from designbuild.construct.symmetry_model import (
 _MOST_ROUNDINGS = 8
 # The work allowed to one CP-SAT model on the first pass, and at least on the second.
 _QUICK, _PATIENT = 0.04, 0.4
+_STRICTNESS = 3
 _CLOSE = 1e-13
 
 
@@ -70,7 +71,7 @@ class SymmetricSearch:
         self.solve(floor, budget.share(quarter))
         if self._free_counts(floor, budget.share(quarter)):
             return True
-        self._walk(floor, budget.share(1.5 * quarter))
+        self._walk(floor, budget.share(0.75 * budget.work))
         self.solve(floor, budget, max(_PATIENT, quarter / 2))
         return False
 
@@ -97,18 +98,20 @@ class SymmetricSearch:
 
     def _walk(self, floor: float, budget: Budget) -> None:
         """Reaches sizes whose models are too large, since it never lists the orbits."""
-        groups = [group for group in self._groups if self.n % group.order == 0]
-        work = budget.work / len(groups) / 2
-        for group in cycle(groups):
-            if budget.over or not self._open(floor):
-                return
-            self.incumbents.report(search_method(group))
-            part = budget.share(work)
-            while not part.over and self._open(floor):
-                size, strictness = self.n // group.order, 4 ** int(self.rng.integers(3))
-                found = search_orbits(self.problem, group, size, self.rng, part, strictness)
-                if found.symmetric is not None:
-                    self.incumbents.offer(found.symmetric.developed(group), search_method(group))
+        losses = {group: np.inf for group in self._groups if self.n % group.order == 0}
+        groups, round_work = list(losses), budget.work / 3
+        for _ in range(3):
+            for group in groups:
+                part = budget.share(round_work / len(groups))
+                while not part.over and self._open(floor):
+                    self.incumbents.report(search_method(group))
+                    size = self.n // group.order
+                    found = search_orbits(self.problem, group, size, self.rng, part, _STRICTNESS)
+                    losses[group] = min(losses[group], found.loss)
+                    if found.symmetric is not None:
+                        draft = found.symmetric.developed(group)
+                        self.incumbents.offer(draft, search_method(group))
+            groups = sorted(groups, key=losses.__getitem__)[: max(2, len(groups) // 3)]
 
     def _free_counts(self, floor: float, budget: Budget) -> bool:
         """Let the solver choose among all counts. True if that leaves nothing more to find."""

@@ -14,7 +14,7 @@ _CELLS_PER_ROW = 250_000
 _CELLS = 3_000_000
 MOST_ROWS = 64
 _PAIRED = 80
-_TENURE = (3, 12)
+_TENURE = (2, 8)
 
 
 class Walk:
@@ -26,7 +26,7 @@ class Walk:
         self.guide, self.rng, self.budget = guide, rng, budget
         problem = guide.problem
         self._moves = Moves(problem.periods, problem.t)
-        self.breadth = min(self._moves.count, _CELLS_PER_ROW // guide.width)
+        self.breadth = min(self._moves.count - problem.periods, _CELLS_PER_ROW // guide.width)
         self.rows = _window(start, min(MOST_ROWS, _CELLS // (self.breadth * guide.width)), rng)
         self._fixed = start - Draft.of(self.rows)
         self._cost, self.residual = guide.totals(start.sequences, start.counts)
@@ -35,8 +35,8 @@ class Walk:
         self.tolerance = 1e-6 / (start.n * guide.group.order)
         self.steps = 0
         shape = (len(self.rows), self.breadth)
-        self.candidates = np.empty((*shape, problem.periods), dtype=np.int64)
-        self._shifts = np.empty((*shape, guide.width))
+        self.candidates = np.zeros((*shape, problem.periods), dtype=np.int64)
+        self._shifts = np.zeros((*shape, guide.width))
         self._cost_shifts, self._own_scores = np.empty(shape), np.empty(shape)
         self._banned_until = np.zeros((*self.rows.shape, problem.t), dtype=np.int64)
         self._tabu_until = np.zeros(shape, dtype=np.int64)
@@ -118,21 +118,21 @@ class Walk:
     def _refresh(self, row: int) -> None:
         sequence = self.rows[row]
         candidates = self._moves.neighbours(sequence)
+        candidates = candidates[(candidates != sequence).any(axis=1)]
+        candidates = candidates[allowed(self.guide.problem, candidates)]
         if len(candidates) > self.breadth:
             candidates = self.rng.choice(candidates, self.breadth, replace=False)
+        used = np.s_[row, : len(candidates)]
         costs, features = self.guide.features(np.vstack([candidates, sequence]))
-        shifts = np.subtract(features[:-1], features[-1], out=self._shifts[row])
-        self.candidates[row], self._cost_shifts[row] = candidates, costs[:-1] - costs[-1]
+        shifts = np.subtract(features[:-1], features[-1], out=self._shifts[used])
+        self.candidates[used], self._cost_shifts[used] = candidates, costs[:-1] - costs[-1]
         # The noise breaks ties, so that rounding errors do not.
-        noise = self.rng.random(self.breadth) * self.tolerance
-        own = self._cost_shifts[row] + np.einsum("ij,ij->i", shifts, shifts) + noise
-        own[(candidates == sequence).all(axis=1) | ~allowed(self.guide.problem, candidates)] = (
-            np.inf
-        )
-        self._own_scores[row] = own
+        noise = self.rng.random(len(candidates)) * self.tolerance
+        self._own_scores[row] = np.inf
+        self._own_scores[used] = costs[:-1] - costs[-1] + np.vecdot(shifts, shifts) + noise
         periods = np.arange(len(sequence))
-        self._tabu_until[row] = self._banned_until[row, periods, candidates].max(axis=1)
-        self.budget.spend(4e-5 + self.guide.feature_work(self.breadth))
+        self._tabu_until[used] = self._banned_until[row, periods, candidates].max(axis=1)
+        self.budget.spend(4e-5 + self.guide.feature_work(len(candidates)))
 
 
 def least(scores: Floats, count: int) -> Ints:

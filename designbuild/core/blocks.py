@@ -83,12 +83,13 @@ def _blocks(covariance: Covariance, t: int, no_repeats: bool) -> Blocks:
 
 
 def _evenly_spread(sequences: Ints, t: int) -> Bools:
-    fewest, extra = divmod(sequences.shape[-1], t)
-    even = np.ones(sequences.shape[:-1], dtype=bool)
-    for treatment in range(t):
-        uses = (sequences == treatment).sum(axis=-1)
-        even &= (fewest <= uses) & (uses <= fewest + (extra > 0))
-    return even
+    periods = sequences.shape[-1]
+    most = -(-periods // t)
+    ordered = np.sort(sequences, axis=-1)
+    # With none used more than `most` times, this many must be used exactly that often.
+    full = (ordered[..., most - 1 :] == ordered[..., : periods - most + 1]).sum(axis=-1)
+    none_over = (ordered[..., most:] != ordered[..., :-most]).all(axis=-1)
+    return none_over & (full == periods - t * (most - 1))
 
 
 def _block_count(periods: int, t: int) -> int:

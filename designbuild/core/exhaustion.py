@@ -12,7 +12,7 @@ from designbuild.core import symmetric
 from designbuild.core.approximate import approximate_optimum, shortfalls
 from designbuild.core.blocks import blocks_for, members
 from designbuild.core.criteria import Criterion
-from designbuild.core.information import contrasts, joint_information
+from designbuild.core.information import contrasts, stacked_information
 from designbuild.core.weights import weights_for
 from designbuild.problem import Problem
 
@@ -56,7 +56,7 @@ def exhaust(problem: Problem, n: int, value: float) -> Exhausted | None:
         for tables in _designs(blocks.sequences[present], counts[counts > 0], problem.t):
             tables = tables[_ceiling(problem, tables, totals) > to_beat]
             if len(tables):
-                values, missing = criterion.evaluate(joint_information(problem, tables))
+                values, missing = criterion.evaluate(stacked_information(problem, tables))
                 beaten |= bool(values.max() > to_beat)
                 values[missing > 0] = -np.inf
                 if values.max() > to_beat:

@@ -78,7 +78,7 @@ def _without_comments(lines: list[Line]) -> list[Line]:
         starts_sequence = any(first.startswith(label) for label in hashed)
         if starts_sequence or first in SHEET_ERRORS:
             return True
-        return (numbered and bool(_NUMBERED.fullmatch(first)))
+        return numbered and bool(_NUMBERED.fullmatch(first))
 
     hashed = [label for label in labels if label.startswith("#") and " " not in label][:50]
     return [line for line in lines if is_data(line.cells[0]) or _is_number_header(line)]

@@ -12,7 +12,7 @@ from designbuild.construct.guide import Guide
 from designbuild.construct.orbit_search import random_start
 from designbuild.construct.walk import Walk
 from designbuild.core.approximate import approximate_optimum
-from designbuild.core.information import joint_information
+from designbuild.core.information import stacked_information
 from designbuild.problem import build_problem
 from tests import oracle
 from tests.strategies import problems, problems_with_tables
@@ -32,7 +32,7 @@ def test_low_rank_updates_equal_full_recomputation(case, seed):
         new = rng.integers(problem.t, size=(len(rows), problem.periods))
         ledger.commit(table[rows], new)
         table[rows] = new
-        assert ledger.joint == pytest.approx(joint_information(problem, table), abs=1e-9)
+        assert ledger.joint == pytest.approx(stacked_information(problem, table), abs=1e-9)
 
 
 @settings(max_examples=40)

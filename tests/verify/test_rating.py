@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from designbuild.core.criteria import Criterion
-from designbuild.core.information import joint_information
+from designbuild.core.information import stacked_information
 from designbuild.design import design_from_table
 from designbuild.errors import VerificationError
 from designbuild.problem import build_problem
@@ -38,7 +38,7 @@ def test_verifier_and_builder_agree_with_least_squares(case):
     assert rating.scores[problem.criterion].value == value
     assert rating.estimable == oracle.estimable(problem, table)
     assert rating.pseudo_symmetric == oracle.pseudo_symmetric(problem, table)
-    score = Criterion(problem).score(joint_information(problem, table))
+    score = Criterion(problem).score(stacked_information(problem, table))
     assert score == value if rating.estimable else score < 0
 
 

@@ -1,0 +1,1 @@
+"""Speed, memory and quality, measured on whole processes. Run `python -m benchmarks`."""

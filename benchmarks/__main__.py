@@ -1,0 +1,21 @@
+"""Prints Markdown tables, and exits 1 if a target is missed. Name sections to run only those."""
+
+import sys
+
+from benchmarks import orbits, quality, scale, startup
+from benchmarks.measure import missed
+
+SECTIONS = {
+    "startup": startup.run,
+    "quality": quality.run,
+    "scale": scale.run,
+    "orbits": orbits.run,
+}
+
+chosen = sys.argv[1:] or list(SECTIONS)
+if not set(chosen) <= set(SECTIONS):
+    sys.exit(f"The sections are {', '.join(SECTIONS)}.")
+for name in chosen:
+    print(f"\n## {name}\n")
+    SECTIONS[name]()
+sys.exit(f"Missed: {'; '.join(missed)}" if missed else 0)

@@ -1,0 +1,54 @@
+"""Values and times against targets.csv, whose sources docs/benchmarks.md gives."""
+
+import csv
+from collections import defaultdict
+from pathlib import Path
+
+from benchmarks.measure import header, import_seconds, make, row, target
+
+# What the imports took on the machine that timed Crossover.
+_REFERENCE_IMPORT_SECONDS = 0.5
+# The targets are rounded down to six decimals.
+_ROUNDING = 1e-6
+
+
+def run() -> None:
+    with (Path(__file__).parent / "targets.csv").open() as file:
+        cases = list(csv.DictReader(file))
+    ratios, efficiencies, times = defaultdict(list), defaultdict(list), defaultdict(list)
+    behind, theirs = 0, []
+    header(
+        "set", "(p, t, n)", "value", "over best known", "over Crossover", "efficiency", "seconds"
+    )
+    for case in cases:
+        made = make(case["p"], case["t"], case["n"], f"{case['options']} --symmetry ignore")
+        value, name, lead = made.json["value"], case["set"], ""
+        ratios[name].append(value / float(case["best_known"]))
+        efficiencies[name].append(made.json["efficiency"])
+        times[name].append(made.seconds)
+        if case["crossover"]:
+            behind += value < float(case["crossover"]) - _ROUNDING
+            lead = f"{value / float(case['crossover']) - 1:+.3%}"
+            theirs.append(float(case["crossover"]) / made.json["bound"])
+        size = f"{case['p']},{case['t']},{case['n']}"
+        figures = (f"{ratios[name][-1] - 1:+.3%}", lead, f"{efficiencies[name][-1]:.5f}")
+        row(name, size, f"{value:.6f}", *figures, f"{made.seconds:.1f}")
+    header("set", "rows", "above", "equal", "below", "mean efficiency", "least", "seconds", "most")
+    for name, found in ratios.items():
+        above, below = sum(r > 1 + _ROUNDING for r in found), sum(r < 1 - _ROUNDING for r in found)
+        shares = (f"{sum(efficiencies[name]) / len(found):.2%}", f"{min(efficiencies[name]):.2%}")
+        seconds = (f"{sum(times[name]):.0f}", f"{max(times[name]):.1f}")
+        row(name, len(found), above, len(found) - above - below, below, *shares, *seconds)
+    print(
+        f"\nCrossover: mean efficiency {sum(theirs) / len(theirs):.2%}, least {min(theirs):.2%}\n"
+    )
+    target(f"{behind} rows are below Crossover's value", behind == 0)
+    for name, found in ratios.items():
+        close = sum(ratio >= 0.999 for ratio in found)
+        target(
+            f"{name}: {close} of {len(found)} within 0.1% of the best", close >= 0.95 * len(found)
+        )
+    allowed = sum(float(case["crossover_seconds"] or 0) for case in cases)
+    allowed *= import_seconds() / _REFERENCE_IMPORT_SECONDS
+    ours = sum(times["grid"])
+    target(f"the grid takes {ours:.0f} s; Crossover's {allowed:.0f} s, scaled", ours <= allowed / 3)
