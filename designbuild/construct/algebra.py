@@ -57,15 +57,27 @@ def assemble(problem: Problem, rounding: Rounding) -> tuple[Draft, str] | None:
     return sum(rest, first), " and ".join(distinct)
 
 
-def structured_start(problem: Problem, n: int, rng: np.random.Generator) -> tuple[Draft, str]:
-    """Relabelled Williams squares in the optimum's blocks, cut to n: balanced, if not symmetric."""
+def structured_starts(
+    problem: Problem, n: int, rng: np.random.Generator
+) -> list[tuple[Draft, str]]:
+    """Designs for a search to start from, each with how it was made."""
+    starts = [(_williams_cut_to(problem, n, rng), "Williams squares")]
+    if problem.periods == 2 and not problem.no_repeats:
+        # With nothing to tell apart in the carryover, two periods lose no more than they must.
+        table = np.column_stack([np.zeros(n, dtype=int), np.arange(n) % problem.t])
+        starts.append((Draft.of(table), "one treatment for all in the first period"))
+    return starts
+
+
+def _williams_cut_to(problem: Problem, n: int, rng: np.random.Generator) -> Draft:
+    """Relabelled Williams squares in the optimum's blocks: balanced, if not symmetric."""
     optimum, squares = approximate_optimum(problem), williams(problem.t)
     copies = -(-n // len(squares))
     places = (np.arange(copies) + 0.5) / copies
     blocks = optimum.sequences[np.searchsorted(np.cumsum(optimum.weights)[:-1], places)]
     labellings = [rng.permutation(problem.t) for _ in range(min(copies, _MOST_LABELLINGS))]
     table = np.vstack([labels[squares[:, b]] for b, labels in zip(blocks, cycle(labellings))])
-    return Draft.of(table[:n]), "Williams squares"
+    return Draft.of(table[:n])
 
 
 def _doubly_transitive(t: int) -> Group | None:

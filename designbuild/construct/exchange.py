@@ -15,8 +15,8 @@ from designbuild.core.information import columns, joint_information, mean_column
 from designbuild.core.weights import weights_for
 from designbuild.problem import Problem
 
-_STEP_WORK = 6e-4
-_PATIENCE = 40
+_STEP_WORK = 1.6e-3
+_PATIENCE = 20
 
 
 class Ledger:

@@ -15,7 +15,7 @@ from designbuild.problem import Problem
 
 _KEPT = 6
 # Steps without a record, for each sequence in the window, before a walk gives up.
-_PATIENCE = 25
+_PATIENCE = 15
 PLAIN_SEARCH = "exchange search"
 
 

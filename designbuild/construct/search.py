@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from designbuild.construct.incumbents import Candidate, Incumbents
 from designbuild.construct.orbit_search import (
     PLAIN_SEARCH,
     descend,
+    random_start,
     resized,
     search_method,
     search_orbits,
@@ -21,6 +23,9 @@ from designbuild.construct.orbit_search import (
 
 _RACE_SHARE = 0.7
 _ROUNDS = 3
+# Below this efficiency the quadratic guide is too rough, and exact exchanges do better.
+_GUIDE_HOLDS_FROM = 0.95
+_POLISHED_FIRST = 6
 _MOST_NEAR_MISSES = 5
 
 
@@ -56,6 +61,8 @@ def search(
                 incumbents.report(arm.method)
                 arm.results.append(_run(arm, incumbents, rng, part))
         after_round()
+        if incumbents.best_value < _GUIDE_HOLDS_FROM * incumbents.bound:
+            break
         racing = sorted(racing, key=lambda arm: -arm.score)[: max(2, len(racing) // 3)]
     incumbents.report("exchanging single treatments")
     _polish([result for arm in arms for result in arm.results], incumbents, rng, budget)
@@ -91,6 +98,7 @@ def _run(arm: _Arm, incumbents: Incumbents, rng: np.random.Generator, budget: Bu
         drafts = [base.developed(arm.group) for base in (bases if exact_fit else bases[:1])]
     else:
         drafts = [arm.ready]
+        incumbents.offer(arm.ready, method)
     if arm.ready is not None or drafts[0].n != n:
         guide = Guide(problem, n, trivial_group(problem.t))
         drafts = descend(guide, resized(guide, drafts[0], n, rng), rng, budget).all
@@ -103,15 +111,26 @@ def _run(arm: _Arm, incumbents: Incumbents, rng: np.random.Generator, budget: Bu
 def _polish(
     results: list[Candidate], incumbents: Incumbents, rng: np.random.Generator, budget: Budget
 ) -> None:
-    """Exact exchanges from each different result, best first, then again from where they end."""
-    while not _finished(incumbents, budget):
-        different = {f"{result.score:.11e}": result for result in results}
-        ranked, results = sorted(different.values(), key=lambda result: -result.score), []
-        for start in ranked:
-            if _finished(incumbents, budget):
-                return
-            draft = exchange(incumbents.problem, start.draft, rng, budget)
-            results.append(incumbents.offer(draft, _then_exchanged(start.method)))
+    """Exact exchanges from the best few results, then from shaken copies of the best so far."""
+    problem = incumbents.problem
+    different = {f"{result.score:.11e}": result for result in results}
+    waiting = sorted(different.values(), key=lambda result: -result.score)
+    best = waiting[0]
+    for attempt in count():
+        if _finished(incumbents, budget):
+            return
+        if waiting and (attempt < _POLISHED_FIRST or attempt % 2):
+            start = waiting.pop(0)
+            draft = start.draft
+        else:
+            start, size = best, int(rng.integers(1, min(4, incumbents.n)))
+            dropped = Draft.of(rng.choice(best.draft.table, size, replace=False))
+            draft = best.draft - dropped + random_start(problem, size, rng)
+        result = incumbents.offer(
+            exchange(problem, draft, rng, budget), _then_exchanged(start.method)
+        )
+        if result.score >= best.score:
+            best = result
 
 
 def _then_exchanged(method: str) -> str:

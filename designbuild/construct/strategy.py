@@ -148,7 +148,7 @@ class _Run:
             floor = found.ceiling / margin * (1 - TIE)
             symmetric.solve(floor, self._budget(effort * _FIRST_LOOK_WORK))
         if not symmetric_will_do():
-            starts = [algebra.structured_start(self.problem, self.n, self.rng)]
+            starts = algebra.structured_starts(self.problem, self.n, self.rng)
             if found.best is not None:
                 starts.append((found.best.draft, found.best.method))
             budget = self._budget(effort * _SEARCH_WORK * self._size_factor())

@@ -14,7 +14,7 @@ _CELLS_PER_ROW = 250_000
 _CELLS = 3_000_000
 MOST_ROWS = 64
 _PAIRED = 80
-_TENURE = (2, 8)
+_TENURE = (3, 12)
 
 
 class Walk:
@@ -70,7 +70,7 @@ class Walk:
         top = least(scores, _PAIRED)
         shifts = self._shifts.reshape(len(scores), -1)[top]
         together = shifts @ shifts.T
-        together += scores[top] / 2
+        together += scores[top]
         together = together + together.T
         row = top // self.breadth
         # Two moves that only trade two subjects' sequences change nothing.

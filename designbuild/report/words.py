@@ -98,6 +98,12 @@ def warnings(record: Record) -> list[str]:
             else "If that is not acceptable, --no-repeats avoids it."
         )
         found.append(f"{who} {verb} {what}." + (f" {way_out}" if record.method else ""))
+    for period, counts in enumerate(rating.period_counts, start=1):
+        if record.method and counts.max() == record.design.n:
+            found.append(
+                f"In period {period} every subject gets {problem.treatments[counts.argmax()]}. "
+                "The model allows that; for balanced periods, use --symmetry require."
+            )
     if rating.estimable and rating.residual_df == 0:
         found.append(
             "No degrees of freedom are left to estimate the error variance, so the trial could "

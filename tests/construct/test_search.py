@@ -48,6 +48,24 @@ def test_a_walk_among_orbits_tracks_the_loss_of_the_developed_design(problem, se
     assert walk.loss == pytest.approx(loss(plain, walk.draft(walk.rows).developed(group)), abs=1e-8)
 
 
+def test_scores_of_single_and_paired_moves_are_the_true_changes_in_loss():
+    problem, rng = build_problem(treatments=4, lambda0=0.2), np.random.default_rng(0)
+    guide = Guide(problem, 9, trivial_group(4))
+    walk = Walk(guide, random_start(problem, 9, rng), rng, Budget(1))
+    scores = walk.scores(np.inf)
+    top, together = walk.pair_scores(scores)
+
+    def change(*moves):
+        rows = walk.rows.copy()
+        for row, slot in (divmod(move, walk.breadth) for move in moves):
+            rows[row] = walk.candidates[row, slot]
+        return pytest.approx(loss(guide, Draft.of(rows)) - walk.loss, abs=1e-6)
+
+    assert all(scores[move] == change(move) for move in top)
+    pairs = np.argwhere(np.isfinite(together))[::20]
+    assert len(pairs) > 10 and all(together[i, j] == change(top[i], top[j]) for i, j in pairs)
+
+
 @pytest.mark.parametrize(
     "options", [{"model": "classical"}, {"criterion": "D", "lambda0": 0.2}, {"model": "none"}]
 )
