@@ -12,22 +12,32 @@ from designbuild.errors import DesignbuildError, InputError, NoDesignError, Veri
 from designbuild.version import __version__
 
 if TYPE_CHECKING:
+    from designbuild.api.allocating import Lists, allocate
+    from designbuild.api.checking import Check, check
     from designbuild.api.making import make
     from designbuild.api.optimising import Optimum, optimum
     from designbuild.api.result import Result
+    from designbuild.api.sizing import Size, Sizes, sizes
     from designbuild.design import Design
 
 __all__ = [
+    "Check",
     "Design",
     "DesignbuildError",
     "InputError",
+    "Lists",
     "NoDesignError",
     "Optimum",
     "Result",
+    "Size",
+    "Sizes",
     "VerificationError",
     "__version__",
+    "allocate",
+    "check",
     "make",
     "optimum",
+    "sizes",
 ]
 
 # Loaded on first use, so that the command starts quickly and can set up NumPy before it loads.
@@ -35,7 +45,14 @@ _HOMES = {
     "Design": "design",
     "Optimum": "api.optimising",
     "Result": "api.result",
+    "Check": "api.checking",
+    "Lists": "api.allocating",
+    "Size": "api.sizing",
+    "Sizes": "api.sizing",
+    "allocate": "api.allocating",
+    "check": "api.checking",
     "make": "api.making",
+    "sizes": "api.sizing",
     "optimum": "api.optimising",
 }
 

@@ -1,10 +1,12 @@
 """The limits, and checks of single values against them."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from itertools import islice
 from numbers import Integral, Real
 
 from designbuild.errors import InputError
@@ -16,8 +18,10 @@ MAX_CORRELATED_PERIODS = 12
 MAX_LAMBDA0 = 100
 MAX_EFFORT = 10_000
 MAX_TEXT_LENGTH = 100
+MAX_SHEET_ROWS = 1_048_576
 MAX_FILE_BYTES = 20_000_000
 MAX_UNZIPPED_BYTES = 200_000_000
+_SPAN = re.compile(r"(\d{1,12})(?::(\d{1,12})(?::(\d{1,12}))?)?")
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
@@ -26,6 +30,32 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
     if not least <= int(value) <= most:
         raise InputError(f"{name} must be from {least:,} to {most:,}, not {value}.")
     return int(value)
+
+
+def whole_numbers(name: str, given: object, least: int, most: int) -> list[int]:
+    """Sorted and distinct, from a number, numbers, or text such as "12:60", "12:60:6" or "2,4"."""
+    if isinstance(given, str):
+        parts: list[object] = list(given.split(","))
+    else:
+        parts = list(islice(given, most + 1)) if isinstance(given, Iterable) else [given]
+    values: set[int] = set()
+    for part in parts:
+        if not isinstance(part, str):
+            values.add(whole_number(name, part, least, most))
+            continue
+        span = _SPAN.fullmatch(part.replace(" ", ""))
+        if span is None or int(span[1]) > int(span[2] or span[1]) or int(span[3] or 1) == 0:
+            raise InputError(
+                f"{name} must be whole numbers, such as 12, 12:60, 12:60:6 or 12,18, with the "
+                f"lower end first; not {part[:40]!r}."
+            )
+        first, last = (
+            whole_number(name, int(end), least, most) for end in (span[1], span[2] or span[1])
+        )
+        values.update(range(first, last + 1, int(span[3] or 1)))
+    if not values:
+        raise InputError(f"{name} is empty.")
+    return sorted(values)
 
 
 def finite_number(name: str, value: object) -> float:

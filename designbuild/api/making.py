@@ -8,12 +8,13 @@ from designbuild import validate
 from designbuild.api.options import ProblemOptions, problem_from
 from designbuild.api.result import Result
 from designbuild.construct.budget import Progress
-from designbuild.construct.strategy import construct, nearest_symmetric
+from designbuild.construct.incumbents import Candidate
+from designbuild.construct.strategy import construct, nearest_symmetric, require_estimable_size
 from designbuild.design import design_from_table
 from designbuild.errors import NoDesignError, VerificationError
-from designbuild.problem import SYMMETRY_MODES
+from designbuild.problem import SYMMETRY_MODES, Problem
 from designbuild.report import words
-from designbuild.report.record import verified_record
+from designbuild.report.record import Record, verified_record
 from designbuild.trial.allocation import randomise
 from designbuild.trial.stream import checked_seed
 from designbuild.verify.rating import AGREEMENT
@@ -58,23 +59,33 @@ def make(
     """
     n = validate.whole_number("--n", n, 1, validate.MAX_SUBJECTS)
     validate.choice("--symmetry", symmetry, SYMMETRY_MODES)
-    effort = validate.effort(effort)
-    seconds = (
-        math.inf if time_limit is None else validate.positive_number("--time-limit", time_limit)
-    )
-    deadline = time.monotonic() + seconds
+    effort, deadline = validate.effort(effort), math.inf
+    if time_limit is not None:
+        deadline = time.monotonic() + validate.positive_number("--time-limit", time_limit)
     seed, posed = checked_seed(seed), problem_from(problem)
+    require_estimable_size(posed, n)
     try:
         built = construct(posed, n, symmetry, effort, deadline, progress)
     except NoDesignError as error:
         nearest = nearest_symmetric(posed, n, effort, deadline) if symmetry == "require" else {}
         if not nearest:
             raise
-        sizes = [f"{size} (about {share:.0%} efficient)" for size, share in nearest.items()]
+        shares = [math.floor(share * 1000 + 1e-9) / 10 for share in nearest.values()]
+        sizes = [
+            f"{size} ({share:g}% efficient)" for size, share in zip(nearest, shares, strict=True)
+        ]
         advice = f"The nearest n found to work: {words.listed(sizes)}. Or use --symmetry prefer."
         raise NoDesignError(f"{error} {advice}", error.proved, tuple(nearest)) from None
-    design = design_from_table(built.draft.table, posed.treatments)
-    record = verified_record(posed, design, built.method, randomise(design, seed))
+    return Result(confirmed(posed, n, symmetry, built, seed))
+
+
+def confirmed(
+    problem: Problem, n: int, symmetry: str, built: Candidate, seed: str | None
+) -> Record:
+    """The verifier's record of a built design, if it agrees; randomised if given a seed."""
+    design = design_from_table(built.draft.table, problem.treatments)
+    allocation = None if seed is None else randomise(design, seed)
+    record = verified_record(problem, design, built.method, allocation)
     if (
         design.n != n
         or not record.rating.estimable
@@ -85,4 +96,4 @@ def make(
             "The verifier did not confirm the design that was built, so nothing was written. "
             "This is a fault in designbuild; please report it with the command that you ran."
         )
-    return Result(record)
+    return record

@@ -24,10 +24,14 @@ class ProblemOptions(TypedDict, total=False):
     no_repeats: bool | None
 
 
-def problem_from(options: Mapping[str, Any]) -> Problem:
-    unknown = options.keys() - ProblemOptions.__annotations__.keys()
+def refuse_unknown(options: Mapping[str, Any], *kinds: type) -> None:
+    unknown = options.keys() - {key for kind in kinds for key in kind.__annotations__}
     if unknown:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+
+
+def problem_from(options: Mapping[str, Any]) -> Problem:
+    refuse_unknown(options, ProblemOptions)
     covariance = options.get("covariance")
     if isinstance(covariance, str | os.PathLike) and covariance not in FAMILIES:
         if not os.path.exists(covariance):

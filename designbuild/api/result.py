@@ -3,8 +3,8 @@
 from typing import Any
 
 from designbuild.design import Design
-from designbuild.files.atomic import FilePath
-from designbuild.files.export import export
+from designbuild.files.atomic import FilePath, write_all
+from designbuild.files.export import list_outputs
 from designbuild.report import words
 from designbuild.report.record import Record
 
@@ -46,14 +46,13 @@ class Result(RatedDesign):
 
     def __init__(self, record: Record) -> None:
         super().__init__(record)
-        assert record.allocation is not None and record.method is not None
-        self.method: str = record.method
-        self.seed: str = record.allocation.seed
-        self.checksum: str = record.allocation.checksum
+        self.method: str = record.method or ""
+        self.seed: str = record.listing.seed
+        self.checksum: str = record.listing.checksum
         self.allocation: dict[str, tuple[str, ...]] = {
-            entry.subject: entry.sequence for entry in record.allocation.entries
+            entry.subject: entry.sequence for entry in record.listing.entries
         }
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
         """Write .xlsx, .csv or .json files. An existing file is replaced only with `force`."""
-        export(self._record, paths, force)
+        write_all(list_outputs(self._record, paths), force)

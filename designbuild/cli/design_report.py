@@ -1,14 +1,16 @@
 """The terminal report on a design."""
 
-from itertools import islice
+from itertools import combinations, islice
 
 import click
+import numpy as np
 
 from designbuild.cli.terminal import show_facts, show_table, show_text
 from designbuild.report import words
 from designbuild.report.record import Record
 
 _MOST_SEQUENCES = 120
+_MOST_PAIRS = 28
 
 
 def show_design(record: Record) -> None:
@@ -21,6 +23,24 @@ def show_design(record: Record) -> None:
         click.echo(f"  and {more}; --json lists them all")
     click.echo()
     show_facts([*words.assumptions(record.problem), *words.verdicts(record)])
+
+
+def show_variances(record: Record) -> None:
+    variances, labels = record.rating.pairwise_variances, record.problem.treatments
+    if not np.isfinite(variances[np.triu_indices(len(labels), 1)]).any():
+        return
+    click.echo()
+    mean = record.rating.mean_pairwise_variance
+    prior = ", averaged over the true effects" * (record.problem.model == "proportional")
+    show_text(f"Variances of differences, with error variance 1{prior} (mean {mean:.6g}):")
+    pairs = sorted(combinations(range(len(labels)), 2), key=lambda pair: -variances[pair].round(12))
+    rows = [
+        (f"{labels[i]} vs {labels[j]}", f"{variances[i, j]:.6g}".replace("inf", "not estimable"))
+        for i, j in pairs[:_MOST_PAIRS]
+    ]
+    show_table([("Pair", "Variance"), *rows])
+    if len(pairs) > _MOST_PAIRS:
+        click.echo(f"  and {len(pairs) - _MOST_PAIRS} more, none larger; --json lists them all")
 
 
 def show_notes(heading: str, notes: list[str]) -> None:

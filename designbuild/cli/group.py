@@ -2,13 +2,16 @@
 
 import click
 
+from designbuild.cli.allocate import allocate
+from designbuild.cli.check import check
 from designbuild.cli.make import make
 from designbuild.cli.optimum import optimum
+from designbuild.cli.sizes import sizes
 from designbuild.version import __version__
 
 
 @click.group(
-    commands=[make, optimum],
+    commands=[make, optimum, check, allocate, sizes],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Start with: designbuild make --n 36 -o trial.xlsx",
 )

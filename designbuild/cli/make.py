@@ -13,14 +13,7 @@ from designbuild.cli.terminal import progress_line, show_facts, show_json
 @options.problem_options
 @options.search_options
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Also stop searching after this.")
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
-    help="Write the randomised list as .xlsx, .csv or .json. Repeatable.",
-)
+@options.output_option("Write the randomised list as .xlsx, .csv or .json.")
 @options.force_option
 @options.seed_option
 @options.json_option

@@ -9,6 +9,12 @@ from designbuild.cli.terminal import progress_line, show_facts, show_json, show_
 
 _MOST_SHOWN = 20
 _LONGEST_FRACTION = 12
+_LEGEND = (
+    "A block is a pattern: 122 holds A-B-B, C-A-A and so on. Each has the parabola "
+    "c11 + 2 c12 x + c22 x^2. Their maximum is least at x*, where it is y*, and Q holds the blocks "
+    "that reach it. Only blocks with a sensitivity of 1 belong in an optimum."
+)
+_LAMBDA_LEGEND = " x0, y0 and R are their counterparts for estimating lambda."
 
 
 @click.command()
@@ -45,6 +51,14 @@ def optimum(as_json: bool, **problem: Any) -> None:
     show_facts(facts)
     click.echo()
     _show_blocks(found)
+    click.echo()
+    show_text(_LEGEND + (_LAMBDA_LEGEND if "R" in found else ""))
+    if all(set(block) == {"1"} for block in best.weights):
+        show_text(
+            "This optimum keeps each subject on one treatment, so it cannot compare treatments. "
+            "It only gives the bound; make returns a design that can.",
+            "Warning: ",
+        )
 
 
 def _show_blocks(found: dict[str, Any]) -> None:

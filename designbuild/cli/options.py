@@ -1,10 +1,12 @@
 """Options that several commands share."""
 
+import sys
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 import click
 
+from designbuild.files.layouts.reading import LAYOUTS
 from designbuild.problem import CRITERIA, MODELS, SYMMETRY_MODES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -74,6 +76,44 @@ search_options = together(
     ),
 )
 
+reading_options = together(
+    click.option(
+        "--layout",
+        type=click.Choice(LAYOUTS),
+        help="How the file is laid out.  [default: detected]",
+    ),
+    click.option("--sheet", help="A workbook's sheet, by name or number."),
+    click.option("--encoding", help="Of a text file, such as cp1250.  [default: detected]"),
+    click.option(
+        "--header/--no-header", default=None, help="Whether the table's first row holds titles."
+    ),
+    *(
+        click.option(
+            f"--{role}-column",
+            metavar="COLUMN",
+            help=f"The {role} column: its title, number or none.",
+        )
+        for role in ("subject", "period", "treatment", "sequence", "count")
+    ),
+    click.option(
+        "--period-columns",
+        metavar="COLUMNS",
+        help="In a wide table: the periods, with commas between.",
+    ),
+)
+
+
+def output_option(text: str) -> Decorator[Any]:
+    return click.option(
+        "-o", "--output", "outputs", multiple=True, metavar="FILE", help=f"{text} Repeatable."
+    )
+
+
+def design_source(file: str) -> str | BinaryIO:
+    return sys.stdin.buffer if file == "-" else file
+
+
+workers_option = click.option("--workers", type=int, help="Processes to use.  [default: all cores]")
 force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 seed_option = click.option(

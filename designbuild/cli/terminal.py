@@ -66,6 +66,9 @@ class Status:
         best = f"best {int(efficiency * 10_000) / 100:.2f}%: " if efficiency else ""
         self.text = best + activity
 
+    def counting(self, done: int, total: int) -> None:
+        self.text = f"{done:,} of {total:,} done"
+
 
 @contextmanager
 def progress_line(text: str) -> Iterator[Status]:

@@ -61,7 +61,7 @@ def structured_starts(
     problem: Problem, n: int, rng: np.random.Generator
 ) -> list[tuple[Draft, str]]:
     """Designs for a search to start from, each with how it was made."""
-    starts = [(_williams_cut_to(problem, n, rng), "Williams squares")]
+    starts = [(_williams_cut_to(problem, n, rng), "rows of Williams squares")]
     if problem.periods == 2 and not problem.no_repeats:
         # With nothing to tell apart in the carryover, two periods lose no more than they must.
         table = np.column_stack([np.zeros(n, dtype=int), np.arange(n) % problem.t])

@@ -26,6 +26,7 @@ from designbuild.problem import Problem
 _MOST_ORBITS = 3_000
 _MOST_TERMS = 250_000
 _CUT_SCALE = 10**6
+_CLOSE = 1 + 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,8 @@ def best_over_all_blocks(
         value = float(symmetric.value_of(problem, totals))
         if value > floor:
             outcome, floor = Outcome("found", orbits.developed(answer.values)), value
-        if (np.array(cuts) @ answer.values).min() <= floor * (1 + 1e-5):
+        # At a value of about 0 there is no tangent.
+        if value < 1e-9 * optimum.value or (np.array(cuts) @ answer.values).min() <= floor * _CLOSE:
             break
         cuts.append(_tangent(problem, totals, traces) * orbits.sizes)
     return outcome

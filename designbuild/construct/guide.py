@@ -105,7 +105,8 @@ def _expand(problem: Problem, n: int, strictness: float) -> Expansion:
     slope = symmetric.sensitivity(problem, optimum.traces, optimum.x, np.eye(3))
     if problem.model == "none":
         slope += _TIE_BREAK * _classical_slope(problem)
-    axes = _axes(problem) * order / n
+    axes, scales = _axes(problem)
+    axes, twist_unit = axes / scales[:, None] * order / n, scales[1] * n / order
     # Differences are taken over about the distance at which good designs lie from symmetry, which
     # gives a usable curvature even where the least eigenvalue has a kink.
     step = min(0.05, 0.25 * problem.t**1.5 / (n * problem.periods))
@@ -114,12 +115,12 @@ def _expand(problem: Problem, n: int, strictness: float) -> Expansion:
     probe = np.random.default_rng(0).normal(size=(order, order))
     if strictness or order == 1:
         shape_curvature = np.diag([1, 2, 0.2]) * max(strictness, 1) * n / order
-        twist_curvature = 2 * max(strictness, 1) * n / order / np.linalg.inv(axes)[1, 1] ** 2
+        twist_curvature = 2 * max(strictness, 1) * n / order / twist_unit**2
         period_kernel += strictness * np.eye(problem.periods) / (n * problem.periods)
     else:
         traceless = probe + probe.T - 2 * np.eye(order) * np.trace(probe) / order
         shape_curvature = _curvature(problem, n, axes, traceless, step)
-        twist_curvature = _twist_curvature(problem, n, axes, probe - probe.T, step)
+        twist_curvature = _twist_curvature(problem, n, probe - probe.T, step * twist_unit)
     rows = _root(shape_curvature)
     sizes = np.linalg.norm(rows, axis=1)
     shapes = np.tensordot(rows[sizes >= 0.03 * sizes.max()] @ axes, kernels, 1)
@@ -134,8 +135,8 @@ def _classical_slope(problem: Problem) -> Floats:
     return np.array([1, 2 * x, x * x]) / traces[0]
 
 
-def _axes(problem: Problem) -> Floats:
-    """Maps traces to coordinates that the criterion treats separately, each scaled to about 1.
+def _axes(problem: Problem) -> tuple[Floats, Floats]:
+    """Maps traces to coordinates that the criterion treats separately; and their usual sizes.
 
     They are the height, slope and curvature of the design's parabola at its vertex.
     """
@@ -145,7 +146,7 @@ def _axes(problem: Problem) -> Floats:
     shift = np.array([[1, 2 * x, x * x], [0, 1, x], [0, 0, 1]])
     axes = shift @ symmetric.parabolas(posed, np.eye(3)).T
     height, _, curvature = np.maximum(axes @ traces, 0.01 * traces[2])
-    return axes / np.array([height, np.sqrt(height * curvature), curvature])[:, None]
+    return axes, np.array([height, np.sqrt(height * curvature), curvature])
 
 
 def _losses(problem: Problem, n: int, shifts: Floats) -> Floats:
@@ -178,11 +179,9 @@ def _curvature(problem: Problem, n: int, axes: Floats, direction: Floats, step: 
     return np.array(half_hessian) / (direction**2).sum()
 
 
-def _twist_curvature(
-    problem: Problem, n: int, axes: Floats, direction: Floats, step: float
-) -> float:
+def _twist_curvature(problem: Problem, n: int, direction: Floats, step: float) -> float:
     """The same for the antisymmetric part of C12."""
-    direction = direction * step * abs(np.linalg.inv(axes)[1, 1]) / np.linalg.norm(direction, 2)
+    direction = direction * step / np.linalg.norm(direction, 2)
     shifts = np.zeros((3, 3, *direction.shape))
     shifts[0, 1], shifts[2, 1] = -direction, direction
     before, at, after = _losses(problem, n, shifts)

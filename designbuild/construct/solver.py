@@ -88,7 +88,7 @@ class IntegerModel:
         )
 
     def _sum(self, row: Ints) -> "cp_model.LinearExpr":
-        if row.dtype.kind != "i" or np.abs(row) @ self._upper.astype(float) > _LARGEST_SUM:
+        if row.dtype.kind != "i" or np.abs(row.astype(float)) @ self._upper > _LARGEST_SUM:
             raise OverflowError("A constraint's coefficients are not small integers.")
         used = np.flatnonzero(row)
         self._terms += len(used)

@@ -50,14 +50,12 @@ def construct(
 def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) -> dict[int, float]:
     """The closest size on each side of n with a pseudo symmetric design found, and its efficiency.
 
-    After a few multiples of t, only the sizes that algebra is sure to fill are tried.
+    After a few multiples of t, only multiples of t(t − 1) and of algebra's sizes are tried.
     """
-    if only_ab_ba(problem):
-        return {}
     t, nearest = problem.t, {}
     for side in (-1, 1):
         steps = [(t, k) for k in range(_NEAREST_TRIED)]
-        steps += [(unit, k) for unit in algebra.brick_sizes(t) for k in (0, 1)]
+        steps += [(unit, k) for unit in (t * (t - 1), *algebra.brick_sizes(t)) for k in (0, 1)]
         sizes = {side * unit * (side * n // unit + 1 + k) for unit, k in steps}
         for size in sorted(sizes, key=lambda size: abs(size - n)):
             if fewest_subjects(problem) <= size <= MAX_SUBJECTS:
@@ -111,7 +109,7 @@ class _Run:
         if reason is None:
             raise NoDesignError(
                 f"Undecided: no estimable pseudo symmetric design with n = {self.n} was found, "
-                "nor was one ruled out. More --effort may settle it."
+                "nor was one ruled out. A longer search (--effort, --time-limit) may settle it."
             )
         raise NoDesignError(
             f"An estimable pseudo symmetric design with n = {self.n} is impossible: {reason}.",

@@ -55,6 +55,10 @@ def classical(problem: Problem, criterion: str = "A") -> Problem:
     return replace(problem, model="classical", criterion=criterion, lambda0=0.0)
 
 
+def without_carryover(problem: Problem) -> Problem:
+    return replace(problem, model="none", criterion="A", lambda0=0.0)
+
+
 def shortfalls(problem: Problem) -> Floats:
     """For each block, what one subject in it costs at least, as a share of the bound a subject."""
     best = approximate_optimum(problem)

@@ -47,11 +47,16 @@ def exact_optimum(problem: Problem) -> ExactOptimum | None:
     weights = [_simplest(weight) for weight in best.weights[1:]]
     weights.insert(0, 1 - sum(weights, Fraction(0)))
     traces = np.array(weights) @ np.array([exact_traces(problem, s) for s in best.sequences])
-    x = symmetric.vertex(problem, traces, flat=_simplest(best.x))
+    x = symmetric.vertex(problem, traces, flat=likely_x(problem))
     if min(weights) < 0 or not is_optimal_mixture(problem, traces, x):
         return None
     value = symmetric.exact_value(problem, traces, x)
     return ExactOptimum(tuple(weights), traces, x, value if isinstance(value, Fraction) else None)
+
+
+def likely_x(problem: Problem) -> Fraction:
+    """The x to try for a design whose parabola is flat. Any x gives a valid bound."""
+    return _simplest(approximate_optimum(problem).x)
 
 
 def _simplest(number: float) -> Fraction:

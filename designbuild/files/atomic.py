@@ -17,7 +17,7 @@ class Output(NamedTuple):
     """A private file can be read by its owner alone."""
 
     path: FilePath
-    write: Callable[[BinaryIO], None]
+    write: Callable[[BinaryIO], object]
     private: bool = False
 
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import BinaryIO
 
 from designbuild.report.record import Record
@@ -34,10 +35,22 @@ def write_rows(rows: Iterable[Sequence[object]], stream: BinaryIO) -> None:
 
 
 def write_wide(record: Record, stream: BinaryIO) -> None:
-    assert record.allocation is not None
     periods = (f"period_{period + 1}" for period in range(record.problem.periods))
-    rows = [
-        [entry.subject, record.names[entry.sequence], *entry.sequence]
-        for entry in record.allocation.entries
-    ]
-    write_rows([["subject", "sequence", *periods], *rows], stream)
+    details = record.listing.details
+    rows = (
+        [e.subject, record.names[e.sequence], *e.sequence, *(getattr(e, name) for name in details)]
+        for e in record.listing.entries
+    )
+    write_rows(chain([["subject", "sequence", *periods, *details]], rows), stream)
+
+
+def write_long(record: Record, stream: BinaryIO) -> None:
+    """The carryover is the previous period's treatment, and empty in the first."""
+    details = record.listing.details
+    rows = (
+        [e.subject, record.names[e.sequence], period, *doses, *(getattr(e, d) for d in details)]
+        for e in record.listing.entries
+        for period, doses in enumerate(zip(e.sequence, ("", *e.sequence), strict=False), start=1)
+    )
+    header = ["subject", "sequence", "period", "treatment", "carryover", *details]
+    write_rows(chain([header], rows), stream)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from designbuild.errors import InputError
-from designbuild.files.atomic import FilePath, Output, check_targets, write_all
+from designbuild.files.atomic import FilePath, Output, check_targets
 from designbuild.files.csv_writer import write_wide
 from designbuild.files.json_writer import write_json
 from designbuild.report.record import Record
@@ -38,6 +38,5 @@ def check_exports(paths: Sequence[FilePath], force: bool) -> None:
     check_targets(paths, force)
 
 
-def export(record: Record, paths: Sequence[FilePath], force: bool) -> None:
-    writers = [_WRITERS[ending(path, list(_WRITERS))] for path in paths]
-    write_all([Output(p, partial(w, record)) for p, w in zip(paths, writers, strict=True)], force)
+def list_outputs(record: Record, paths: Sequence[FilePath]) -> list[Output]:
+    return [Output(path, partial(_WRITERS[ending(path, list(_WRITERS))], record)) for path in paths]

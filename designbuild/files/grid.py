@@ -38,26 +38,32 @@ class Grid:
         return self.source.error(f"{self.unit} {line.number} {message}" if line else message)
 
 
-def cleaned(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Line]:
-    """Trim the cells, and drop empty rows, rules, comments and empty columns on the left.
+def trimmed(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Line]:
+    """Trim the cells, and drop the empty rows.
 
     With `guards`, take off the apostrophes that keep a CSV's cells from being formulas.
     """
-    clean = lru_cache(maxsize=4096)(
-        lambda cell: (unguarded if guards else str)(tidy(visible(cell)))
-    )
+    unguard = unguarded if guards else str
+    clean = lru_cache(maxsize=4096)(lambda cell: unguard(tidy(visible(cell))))
     lines = []
     for number, row in rows:
         cells = list(map(clean, row))
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not (
-            cells[-1][0] in ":-=_" and all(map(_RULE.fullmatch, filter(None, cells)))
-        ):
+        if cells:
             lines.append(Line(number, cells))
-    lines = _without_comments(lines)
+    return lines
+
+
+def cleaned(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Line]:
+    """Trimmed, and without rules, comments and empty columns on the left."""
+    lines = _without_comments([line for line in trimmed(rows, guards) if not _is_rule(line.cells)])
     margin = min((_indent(line.cells) for line in lines), default=0)
     return [Line(number, cells[margin:]) for number, cells in lines] if margin else lines
+
+
+def _is_rule(cells: list[str]) -> bool:
+    return cells[-1][0] in ":-=_" and all(map(_RULE.fullmatch, filter(None, cells)))
 
 
 def _indent(cells: list[str]) -> int:

@@ -20,10 +20,14 @@ def json_text(document: Mapping[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def write_json(record: Record, stream: BinaryIO) -> None:
-    assert record.allocation is not None
+def listing_document(record: Record) -> dict[str, Any]:
+    details = record.listing.details
     allocation = [
-        {"subject": entry.subject, "sequence": list(entry.sequence)}
-        for entry in record.allocation.entries
+        {"subject": e.subject, "sequence": list(e.sequence), **{d: getattr(e, d) for d in details}}
+        for e in record.listing.entries
     ]
-    stream.write(json_text({**record.to_dict(), "allocation": allocation}).encode())
+    return {**record.to_dict(), "allocation": allocation}
+
+
+def write_json(record: Record, stream: BinaryIO) -> None:
+    stream.write(json_text(listing_document(record)).encode())

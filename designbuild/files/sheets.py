@@ -1,25 +1,23 @@
 """The look of a workbook. Rows are streamed, and text can only ever be text."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
+from openpyxl.chart import Reference, ScatterChart, Series
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
 # Paul Tol's "light" scheme, made to be told apart with any colour vision, under black text.
 _FILLS = ("77AADD", "EE8866", "EEDD88", "FFAABB", "99DDFF", "44BB99", "BBCC33", "AAAA00", "DDDDDD")
+_INK = "2F3E4E"
 _PORTRAIT_WIDTH = 100
-
-
-def treatment_styles(treatments: Sequence[str]) -> dict[str, str]:
-    """With more treatments than colours none is coloured, since a shared colour would mislead."""
-    coloured = len(treatments) <= len(_FILLS)
-    return {label: f"fill {i}" if coloured else "cell" for i, label in enumerate(treatments)}
+_PLAIN_NUMBER = re.compile("[1-9][0-9]{0,9}")
 
 
 def fitted(texts: Iterable[object], least: int = 10) -> float:
@@ -35,6 +33,7 @@ class Sheet:
     ) -> None:
         self.worksheet = sheet = book.create_sheet(title)
         self._widths, self.rows = widths, 0
+        self._reused: dict[tuple[int, bool], Cell] = {}
         for column, width in enumerate(widths, start=1):
             sheet.column_dimensions[get_column_letter(column)].width = width
         sheet.sheet_view.showGridLines = False
@@ -46,7 +45,6 @@ class Sheet:
             sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
 
     def cell(self, value: object, style: str = "cell") -> Cell:
-        """A cell may be used again and again, which is much quicker than making it anew."""
         cell = WriteOnlyCell(self.worksheet)
         cell.style = style
         cell.value = value  # type: ignore[assignment]
@@ -55,12 +53,81 @@ class Sheet:
             cell.data_type, cell.number_format = "s", "@"
         return cell
 
+    def figure(self, value: object) -> Cell:
+        """A result, in the style that suits its kind and size."""
+        if isinstance(value, bool):
+            return self.cell("yes" if value else "no")
+        if not isinstance(value, float):
+            return self.cell(value)
+        if not math.isfinite(value):
+            return self.cell("not estimable")
+        return self.cell(
+            value, "decimal" if value == 0 or 1e-2 <= abs(value) < 1e8 else "scientific"
+        )
+
+    def text(self, slot: int, value: str) -> Cell:
+        """For long columns: one cell for each slot is filled anew, row after row."""
+        cell = self._slot(slot, "")
+        cell.value = value
+        cell.data_type = "s"
+        return cell
+
+    def identifier(self, slot: int, value: str) -> Cell:
+        """Like `text`, but a plain whole number is stored as one, so that it sorts as one."""
+        if not _PLAIN_NUMBER.fullmatch(value):
+            return self.text(slot, value)
+        cell = self._slot(slot, 0)
+        cell.value = int(value)
+        return cell
+
+    def _slot(self, slot: int, sample: str | int) -> Cell:
+        key = (slot, isinstance(sample, str))
+        if key not in self._reused:
+            self._reused[key] = self.cell(sample)
+        return self._reused[key]
+
+    def treatment_cells(self, treatments: Sequence[str]) -> dict[str, Cell]:
+        """With more treatments than colours none has one, since a shared colour would mislead."""
+        coloured = len(treatments) <= len(_FILLS)
+        return {
+            label: self.cell(label, f"fill {index}" if coloured else "cell")
+            for index, label in enumerate(treatments)
+        }
+
     def add(self, *cells: Cell) -> None:
         self.rows += 1
         self.worksheet.append(cells)
 
     def add_header(self, titles: Iterable[object]) -> None:
         self.add(*(self.cell(title, "header") for title in titles))
+
+    def add_chart(self, column: int, title: str, least: int, most: int, place: int) -> None:
+        """That column against the first, which runs from `least` to `most`; beside the table."""
+        chart = ScatterChart()
+        chart.title, chart.legend, chart.width, chart.height = (
+            f"{title} by number of subjects",
+            None,
+            17,
+            8,
+        )
+        chart.title.overlay = False  # type: ignore[union-attr]
+        x, y = (Reference(self.worksheet, c, 2, c, self.rows) for c in (1, column))
+        series = Series(y, x)
+        series.marker.symbol, series.marker.size, series.smooth = "circle", 6, False
+        series.marker.graphicalProperties.solidFill = series.graphicalProperties.line.solidFill = (
+            _INK
+        )
+        series.graphicalProperties.line.width = 12_700
+        chart.series.append(series)
+        chart.x_axis.scaling.min, chart.x_axis.scaling.max = least - 1, most + 1
+        # openpyxl leaves this out, and Excel then hides the axes.
+        chart.x_axis.delete = chart.y_axis.delete = False
+        chart.x_axis.majorGridlines = None
+        chart.y_axis.number_format = "General"
+        self.worksheet.add_chart(
+            chart, f"{get_column_letter(len(self._widths) + 2)}{2 + 17 * place}"
+        )
+        self.worksheet.page_setup.orientation = "landscape"
 
     def add_section(self, title: str, note: str | None = None) -> None:
         if self.rows:
@@ -105,7 +172,7 @@ def _styles() -> Iterator[NamedStyle]:
     def font(size: int = 11, **features: Any) -> Font:
         return Font(name="Calibri", size=size, **features)
 
-    dark = PatternFill("solid", fgColor="2F3E4E")
+    dark = PatternFill("solid", fgColor=_INK)
     yield NamedStyle("header", font=font(bold=True, color="FFFFFF"), fill=dark, **boxed)
     yield NamedStyle("cell", font=font(), **boxed)
     yield NamedStyle("decimal", font=font(), number_format="0.0000", **boxed)
@@ -113,7 +180,7 @@ def _styles() -> Iterator[NamedStyle]:
     for index, colour in enumerate(_FILLS):
         fill = PatternFill("solid", fgColor=colour)
         yield NamedStyle(f"fill {index}", font=font(), fill=fill, **boxed)
-    yield NamedStyle("section", font=font(13, bold=True, color="2F3E4E"))
+    yield NamedStyle("section", font=font(13, bold=True, color=_INK))
     yield NamedStyle("note", font=font(10, italic=True, color="555555"))
     top = Alignment(horizontal="left", vertical="top", wrap_text=True)
     yield NamedStyle("name", font=font(bold=True), alignment=top)

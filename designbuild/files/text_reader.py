@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from designbuild.files.grid import Grid, cleaned
 from designbuild.files.source import Source
+from designbuild.validate import MAX_SUBJECTS
 
 # By rank: commas come late, since they also turn up inside cells, as in "0,5 mg".
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
@@ -79,6 +80,10 @@ def _rows(source: Source, text: str, separator: str) -> Iterator[tuple[int, list
                 and "".join(lines[number - 1 : reader.line_num]).count('"') % 2
             ):
                 raise source.error(f"line {number} opens a quotation mark that is not closed.")
+            if len(row) > MAX_SUBJECTS + 1000:
+                raise source.error(
+                    f"line {number} has over {MAX_SUBJECTS:,} cells, which is the limit."
+                )
             yield number, row
             number = reader.line_num + 1
     except csv.Error:

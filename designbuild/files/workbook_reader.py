@@ -9,12 +9,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from designbuild.errors import DesignbuildError
-from designbuild.files.grid import Grid, cleaned
+from designbuild.files.grid import Grid, cleaned, trimmed
 from designbuild.files.source import Source
-from designbuild.validate import MAX_UNZIPPED_BYTES
+from designbuild.validate import MAX_SHEET_ROWS, MAX_UNZIPPED_BYTES
 
 _MOST_CELLS = 10_000_000
-_MOST_ROWS = 1_048_576
 # Stands for a cell that Excel took for a date, as it does with 1-2-3.
 DATE = "(a date)"
 
@@ -54,9 +53,11 @@ class WorkbookReader:
             )
         return by_name[wanted.strip().casefold()]
 
-    def grid(self, title: str) -> Grid:
+    def grid(self, title: str, verbatim: bool = False) -> Grid:
+        """`verbatim` keeps the rows that look like comments or rules."""
         with self._damage_explained():
-            lines = cleaned(self._rows(title), guards=False)
+            rows = self._rows(title)
+            lines = trimmed(rows, guards=False) if verbatim else cleaned(rows, guards=False)
         return Grid(self.source, lines, "row", f"sheet {title!r} of a workbook")
 
     def _rows(self, title: str) -> Iterator[tuple[int, list[str]]]:
@@ -66,7 +67,7 @@ class WorkbookReader:
         cells = 0
         for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
             cells += len(row)
-            if cells > _MOST_CELLS or number > _MOST_ROWS:
+            if cells > _MOST_CELLS or number > MAX_SHEET_ROWS:
                 raise self.source.error(f"sheet {title!r} is too large to be a design.")
             yield number, [_text(value) for value in row]
 

@@ -1,6 +1,5 @@
 """The workbook of a design: Allocation, Sequences, Verification and About."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
@@ -8,8 +7,8 @@ from openpyxl import Workbook
 
 from designbuild.design import block_name
 from designbuild.files import about
-from designbuild.files.sheets import Sheet, fitted, treatment_styles, workbook
-from designbuild.report import words
+from designbuild.files.sheets import Sheet, fitted, workbook
+from designbuild.report import list_words, words
 from designbuild.report.record import Record
 from designbuild.verify.matrices import completely_symmetric
 
@@ -19,7 +18,7 @@ def write_workbook(record: Record, stream: BinaryIO) -> None:
         _allocation(book, record)
         _sequences(book, record)
         _verification(book, record)
-        _about(book, record)
+        add_about(book, record)
 
 
 def _period_titles(record: Record) -> list[str]:
@@ -31,20 +30,22 @@ def _period_widths(record: Record) -> list[float]:
 
 
 def _allocation(book: Workbook, record: Record) -> None:
-    assert record.allocation is not None
-    entries = record.allocation.entries
-    widths = [10, fitted(record.names.values(), least=12), *_period_widths(record)]
+    entries, details = record.listing.entries, record.listing.details
+    widths = [fitted(entry.subject for entry in entries), fitted(record.names.values(), least=12)]
+    widths += _period_widths(record)
+    widths += [fitted({getattr(entry, name) for entry in entries}) for name in details]
     sheet = Sheet(book, "Allocation", widths, header=True)
     # Ties every printed page to the list that it came from.
-    sheet.worksheet.oddHeader.right.text = f"List {record.allocation.checksum[:12]}"
-    sheet.add_header(["Subject", "Sequence", *_period_titles(record)])
-    styles = treatment_styles(record.problem.treatments)
-    doses = {label: sheet.cell(label, style) for label, style in styles.items()}
-    subject, sequence = sheet.cell(0), sheet.cell("")
+    sheet.worksheet.oddHeader.right.text = f"List {record.listing.checksum[:12]}"
+    sheet.add_header(["Subject", "Sequence", *_period_titles(record), *map(str.title, details)])
+    doses = sheet.treatment_cells(record.problem.treatments)
     for entry in entries:
-        subject.value, sequence.value = int(entry.subject), record.names[entry.sequence]
-        sequence.data_type = "s"
-        sheet.add(subject, sequence, *(doses[label] for label in entry.sequence))
+        sheet.add(
+            sheet.identifier(0, entry.subject),
+            sheet.text(1, record.names[entry.sequence]),
+            *(doses[label] for label in entry.sequence),
+            *(sheet.identifier(-1 - i, getattr(entry, name)) for i, name in enumerate(details)),
+        )
 
 
 def _sequences(book: Workbook, record: Record) -> None:
@@ -52,8 +53,7 @@ def _sequences(book: Workbook, record: Record) -> None:
     widths = [fitted(record.names.values(), least=12), 11, *_period_widths(record), block_width]
     sheet = Sheet(book, "Sequences", widths, header=True)
     sheet.add_header(["Sequence", "Subjects", *_period_titles(record), "Pattern"])
-    styles = treatment_styles(record.problem.treatments)
-    doses = {label: sheet.cell(label, style) for label, style in styles.items()}
+    doses = sheet.treatment_cells(record.problem.treatments)
     for row, count in record.sequences.items():
         cells = (doses[label] for label in row)
         sheet.add(
@@ -71,8 +71,7 @@ def _verification(book: Workbook, record: Record) -> None:
     ) -> None:
         sheet.add_header(titles)
         for name, row in zip(names, rows, strict=True):
-            cells = (sheet.cell(*_shown(value)) for value in row)
-            sheet.add(sheet.cell(name, "header"), *cells)
+            sheet.add(sheet.cell(name, "header"), *map(sheet.figure, row))
 
     scope = " without repeats" if problem.no_repeats else ""
     sheet.add_section(
@@ -106,27 +105,22 @@ def _verification(book: Workbook, record: Record) -> None:
         table(["Treatment", *labels], labels, matrix.astype(float).tolist())
 
 
-def _shown(value: object) -> tuple[object, str]:
-    if not isinstance(value, float):
-        return value, "cell"
-    if not math.isfinite(value):
-        return "not estimable", "cell"
-    return value, "decimal" if value == 0 or 1e-2 <= abs(value) < 1e8 else "scientific"
-
-
-def _about(book: Workbook, record: Record) -> None:
+def add_about(book: Workbook, record: Record) -> None:
     sheet = Sheet(book, "About", [25, 74])
     sheet.add_section("Crossover design")
     summary = [("Size", words.size(record)), *words.assumptions(record.problem)]
-    summary += [*words.verdicts(record), *(("Warning", text) for text in words.warnings(record))]
+    warnings = words.warnings(record) + list_words.warnings(
+        record.listing, record.problem.treatments
+    )
+    summary += [*words.verdicts(record), *(("Warning", text) for text in warnings)]
     summary.append(("Blinding", "This workbook shows the treatments: it is not blind."))
     for name, text in summary:
         sheet.add_fact(name, text)
-    document = record.to_dict()
+    document = record.to_dict() | record.listing.plan.to_dict()
     for title, names in (
         ("Problem", about.PROBLEM),
         ("Claims", about.CLAIMS),
-        ("Randomisation and provenance", about.PROVENANCE),
+        ("Randomisation and provenance", about.PLAN | about.PROVENANCE),
     ):
         sheet.add_section(title)
         for name, value in about.facts(names, document):

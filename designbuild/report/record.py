@@ -54,6 +54,12 @@ class Record:
             totals[block_name(row)] += count
         return dict(sorted(totals.items()))
 
+    @property
+    def listing(self) -> Allocation:
+        if self.allocation is None:
+            raise VerificationError("There is no verified list to write.")
+        return self.allocation
+
     def to_dict(self) -> dict[str, Any]:
         """The keys are a promise: see docs/formats.md."""
         rating, allocation = self.rating, self.allocation
@@ -76,6 +82,7 @@ class Record:
             "eigenvalues": rating.eigenvalues.tolist(),
             "worst_case_e": rating.worst_case_e,
             "mean_pairwise_variance": _finite(rating.mean_pairwise_variance),
+            "worst_pairwise_variance": _finite(rating.worst_pairwise_variance),
             "pairwise_variances": [
                 [_finite(variance) for variance in row]
                 for row in rating.pairwise_variances.tolist()
@@ -88,15 +95,15 @@ class Record:
         }
         if allocation is not None:
             result |= {"seed": allocation.seed, "algorithm": ALGORITHM}
-            result |= {"checksum": allocation.checksum}
+            result |= {"plan": allocation.plan.to_dict(), "checksum": allocation.checksum}
         return result
 
 
 def verified_record(
-    problem: Problem, design: Design, method: str | None, allocation: Allocation
+    problem: Problem, design: Design, method: str | None, allocation: Allocation | None
 ) -> Record:
     """Rates the list as it stands after shuffling, since that is what a trial will use."""
-    listed = Design(design.treatments, tuple(entry.sequence for entry in allocation.entries))
+    listed = design if allocation is None else Design(design.treatments, allocation.planned_rows)
     if listed.sequences != design.sequences:
         raise VerificationError("The randomised list is not the design. Nothing was written.")
     return Record(problem, design, rate(problem, listed), method, allocation)

@@ -15,11 +15,12 @@ _MODELS = {
 CRITERIA = {
     "A": "the average precision of the comparisons",
     "D": "the joint precision of the comparisons",
-    "E": "the precision of the worst comparison",
+    "E": "the precision of the least precise contrast",
     "T": "the total information on the treatments",
     "lambda": "the precision of the carryover proportion",
 }
 _POOR = 0.9
+_WEAK = 0.5
 
 
 def counted(number: int, noun: str) -> str:
@@ -35,9 +36,11 @@ def listed(items: Iterable[object], most: int = 12, joint: str = "and") -> str:
 
 def percent(score: Score) -> str:
     """Rounded down, so that 100% is only ever shown with a proof."""
-    if score.meets_bound:
-        return "100%"
-    return f"{min(math.floor(score.efficiency * 10_000 + 1e-9), 9_999) / 100:.2f}%"
+    return "100%" if score.meets_bound else short_of_all(score.efficiency)
+
+
+def short_of_all(share: float) -> str:
+    return f"{min(math.floor(share * 10_000 + 1e-9), 9_999) / 100:.2f}%"
 
 
 def size(record: Record) -> str:
@@ -72,11 +75,9 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
     ]
     if math.isfinite(rating.mean_pairwise_variance):
         lines.append(("Precision", _precision(record)))
-    if rating.worst_case_e is not None and record.problem.criterion == "E" and rating.estimable:
-        guarantee = f"at least {rating.worst_case_e:.8g}"
-        if rating.worst_case_e == 0:
-            guarantee = "positive on average, but 0 for some"
-        lines.append(("Guarantee", f"over all true treatment effects, the value is {guarantee}"))
+    if rating.worst_case_e and record.problem.criterion == "E":
+        guarantee = f"whatever the true effects, the value is at least {rating.worst_case_e:.8g}"
+        lines.append(("Guarantee", guarantee))
     return lines + ([("Built by", record.method)] if record.method else [])
 
 
@@ -102,8 +103,19 @@ def warnings(record: Record) -> list[str]:
         if record.method and counts.max() == record.design.n:
             found.append(
                 f"In period {period} every subject gets {problem.treatments[counts.argmax()]}. "
-                "The model allows that; for balanced periods, use --symmetry require."
+                "The model allows that; for balanced periods, use --symmetry require with an n "
+                f"that {problem.t} divides."
             )
+    if rating.estimable and rating.worst_case_e == 0:
+        found.append(
+            "For some true treatment effects, this design cannot tell a difference from its "
+            "carryover. Use more subjects, or --model classical to rule that out."
+        )
+    if record.method and rating.scores["A"].efficiency < _WEAK <= record.score.efficiency:
+        found.append(
+            f"This design suits the criterion {problem.criterion}, but compares the treatments "
+            f"poorly: its efficiency under A is {percent(rating.scores['A'])}."
+        )
     if rating.estimable and rating.residual_df == 0:
         found.append(
             "No degrees of freedom are left to estimate the error variance, so the trial could "
@@ -119,13 +131,13 @@ def _proof(record: Record, rivals: str) -> str:
     if record.rating.proof == "bound":
         return "it meets the bound, shown in exact arithmetic"
     if record.rating.proof == "exhaustion":
-        return f"the bound is out of reach, and exhaustion shows that no {rivals} is better"
+        return f"exhaustion shows that no {rivals} is better"
     return "a better design has not been ruled out, though the bound may be out of reach"
 
 
 def _balance(record: Record) -> str:
     if record.rating.pseudo_symmetric:
-        return "pseudo symmetric: all treatments are alike, in each period and in carryover"
+        return "pseudo symmetric: periods are balanced, and no pair of treatments is favoured"
     counts = record.rating.period_counts
     spread = int((counts.max(axis=1) - counts.min(axis=1)).max())
     if spread == 0:
@@ -139,4 +151,10 @@ def _precision(record: Record) -> str:
     error = least if least == most else f"{least} to {most}"
     own_scale = record.problem.covariance.name == "matrix"
     unit = "in the units of the covariance matrix" if own_scale else "within-subject SDs"
-    return f"a difference of two treatments has a standard error of {error} {unit}"
+    text = f"a difference of two treatments has a standard error of {error} {unit}"
+    worst = f"{math.sqrt(record.rating.worst_pairwise_variance):.4g}"
+    if worst != most:
+        text += (
+            f" on average over the true effects, and {worst.replace('inf', 'no limit')} at worst"
+        )
+    return text

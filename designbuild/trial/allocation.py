@@ -1,32 +1,152 @@
-"""The list of subjects with their sequences."""
+"""The list of subjects with their sequences: "The list" in docs/randomisation.md."""
 
 import hashlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from designbuild.design import Design, Row
+from designbuild.errors import InputError
+from designbuild.trial.parts import split
+from designbuild.trial.plan import STRATUM_FIELD, Plan
 from designbuild.trial.stream import Stream
+
+SPARE = "spare"
+REPLACES = "replaces "
+DETAILS = ("stratum", "block", "role")
+_KIT_CODES = 10**8
 
 
 class Entry(NamedTuple):
+    """A row of the list. `role` is "" for a planned subject, "spare", or "replaces 7"."""
+
     subject: str
     sequence: Row
+    stratum: str = ""
+    block: str = ""
+    role: str = ""
 
 
 @dataclass(frozen=True)
 class Allocation:
     entries: tuple[Entry, ...]
     seed: str
+    plan: Plan
 
     @cached_property
     def checksum(self) -> str:
-        """SHA-256 of the canonical list: a line a subject, with tabs between its cells."""
-        lines = ("\t".join((entry.subject, *entry.sequence)) + "\n" for entry in self.entries)
-        return hashlib.sha256("".join(lines).encode()).hexdigest()
+        return checksum(self.entries)
+
+    @property
+    def planned_rows(self) -> tuple[Row, ...]:
+        return tuple(entry.sequence for entry in self.entries if not entry.role)
+
+    @cached_property
+    def details(self) -> tuple[str, ...]:
+        """Those of DETAILS that this list uses."""
+        return tuple(name for name in DETAILS if any(getattr(e, name) for e in self.entries))
+
+    @cached_property
+    def kits(self) -> list[list[str]]:
+        """A unique code for each entry and period, which says nothing of the treatment."""
+        stream, used = Stream(self.seed, "kits"), set[int]()
+
+        def fresh() -> str:
+            while (code := stream.below(_KIT_CODES)) in used:
+                pass
+            used.add(code)
+            return f"K{code:08}"
+
+        return [[fresh() for _ in entry.sequence] for entry in self.entries]
 
 
-def randomise(design: Design, seed: str) -> Allocation:
-    """Shuffle the subjects. Sorting first makes the list independent of how the design was kept."""
-    rows = Stream(seed, "subjects").shuffled(sorted(design.rows))
-    return Allocation(tuple(Entry(str(i), row) for i, row in enumerate(rows, start=1)), seed)
+def checksum(entries: Iterable[Entry]) -> str:
+    """SHA-256 of the canonical list: a line for each entry, with tabs between its cells."""
+    digest = hashlib.sha256()
+    for entry in entries:
+        details = (f"{name}={text}" for name, text in zip(DETAILS, entry[2:], strict=True) if text)
+        line = "\t".join((entry.subject, *entry.sequence, *details))
+        digest.update(f"{line}\n".encode(errors="replace"))
+    return digest.hexdigest()
+
+
+def randomise(design: Design, seed: str, plan: Plan | None = None) -> Allocation:
+    """Only subjects are shuffled. Sorting first makes the list independent of the rows' order."""
+    plan = plan or Plan()
+    rows, n = sorted(design.rows), design.n
+    if plan.strata:
+        parts = split(rows, [size for _, size in plan.strata], n, Stream(seed, "strata"))
+        strata = dict(zip((name for name, _ in plan.strata), parts, strict=True))
+    else:
+        strata = {"": Stream(seed, "subjects").shuffled(rows)}
+    listing = _Listing(plan)
+    blocks = 0
+    for name, own in strata.items():
+        if not plan.block_sizes:
+            listing.add(own, name)
+            continue
+        stream = Stream(seed, f"blocks/{name}")
+        for block in split(own, list(_block_sizes(len(own), plan.block_sizes, stream)), n, stream):
+            blocks += 1
+            listing.add(block, name, str(blocks))
+    for name, own in strata.items() if plan.spare else ():
+        pool = own * -(-plan.spare // len(own))
+        [spares] = split(pool, [plan.spare], n, Stream(seed, f"spares/{name}"))
+        listing.add(spares, name, role=SPARE)
+    for subject in plan.replace:
+        listing.replace(subject)
+    return Allocation(tuple(listing.entries.values()), seed, plan)
+
+
+def _block_sizes(total: int, sizes: tuple[int, ...], stream: Stream) -> Iterator[int]:
+    """At random, among those that still let whole blocks cover as many subjects as they can."""
+    reachable = [True]
+    for amount in range(1, total + 1):
+        reachable.append(any(size <= amount and reachable[amount - size] for size in sizes))
+    left = covered = max(amount for amount in range(total + 1) if reachable[amount])
+    while left:
+        fitting = [size for size in sizes if size <= left and reachable[left - size]]
+        size = fitting[stream.below(len(fitting))]
+        left -= size
+        yield size
+    if covered < total:
+        yield total - covered
+
+
+class _Listing:
+    """Gives each new row the next subject number."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._issued: Counter[str] = Counter()
+        self._replaced: set[str] = set()
+        self.entries: dict[str, Entry] = {}
+
+    def add(self, rows: list[Row], stratum: str, block: str = "", role: str = "") -> None:
+        plan = self._plan
+        prefix = plan.subject_prefix.replace(STRATUM_FIELD, stratum)
+        for row in rows:
+            subject = f"{prefix}{plan.first_subject + self._issued[prefix]:0{plan.subject_digits}}"
+            if subject in self.entries:
+                raise InputError(
+                    f"Two subjects would both be {subject}. End --subject-prefix with a mark, "
+                    f"as in {STRATUM_FIELD}-."
+                )
+            self._issued[prefix] += 1
+            self.entries[subject] = Entry(subject, row, stratum, block, role)
+
+    def replace(self, subject: str) -> None:
+        if subject not in self.entries:
+            first, *_, last = [*self.entries, *self.entries]
+            raise InputError(
+                f"There is no subject {subject!r} to replace. The list runs from {first} to {last}."
+            )
+        if subject in self._replaced:
+            raise InputError(
+                f"Subject {subject} is replaced already. Name the replacement instead."
+            )
+        self._replaced.add(subject)
+        entry = self.entries[subject]
+        self.add([entry.sequence], entry.stratum, role=REPLACES + subject)

@@ -1,11 +1,9 @@
 """The exact test of whether a design meets the bound."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from designbuild.core import symmetric
-from designbuild.core.certificate import is_optimal_mixture
+from designbuild.core.certificate import is_optimal_mixture, likely_x
 from designbuild.covariance import as_written
 from designbuild.problem import Problem
 from designbuild.verify.matrices import Matrices, completely_symmetric
@@ -19,13 +17,15 @@ def value_at_bound(problem: Problem, n: int, matrices: Matrices) -> float | None
     pass the equivalence theorem.
     """
     traces = np.array([matrices.c11.trace(), matrices.c12.trace(), matrices.c22.trace()])
-    x = symmetric.vertex(problem, traces, flat=Fraction(0))
+    x = symmetric.vertex(problem, traces, flat=likely_x(problem))
     lambda0 = as_written(problem.lambda0)
     kept, cross, nuisance = matrices.c11, matrices.c12, matrices.c22
     if problem.criterion == "lambda":
         nuisance, transposed = matrices.proportional(lambda0)
         kept, cross = matrices.c22, transposed.T
-    if problem.model != "none" and (cross.T + x * nuisance).any():
+    if problem.model == "none":
+        cross = nuisance = 0 * kept
+    if (cross.T + x * nuisance).any():
         return None
     two_eigenvalues = symmetric.has_two_eigenvalues(problem)
     trace_alone = problem.criterion in ("T", "lambda") and not two_eigenvalues

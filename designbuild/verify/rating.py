@@ -48,6 +48,7 @@ class Rating:
     eigenvalues: Floats
     pairwise_variances: Floats
     worst_case_e: float | None
+    worst_pairwise_variance: float
 
     @property
     def mean_pairwise_variance(self) -> float:
@@ -68,10 +69,12 @@ def rate(problem: Problem, design: Design) -> Rating:
         plain = counting.exact_matrices(pairs, build_covariance(None, None, problem.periods))
     information = direct_information(matrices, plain, problem.model, problem.lambda0)
     values = information.values()
-    worst_case_e = None
+    worst_case_e, least_favourable = None, information
     if problem.model == "proportional":
         values["lambda"] = lambda_value(matrices, plain, problem.lambda0)
-        worst_case_e = direct_information(matrices, plain, "classical", 0).values()["E"]
+        # Some τ₀ makes the carryover as harmful as the classical model allows.
+        least_favourable = direct_information(matrices, plain, "classical", 0)
+        worst_case_e = least_favourable.values()["E"]
     scores = {
         name: _score(replace(problem, criterion=name), design.n, value, matrices)
         for name, value in values.items()
@@ -90,6 +93,7 @@ def rate(problem: Problem, design: Design) -> Rating:
         eigenvalues=information.spectra().mean(axis=0),
         pairwise_variances=information.pairwise_variances(),
         worst_case_e=worst_case_e,
+        worst_pairwise_variance=float(least_favourable.pairwise_variances().max()),
     )
 
 

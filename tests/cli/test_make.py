@@ -55,6 +55,40 @@ def test_an_unproved_design_is_never_shown_as_100_percent(cli):
     assert "99.99%" in text and "100%" not in text
 
 
+def test_precision_is_given_on_average_and_at_worst(cli):
+    # 2/29 is the variance when the true effects lie along the difference.
+    assert (
+        f"0.2528 within-subject SDs on average over the true effects, and {(2 / 29) ** 0.5:.4f}"
+        in cli("make --n 36").text
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "warning"),
+    [
+        ("--n 4 -t 5 -p 3 --criterion A", "For some true treatment effects"),
+        ("--n 31 -t 3 -p 2 --criterion lambda", "compares the treatments poorly"),
+        ("--n 5 -t 2", "In period 1 every subject gets"),
+        ("--n 2 -t 2 --model none", "No degrees of freedom"),
+        ("--n 9 --symmetry require", "well short of the bound"),
+    ],
+)
+def test_designs_that_may_surprise_come_with_a_warning(cli, line, warning):
+    assert warning in cli(f"make --effort 0.1 {line}").text
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--n 5 -t 2 --lambda0 -1",
+        "--n 7 -t 5 --lambda0 -1",
+        "--n 9 -t 3 --lambda0 1e-3 --symmetry require",
+    ],
+)
+def test_degenerate_lambda_problems_get_a_design(cli, line):
+    assert cli(f"make -p 2 --criterion lambda --effort 0.1 --json {line}").json["estimable"]
+
+
 def test_size_defaults_follow_each_other(cli):
     assert len(cli("optimum -p 4 --json").json["treatments"]) == 4
     assert cli("optimum --json -t", 'Placebo,"5 mg","0,5 mg",X').json["periods"] == 4
@@ -77,7 +111,7 @@ def test_optimum_shows_weights_and_certificate(cli):
 
 def test_require_exits_1_with_sizes_that_work(cli):
     ran = cli("make --n 35 --symmetry require -o trial.csv")
-    assert ran.code == 1 and "impossible" in ran.err and "36 (about 100% efficient)" in ran.err
+    assert ran.code == 1 and "impossible" in ran.err and "36 (100% efficient)" in ran.err
     assert ran.out == "" and os.listdir() == []
 
 

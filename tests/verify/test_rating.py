@@ -83,6 +83,10 @@ def test_when_all_start_alike_c22_is_zero_and_nothing_breaks():
     assert rating.estimable and rating.scores["lambda"].value == 0
 
 
+def test_such_a_design_can_meet_the_bound():
+    assert rated(oracle.table_of("11 12 13 " * 100)).proof == "bound"
+
+
 def test_a_design_within_rounding_error_of_the_bound_is_not_called_optimal():
     table = np.vstack([np.tile(D1, (2777, 1)), ORDERS])
     rating = rated(table)

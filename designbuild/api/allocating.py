@@ -1,0 +1,180 @@
+"""`allocate`: a trial's randomised lists from any design."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, Unpack
+
+from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
+from designbuild.api.result import RatedDesign
+from designbuild.core.approximate import without_carryover
+from designbuild.errors import InputError, NoDesignError, VerificationError
+from designbuild.files.atomic import FilePath, Output, write_all
+from designbuild.files.blinding import blinding_outputs
+from designbuild.files.csv_writer import write_long
+from designbuild.files.export import ending, list_outputs
+from designbuild.files.json_writer import listing_document
+from designbuild.files.redcap import redcap_outputs
+from designbuild.files.sdtm import sdtm_output
+from designbuild.problem import Problem
+from designbuild.report import findings, list_words
+from designbuild.report.record import Record, verified_record
+from designbuild.trial.allocation import Entry, randomise
+from designbuild.trial.plan import Plan, build_plan
+from designbuild.trial.stream import checked_seed
+
+
+class Lists(RatedDesign):
+    """A design with its subjects randomised.
+
+    Attributes
+    ----------
+    entries
+        The rows of the list, each with subject, sequence, stratum, block and role.
+    seed, checksum
+        What it takes, beside the design and the options, to make and to know this list again.
+    """
+
+    def __init__(self, record: Record, reading: str, notes: list[str]) -> None:
+        super().__init__(record)
+        self.reading: str = reading
+        self.entries: tuple[Entry, ...] = record.listing.entries
+        self.seed: str = record.listing.seed
+        self.checksum: str = record.listing.checksum
+        self.warnings += notes + list_words.warnings(record.listing, self.treatments)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return listing_document(self._record)
+
+    def save(
+        self,
+        *paths: FilePath,
+        long: FilePath | None = None,
+        blinded: FilePath | None = None,
+        key: FilePath | None = None,
+        redcap: FilePath | None = None,
+        redcap_strata: Sequence[str] = (),
+        redcap_field: str | None = None,
+        sdtm: FilePath | None = None,
+        study_id: str | None = None,
+        force: bool = False,
+    ) -> list[str]:
+        """Write all of these files or none, and return their names.
+
+        `paths` are open lists in .xlsx, .csv or .json. With `blinded`, every other file that shows
+        the allocation is private to its owner.
+        """
+        record = self._record
+        if (blinded is None) != (key is None):
+            raise InputError(
+                "--blinded and --key go together: without its key, no kit can be filled."
+            )
+        if redcap is None and (redcap_strata or redcap_field):
+            raise InputError("--redcap-stratum and --redcap-field need --redcap.")
+        if sdtm is None and study_id is not None:
+            raise InputError("--study-id needs --sdtm.")
+        outputs = list_outputs(record, paths)
+        if long is not None:
+            ending(long, (".csv",))
+            outputs.append(Output(long, partial(write_long, record)))
+        if redcap is not None:
+            outputs += redcap_outputs(record, redcap, redcap_strata, redcap_field)
+        if blinded is not None and key is not None:
+            outputs = [output._replace(private=True) for output in outputs]
+            outputs += blinding_outputs(record, blinded, key)
+        if sdtm is not None:
+            outputs.append(sdtm_output(record, sdtm, study_id))
+        write_all(outputs, force)
+        return [str(output.path) for output in outputs]
+
+
+def allocate(
+    source: DesignSource,
+    *,
+    seed: int | str | None = None,
+    strata: Mapping[str, int] | Iterable[str] = (),
+    block_sizes: int | Iterable[int] = (),
+    spare: int = 0,
+    replace: str | Iterable[str] = (),
+    subject_prefix: str = "",
+    first_subject: int = 1,
+    subject_digits: int = 1,
+    keep_list: bool = False,
+    **options: Unpack[SourceOptions],
+) -> Lists:
+    """Randomise subjects to the sequences of a design, as docs/randomisation.md specifies.
+
+    Parameters
+    ----------
+    source, **options
+        As for `check`.
+    strata, block_sizes
+        Split the design into parts, each as period-balanced as can be found.
+    spare
+        Extra rows for each stratum.
+    replace
+        Subjects whose sequences are to be given again under new numbers. Without a seed, this
+        implies `keep_list`.
+    subject_prefix, first_subject, subject_digits
+        If the prefix holds "{stratum}", the numbers start again in each stratum.
+    keep_list
+        Take the seed and the options above from the list that the source records.
+
+    Raises
+    ------
+    InputError, NoDesignError, VerificationError
+    """
+    loaded = load_design(source, options)
+    if loaded.contradictions:
+        raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
+    design, notes = loaded.record.design, list(loaded.findings)
+    plan = build_plan(
+        design.n,
+        strata=strata,
+        block_sizes=block_sizes,
+        spare=spare,
+        replace=replace,
+        subject_prefix=subject_prefix,
+        first_subject=first_subject,
+        subject_digits=subject_digits,
+    )
+    recorded = loaded.own.allocation if loaded.own else None
+    seed = None if seed is None else checked_seed(seed)
+    plain = dataclasses.replace(plan, replace=()) == Plan()
+    its_own_seed = recorded is not None and seed == recorded.seed
+    if keep_list or (plan.replace and (seed is None or (its_own_seed and plain))):
+        if recorded is None or not plain or not (seed is None or its_own_seed):
+            raise InputError(
+                "To keep a list, as --keep-list and --replace do, give the .xlsx or .json that "
+                "records it, and no other list options. Or give the design with the first --seed "
+                "and options."
+            )
+        seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
+    allocation = randomise(design, checked_seed(seed), plan)
+    if recorded is not None and allocation.entries[: len(recorded.entries)] != recorded.entries:
+        notes.append(
+            "This is a new list, not the one recorded in the file; --keep-list keeps that."
+        )
+    problem = _estimable_problem(loaded, options.get("model") is not None, notes)
+    same = loaded.own is not None and loaded.own.problem == problem
+    method = loaded.own.method if loaded.own and same else None
+    return Lists(verified_record(problem, design, method, allocation), loaded.how, notes)
+
+
+def _with_replacements(plan: Plan, subjects: tuple[str, ...]) -> Plan:
+    return dataclasses.replace(plan, replace=plan.replace + subjects)
+
+
+def _estimable_problem(loaded: Loaded, model_stated: bool, notes: list[str]) -> Problem:
+    """A design such as AB/BA, whose file names no model, is taken to assume no carryover."""
+    record = loaded.record
+    if record.rating.estimable:
+        return record.problem
+    if not model_stated and loaded.own is None and findings.is_estimable_without_carryover(record):
+        notes.append(
+            "This design cannot tell treatments from their carryover, so it is rated under "
+            "--model none. It is sound only if a washout rules carryover out."
+        )
+        return without_carryover(record.problem)
+    raise NoDesignError(f"{findings.findings(record)[0]} No list was made.", proved=True)

@@ -1,0 +1,111 @@
+"""From whatever a user hands to `check` or `allocate` to a rated design."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, BinaryIO, TypeAlias, cast
+
+from designbuild.api.options import ProblemOptions, problem_from, refuse_unknown
+from designbuild.api.result import RatedDesign
+from designbuild.design import Design
+from designbuild.errors import InputError
+from designbuild.files.atomic import FilePath
+from designbuild.files.claims import audited
+from designbuild.files.design_reader import Read, read_design, read_rows
+from designbuild.files.layouts.reading import ReadOptions
+from designbuild.files.source import load
+from designbuild.files.stored import Stored
+from designbuild.problem import treatment_labels
+from designbuild.report.record import Record
+from designbuild.verify.rating import rate, repeating_subjects
+
+DesignSource: TypeAlias = FilePath | BinaryIO | RatedDesign | Design | Sequence[Sequence[object]]
+
+
+class SourceOptions(ProblemOptions, ReadOptions, total=False):
+    """The options that state the problem, and those that say how to read a file."""
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """`own` is the record under the problem that came with the design, if one did."""
+
+    record: Record
+    own: Record | None
+    how: str
+    findings: list[str]
+    contradictions: list[str]
+
+
+def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
+    refuse_unknown(options, SourceOptions)
+    stated = {
+        k: v for k, v in options.items() if k in ProblemOptions.__annotations__ and v is not None
+    }
+    labels, count = _stated_treatments(stated.pop("treatments", None))
+    own, contradictions, findings = None, list[str](), list[str]()
+    if isinstance(source, RatedDesign):
+        own, how = source._record, "a result"
+        design = own.design
+    elif isinstance(source, Design):
+        design, how = source, "a Design"
+    else:
+        found = _read(source, options, labels, stated.get("periods"))
+        how = found.how
+        if isinstance(found, Stored):
+            own, contradictions = audited(found)
+            design = own.design
+        else:
+            design, findings = found.design, found.findings
+    if labels is not None and labels != design.treatments:
+        design = Design(labels, design.rows)
+    for name, given, actual in (
+        ("treatments", count, len(design.treatments)),
+        ("periods", stated.get("periods"), design.periods),
+    ):
+        if given not in (None, actual):
+            raise InputError(
+                f"--{name} is {given}, but the design has {actual}. It was read as {how}."
+            )
+    defaults = _still_applying(own.problem.to_dict(), stated) if own else {}
+    size = {"treatments": design.treatments, "periods": design.periods}
+    problem = problem_from(defaults | stated | size)
+    if problem.no_repeats and repeating_subjects(design):
+        findings.append("It breaks --no-repeats, so the bound is the one for all designs.")
+        problem = replace(problem, no_repeats=False)
+    rating = own.rating if own and own.problem == problem else rate(problem, design)
+    return Loaded(Record(problem, design, rating), own, how, findings, contradictions)
+
+
+def _stated_treatments(treatments: Any) -> tuple[tuple[str, ...] | None, int | None]:
+    """Labels, or else only their number."""
+    if treatments is None:
+        return None, None
+    labels = treatment_labels(treatments)
+    is_count = (
+        "," not in treatments
+        if isinstance(treatments, str)
+        else not hasattr(treatments, "__iter__")
+    )
+    return None if is_count else labels, len(labels)
+
+
+def _read(
+    source: Any, options: Mapping[str, Any], labels: tuple[str, ...] | None, periods: int | None
+) -> Read | Stored:
+    reading = cast(
+        ReadOptions, {k: v for k, v in options.items() if k in ReadOptions.__annotations__}
+    )
+    if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
+        return read_design(load(source), reading, labels, periods)
+    return read_rows(source.tolist() if hasattr(source, "tolist") else source, labels, periods)
+
+
+def _still_applying(stored: dict[str, Any], stated: dict[str, Any]) -> dict[str, Any]:
+    """Another model or covariance drops the stored settings that belong to the old one."""
+    dropped = set()
+    if stated.get("model", stored["model"]) != stored["model"]:
+        dropped |= {"criterion", "lambda0"}
+    if "covariance" in stated and str(stated["covariance"]) != stored["covariance"]:
+        dropped.add("rho")
+    return {key: value for key, value in stored.items() if key not in dropped}

@@ -1,0 +1,44 @@
+"""`designbuild check`"""
+
+from typing import Any
+
+import click
+
+from designbuild.cli import options
+from designbuild.cli.terminal import progress_line, show_json, show_text
+from designbuild.errors import VerificationError
+
+
+@click.command()
+@click.argument("file")
+@options.problem_options
+@options.reading_options
+@options.json_option
+def check(file: str, as_json: bool, **request: Any) -> None:
+    """Verify and rate any design.
+
+    FILE is CSV, TSV, text, .xlsx or JSON, or - for standard input. The problem stored in one of
+    designbuild's own files is the default for checking it.
+    """
+    from designbuild.api import checking
+    from designbuild.cli.design_report import show_design, show_notes, show_variances
+
+    with progress_line("checking"):
+        checked = checking.check(options.design_source(file), **request)
+    if as_json:
+        show_json(checked.to_dict())
+    else:
+        show_text(checked.reading, "Read as: ")
+        click.echo()
+        show_design(checked._record)
+        show_variances(checked._record)
+        show_notes("Finding", checked.findings + checked.warnings)
+        if checked._own is not None and not checked.contradictions:
+            listed = checked._own.allocation is not None
+            show_notes(
+                "Stored", ["the claims hold" + ", and so do the checksum and seed." * listed]
+            )
+    if checked.contradictions:
+        raise VerificationError(
+            "\n- ".join([f"{file} contradicts itself:", *checked.contradictions])
+        )

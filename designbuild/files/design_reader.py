@@ -1,0 +1,131 @@
+"""Reading a design from any kind of file."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+from designbuild import validate
+from designbuild.design import Design
+from designbuild.errors import InputError
+from designbuild.files.grid import Grid, cleaned
+from designbuild.files.layouts.choice import read_grid
+from designbuild.files.layouts.long import is_long
+from designbuild.files.layouts.reading import LAYOUTS, Reading, ReadOptions
+from designbuild.files.layouts.table import find_table
+from designbuild.files.source import Source
+from designbuild.files.stored import Stored, is_our_workbook, stored_json, stored_workbook
+from designbuild.files.text_reader import read_text
+from designbuild.files.workbook_reader import WorkbookReader
+
+# Subjects, as many spares, and some titles.
+_MOST_WIDE_LINES = 2 * validate.MAX_SUBJECTS + 1000
+_PLAIN_ROWS = ReadOptions(layout="wide", header=False, subject_column="none", count_column="none")
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\["])')
+
+
+@dataclass(frozen=True)
+class Read:
+    """A user's design, with how the file was read and what is amiss in it."""
+
+    design: Design
+    how: str
+    findings: list[str]
+
+
+def read_design(
+    source: Source, options: ReadOptions, labels: tuple[str, ...] | None, periods: int | None
+) -> Read | Stored:
+    for key, value in options.items():
+        if value is not None:
+            option = f"--{key.replace('_', '-')}"
+            (validate.flag if key == "header" else validate.short_text)(option, value)
+    if options.get("layout") is not None:
+        validate.choice("--layout", options.get("layout"), LAYOUTS)
+    found = _from_workbook(source, options) if source.is_zip else _from_text(source, options)
+    if isinstance(found, Stored):
+        return found
+    return _read(Reading(found, options, labels, periods))
+
+
+def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None) -> Read:
+    """Rows handed over by a program, with one for each subject and nothing else."""
+    if not isinstance(rows, list | tuple):
+        raise InputError(
+            "A design must be a file, a Design, or a list with a row for each subject."
+        )
+    grid = _grid_of_rows(Source("The design", b""), list(rows), "a list")
+    return _read(Reading(grid, _PLAIN_ROWS, labels, periods))
+
+
+def _read(reading: Reading) -> Read:
+    how = reading.grid.how
+    design = read_grid(reading)
+    return Read(design, "; ".join([how, *reading.how]), reading.findings)
+
+
+def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
+    book, wanted = WorkbookReader(source), options.get("sheet")
+    title = None if wanted is None else book.find(str(wanted))
+    if title in (None, "Allocation") and is_our_workbook(book):
+        return stored_workbook(book)
+    if title is not None:
+        return book.grid(title)
+    filled = book.filled_titles()
+    grids = [book.grid(title) for title in filled]
+    designs = [grid for grid in grids if len(grids) == 1 or _is_design(grid, options)]
+    if len(designs) == 1:
+        others = f" (no design in {len(grids) - 1} more)" if len(grids) > 1 else ""
+        return replace(designs[0], how=designs[0].how + others)
+    if not filled:
+        raise source.error("the workbook is empty.")
+    raise source.error(f"it has the sheets {', '.join(filled)}. Choose one with --sheet.")
+
+
+def _is_design(grid: Grid, options: ReadOptions) -> bool:
+    """Or a faulty one: any table of some size counts, lest another sheet be read in its place."""
+    try:
+        read_grid(Reading(grid, options))
+    except InputError:
+        return sum(len(line.cells) > 2 for line in grid.lines) > 2
+    return True
+
+
+def _from_text(source: Source, options: ReadOptions) -> Grid | Stored:
+    if options.get("sheet") is not None:
+        raise source.error("--sheet is for workbooks, and this is not one.")
+    text, _ = source.text(options.get("encoding"))
+    if _JSON.match(text):
+        return _from_json(source, text)
+    if text.count("\n") > _MOST_WIDE_LINES:
+        _require_long(source, text, options)
+    return read_text(source, options.get("encoding"))
+
+
+def _require_long(source: Source, text: str, options: ReadOptions) -> None:
+    """Refuse too many subjects from the top of the file alone, which is quick."""
+    top = Source(source.name, text[: text.rfind("\n", 0, 100_000) + 1].encode())
+    filled = re.compile(rf"(?:[\s,;]*[^\s,;].*\n){{{_MOST_WIDE_LINES}}}+")
+    if not is_long(find_table(Reading(read_text(top), options))) and filled.match(text):
+        raise source.error(f"it has over {validate.MAX_SUBJECTS:,} subjects, which is the limit.")
+
+
+def _from_json(source: Source, text: str) -> Grid | Stored:
+    try:
+        document: Any = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise source.error(f"the JSON is damaged{where}.") from None
+    if isinstance(document, dict) and "format" in document:
+        return stored_json(source, document)
+    rows = document.get("design") if isinstance(document, dict) else document
+    if not isinstance(rows, list) or any(isinstance(row, dict) for row in rows):
+        raise source.error('the JSON must be a list of rows, or have one under "design".')
+    return _grid_of_rows(source, rows, "a JSON list")
+
+
+def _grid_of_rows(source: Source, rows: list[Any], how: str) -> Grid:
+    """Rows that a program made: each a list of cells, or one string."""
+    cells = (row if isinstance(row, list | tuple) else [row] for row in rows)
+    texts = (["" if cell is None else str(cell) for cell in row] for row in cells)
+    return Grid(source, cleaned(enumerate(texts, start=1), guards=False), "row", how)

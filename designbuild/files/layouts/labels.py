@@ -1,0 +1,114 @@
+"""From the rows that were read to a design, refusing labels that are likely mistakes."""
+
+import re
+import unicodedata
+from collections import Counter
+
+from designbuild import validate
+from designbuild.design import Design
+from designbuild.errors import InputError
+from designbuild.files.grid import SHEET_ERRORS
+from designbuild.files.layouts.reading import Reading, Subjects
+from designbuild.files.workbook_reader import DATE
+
+MISSING = frozenset(
+    (
+        "na",
+        "n/a",
+        "nan",
+        "null",
+        "-",
+        "--",
+        "–",
+        "—",
+        ".",
+        "?",
+        "missing",
+        *map(str.casefold, SHEET_ERRORS),
+    )
+)
+_RARE = 4
+
+
+def design_of(reading: Reading, subjects: Subjects) -> Design:
+    grid = reading.grid
+    first_line: dict[str, int] = {}
+    for row, number in dict(
+        zip(reversed(subjects.rows), reversed(subjects.numbers), strict=True)
+    ).items():
+        for label in row:
+            first_line[label] = min(number, first_line.get(label, number))
+    if len(first_line) > validate.MAX_TREATMENTS:
+        raise grid.error(
+            f"read as {reading.how[0]}, it has {len(first_line):,} treatments, and the limit is "
+            f"{validate.MAX_TREATMENTS}. If it was misread, give --layout or name the columns."
+        )
+    meaning = {
+        label: _meaning(reading, label, f"{grid.unit} {at}", first_line)
+        for label, at in first_line.items()
+    }
+    treatments = reading.labels or tuple(sorted(first_line, key=_natural))
+    renamed = {row: tuple(meaning[label] for label in row) for row in set(subjects.rows)}
+    rows = [
+        renamed[row]
+        for row, count in zip(subjects.rows, subjects.counts, strict=True)
+        for _ in range(count)
+    ]
+    try:
+        design = Design(treatments, tuple(rows))
+    except InputError as error:
+        raise grid.error(f"read as {reading.how[0]}, it is not a design. {error}") from None
+    uses = Counter(label for row in rows for label in row)
+    for label, at in first_line.items():
+        if uses[label] == 1 and len(rows) * design.periods >= _RARE * len(treatments):
+            reading.findings.append(f"{label!r} occurs only once, in {grid.unit} {at}: a typo?")
+    return design
+
+
+def _meaning(reading: Reading, label: str, where: str, others: dict[str, int]) -> str:
+    grid = reading.grid
+    if label == DATE:
+        raise grid.error(
+            f"{where} has a date for a treatment. Format the cells as text, and retype them."
+        )
+    if reading.labels:
+        matches = (
+            [label]
+            if label in reading.labels
+            else [k for k in reading.labels if _alike(k) == _alike(label)]
+        )
+        if len(matches) != 1:
+            raise grid.error(
+                f"{where} has {label!r}, which is not among the --treatments "
+                f"{', '.join(reading.labels)}."
+            )
+        return matches[0]
+    if reading.confirmed and label.casefold() in MISSING:
+        return label
+    if not label or label.casefold() in MISSING:
+        raise grid.error(
+            f"{where} has {label!r} for a treatment. Fill in the planned one; if that is its "
+            "label, list the labels with --treatments."
+        )
+    for other, at in others.items():
+        if other != label and _alike(other) == _alike(label):
+            raise grid.error(
+                f"{where} has {label!r}, but {grid.unit} {at} has {other!r}. Spell a treatment one "
+                "way, or list the labels with --treatments."
+            )
+    return label
+
+
+def _alike(label: str) -> str:
+    """The same for labels that differ only in case, spaces, accents or the padding of a number."""
+    plain = unicodedata.normalize("NFKD", label).casefold()
+    plain = "".join(c for c in plain if not unicodedata.combining(c) and c != " ")
+    return re.sub(r"^0*(\d+)([.,]0+)?$", r"\1", plain)
+
+
+def _natural(label: str) -> list[tuple[int, str]]:
+    """So that 5 mg comes before 10 mg."""
+    return [
+        (len(part), part) if part.isdecimal() else (10**6, part)
+        for part in re.findall(r"\d+|\D+", label)
+    ]

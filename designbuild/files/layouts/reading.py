@@ -1,0 +1,58 @@
+"""What a user may say about a file, and what comes of reading it."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypedDict
+
+from designbuild.design import Row
+
+if TYPE_CHECKING:
+    from designbuild.files.grid import Grid
+
+LAYOUTS = ("wide", "periods-in-rows", "long", "sequences")
+# Given for a column's name, says that the file has no such column.
+NO_COLUMN = "none"
+
+
+class ReadOptions(TypedDict, total=False):
+    """Each is the command's option of the same name. Columns go by title, or by number from 1."""
+
+    layout: str | None
+    sheet: str | None
+    encoding: str | None
+    header: bool | None
+    subject_column: str | None
+    period_column: str | None
+    treatment_column: str | None
+    sequence_column: str | None
+    count_column: str | None
+    period_columns: str | None
+
+
+@dataclass
+class Reading:
+    """One reading of a grid. `labels` and `periods` are what the user stated, if anything.
+
+    `how` gathers what the user is told about the reading, and `findings` what is amiss in the file.
+    """
+
+    grid: "Grid"
+    options: ReadOptions
+    labels: tuple[str, ...] | None = None
+    periods: int | None = None
+    how: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    # Whether a second column spells out the same sequences, so that odd labels are no typos.
+    confirmed: bool = False
+
+    @property
+    def layout(self) -> str | None:
+        return self.options.get("layout")
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """Each row stands for `counts` subjects, and comes from the line with that number."""
+
+    rows: list[Row]
+    counts: list[int]
+    numbers: list[int]

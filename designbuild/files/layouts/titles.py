@@ -1,0 +1,104 @@
+"""What a column's title says about it, in English and a few neighbouring languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+# For each role, its titles from the most to the least telling; tiers are parted by bars.
+_ROLES = {
+    "subject": "usubjid | subject subj subjid participant patient volunteer sujet proband sujeto "
+    "paciente soggetto panelist panellist assessor judge consumer taster animal cow person "
+    "individual respondent | id pid ptid record rand randomisation randomization unit # no nr num",
+    "period": "period per prd aperiod periode periodo | phase session occasion position serving "
+    "visit visitnum epoch | order day week time round stage",
+    "treatment": "treatment trt treat tmt tx rx trtp traitement behandlung tratamiento trattamento "
+    "| trta extrt formulation drug product sample condition intervention diet | dose form",
+    "sequence": "sequence seq sequences trtseq trtseqp treatmentsequence sequenz secuencia "
+    "sequenza reihenfolge | order ordre treatmentorder trtseqa",
+    "count": "count counts freq frequency nsubjects nsubj nofsubjects numberofsubjects "
+    "noofsubjects subjectcount replicates replications reps copies effectif anzahl | n subjects "
+    "patients participants number",
+    "stratum": "stratum strata site center centre siteid square cohort",
+    "role": "role",
+    "other": "block group arm pattern note notes comment comments remark remarks status date sex "
+    "gender age name initials carryover kit",
+}
+_TIERS = {role: [set(tier.split()) for tier in words.split("|")] for role, words in _ROLES.items()}
+_PERIOD_STEMS = set.union(*_TIERS["period"], *_TIERS["treatment"], {"pos", "trial", "test"})
+# Stems that as often number something else, such as products or the columns of a data frame.
+_WEAK_STEMS = {"", "p", "t", "v", "x", "c", "d", "w", "col", "column", "var"}
+_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
+_ROMAN = "i ii iii iv v vi vii viii ix x xi xii"
+_NUMBER_WORDS = {
+    word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 1)
+}
+_BRACKETED = re.compile(r"(?<=\w)\s*[(\[].*?[)\]]")
+_SUFFIX = re.compile(r"(?<=...)(number|num|no|nr|id|code|name|label)$")
+
+
+class Numbered(NamedTuple):
+    """A title such as "Period 2": its words, and its number."""
+
+    stem: str
+    number: int
+
+    @property
+    def says_period(self) -> bool:
+        return (
+            any(self.stem.startswith(s) or self.stem.endswith(s) for s in ("period", "treatment"))
+            or self.stem in _PERIOD_STEMS
+        )
+
+    @property
+    def may_be_period(self) -> bool:
+        return self.says_period or self.stem in _WEAK_STEMS
+
+    @property
+    def says_subject(self) -> bool:
+        return self.stem == "s" or any(
+            tier(self.stem, role) is not None for role in ("subject", "sequence")
+        )
+
+
+def _words(title: str) -> list[str]:
+    plain = unicodedata.normalize("NFKD", _BRACKETED.sub("", title)).casefold()
+    return re.findall(r"[^\W\d_]+|\d+|#", "".join(c for c in plain if not unicodedata.combining(c)))
+
+
+@lru_cache(maxsize=4096)
+def tier(title: str, role: str) -> int | None:
+    """How telling the title is for the role, from 0 for the most; None if it is not."""
+    key = "".join(_words(title))
+    keys = {key, _SUFFIX.sub("", key), key.rstrip("#")}
+    return next((rank for rank, words in enumerate(_TIERS[role]) if keys & words), None)
+
+
+def has_role(title: str) -> bool:
+    return any(tier(title, role) is not None for role in _TIERS)
+
+
+@lru_cache(maxsize=4096)
+def numbered(title: str) -> Numbered | None:
+    words = _words(re.sub(r"(?i)(?<=\d)(st|nd|rd|th|\.0+)\b", "", title))
+    digits = [word for word in words if word.isdecimal() and len(word) < 10]
+    spelt = [word for word in words if word in _NUMBER_WORDS]
+    if len(digits) > 1 or not (digits or spelt):
+        return None
+    word = digits[0] if digits else spelt[-1]
+    words.remove(word)
+    if digits:
+        return Numbered("".join(words), -int(word) if re.search(r"(^|\s)-\d", title) else int(word))
+    return Numbered("".join(words) or ("period" if len(word) > 4 else ""), _NUMBER_WORDS[word])
+
+
+def shape(cell: str) -> str:
+    """The same for cells that differ only in their numbers."""
+    return re.sub(r"\d+", "9", cell)
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether the cells are whole numbers that rise one by one."""
+    if not all(cell.isdecimal() and len(cell) < 15 for cell in cells):
+        return False
+    return len(cells) > 1 and all(int(c) == int(cells[0]) + i for i, c in enumerate(cells))

@@ -1,0 +1,80 @@
+"""Running independent jobs on several cores, behind the standard executor interface."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from designbuild import validate
+
+_MOST_WORKERS = 1024
+
+Job = TypeVar("Job")
+Answer = TypeVar("Answer")
+
+
+class _InlineExecutor(Executor):
+    """Runs each job as it is submitted."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        try:
+            future.set_result(fn(*args, **kwargs))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+def worker_count(workers: int | None) -> int:
+    """None stands for all the cores that this process may use."""
+    if workers is not None:
+        return validate.whole_number("--workers", workers, 1, _MOST_WORKERS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_executor(workers: int) -> Iterator[Executor]:
+    """Leaving stops the workers at once, and so does the death of this process."""
+    if workers == 1:
+        yield _InlineExecutor()
+        return
+    context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline,))
+    try:
+        yield pool
+    finally:
+        held.close()
+        pool.shutdown(cancel_futures=True)
+
+
+def finished(
+    executor: Executor, work: Callable[[Job], Answer], jobs: Iterable[Job], width: Callable[[], int]
+) -> Iterator[tuple[Job, Future[Answer]]]:
+    """Each job with its future, as they end. Only `width()` jobs are out at a time."""
+    waiting, running = iter(jobs), dict[Future[Answer], Job]()
+    while True:
+        for job in islice(waiting, max(width() - len(running), 0)):
+            running[executor.submit(work, job)] = job
+        if not running:
+            return
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future
+
+
+def _start_worker(lifeline: Any) -> None:
+    # Ctrl-C reaches the whole process group; the parent alone deals with it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        try:
+            lifeline.poll(None)
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()

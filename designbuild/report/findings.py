@@ -1,0 +1,88 @@
+"""What is wrong with a design, in plain words."""
+
+from collections import defaultdict
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from designbuild.core.approximate import without_carryover
+from designbuild.report.record import Record
+from designbuild.report.words import counted, listed
+from designbuild.verify.rating import rate
+
+
+def flaws(record: Record) -> dict[str, Any]:
+    """As JSON values. A period is unbalanced if its counts differ by more than n makes them."""
+    labels, rating = record.problem.treatments, record.rating
+    follows = rating.carryover_counts
+    return {
+        "unbalanced_periods": (
+            np.flatnonzero(np.ptp(rating.period_counts, axis=1) > 1) + 1
+        ).tolist(),
+        "missing_pairs": [
+            [labels[a], labels[b]]
+            for a, b in permutations(range(len(labels)), 2)
+            if not follows[a, b]
+        ],
+        "comparable_groups": _comparable_groups(record),
+    }
+
+
+def findings(record: Record) -> list[str]:
+    found, lines = flaws(record), []
+    if not record.rating.estimable:
+        lines.append(_not_estimable(record, found["comparable_groups"]))
+    for period in found["unbalanced_periods"]:
+        by_count = defaultdict(list)
+        counts = record.rating.period_counts[period - 1].tolist()
+        for label, count in zip(record.problem.treatments, counts, strict=True):
+            by_count[count].append(label)
+        uses = (f"{listed(by_count[c], 30)} {_times(c)}" for c in sorted(by_count, reverse=True))
+        lines.append(f"Period {period} is unbalanced: it has {'; '.join(uses)}.")
+    if found["missing_pairs"]:
+        pairs = listed((f"{first}→{then}" for first, then in found["missing_pairs"]), 30)
+        verb = "never occurs" if len(found["missing_pairs"]) == 1 else "never occur"
+        lines.append(f"In successive periods, {pairs} {verb}.")
+    follows = record.rating.carryover_counts[~np.eye(record.problem.t, dtype=bool)]
+    if np.ptp(follows) > 1:
+        lines.append(
+            f"Carryover is uneven: one treatment follows another from {follows.min():,} to "
+            f"{follows.max():,} times."
+        )
+    return lines
+
+
+def is_estimable_without_carryover(record: Record) -> bool:
+    return rate(without_carryover(record.problem), record.design).estimable
+
+
+def _times(count: int) -> str:
+    return {0: "never", 1: "once", 2: "twice"}.get(count) or counted(count, "time")
+
+
+def _comparable_groups(record: Record) -> list[list[str]]:
+    """Treatments can be compared within a group, and not across groups."""
+    labels, finite = record.problem.treatments, np.isfinite(record.rating.pairwise_variances)
+    if finite.all():
+        return [list(labels)]
+    import networkx  # slow to load
+
+    components = networkx.connected_components(networkx.from_numpy_array(finite))
+    return [[labels[index] for index in group] for group in sorted(map(sorted, components))]
+
+
+def _not_estimable(record: Record, groups: list[list[str]]) -> str:
+    model = f"the {record.problem.model} model"
+    if len(groups) == 1:
+        return "The carryover proportion lambda is not estimable."
+    if len(groups) == record.problem.t:
+        text = f"Nothing is estimable under {model}: no two treatments can be compared."
+    else:
+        named = " | ".join(", ".join(group) for group in groups)
+        text = f"Under {model}, treatments cannot be compared across these groups: {named}."
+    if record.problem.model != "none" and is_estimable_without_carryover(record):
+        text += (
+            " They are confounded with carryover; if a washout rules that out, use --model none."
+        )
+    return text

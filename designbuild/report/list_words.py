@@ -1,0 +1,69 @@
+"""A randomised list in plain words. Nothing here tells any subject's treatment."""
+
+from collections import defaultdict
+
+from designbuild.design import Row
+from designbuild.report.words import counted, listed
+from designbuild.trial.allocation import SPARE, Allocation
+
+
+def summary(allocation: Allocation) -> list[tuple[str, str]]:
+    plan, entries = allocation.plan, allocation.entries
+    ranges = defaultdict(list)
+    for entry in entries:
+        if entry.role in ("", SPARE):
+            ranges[entry.role, entry.stratum].append(entry.subject)
+
+    def spans(role: str) -> str:
+        return listed(
+            " to ".join(dict.fromkeys((own[0], own[-1]))) + (f" ({stratum})" if stratum else "")
+            for (kind, stratum), own in ranges.items()
+            if kind == role
+        )
+
+    facts = [("Subjects", spans(""))]
+    if plan.block_sizes:
+        blocks = counted(len(_parts(allocation, "block")), "block")
+        facts.append(("Blocks", f"{blocks} of {listed(plan.block_sizes, joint='or')}"))
+    if plan.spare:
+        facts.append(("Spares", spans(SPARE)))
+    if plan.replace:
+        facts.append(
+            ("Replaced", listed(f"{e.subject} {e.role}" for e in entries[-len(plan.replace) :]))
+        )
+    return facts
+
+
+def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
+    found, sizes, t = [], allocation.plan.block_sizes, len(treatments)
+    if odd := [size for size in sizes if size % t]:
+        found.append(
+            f"A block of {listed(odd, joint='or')} cannot hold the {t} treatments equally often. "
+            f"Use a multiple of {t}."
+        )
+    short = [name for name, rows in _parts(allocation, "block").items() if len(rows) not in sizes]
+    if short:
+        found.append(f"Whole blocks do not cover all subjects: block {listed(short)} is short.")
+    for kind in ("stratum", "block"):
+        uneven = [
+            name for name, rows in _parts(allocation, kind).items() if _uneven(rows, treatments)
+        ]
+        if uneven:
+            found.append(
+                f"In {kind} {listed(uneven)}, some period's treatment counts differ by more than "
+                "1: no better split of this design was found."
+            )
+    return found
+
+
+def _parts(allocation: Allocation, kind: str) -> dict[str, list[Row]]:
+    parts = defaultdict(list)
+    for entry in allocation.entries:
+        if getattr(entry, kind) and not entry.role:
+            parts[getattr(entry, kind)].append(entry.sequence)
+    return parts
+
+
+def _uneven(rows: list[Row], treatments: tuple[str, ...]) -> bool:
+    by_period = ([cells.count(label) for label in treatments] for cells in zip(*rows, strict=True))
+    return any(max(counts) - min(counts) > 1 for counts in by_period)

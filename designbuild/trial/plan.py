@@ -1,0 +1,99 @@
+"""How a design is to be turned into a list: strata, blocks, spares and subject numbers."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from designbuild import validate
+from designbuild.errors import InputError
+
+MAX_STRATA = 1_000
+_MOST_BLOCK_SIZES = 20
+STRATUM_FIELD = "{stratum}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Made by `build_plan`. The default shuffles all subjects together and numbers them from 1."""
+
+    strata: tuple[tuple[str, int], ...] = ()
+    block_sizes: tuple[int, ...] = ()
+    spare: int = 0
+    replace: tuple[str, ...] = ()
+    subject_prefix: str = ""
+    first_subject: int = 1
+    subject_digits: int = 1
+
+    def to_dict(self) -> dict[str, Any]:
+        """The options of `build_plan` that give this plan, as JSON values."""
+        return {
+            "strata": [list(stratum) for stratum in self.strata],
+            "block_sizes": list(self.block_sizes),
+            "spare": self.spare,
+            "replace": list(self.replace),
+            "subject_prefix": self.subject_prefix,
+            "first_subject": self.first_subject,
+            "subject_digits": self.subject_digits,
+        }
+
+
+def build_plan(
+    n: int,
+    *,
+    strata: Any = (),
+    block_sizes: Any = (),
+    spare: Any = 0,
+    replace: Any = (),
+    subject_prefix: Any = "",
+    first_subject: Any = 1,
+    subject_digits: Any = 1,
+) -> Plan:
+    most = validate.MAX_SUBJECTS
+    sizes = {validate.whole_number("--block-size", size, 2, most) for size in _each(block_sizes)}
+    if len(sizes) > _MOST_BLOCK_SIZES:
+        raise InputError(f"Give at most {_MOST_BLOCK_SIZES} different block sizes.")
+    plan = Plan(
+        _strata(n, strata),
+        tuple(sorted(sizes)),
+        validate.whole_number("--spare", spare, 0, most),
+        tuple(validate.short_text("--replace", subject) for subject in _each(replace)),
+        "" if subject_prefix == "" else validate.short_text("--subject-prefix", subject_prefix),
+        validate.whole_number("--first-subject", first_subject, 0, 10**12),
+        validate.whole_number("--subject-digits", subject_digits, 1, 15),
+    )
+    if plan.spare * max(len(plan.strata), 1) + len(plan.replace) > most:
+        raise InputError(f"The spares and replacements together must be at most {most:,}.")
+    if STRATUM_FIELD in plan.subject_prefix and not plan.strata:
+        raise InputError(f"--subject-prefix has {STRATUM_FIELD}, but there is no --stratum.")
+    return plan
+
+
+def _each(values: Any) -> list[Any]:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
+def _strata(n: int, given: Any) -> tuple[tuple[str, int], ...]:
+    strata: dict[str, int] = {}
+    for entry in given.items() if isinstance(given, Mapping) else _each(given):
+        pair = _name_and_size(entry) if isinstance(entry, str) else _each(entry)
+        if len(pair) != 2:
+            raise InputError(f"--stratum must be NAME=SIZE, such as North=18, not {entry!r}.")
+        name = validate.short_text("A stratum's name", pair[0])
+        if name in strata:
+            raise InputError(f"The stratum {name!r} is named twice.")
+        strata[name] = validate.whole_number(f"The size of stratum {name!r}", pair[1], 1, n)
+    if len(strata) > MAX_STRATA:
+        raise InputError(f"There can be at most {MAX_STRATA:,} strata.")
+    if strata and sum(strata.values()) != n:
+        raise InputError(
+            f"The strata add up to {sum(strata.values()):,} subjects, but the design has {n:,}. "
+            "Change the sizes, or make a design for that n."
+        )
+    return tuple(strata.items())
+
+
+def _name_and_size(text: str) -> list[Any]:
+    name, mark, size = text.rpartition("=")
+    return [name, int(size)] if mark and size.strip().isdecimal() and len(size) < 20 else []

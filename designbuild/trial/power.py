@@ -1,0 +1,36 @@
+"""The power of a two-sided t test of one difference of treatments."""
+
+import math
+from bisect import bisect_left
+
+from designbuild.core.approximate import approximate_optimum, classical, without_carryover
+from designbuild.core.existence import fewest_subjects
+from designbuild.problem import Problem
+from designbuild.validate import MAX_SUBJECTS
+
+
+def power_of(delta: float, standard_error: float, df: int, alpha: float) -> float | None:
+    """From the noncentral t distribution. None where there is no test."""
+    if df < 1 or not math.isfinite(standard_error):
+        return None
+    from scipy.special import nctdtr, stdtrit  # slow to load
+
+    critical, shift = -stdtrit(df, alpha / 2), abs(delta) / standard_error
+    # Far out in a tail the function gives NaN, for a probability that is 0 to working precision.
+    upper, lower = (float(nctdtr(df, shift, x)) for x in (critical, -critical))
+    return min(1 - (0 if math.isnan(upper) else upper) + (0 if math.isnan(lower) else lower), 1.0)
+
+
+def fewest_for_power(problem: Problem, delta: float, sd: float, alpha: float, power: float) -> int:
+    """No design with fewer subjects has this power for its worst pair; past the limit if none has.
+
+    The worst variance is at least the mean one, which is 2/Φ_A, and Φ_A has its bound.
+    """
+    linear = without_carryover(problem) if problem.model == "none" else classical(problem)
+    bound, sizes = approximate_optimum(linear).bound, range(MAX_SUBJECTS + 1)
+
+    def may_reach(n: int) -> bool:
+        df = (n - 1) * (problem.periods - 1) - (problem.t - 1)
+        return (power_of(delta, sd * math.sqrt(2 / (n * bound)), df, alpha) or 0) >= power
+
+    return bisect_left(sizes, True, lo=fewest_subjects(problem), key=may_reach)
