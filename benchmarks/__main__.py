@@ -2,13 +2,14 @@
 
 import sys
 
-from benchmarks import orbits, quality, scale, startup
+from benchmarks import orbits, quality, scale, startup, trial
 from benchmarks.measure import missed
 
 SECTIONS = {
     "startup": startup.run,
     "quality": quality.run,
     "scale": scale.run,
+    "trial": trial.run,
     "orbits": orbits.run,
 }
 

@@ -23,8 +23,13 @@ class Design(Sequence[Row]):
     rows: tuple[Row, ...]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "treatments", validate.labels(self.treatments))
-        object.__setattr__(self, "rows", tuple(map(tuple, self.rows)))
+        given, rows = tuple(self.treatments), tuple(map(tuple, self.rows))
+        labels = validate.labels(given)
+        if labels != given:
+            tidied = dict(zip(given, labels, strict=True))
+            rows = tuple(tuple(tidied.get(label, label) for label in row) for row in rows)
+        object.__setattr__(self, "treatments", labels)
+        object.__setattr__(self, "rows", rows)
         validate.whole_number("The number of subjects", self.n, 1, validate.MAX_SUBJECTS)
         validate.whole_number("The number of periods", self.periods, 2, validate.MAX_PERIODS)
         known = set(self.treatments)

@@ -10,7 +10,7 @@ from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.files import about
-from designbuild.files.layouts.strings import spelling
+from designbuild.files.layouts.strings import spells_out
 from designbuild.files.stored import Stored
 from designbuild.problem import Problem, build_problem
 from designbuild.report.record import Record
@@ -95,7 +95,7 @@ def _edited_rows(stored: Stored) -> Iterator[str]:
         yield "The list does not have its stored checksum: it has been edited or reordered."
     if stored.names is not None:
         pairs = {(name, entry.sequence) for name, entry in zip(stored.names, entries, strict=False)}
-        wrong = {pair for pair in pairs if spelling(pair[:1]) != spelling(pair[1])}
+        wrong = {pair for pair in pairs if not spells_out(*pair)}
         named = zip(stored.names, entries, strict=False)
         who = [entry.subject for name, entry in named if (name, entry.sequence) in wrong]
         if who:

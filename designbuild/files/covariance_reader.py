@@ -88,18 +88,24 @@ def _is_matrix_row(cells: list[str]) -> bool:
 
 def _without_labels(lines: list[Line]) -> list[Line]:
     """Period numbers count as labels only where the matrix would not be square with them."""
-    width = len(lines[-1].cells)
+    if len(lines) > 2 and _is_title(lines[0].cells) and _is_number(lines[-1].cells[0]):
+        lines = lines[1:]
+    while len(lines) > 1 and not _is_matrix_row(lines[0].cells):
+        lines = lines[1:]
     first = lines[0].cells
     corner = not _is_number(first[0])
     if _counts_up(first[1:] if corner else first) and (corner or len(first) == len(lines) - 1):
         lines = lines[1:] or lines
-    elif len(lines) > 2 and len(first) == 2 and corner and width not in (2, len(lines) + 1):
-        lines = lines[1:]  # a title such as "Study 12"
     column = [line.cells[0] for line in lines]
     named = all(cell and not _is_number(cell) for cell in column)
     if named or (_counts_up(column) and len(lines[-1].cells) == len(lines) + 1):
         return [Line(number, cells[1:]) for number, cells in lines]
     return lines
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Such as "Study 12", where spaces part the cells."""
+    return len(cells) == 2 and cells[0].isalpha() and len(cells[0]) > 3 and cells[1].isdecimal()
 
 
 def _counts_up(cells: list[str]) -> bool:

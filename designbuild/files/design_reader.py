@@ -85,10 +85,9 @@ def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
 def _is_design(grid: Grid, options: ReadOptions) -> bool:
     """Or a faulty one: any table of some size counts, lest another sheet be read in its place."""
     try:
-        read_grid(Reading(grid, options))
+        return read_grid(Reading(grid, options)).n > 1
     except InputError:
         return sum(len(line.cells) > 2 for line in grid.lines) > 2
-    return True
 
 
 def _from_text(source: Source, options: ReadOptions) -> Grid | Stored:

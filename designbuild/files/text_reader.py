@@ -11,7 +11,8 @@ from designbuild.validate import MAX_SUBJECTS
 # By rank: commas come late, since they also turn up inside cells, as in "0,5 mg".
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_QUOTED = re.compile(r'"[^"]*"')
+# Marks part no cells inside quotation marks, or in R's [1,] and [,1].
+_QUOTED = re.compile(r'"[^"]*"|\[\d*,\d*\]')
 _COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//).*$", re.MULTILINE)
 _END_COMMENT = re.compile(r"[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
 _ALIGNED = re.compile(r" {2,}")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from designbuild.design import Row
 from designbuild.files.layouts.reading import Reading
-from designbuild.files.layouts.strings import spelling
+from designbuild.files.layouts.strings import spelling, spells_out
 
 
 def require_agreement(
@@ -13,7 +13,7 @@ def require_agreement(
 ) -> bool:
     """True if the column spells the sequences out; else it holds codes, one for each sequence."""
     pairs = Counter(pair for pair in zip(stated, rows, strict=True) if pair[0])
-    spelt = {pair for pair in pairs if spelling([pair[0]]) == spelling(pair[1])}
+    spelt = {pair for pair in pairs if spells_out(*pair)}
     letters = set(spelling([label for _, row in pairs for label in row]))
     # Even if most disagree, strings made of the labels' own letters are meant as sequences.
     spells = bool(pairs) and 2 * sum(
@@ -32,5 +32,6 @@ def require_agreement(
                 f"{name} is in sequence {code}, but gets {', '.join(row)}{others}. Mend the file, "
                 "or ignore the column with --sequence-column none."
             )
-    reading.confirmed = spells and all(stated)
+    literal = all(label in code for code, row in pairs for label in row)
+    reading.confirmed = spells and literal and all(stated)
     return spells

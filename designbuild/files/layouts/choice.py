@@ -22,13 +22,17 @@ def read_grid(reading: Reading) -> Design:
         name, subjects = "long, a row for each subject and period", read_long(table)
     elif _has_periods_in_rows(table):
         name, subjects = "a row for each period", read_wide(_transposed(table))
-    elif len(table.body) == 1 and not table.header and table.width > 1:
+    elif len(table.body) == 1 and not table.header and _holds_strings(table.body[0].cells):
         name, subjects = "one row of sequences", read_wide(_transposed(table))
     else:
         name, subjects = "a row for each subject or sequence", read_wide(table)
         _refuse_other_readings(table, subjects)
     reading.how.insert(0, name)
     return design_of(reading, subjects)
+
+
+def _holds_strings(cells: list[str]) -> bool:
+    return len(cells) > 1 and len(set(map(len, cells))) == 1 and len(cells[0]) > 1
 
 
 def _without_reserves(table: Table) -> Table:
@@ -103,8 +107,7 @@ def _transposed(table: Table) -> Table:
 def _refuse_other_readings(table: Table, subjects: Subjects) -> None:
     """A bare table is read as wide only if no other layout is as likely."""
     reading, rows = table.reading, subjects.rows
-    across = [titles.numbered(title) for title in table.header]
-    told = any(map(titles.has_role, table.header)) or any(p and p.says_period for p in across)
+    told = titles.are_telling(table.header)
     told |= any(value is not None for key, value in reading.options.items() if "column" in key)
     if reading.layout or told or table.width < len(rows[0]):
         return

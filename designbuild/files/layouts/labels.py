@@ -59,6 +59,18 @@ def design_of(reading: Reading, subjects: Subjects) -> Design:
     except InputError as error:
         raise grid.error(f"read as {reading.how[0]}, it is not a design. {error}") from None
     uses = Counter(label for row in rows for label in row)
+    for row, count in design.sequences.items():
+        alone = count == 1 and all(uses[label] == row.count(label) for label in row)
+        if (
+            alone
+            and len(set(row)) > 1
+            and design.n > 2
+            and not (reading.labels or reading.confirmed)
+        ):
+            raise grid.error(
+                f"{grid.unit} {first_line[row[0]]} shares no treatment with the others. If it is a "
+                "title or a note, remove it; if not, list the labels with --treatments."
+            )
     for label, at in first_line.items():
         if uses[label] == 1 and len(rows) * design.periods >= _RARE * len(treatments):
             reading.findings.append(f"{label!r} occurs only once, in {grid.unit} {at}: a typo?")
@@ -83,7 +95,7 @@ def _meaning(reading: Reading, label: str, where: str, others: dict[str, int]) -
                 f"{', '.join(reading.labels)}."
             )
         return matches[0]
-    if reading.confirmed and label.casefold() in MISSING:
+    if reading.confirmed and label:
         return label
     if not label or label.casefold() in MISSING:
         raise grid.error(

@@ -34,6 +34,7 @@ _BETWEEN = re.compile(r"[\s→|>/;,–_:.-]*")
 _WORD = re.compile(r"[A-ZÀ-Þ][a-zß-ÿ]*\d*")
 _WORD_OR_STRAY = re.compile(_WORD.pattern + "|.")
 _LETTER_AND_DIGITS = re.compile(r"\D\d*")
+_DECIMAL_MARK = re.compile(r"(?<=\d)[.,](?=\d)")
 _BRACKETS = re.compile(r"^[(\[<⟨](.*)[)\]>⟩]$")
 
 Splitter = Callable[[str], Sequence[str]]
@@ -42,6 +43,15 @@ Splitter = Callable[[str], Sequence[str]]
 def spelling(parts: Sequence[str]) -> str:
     """What is left of a sequence without its separators; equal for every way to write it."""
     return re.sub(r"[\W_]+", "", "".join(parts)).casefold()
+
+
+def spells_out(text: str, row: Row) -> bool:
+    """Whether the text is these labels in order, with only separators between them."""
+    if spelling([text]) != spelling(row):
+        return False
+    # Signs count too, or +1 would pass for -1.
+    rest = iter(text.casefold())
+    return all(mark in rest for mark in "".join(row).casefold().replace(" ", ""))
 
 
 def split_strings(reading: Reading, lines: Sequence[Line], column: int) -> list[Row]:
@@ -104,9 +114,11 @@ def _parses(text: str, labels: Collection[str], any_case: bool) -> list[Row]:
 
 def _likely_splitter(texts: list[str]) -> Splitter:
     """By the mark that most strings hold; else at capitals or letters, which keep their digits."""
-    for mark in _MARKS:
-        if 2 * sum(mark in text for text in texts) > len(texts):
-            return partial(str.split, sep=mark)
+    # The comma of "0,5 mg" parts no periods, unless nothing else does.
+    for seen in ([_DECIMAL_MARK.sub("", text) for text in texts], texts):
+        for mark in _MARKS:
+            if 2 * sum(mark in text for text in seen) > len(texts):
+                return partial(str.split, sep=mark)
     if 2 * sum("".join(_WORD.findall(text)) == text for text in texts) > len(texts):
         return _WORD_OR_STRAY.findall
     return list if any(text[:1].isdigit() for text in texts) else _LETTER_AND_DIGITS.findall

@@ -114,7 +114,8 @@ def find_table(reading: Reading) -> Table:
     ):
         at = start
     header, body = ([], lines[start:]) if at is None else (lines[at].cells, lines[at + 1 :])
-    body = [line for line in body if line.cells != header]
+    if titles.are_telling(header):
+        body = [line for line in body if line.cells != header]
     skipped = lines[:start]
     while len(body) > 1 and _is_footer(body[-1], body[:-1][-_SAMPLE:]):
         skipped.append(body.pop())
@@ -145,14 +146,24 @@ def _titled_header(reading: Reading, lines: list[Line], uses: Counter[str]) -> i
         score = sum(titles.has_role(cell) or cell.casefold() in named for cell in own)
         periods = [n for cell in own if (n := titles.numbered(cell)) and n.says_period]
         score += len(periods) * (len(periods) > 1)
+        score += (
+            not line.cells[0]
+            and titles.counts_up(line.cells[1:])
+            and int(line.cells[1]) < 2
+            and _first_column_is_full(lines[place + 1 :])
+        )
         following = [len(other.cells) for other in lines[place + 1 : place + 6]]
         numbers = sum(titles.numbered(cell) is not None for cell in cells)
         fits = bool(following) and len(line.cells) >= min(following) - 1 and len(cells) > 0
         if score and fits and 3 * (score + numbers) >= len(cells) and score + numbers > best_score:
             best, best_score = place, score + numbers
-        elif not score and len(own) < len(cells) and len(cells) > 1:
+        elif not score and len(own) < len(cells) and not _PROSE.search(" ".join(own)):
             break
     return best
+
+
+def _first_column_is_full(lines: list[Line]) -> bool:
+    return all(line.cells[0] for line in lines[:_SAMPLE])
 
 
 def _after_titles(lines: list[Line], uses: Counter[str]) -> int:
@@ -162,15 +173,27 @@ def _after_titles(lines: list[Line], uses: Counter[str]) -> int:
     for place, line in enumerate(lines[:-1][:_SEARCHED_LINES]):
         cells = [cell for cell in line.cells if cell]
         novel = [cell for cell in cells if uses[cell] == 1 and _PROSE.search(cell)]
-        like_data = any(titles.shape(cells[0]) == titles.shape(o.cells[0]) for o in lines[-3:])
+        like_data = any(
+            titles.shape(cells[0]) == titles.shape(o.cells[0]) for o in lines[place + 1 :][-3:]
+        )
         if len(line.cells) == width == 1:
             letters = set("".join(other.cells[0] for other in lines[place + 1 : _SAMPLE]))
             is_title = bool(novel) and len(set(cells[0]) - letters) > 2
         else:
-            is_title = len(line.cells) != width and 2 * len(novel) >= len(cells) and not like_data
+            # Over a table of two columns, "Study 12" has the table's width.
+            apart = len(line.cells) != width or (
+                width == 2 and _heads_no_names(lines[place:], uses)
+            )
+            is_title = apart and 2 * len(novel) >= len(cells) and not like_data
         if not is_title:
             return place
     return 0
+
+
+def _heads_no_names(lines: list[Line], uses: Counter[str]) -> bool:
+    """Whether the first line is all new, over a first column of labels or numbers."""
+    names = any(uses[line.cells[0]] == 1 and _PROSE.search(line.cells[0]) for line in lines[-2:])
+    return all(uses[cell] == 1 for cell in lines[0].cells) and not names
 
 
 def _is_untitled_header(reading: Reading, lines: list[Line]) -> bool:
@@ -178,7 +201,7 @@ def _is_untitled_header(reading: Reading, lines: list[Line]) -> bool:
     first, rest = lines[0], lines[1:_SAMPLE]
     if len(first.cells) < 2 or not rest:
         return False
-    if not first.cells[0] and all(line.cells[0] for line in rest):
+    if not first.cells[0] and _first_column_is_full(rest):
         return True
     seen = {cell for line in rest for cell in line.cells}
     tail = first.cells[1:]
@@ -190,7 +213,11 @@ def _is_untitled_header(reading: Reading, lines: list[Line]) -> bool:
     if not first.cells[0].isdecimal() and all(cell.isdecimal() for cell in ids):
         return True
     labels = {cell for line in rest for cell in line.cells[1:]}
-    if not labels.intersection(tail):
+    if len(tail) > 1 and not labels.intersection(tail):
+        return True
+    if all(
+        len(line.cells) == len(first.cells) + 1 and not line.cells[0].isdecimal() for line in rest
+    ):
         return True
     # Numbered treatments under numbered periods: look at what the row would do to the balance.
     columns = [Counter(line.cells[-k] for line in rest if len(line.cells) >= k) for k in (1, 2)]
@@ -214,7 +241,7 @@ def _is_footer(line: Line, above: list[Line]) -> bool:
     known = {cell for other in above for cell in other.cells}
     prose = " ".join(cells)
     letters = set("".join(known))
-    is_prose = bool(_PROSE.search(prose)) and " " in prose and len(set(prose) - letters) > 2
+    is_prose = sum(map(str.isalpha, prose.split())) > 1 and len(set(prose) - letters) > 2
     return (
         is_prose
         and not any(cell in known for cell in cells[1:] if not cell.isdecimal())

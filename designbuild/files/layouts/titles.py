@@ -78,6 +78,11 @@ def has_role(title: str) -> bool:
     return any(tier(title, role) is not None for role in _TIERS)
 
 
+def are_telling(header: list[str]) -> bool:
+    """Whether some title names a role or a period, so that the row cannot be a design's."""
+    return any(has_role(title) or ((n := numbered(title)) and n.says_period) for title in header)
+
+
 @lru_cache(maxsize=4096)
 def numbered(title: str) -> Numbered | None:
     words = _words(re.sub(r"(?i)(?<=\d)(st|nd|rd|th|\.0+)\b", "", title))

@@ -37,6 +37,8 @@ def read_wide(table: Table) -> Subjects:
             count = free.pop()
         if sequence is None and _starts_with_its_own_spelling(table, free):
             sequence = free.pop(0)
+        if len(table.body) == 1 and not table.header and len(free) > 1:
+            raise table.error("there are no rows under the first.")
         strings = free[0] if len(free) == 1 else None
         periods = [] if len(free) == 1 else _untitled_periods(table, free)
     used = {subject, count, sequence, strings, period, *periods}
@@ -102,8 +104,11 @@ def _starts_with_ids(table: Table, free: list[int]) -> bool:
     if len(free) == 2 and all(map(COUNT.fullmatch, others[0])) and not titles.counts_up(first):
         return False
     if titles.counts_up(first) and labels.issuperset(first):
-        rows = list(zip(first, *others, strict=True))
-        if len(free) > 2 and all(len(set(row[1:])) == len(row) - 1 == len(labels) for row in rows):
+        rests = list(zip(*others, strict=True))
+        only_repeat = all(len(set(rest)) == len(rest) > 1 for rest in rests) and any(
+            cell in rest for cell, rest in zip(first, rests, strict=True)
+        )
+        if only_repeat:
             raise table.error(
                 "column 1 could hold subject numbers or a first period. Say --subject-column 1 or "
                 "--subject-column none."

@@ -1,0 +1,256 @@
+import csv
+import os
+import stat
+import zipfile
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+SITES = "--stratum North=18 --stratum South=18"
+
+
+@pytest.fixture
+def design(cli):
+    return cli("make --n 36 --seed 1 -t Placebo,Low,High --json -o design.json").json
+
+
+def table(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def sequences(rows):
+    return [tuple(row[f"period_{k}"] for k in (1, 2, 3)) for row in rows]
+
+
+@pytest.mark.parametrize(
+    "blocks", ["--block-size 3", "--block-size 6", "--block-size 3 --block-size 9"]
+)
+@pytest.mark.parametrize("seed", range(4))
+def test_each_site_and_block_is_balanced_and_the_whole_is_the_design(cli, design, blocks, seed):
+    ran = cli(f"allocate design.json {SITES} {blocks} --seed {seed} -o list.csv")
+    rows = table("list.csv")
+    assert Counter(sequences(rows)) == Counter(map(tuple, design["design"]))
+    assert "no better split" not in ran.text
+    for key in ("stratum", "block"):
+        parts = defaultdict(list)
+        for row in rows:
+            parts[row[key]].append(row)
+        for part in parts.values():
+            for cells in zip(*sequences(part), strict=True):
+                assert list(Counter(cells).values()) == [len(part) // 3] * 3
+    repeats = Counter(row["stratum"] for row in rows if row["period_2"] == row["period_3"])
+    assert repeats == {"North": 3, "South": 3}
+
+
+def test_parts_that_cannot_be_even_are_named(cli, design):
+    text = cli("allocate design.json --block-size 5 --seed 1").text
+    assert "cannot hold the 3 treatments equally often" in text and "block 8 is short" in text
+    Path("odd.txt").write_text("ABC\nACB\nABC\nBAC\n")
+    assert "In block" in cli("allocate odd.txt --block-size 2 --model none").text
+
+
+def test_the_same_seed_gives_the_same_list_from_any_form_of_the_design(cli, design):
+    first = cli(
+        "allocate design.json --seed 7 --block-size 6 --json -o a.xlsx -o a.csv --long b.csv"
+    ).json
+    for name in ("a.xlsx", "a.csv", "b.csv"):
+        assert (
+            cli(f"allocate {name} --seed 7 --block-size 6 --json").json["checksum"]
+            == first["checksum"]
+        )
+    assert cli("allocate design.json --seed 1 --json").json["checksum"] == design["checksum"]
+
+
+def test_a_new_list_is_announced_and_the_old_one_can_be_kept(cli, design):
+    assert "This is a new list" in cli("allocate design.json").text
+    assert cli("allocate design.json --keep-list --json").json["checksum"] == design["checksum"]
+
+
+def test_spares_come_after_the_design_and_change_nothing_in_it(cli, design):
+    cli(f"allocate design.json {SITES} --seed 3 -o plain.csv")
+    cli(f"allocate design.json {SITES} --seed 3 --spare 3 -o spares.csv -o spares.xlsx")
+    rows = table("spares.csv")
+    assert sequences(rows[:36]) == sequences(table("plain.csv"))
+    assert Counter((r["stratum"], r["role"]) for r in rows[36:]) == {
+        ("North", "spare"): 3,
+        ("South", "spare"): 3,
+    }
+    assert {cli(f"check spares.{x} --json").json["value"] for x in ("csv", "xlsx")} == {29}
+
+
+def test_a_replacement_takes_the_sequence_and_keeps_the_list_and_kits(cli, design):
+    numbering = "--subject-prefix {stratum}- --first-subject 1 --subject-digits 3"
+    cli(
+        f"allocate design.json {SITES} --block-size 6 {numbering} -o one.xlsx -o one.csv "
+        "--blinded b1.csv --key k1.csv"
+    )
+    cli("allocate one.xlsx --replace South-004 -o two.xlsx")
+    cli("allocate two.xlsx --replace South-019 -o three.csv --blinded b3.csv --key k3.csv")
+    before, after = table("one.csv"), table("three.csv")
+    assert sequences(after) == sequences(before) + sequences(before[21:22]) * 2
+    assert [(row["subject"], row["role"]) for row in after[36:]] == [
+        ("South-019", "replaces South-004"),
+        ("South-020", "replaces South-019"),
+    ]
+    assert table("b3.csv")[:108] == table("b1.csv")
+
+
+def test_the_blinded_workbook_gives_nothing_away(cli, design):
+    ran = cli(
+        f"allocate design.json {SITES} --block-size 6 --spare 1 --json "
+        "--blinded blind.xlsx --key key.xlsx -o open.csv"
+    )
+    archive = zipfile.ZipFile("blind.xlsx")
+    everything = "".join(
+        archive.read(name).decode() for name in archive.namelist() if "theme" not in name
+    )
+    for secret in (
+        "Placebo",
+        "Low",
+        "High",
+        "North",
+        "lock ",
+        "spare",
+        ran.json["seed"],
+        ran.json["checksum"][:12],
+    ):
+        assert secret not in everything
+    [sheet] = openpyxl.load_workbook("blind.xlsx")
+    assert len({cell.fill.fgColor.rgb for row in sheet.iter_rows(min_row=2) for cell in row}) == 1
+    header, *rows = sheet.values
+    assert header == ("Subject", "Period", "Kit") and len({row[2] for row in rows}) == 38 * 3
+    key = {row[2]: row[3] for row in openpyxl.load_workbook("key.xlsx")["Key"].values}
+    assert [key[row[2]] for row in rows] == [x for row in sequences(table("open.csv")) for x in row]
+    if os.name == "posix":
+        assert {stat.S_IMODE(os.stat(name).st_mode) for name in ("key.xlsx", "open.csv")} == {0o600}
+
+
+def test_a_guessable_seed_is_warned_of_when_blinding(cli, design):
+    assert "would unblind" in cli("allocate design.json --seed 42 --blinded b.csv --key k.csv").text
+
+
+def test_the_long_csv_has_the_carryover(cli, design):
+    cli("allocate design.json --long long.csv")
+    rows = table("long.csv")
+    assert list(rows[0]) == ["subject", "sequence", "period", "treatment", "carryover"]
+    assert [row["carryover"] for row in rows[:4]] == [
+        "",
+        rows[0]["treatment"],
+        rows[1]["treatment"],
+        "",
+    ]
+
+
+def test_redcap_gets_raw_codes_a_key_and_a_development_table(cli, design):
+    cli(
+        f"allocate design.json {SITES} --spare 2 --seed 5 --replace 1 -o list.csv "
+        "--redcap rc.csv --redcap-stratum site"
+    )
+    rows, listed = table("rc.csv"), table("list.csv")[:-1]
+    assert list(rows[0]) == ["redcap_randomization_number", "redcap_randomization_group", "site"]
+    choices, sites = Path("rc_key.txt").read_text().split("\n\nChoices of site:\n")
+    assert sites == "1, North\n2, South\n"
+    names = dict(line.split(", ") for line in choices.splitlines())
+    assert [
+        (r["redcap_randomization_number"], names[r["redcap_randomization_group"]], r["site"])
+        for r in rows
+    ] == [(r["subject"], r["sequence"], "12"[r["stratum"] == "South"]) for r in listed]
+    groups = [
+        [row["redcap_randomization_group"] for row in t]
+        for t in (rows, table("rc_development.csv"))
+    ]
+    assert groups[0] != groups[1] and len(groups[1]) == 40
+
+
+def test_redcap_with_several_stratum_fields_and_the_older_layout(cli, design):
+    fields = "--redcap-stratum redcap_data_access_group --redcap-stratum sex --redcap-field arm"
+    cli(f"allocate design.json --stratum 1330/0=18 --stratum 1331/1=18 --redcap rc.csv {fields}")
+    last = table("rc.csv")[-1]
+    assert list(last) == ["arm", "redcap_data_access_group", "sex"] and list(last.values())[1:] == [
+        "1331",
+        "1",
+    ]
+
+
+@pytest.mark.parametrize("labels", ["Placebo,Low,High", "Placebo tablet,5 mg,5mg"])
+def test_sdtm_trial_arms(cli, labels):
+    cli("make --n 6 -o d.json -t", labels)
+    cli("allocate d.json --sdtm ta.csv --study-id X1")
+    rows = table("ta.csv")
+    assert (
+        " ".join(rows[0]) == "STUDYID DOMAIN ARMCD ARM TAETORD ETCD ELEMENT TABRANCH TATRANS EPOCH"
+    )
+    assert len(rows) == 6 * 7 and len({row["ARMCD"] for row in rows}) == 6
+    assert (
+        ",".join(row["EPOCH"] for row in rows[:7])
+        == "SCREENING,TREATMENT 1,WASHOUT 1,TREATMENT 2,WASHOUT 2,TREATMENT 3,FOLLOW-UP"
+    )
+    assert [row["ELEMENT"] for row in rows[1:7:2]] == labels.split(",")
+    assert len({row["ETCD"] for row in rows}) == len({row["ELEMENT"] for row in rows}) == 6
+    for row in rows:
+        assert len(row["ARMCD"]) <= 20 and len(row["ETCD"]) <= 8
+        assert (row["STUDYID"], row["DOMAIN"], bool(row["TABRANCH"])) == (
+            "X1",
+            "TA",
+            row["TAETORD"] == "1",
+        )
+
+
+def test_no_output_holds_a_formula(cli):
+    cli("make --n 6 -t =1+1,@a,-b -o d.json")
+    outputs = (
+        "-o l.csv -o l.xlsx --long n.csv --blinded b.xlsx --key k.xlsx --sdtm t.csv --redcap r.csv"
+    )
+    assert (
+        cli(f"allocate d.json --stratum =x=6 --subject-prefix =1+ {outputs} --study-id +s").code
+        == 0
+    )
+    for path in Path().glob("*.csv"):
+        assert not any(
+            cell.startswith(tuple("=+-@")) for row in table(path) for cell in row.values()
+        )
+    for path in Path().glob("*.xlsx"):
+        cells = (
+            c for sheet in openpyxl.load_workbook(path) for row in sheet.iter_rows() for c in row
+        )
+        assert {cell.data_type for cell in cells} <= {"s", "n"}
+    assert cli("check l.xlsx").code == cli("check k.xlsx --sheet Key").code == 0
+
+
+def test_ab_ba_is_allocated_only_as_a_design_without_carryover(cli):
+    Path("abba.txt").write_text("AB\nBA\n" * 6)
+    assert "rated under --model none" in cli("allocate abba.txt -o list.xlsx").text
+    assert cli("check list.xlsx --json").json["model"] == "none"
+    assert cli("allocate abba.txt --model classical -o other.csv").code == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--stratum North=18", "add up to 18"),
+        ("--stratum North", "NAME=SIZE"),
+        ("--stratum N=18 --stratum N=18", "named twice"),
+        ("--stratum N=0 --stratum S=36", "from 1 to 36"),
+        ("--block-size 0", "--block-size"),
+        ("--spare -1", "--spare"),
+        ("--replace 99", "runs from 1 to 36"),
+        ("--replace 1 --replace 1", "replaced already"),
+        ("--replace 1 --block-size 6", "To keep a list"),
+        ("--keep-list --seed 2", "To keep a list"),
+        ("--subject-prefix {stratum}", "no --stratum"),
+        ("--stratum 1=18 --stratum 11=18 --subject-prefix {stratum}", "would both be 111"),
+        ("--blinded b.csv", "go together"),
+        ("--blinded b.csv --key b.csv", "named twice"),
+        ("--blinded b.json --key k.csv", ".xlsx or .csv"),
+        ("--sdtm ta.csv", "--study-id"),
+        ("--redcap r.csv --redcap-field Arm!", "REDCap field"),
+        (f"{SITES} --redcap r.csv --redcap-stratum redcap_data_access_group", "by its number"),
+        ("-o design.json", "--force"),
+    ],
+)
+def test_bad_requests_write_nothing(cli, design, options, message):
+    ran = cli(f"allocate design.json -o list.csv {options}")
+    assert ran.code == 2 and message in ran.err and os.listdir() == ["design.json"]

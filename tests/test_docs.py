@@ -1,0 +1,46 @@
+"""The commands in the docs are run as they stand."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from designbuild.cli.group import group
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_commands_run_and_print_what_is_shown(cli, page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    commands = [
+        shlex.split(line, comments=True) for line in lines if line.startswith("designbuild")
+    ]
+    printed = ""
+    for _, *arguments in commands:
+        ran = cli("", *arguments)
+        assert ran.code == 0, (arguments, ran.err)
+        printed += ran.text + " "
+    assert len(commands) > 2
+    for line in "".join(blocks(page, "text")).splitlines():
+        assert " ".join(line.split()) in printed
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_python_examples_run(tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    exec("".join(blocks(page, "python")), {})
+    assert list(tmp_path.iterdir())
+
+
+def test_every_option_is_documented():
+    manual = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
+    commands = list(group.commands.values())
+    commands += [inner for outer in commands for inner in getattr(outer, "commands", {}).values()]
+    options = {name for command in commands for option in command.params for name in option.opts}
+    assert [name for name in options if name.startswith("--") and name not in manual] == []
