@@ -53,7 +53,9 @@ def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
         widths.append(fitted(record.problem.treatments, least=12))
         widths += [fitted({getattr(entry, name) for entry in entries}) for name in header[4:]]
     with workbook(stream) as book:
-        sheet = Sheet(book, "Key" if is_key else "Kits", widths, header=True)
+        sheet = Sheet(
+            book, "Key" if is_key else "Kits", widths, len(entries) * record.problem.periods
+        )
         sheet.add_header(map(str.title, header))
         doses = sheet.treatment_cells(record.problem.treatments) if is_key else {}
         for row in _rows(record, is_key):

@@ -26,10 +26,10 @@ def fitted(texts: Iterable[object], least: int = 10) -> float:
 
 
 class Sheet:
-    """With `header`, the first row stays in view and is repeated on every printed page."""
+    """With `table_rows`, it is one table of that many rows, under a header that stays in view."""
 
     def __init__(
-        self, book: Workbook, title: str, widths: Sequence[float], header: bool = False
+        self, book: Workbook, title: str, widths: Sequence[float], table_rows: int | None = None
     ) -> None:
         self.worksheet = sheet = book.create_sheet(title)
         self._widths, self.rows = widths, 0
@@ -41,8 +41,13 @@ class Sheet:
         sheet.page_setup.fitToHeight = 0
         sheet.page_setup.orientation = "landscape" if sum(widths) > _PORTRAIT_WIDTH else "portrait"
         sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&F: &A", "Page &P of &N"
-        if header:
+        # openpyxl recognises each ready cell by a failed conversion, a quarter of all its time.
+        sheet._values_to_row = _placed
+        if table_rows is not None:
             sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+            # Without a stated size, a reader goes through the whole sheet to look for one.
+            size = f"A1:{get_column_letter(len(widths))}{table_rows + 1}"
+            sheet.calculate_dimension = lambda: size
 
     def cell(self, value: object, style: str = "cell") -> Cell:
         cell = WriteOnlyCell(self.worksheet)
@@ -142,6 +147,12 @@ class Sheet:
         if lines > 1:
             self.worksheet.row_dimensions[self.rows + 1].height = min(15 * lines, 400)
         self.add(self.cell(name, "name"), self.cell(value, "fact"))
+
+
+def _placed(cells: Iterable[Cell], row: int) -> Iterator[Cell]:
+    for column, cell in enumerate(cells, start=1):
+        cell.row, cell.column = row, column
+        yield cell
 
 
 @contextmanager

@@ -38,7 +38,7 @@ def _write_workbook(
     from designbuild.files.sheets import Sheet, fitted, workbook  # openpyxl is slow to load
 
     with workbook(stream) as book:
-        sheet = Sheet(book, "Sizes", [fitted([_TITLES[key]], 12) for key in keys], header=True)
+        sheet = Sheet(book, "Sizes", [fitted([_TITLES[key]], 12) for key in keys], len(rows))
         sheet.add_header(_TITLES[key] for key in keys)
         for row in rows:
             sheet.add(*map(sheet.figure, row))

@@ -1,6 +1,7 @@
 """Our own JSON files and workbooks, which hold a problem, claims and a list beside the design."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count, islice, takewhile
 from typing import Any
 
@@ -11,7 +12,9 @@ from designbuild.files.source import Source
 from designbuild.files.workbook_reader import WorkbookReader
 from designbuild.report.record import FORMAT
 from designbuild.trial.allocation import DETAILS, Entry
-from designbuild.validate import MAX_SUBJECTS
+from designbuild.validate import MAX_SUBJECTS, tidy
+
+_tidied = lru_cache(maxsize=256)(tidy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,17 +96,19 @@ def _require_known_format(source: Source, version: object) -> None:
 def _row(cells: Any) -> Row:
     if not isinstance(cells, list):
         raise TypeError
-    return tuple(map(str, cells))
+    return tuple(_tidied(str(cell)) for cell in cells)
 
 
 def _columns(grid: Grid, required: str) -> dict[str, list[str]]:
     """By title. Users may add rows above the header, and columns of their own."""
-    start = next((i for i, line in enumerate(grid.lines) if required in line.cells), None)
+    start = next(
+        (i for i, line in enumerate(grid.lines) if required in map(str.title, line.cells)), None
+    )
     if start is None:
         raise grid.error(f"{grid.how} has lost its column {required}.")
     body = grid.lines[start + 1 :]
     return {
-        title: [line.cells[place] if place < len(line.cells) else "" for line in body]
+        title.title(): [line.cells[place] if place < len(line.cells) else "" for line in body]
         for place, title in enumerate(grid.lines[start].cells[:200])
     }
 

@@ -13,7 +13,7 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": 
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 # Marks part no cells inside quotation marks, or in R's [1,] and [,1].
 _QUOTED = re.compile(r'"[^"]*"|\[\d*,\d*\]')
-_COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//).*$", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//|```).*$", re.MULTILINE)
 _END_COMMENT = re.compile(r"[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
 _ALIGNED = re.compile(r" {2,}")
 _TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
@@ -24,7 +24,7 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
     text, encoding = source.text(encoding)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
-    if "#" in text or "//" in text:
+    if any(mark in text for mark in ("#", "//", "```")):
         text = _COMMENT.sub("", text)
         without_notes = _END_COMMENT.sub("", text)
         # If such a mark is still left, it is part of a label, like "Dose # 1".

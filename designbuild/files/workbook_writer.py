@@ -34,7 +34,7 @@ def _allocation(book: Workbook, record: Record) -> None:
     widths = [fitted(entry.subject for entry in entries), fitted(record.names.values(), least=12)]
     widths += _period_widths(record)
     widths += [fitted({getattr(entry, name) for entry in entries}) for name in details]
-    sheet = Sheet(book, "Allocation", widths, header=True)
+    sheet = Sheet(book, "Allocation", widths, len(entries))
     # Ties every printed page to the list that it came from.
     sheet.worksheet.oddHeader.right.text = f"List {record.listing.checksum[:12]}"
     sheet.add_header(["Subject", "Sequence", *_period_titles(record), *map(str.title, details)])
@@ -51,7 +51,7 @@ def _allocation(book: Workbook, record: Record) -> None:
 def _sequences(book: Workbook, record: Record) -> None:
     block_width = fitted(record.blocks)
     widths = [fitted(record.names.values(), least=12), 11, *_period_widths(record), block_width]
-    sheet = Sheet(book, "Sequences", widths, header=True)
+    sheet = Sheet(book, "Sequences", widths, len(record.sequences))
     sheet.add_header(["Sequence", "Subjects", *_period_titles(record), "Pattern"])
     doses = sheet.treatment_cells(record.problem.treatments)
     for row, count in record.sequences.items():

@@ -84,6 +84,9 @@ WILLIAMS = {
     "strings with counts, no header": lines("{s} 1"),
     "wide with counts": "n,p1,p2,p3\n" + lines("1,{0},{1},{2}"),
     "periods in rows": '"","s1","s2","s3","s4","s5","s6"\n' + across('"p{k}",{row}'),
+    "periods in rows, notes": '"","s1","s2","s3","s4","s5","s6","Notes"\n'
+    + across('"p{k}",{row},ok'),
+    "fenced": "```\n" + lines("{0},{1},{2}") + "```",
     "periods in rows, named": across("Period {k}\t{row}", "\t"),
     "periods in rows, corner": "Period,1,2,3,4,5,6\n" + across("{k},{row}"),
     "long": "trt\tanimal\tperiod\tyield\n" + long_lines("{x}\tC{i}\tP{k}\t2{i}.5"),
@@ -201,6 +204,7 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         (WIDE.replace("003,C,B,A", '003,"C,B,A'), "line 4 opens a quotation mark"),
         (WIDE.replace("003", "002"), "line 4 has subject 002 again"),
         (WIDE.replace("Period 3", "Period 4"), "a period is missing"),
+        (WIDE.replace("Period 3", "Peroid 3"), "'Peroid 3' holds treatments"),
         (WIDE + "007\n", "line 8 has treatments for 0"),
         (lines("{0},{1},{2}") + "#REF!,A,B\n", "line 7 has '#REF!'"),
         (lines("{s}") + "AB\n", "line 7 has 'AB'"),

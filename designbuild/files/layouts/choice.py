@@ -78,13 +78,21 @@ def _has_periods_in_rows(table: Table) -> bool:
     corner = table.header[0] if table.header else ""
     if (down and down[0].says_period) or (down and titles.tier(corner, "period") is not None):
         return True
-    if across and all(part and part.says_subject for part in across):
+    if 2 * sum(bool(part and part.says_subject) for part in across) > len(across):
         return True
     return table.width > MAX_PERIODS + 1 and not any(map(titles.has_role, table.header))
 
 
 def _transposed(table: Table) -> Table:
     reading = table.reading
+    notes = {
+        c for c, title in enumerate(table.header) if c and titles.tier(title, "other") is not None
+    }
+    if notes:
+        reading.how.append(f"left aside {', '.join(map(table.name, sorted(notes)))}")
+        kept = [c for c in range(len(table.columns)) if c not in notes]
+        body = [Line(number, [cells[c] for c in kept]) for number, cells in table.body]
+        table = Table(reading, [table.header[c] for c in kept], body)
     for line, cells in zip(table.body, zip(*table.columns, strict=True), strict=True):
         if not all(cells):
             raise reading.grid.error(
@@ -107,7 +115,7 @@ def _transposed(table: Table) -> Table:
 def _refuse_other_readings(table: Table, subjects: Subjects) -> None:
     """A bare table is read as wide only if no other layout is as likely."""
     reading, rows = table.reading, subjects.rows
-    told = titles.are_telling(table.header)
+    told = titles.are_telling([t for t in table.header if titles.tier(t, "other") is None])
     told |= any(value is not None for key, value in reading.options.items() if "column" in key)
     if reading.layout or told or table.width < len(rows[0]):
         return

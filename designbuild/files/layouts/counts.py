@@ -6,7 +6,9 @@ from designbuild.files.grid import Line
 from designbuild.files.layouts.table import Table
 from designbuild.validate import MAX_SUBJECTS
 
-COUNT = re.compile(r"[x×(]?(\d{1,9}|[1-9]\d{0,2}(?:[, ]\d{3}){1,2})(?:[.,]0{1,2})?\)?")
+COUNT = re.compile(
+    r"[x×(]?(\d{1,9}|[1-9]\d{0,2}(?:[, ]\d{3}){1,2})(?:[.,]0{1,2})?(?:[eE]\+?00?)?\)?"
+)
 
 
 def whole_counts(table: Table, lines: list[Line], column: int) -> list[int]:

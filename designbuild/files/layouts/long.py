@@ -1,5 +1,6 @@
 """A row, or several, for each subject and period, in any order."""
 
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -10,7 +11,7 @@ from designbuild.files.layouts.agreement import require_agreement
 from designbuild.files.layouts.counts import whole_counts
 from designbuild.files.layouts.labels import MISSING
 from designbuild.files.layouts.reading import Subjects
-from designbuild.files.layouts.strings import by_labels
+from designbuild.files.layouts.strings import by_labels, spelling
 from designbuild.files.layouts.table import Table
 from designbuild.report.words import listed
 from designbuild.validate import MAX_PERIODS
@@ -111,8 +112,8 @@ def _keys(
     names, previous = [], ""
     for line, cell in zip(table.body, table.columns[subject], strict=True):
         # An empty cell continues the one above, as merged cells do.
-        previous = cell or previous
-        if not previous:
+        previous = unicodedata.normalize("NFKC", cell) or previous
+        if not previous or previous.casefold() in MISSING:
             raise table.reading.grid.error("has no subject.", line)
         names.append(previous)
     for column in (stratum, sequence):
@@ -138,9 +139,9 @@ def _subjects(
     for key, line in zip(keys, table.body, strict=True):
         one = subjects.get(key) or subjects.setdefault(key, _Subject(key, line))
         label, code = line.cells[treatment], "" if sequence is None else line.cells[sequence]
-        if code and one.sequence not in ("", code):
+        if code and one.sequence not in ("", code) and spelling([code]) != spelling([one.sequence]):
             raise grid.error(f"puts subject {key} in sequence {code}, not {one.sequence}.", line)
-        one.sequence = code or one.sequence
+        one.sequence = one.sequence or code
         if not label or (
             label.casefold() in MISSING and label not in known and label not in code.split("-")
         ):

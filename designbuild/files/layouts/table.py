@@ -12,6 +12,7 @@ from designbuild.files.layouts.reading import NO_COLUMN, Reading
 
 _SEARCHED_LINES = 30
 _SAMPLE = 2000
+_MOST_FOOTERS = 5
 _FOOTER = re.compile(r"(?i)(grand |sub)?(total|sum|summe|notes?|source|end)\b")
 _PROSE = re.compile(r"[^\W\d_]{3,}")
 
@@ -117,7 +118,11 @@ def find_table(reading: Reading) -> Table:
     if titles.are_telling(header):
         body = [line for line in body if line.cells != header]
     skipped = lines[:start]
-    while len(body) > 1 and _is_footer(body[-1], body[:-1][-_SAMPLE:]):
+    while (
+        len(body) > 1
+        and len(skipped) < start + _MOST_FOOTERS
+        and _is_footer(body[-1], body[:-1][-_SAMPLE:])
+    ):
         skipped.append(body.pop())
     if not body:
         raise reading.grid.error("there is a header, but no rows under it.")
@@ -240,6 +245,10 @@ def _is_footer(line: Line, above: list[Line]) -> bool:
         return False
     known = {cell for other in above for cell in other.cells}
     prose = " ".join(cells)
+    # A string of long labels is made of the same words as the rows above.
+    words = set(_PROSE.findall(" ".join(known)))
+    if words and words.issuperset(_PROSE.findall(prose)):
+        return False
     letters = set("".join(known))
     is_prose = sum(map(str.isalpha, prose.split())) > 1 and len(set(prose) - letters) > 2
     return (

@@ -42,7 +42,7 @@ def read_wide(table: Table) -> Subjects:
         strings = free[0] if len(free) == 1 else None
         periods = [] if len(free) == 1 else _untitled_periods(table, free)
     used = {subject, count, sequence, strings, period, *periods}
-    _account_for_the_rest(table, used, doubtful=subject is None and count is None)
+    _account_for_the_rest(table, used, periods, doubtful=subject is None and count is None)
     if strings is None:
         rows = _rows(table, periods)
         reading.how.append(f"periods from {table.name(periods[0])} to {table.name(periods[-1])}")
@@ -76,7 +76,7 @@ def _titled_periods(table: Table) -> list[int]:
         raise table.error(f"the periods could start at {one} or at {other}. {_HINT}")
     numbers, places = zip(*sorted(families[ranked[0]]), strict=True)
     stem = ranked[0][1]
-    gaps = stem.startswith("p") and numbers != tuple(range(min(numbers[0], 1), numbers[-1] + 1))
+    gaps = stem[:1] in ("", "p") and numbers != tuple(range(min(numbers[0], 1), numbers[-1] + 1))
     if gaps or len(set(numbers)) < len(numbers):
         listed = ", ".join(table.header[place] for place in places[:30])
         raise table.error(f"a period is missing or doubled among {listed}. {_HINT}")
@@ -157,12 +157,20 @@ def _untitled_periods(table: Table, free: list[int]) -> list[int]:
     return periods
 
 
-def _account_for_the_rest(table: Table, used: set[int | None], doubtful: bool) -> None:
-    """Without a subject column, a column of whole numbers may be the counts."""
+def _account_for_the_rest(
+    table: Table, used: set[int | None], periods: list[int], doubtful: bool
+) -> None:
+    """A column of treatments may be a period; with no subject column, numbers may be counts."""
+    labels = {cell for column in periods for cell in table.columns[column]}
     rest = [c for c in range(table.width) if c not in used and spelling(table.columns[c][:50])]
     for column in rest:
         title = table.header[column] if table.header else ""
         cells = table.columns[column]
+        unexplained = not (titles.has_role(title) or table.reading.options.get("period_columns"))
+        if unexplained and column and labels.issuperset(cells):
+            raise table.error(
+                f"{table.name(column)} holds treatments, so it may be a period. {_HINT}"
+            )
         if not doubtful or table.stated("count") or titles.has_role(title):
             continue
         if all(map(COUNT.fullmatch, cells)) and not (column == 0 and titles.counts_up(cells)):
