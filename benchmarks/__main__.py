@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import orbits, quality, scale, startup, trial
+from benchmarks import catalog, orbits, quality, scale, startup, trial
 from benchmarks.measure import missed
 
 SECTIONS = {
@@ -10,6 +10,7 @@ SECTIONS = {
     "quality": quality.run,
     "scale": scale.run,
     "trial": trial.run,
+    "catalog": catalog.run,
     "orbits": orbits.run,
 }
 

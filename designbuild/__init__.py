@@ -13,7 +13,15 @@ from designbuild.version import __version__
 
 if TYPE_CHECKING:
     from designbuild.api.allocating import Lists, allocate
+    from designbuild.api.cataloguing import (
+        CatalogBuild,
+        CatalogCheck,
+        catalog_build,
+        catalog_export,
+        catalog_verify,
+    )
     from designbuild.api.checking import Check, check
+    from designbuild.api.finding import Found, catalog_find
     from designbuild.api.making import make
     from designbuild.api.optimising import Optimum, optimum
     from designbuild.api.result import Result
@@ -21,9 +29,12 @@ if TYPE_CHECKING:
     from designbuild.design import Design
 
 __all__ = [
+    "CatalogBuild",
+    "CatalogCheck",
     "Check",
     "Design",
     "DesignbuildError",
+    "Found",
     "InputError",
     "Lists",
     "NoDesignError",
@@ -34,6 +45,10 @@ __all__ = [
     "VerificationError",
     "__version__",
     "allocate",
+    "catalog_build",
+    "catalog_export",
+    "catalog_find",
+    "catalog_verify",
     "check",
     "make",
     "optimum",
@@ -42,26 +57,30 @@ __all__ = [
 
 # Loaded on first use, so that the command starts quickly and can set up NumPy before it loads.
 _HOMES = {
-    "Design": "design",
-    "Optimum": "api.optimising",
-    "Result": "api.result",
-    "Check": "api.checking",
-    "Lists": "api.allocating",
-    "Size": "api.sizing",
-    "Sizes": "api.sizing",
-    "allocate": "api.allocating",
-    "check": "api.checking",
-    "make": "api.making",
-    "sizes": "api.sizing",
-    "optimum": "api.optimising",
+    "api.allocating": ("Lists", "allocate"),
+    "api.cataloguing": (
+        "CatalogBuild",
+        "CatalogCheck",
+        "catalog_build",
+        "catalog_export",
+        "catalog_verify",
+    ),
+    "api.checking": ("Check", "check"),
+    "api.finding": ("Found", "catalog_find"),
+    "api.making": ("make",),
+    "api.optimising": ("Optimum", "optimum"),
+    "api.result": ("Result",),
+    "api.sizing": ("Size", "Sizes", "sizes"),
+    "design": ("Design",),
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

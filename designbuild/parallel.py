@@ -67,7 +67,14 @@ def finished(
             yield running.pop(future), future
 
 
+def use_one_thread() -> None:
+    """Call before NumPy loads. The matrices are small, so more threads only get in the way."""
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
 def _start_worker(lifeline: Any) -> None:
+    use_one_thread()
     # Ctrl-C reaches the whole process group; the parent alone deals with it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

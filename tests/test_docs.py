@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from designbuild.catalog.recipe import read_recipe
 from designbuild.cli.group import group
+from designbuild.files.source import Source
 
 ROOT = Path(__file__).parents[1]
 
@@ -15,7 +17,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/catalogs.md"])
 def test_commands_run_and_print_what_is_shown(cli, page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     commands = [
@@ -44,3 +46,8 @@ def test_every_option_is_documented():
     commands += [inner for outer in commands for inner in getattr(outer, "commands", {}).values()]
     options = {name for command in commands for option in command.params for name in option.opts}
     assert [name for name in options if name.startswith("--") and name not in manual] == []
+
+
+def test_the_example_recipe_is_valid():
+    [recipe] = blocks("docs/catalogs.md", "toml")
+    assert len(read_recipe(Source("example", recipe.encode()))) == 28 * (1 + 6)

@@ -1,6 +1,7 @@
 """`allocate`: a trial's randomised lists from any design."""
 
 import dataclasses
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
@@ -35,8 +36,9 @@ class Lists(RatedDesign):
         What it takes, beside the design and the options, to make and to know this list again.
     """
 
-    def __init__(self, record: Record, reading: str, notes: list[str]) -> None:
+    def __init__(self, record: Record, reading: str, notes: list[str], source: object) -> None:
         super().__init__(record)
+        self._source = os.path.realpath(source) if isinstance(source, str | os.PathLike) else None
         self.reading: str = reading
         self.entries: tuple[Entry, ...] = record.listing.entries
         self.seed: str = record.listing.seed
@@ -85,6 +87,9 @@ class Lists(RatedDesign):
             outputs += blinding_outputs(record, blinded, key)
         if sdtm is not None:
             outputs.append(sdtm_output(record, sdtm, study_id))
+        for output in outputs:
+            if force and os.path.realpath(output.path) == self._source:
+                raise InputError(f"{output.path} is the file being read. Write to another name.")
         write_all(outputs, force)
         return [str(output.path) for output in outputs]
 
@@ -152,14 +157,22 @@ def allocate(
             )
         seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
     allocation = randomise(design, checked_seed(seed), plan)
-    if recorded is not None and allocation.entries[: len(recorded.entries)] != recorded.entries:
-        notes.append(
-            "This is a new list, not the one recorded in the file; --keep-list keeps that."
-        )
+    if loaded.listed is not None and allocation.entries[: len(loaded.listed)] != tuple(
+        loaded.listed
+    ):
+        # A list with strata, blocks or roles came from this command, and may be in use.
+        if plan.replace and any(any(entry[2:]) for entry in loaded.listed):
+            raise InputError(
+                "That seed and those options do not give the list in the file, so a replacement "
+                "would change other subjects. Repeat the first ones and each earlier --replace; "
+                "or give the list's .xlsx or .json, with --replace alone."
+            )
+        keep = "--keep-list keeps that" if recorded else "only its own seed and options give that"
+        notes.append(f"This is a new list, not the one in the file; {keep}.")
     problem = _estimable_problem(loaded, options.get("model") is not None, notes)
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
-    return Lists(verified_record(problem, design, method, allocation), loaded.how, notes)
+    return Lists(verified_record(problem, design, method, allocation), loaded.how, notes, source)
 
 
 def _with_replacements(plan: Plan, subjects: tuple[str, ...]) -> Plan:

@@ -17,6 +17,7 @@ from designbuild.files.source import load
 from designbuild.files.stored import Stored
 from designbuild.problem import treatment_labels
 from designbuild.report.record import Record
+from designbuild.trial.allocation import Entry
 from designbuild.verify.rating import rate, repeating_subjects
 
 DesignSource: TypeAlias = FilePath | BinaryIO | RatedDesign | Design | Sequence[Sequence[object]]
@@ -28,10 +29,11 @@ class SourceOptions(ProblemOptions, ReadOptions, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """`own` is the record under the problem that came with the design, if one did."""
+    """`own` is the record under the problem that came with the design, and `listed` its list."""
 
     record: Record
     own: Record | None
+    listed: Sequence[Entry] | None
     how: str
     findings: list[str]
     contradictions: list[str]
@@ -44,6 +46,7 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
     }
     labels, count = _stated_treatments(stated.pop("treatments", None))
     own, contradictions, findings = None, list[str](), list[str]()
+    listed: Sequence[Entry] | None = None
     if isinstance(source, RatedDesign):
         own, how = source._record, "a result"
         design = own.design
@@ -56,7 +59,7 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
             own, contradictions = audited(found)
             design = own.design
         else:
-            design, findings = found.design, found.findings
+            design, findings, listed = found.design, found.findings, found.entries
     if labels is not None and labels != design.treatments:
         design = Design(labels, design.rows)
     for name, given, actual in (
@@ -74,7 +77,9 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
         findings.append("It breaks --no-repeats, so the bound is the one for all designs.")
         problem = replace(problem, no_repeats=False)
     rating = own.rating if own and own.problem == problem else rate(problem, design)
-    return Loaded(Record(problem, design, rating), own, how, findings, contradictions)
+    if own is not None and own.allocation is not None:
+        listed = own.allocation.entries
+    return Loaded(Record(problem, design, rating), own, listed, how, findings, contradictions)
 
 
 def _stated_treatments(treatments: Any) -> tuple[tuple[str, ...] | None, int | None]:

@@ -7,17 +7,15 @@ from typing import Unpack
 from designbuild import validate
 from designbuild.api.options import ProblemOptions, problem_from
 from designbuild.api.result import Result
+from designbuild.arrays import Ints
 from designbuild.construct.budget import Progress
-from designbuild.construct.incumbents import Candidate
 from designbuild.construct.strategy import construct, nearest_symmetric, require_estimable_size
-from designbuild.design import design_from_table
-from designbuild.errors import NoDesignError, VerificationError
+from designbuild.errors import NoDesignError
+from designbuild.files.atomic import FilePath
 from designbuild.problem import SYMMETRY_MODES, Problem
 from designbuild.report import words
-from designbuild.report.record import Record, verified_record
-from designbuild.trial.allocation import randomise
+from designbuild.report.confirm import confirmed
 from designbuild.trial.stream import checked_seed
-from designbuild.verify.rating import AGREEMENT
 
 
 def make(
@@ -27,6 +25,7 @@ def make(
     effort: float = 1.0,
     time_limit: float | None = None,
     seed: int | str | None = None,
+    catalog: FilePath | None = None,
     progress: Progress | None = None,
     **problem: Unpack[ProblemOptions],
 ) -> Result:
@@ -43,6 +42,8 @@ def make(
         Also stop searching after this many seconds.
     seed
         Seeds the randomisation of subjects, never the design. By default drawn from the system.
+    catalog
+        Start from this catalog's design, once verified; "shipped" is the package's own catalog.
     progress
         Called now and then with what is being tried and the best efficiency so far.
     **problem
@@ -64,8 +65,9 @@ def make(
         deadline = time.monotonic() + validate.positive_number("--time-limit", time_limit)
     seed, posed = checked_seed(seed), problem_from(problem)
     require_estimable_size(posed, n)
+    known = [] if catalog is None else _stored_designs(catalog, posed, n)
     try:
-        built = construct(posed, n, symmetry, effort, deadline, progress)
+        built = construct(posed, n, symmetry, effort, deadline, progress, known)
     except NoDesignError as error:
         nearest = nearest_symmetric(posed, n, effort, deadline) if symmetry == "require" else {}
         if not nearest:
@@ -76,24 +78,16 @@ def make(
         ]
         advice = f"The nearest n found to work: {words.listed(sizes)}. Or use --symmetry prefer."
         raise NoDesignError(f"{error} {advice}", error.proved, tuple(nearest)) from None
-    return Result(confirmed(posed, n, symmetry, built, seed))
-
-
-def confirmed(
-    problem: Problem, n: int, symmetry: str, built: Candidate, seed: str | None
-) -> Record:
-    """The verifier's record of a built design, if it agrees; randomised if given a seed."""
-    design = design_from_table(built.draft.table, problem.treatments)
-    allocation = None if seed is None else randomise(design, seed)
-    record = verified_record(problem, design, built.method, allocation)
-    if (
-        design.n != n
-        or not record.rating.estimable
-        or not math.isclose(record.score.value, built.score, rel_tol=100 * AGREEMENT)
-        or (symmetry == "require" and not record.rating.pseudo_symmetric)
-    ):
-        raise VerificationError(
-            "The verifier did not confirm the design that was built, so nothing was written. "
-            "This is a fault in designbuild; please report it with the command that you ran."
+    result = Result(confirmed(posed, n, symmetry, built, seed))
+    if catalog is not None and not known:
+        result.warnings.append(
+            "The catalog has no design for this problem and n, so none was used."
         )
-    return record
+    return result
+
+
+def _stored_designs(catalog: FilePath, problem: Problem, n: int) -> list[tuple[Ints, str]]:
+    from designbuild.catalog.store import all_entries  # most calls need no catalog
+
+    records = [e.verified() for e in all_entries(catalog) if e["n"] == n and e.poses(problem)]
+    return [(record.design.table, f"a catalog's design ({record.method})") for record in records]

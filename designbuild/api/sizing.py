@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, Unpack
 
 from designbuild import validate
-from designbuild.api.making import confirmed
 from designbuild.api.options import ProblemOptions, problem_from
 from designbuild.construct.strategy import construct, require_estimable_size
 from designbuild.errors import InputError, NoDesignError
@@ -16,6 +15,7 @@ from designbuild.files.sizes_writer import sizes_output
 from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import SYMMETRY_MODES, Problem
 from designbuild.report import size_words, words
+from designbuild.report.confirm import confirmed
 from designbuild.report.record import FORMAT
 from designbuild.trial.power import fewest_for_power, power_of
 

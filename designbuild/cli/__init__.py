@@ -1,18 +1,16 @@
 """The command's entry point: sets up the process, and turns failures into exit codes."""
 
 import io
-import os
 import signal
 import sys
 from collections.abc import Sequence
 
 from designbuild.errors import DesignbuildError, InputError
+from designbuild.parallel import use_one_thread
 
 
 def main() -> None:
-    # The matrices are small, so more threads only get in each other's way.
-    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
+    use_one_thread()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -5,7 +5,8 @@ from itertools import combinations, islice
 import click
 import numpy as np
 
-from designbuild.cli.terminal import show_facts, show_table, show_text
+from designbuild.api.result import Result
+from designbuild.cli.terminal import show_facts, show_json, show_table, show_text
 from designbuild.report import words
 from designbuild.report.record import Record
 
@@ -23,6 +24,17 @@ def show_design(record: Record) -> None:
         click.echo(f"  and {more}; --json lists them all")
     click.echo()
     show_facts([*words.assumptions(record.problem), *words.verdicts(record)])
+
+
+def show_result(result: Result, outputs: tuple[str, ...], as_json: bool) -> None:
+    if as_json:
+        show_json(result.to_dict())
+        return
+    show_design(result._record)
+    show_notes("Warning", result.warnings)
+    click.echo()
+    written = ", ".join(outputs) or "nothing; add -o trial.xlsx for the randomised list"
+    show_facts([("Seed", result.seed), ("Checksum", result.checksum), ("Wrote", written)])
 
 
 def show_variances(record: Record) -> None:

@@ -3,6 +3,7 @@
 import click
 
 from designbuild.cli.allocate import allocate
+from designbuild.cli.catalog import catalog
 from designbuild.cli.check import check
 from designbuild.cli.make import make
 from designbuild.cli.optimum import optimum
@@ -11,7 +12,7 @@ from designbuild.version import __version__
 
 
 @click.group(
-    commands=[make, optimum, check, allocate, sizes],
+    commands=[make, optimum, check, allocate, sizes, catalog],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Start with: designbuild make --n 36 -o trial.xlsx",
 )

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from designbuild.cli import options
-from designbuild.cli.terminal import progress_line, show_facts, show_json
+from designbuild.cli.terminal import progress_line
 
 
 @click.command()
@@ -14,13 +14,18 @@ from designbuild.cli.terminal import progress_line, show_facts, show_json
 @options.search_options
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Also stop searching after this.")
 @options.output_option("Write the randomised list as .xlsx, .csv or .json.")
+@click.option(
+    "--catalog",
+    metavar="PATH",
+    help="Start from this catalog's design; 'shipped' is the package's own.",
+)
 @options.force_option
 @options.seed_option
 @options.json_option
 def make(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
     """Build, verify and export an exact design."""
     from designbuild.api import making
-    from designbuild.cli.design_report import show_design, show_notes
+    from designbuild.cli.design_report import show_result
     from designbuild.files.export import check_exports
 
     check_exports(outputs, force)
@@ -28,11 +33,4 @@ def make(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -
         result = making.make(progress=status.searching, **request)
         status.text = "writing"
         result.save(*outputs, force=force)
-    if as_json:
-        show_json(result.to_dict())
-        return
-    show_design(result._record)
-    show_notes("Warning", result.warnings)
-    click.echo()
-    written = ", ".join(outputs) or "nothing; add -o trial.xlsx for the randomised list"
-    show_facts([("Seed", result.seed), ("Checksum", result.checksum), ("Wrote", written)])
+    show_result(result, outputs, as_json)

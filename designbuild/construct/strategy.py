@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
 
+from designbuild.arrays import Ints
 from designbuild.construct import algebra, assignment
 from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.draft import Draft
@@ -23,7 +24,7 @@ from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
 
 # Under "prefer", what another design must gain to displace a pseudo symmetric one.
-_WORTH_ASYMMETRY = 1.005
+WORTH_ASYMMETRY = 1.005
 # Work at effort 1.
 _SEARCH_WORK = 1.0
 _SYMMETRY_WORK = {"require": 3.0, "prefer": 1.5, "ignore": 0.5}
@@ -40,11 +41,27 @@ def construct(
     effort: float = 1.0,
     deadline: float = math.inf,
     progress: Progress | None = None,
+    known: Iterable[tuple[Ints, str]] = (),
 ) -> Candidate:
-    """The best estimable design found. Raises NoDesignError if there is none to give."""
+    """The best estimable design found. Raises NoDesignError if there is none to give.
+
+    `known` are tables to start from, each with how it was made.
+    """
     require_estimable_size(problem, n)
     run = _Run(problem, n, effort, deadline, progress)
+    for table, method in known:
+        run.found.offer(Draft.of(table), method)
     return run.symmetric_only() if symmetry == "require" else run.best(symmetry)
+
+
+def good_symmetric(problem: Problem, n: int, effort: float, efficiency: float) -> Candidate | None:
+    """A pseudo symmetric design at least this efficient, if one is found."""
+    if n % problem.t or n < fewest_subjects(problem) or only_ab_ba(problem):
+        return None
+    run = _Run(problem, n, effort, math.inf, None)
+    floor = efficiency * run.found.bound
+    run.improve_symmetric(floor * (1 - TIE))
+    return run.found.symmetric if run.found.symmetric_value >= floor * (1 - TIE) else None
 
 
 def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) -> dict[int, float]:
@@ -97,12 +114,16 @@ class _Run:
             self.found.ceiling = self.symmetric.ceiling
             self.symmetric.write_down()
 
+    def improve_symmetric(self, floor: float) -> None:
+        for effort in self._rounds():
+            budget = self._symmetry_budget("require", effort)
+            if self.symmetric is None or self.symmetric.improve(floor, budget):
+                return
+
     def symmetric_only(self) -> Candidate:
+        self.improve_symmetric(0)
         reason: str | None = f"{self.n} is not a multiple of the {self.problem.t} treatments"
         if self.symmetric is not None:
-            for effort in self._rounds():
-                if self.symmetric.improve(0, self._symmetry_budget("require", effort)):
-                    break
             reason = self.symmetric.impossible
         if self.found.symmetric is not None:
             return self.found.symmetric
@@ -118,7 +139,7 @@ class _Run:
 
     def best(self, symmetry: str) -> Candidate:
         found = self.found
-        margin = _WORTH_ASYMMETRY if symmetry == "prefer" else 1.0
+        margin = WORTH_ASYMMETRY if symmetry == "prefer" else 1.0
         for effort in self._rounds():
             if self._round(symmetry, margin, effort):
                 break

@@ -25,7 +25,7 @@ def check_targets(paths: Sequence[FilePath], force: bool) -> None:
     """Find out now, before any long work, whether these files can be written."""
     seen = set()
     for path in paths:
-        with _explained(path):
+        with write_errors_explained(path):
             target = _target(path)
             if target in seen:
                 raise InputError(f"{path} is named twice as an output.")
@@ -51,15 +51,22 @@ def write_all(outputs: Sequence[Output], force: bool) -> None:
     scratch = [_scratch_name(_target(output.path)) for output in outputs]
     try:
         for output, name in zip(outputs, scratch, strict=True):
-            with _explained(output.path):
+            with write_errors_explained(output.path):
                 _write(output, name)
         for output, name in zip(outputs, scratch, strict=True):
-            with _explained(output.path):
+            with write_errors_explained(output.path):
                 _publish(name, output.path, force)
     finally:
         for name in scratch:
             with suppress(OSError):
                 name.unlink()
+
+
+def remove_scratch(folder: Path) -> None:
+    """What a killed process left behind. Call only while no other process can be writing there."""
+    for name in folder.glob(".designbuild-*.tmp"):
+        with suppress(OSError):
+            name.unlink()
 
 
 def _write(output: Output, name: Path) -> None:
@@ -97,7 +104,7 @@ def _exists(path: FilePath) -> InputError:
 
 
 @contextmanager
-def _explained(path: FilePath) -> Iterator[None]:
+def write_errors_explained(path: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:

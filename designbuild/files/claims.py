@@ -73,8 +73,10 @@ def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
     status = document.get("status", "not-proved")
     if status not in ("best-found", "not-proved") and (status, record.status) != ("optimal",) * 2:
         yield f"It claims the status {status!r}, for which there is no proof."
-    if document.get("proof") == "bound" and record.rating.proof != "bound":
-        yield "It claims to meet the bound, but the design does not."
+    # Meeting the bound is the stronger proof, so it bears out a claim of exhaustion too.
+    proof, held = document.get("proof"), record.rating.proof
+    if proof not in (None, held) and (proof, held) != ("exhaustion", "bound"):
+        yield f"It claims the proof {proof!r}, which does not hold."
 
 
 def _same(claimed: Any, actual: Any) -> bool:

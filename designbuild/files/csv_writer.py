@@ -24,11 +24,15 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return guarded(value) if isinstance(value, str) else value
+
+
 def write_rows(rows: Iterable[Sequence[object]], stream: BinaryIO) -> None:
     text = io.StringIO(newline="")
-    csv.writer(text, lineterminator="\n").writerows(
-        [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
     content = text.getvalue()
     # Without the mark, Excel takes UTF-8 for the local code page.
     stream.write(content.encode("ascii" if content.isascii() else "utf-8-sig"))

@@ -14,14 +14,21 @@ from designbuild.files.layouts.long import is_long
 from designbuild.files.layouts.reading import LAYOUTS, Reading, ReadOptions
 from designbuild.files.layouts.table import find_table
 from designbuild.files.source import Source
-from designbuild.files.stored import Stored, is_our_workbook, stored_json, stored_workbook
+from designbuild.files.stored import (
+    Stored,
+    is_our_workbook,
+    listed_in_csv,
+    stored_json,
+    stored_workbook,
+)
 from designbuild.files.text_reader import read_text
 from designbuild.files.workbook_reader import WorkbookReader
+from designbuild.trial.allocation import Entry
 
 # Subjects, as many spares, and some titles.
 _MOST_WIDE_LINES = 2 * validate.MAX_SUBJECTS + 1000
 _PLAIN_ROWS = ReadOptions(layout="wide", header=False, subject_column="none", count_column="none")
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\["])')
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*(["{]|\[\s*("|\d+\s*,)))')
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,8 @@ class Read:
     design: Design
     how: str
     findings: list[str]
+    # The rows, if this is one of our own CSV lists.
+    entries: list[Entry] | None
 
 
 def read_design(
@@ -59,9 +68,10 @@ def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None)
 
 
 def _read(reading: Reading) -> Read:
-    how = reading.grid.how
+    grid = reading.grid
+    entries = listed_in_csv(grid)
     design = read_grid(reading)
-    return Read(design, "; ".join([how, *reading.how]), reading.findings)
+    return Read(design, "; ".join([grid.how, *reading.how]), reading.findings, entries)
 
 
 def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
@@ -118,6 +128,8 @@ def _from_json(source: Source, text: str) -> Grid | Stored:
     if isinstance(document, dict) and "format" in document:
         return stored_json(source, document)
     rows = document.get("design") if isinstance(document, dict) else document
+    if isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows):
+        rows = [list(rows[0]), *([row.get(key) for key in rows[0]] for row in rows)]
     if not isinstance(rows, list) or any(isinstance(row, dict) for row in rows):
         raise source.error('the JSON must be a list of rows, or have one under "design".')
     return _grid_of_rows(source, rows, "a JSON list")

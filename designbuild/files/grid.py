@@ -15,7 +15,7 @@ SHEET_ERRORS = frozenset(
     ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
 )
 _NUMBERED = re.compile(r"#\s?\d+")
-_RULE = re.compile(r":?(-{3,}|={3,}|_{3,}):?[-=_+: ]*")
+_RULE = re.compile(r":?[-=_][-=_+: ]*")
 
 
 class Line(NamedTuple):
@@ -63,7 +63,9 @@ def cleaned(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Lin
 
 
 def _is_rule(cells: list[str]) -> bool:
-    return cells[-1][0] in ":-=_" and all(map(_RULE.fullmatch, filter(None, cells)))
+    if cells[-1][0] not in ":-=_":
+        return False
+    return all(map(_RULE.fullmatch, filter(None, cells))) and max(map(len, cells)) > 2
 
 
 def _indent(cells: list[str]) -> int:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from designbuild.design import Row
 from designbuild.errors import InputError
 from designbuild.files.atomic import FilePath, Output
 from designbuild.files.csv_writer import write_rows
@@ -63,7 +64,7 @@ def _codes(listing: Allocation, fields: list[str]) -> Codes:
     by_field = zip(*(_values(name, fields) for name, _ in listing.plan.strata), strict=True)
     for name, column in zip(fields, by_field, strict=True):
         values = list(dict.fromkeys(column))
-        raw = all(value.isascii() and value.isdecimal() for value in values)
+        raw = all(re.fullmatch("0|[1-9][0-9]*", value) for value in values)
         if name == _GROUP_FIELD and not raw:
             raise InputError(
                 "REDCap knows a data access group by its number: name the strata so, as in "
@@ -73,11 +74,16 @@ def _codes(listing: Allocation, fields: list[str]) -> Codes:
     return codes
 
 
+def _group_codes(record: Record) -> dict[Row, int]:
+    """By the labels alone, so that a design has the same codes from whichever file it is read."""
+    return {row: code for code, row in enumerate(sorted(record.sequences), start=1)}
+
+
 def _write_table(
     record: Record, listing: Allocation, codes: Codes, field: str | None, stream: BinaryIO
 ) -> None:
     """Replacements are left out: REDCap would hand one to whoever comes next."""
-    groups = {row: code for code, row in enumerate(record.sequences, start=1)}
+    groups = _group_codes(record)
     rows: list[list[object]] = [
         ["redcap_randomization_number", field or "redcap_randomization_group", *codes]
     ]
@@ -90,7 +96,7 @@ def _write_table(
 
 def _write_key(record: Record, codes: Codes, stream: BinaryIO) -> None:
     """Choices as REDCap's field editor takes them: the sequences', then each stratum field's."""
-    lines = [f"{code}, {name}" for code, name in enumerate(record.names.values(), start=1)]
+    lines = [f"{code}, {record.names[row]}" for row, code in _group_codes(record).items()]
     for name, raw in codes.items():
         if any(code != value for value, code in raw.items()):
             lines += [

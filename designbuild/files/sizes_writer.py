@@ -27,8 +27,7 @@ def sizes_output(document: dict[str, Any], facts: list[tuple[str, str]], path: F
     keys = [key for key in _TITLES if key != "power" or document["delta"] is not None]
     rows = [[row[key] for key in keys] for row in document["sizes"]]
     if suffix == ".csv":
-        cells = [[str(x).lower() if isinstance(x, bool) else x for x in row] for row in rows]
-        return Output(path, partial(write_rows, [keys, *cells]))
+        return Output(path, partial(write_rows, [keys, *rows]))
     return Output(path, partial(_write_workbook, keys, rows, facts))
 
 

@@ -85,6 +85,24 @@ def stored_workbook(book: WorkbookReader) -> Stored:
     return Stored(source, how, document, entries, columns.get("Sequence"), copies)
 
 
+def listed_in_csv(grid: Grid) -> list[Entry] | None:
+    """The rows of a wide list with our own header. It stores no seed, but it is still a list."""
+    if not grid.lines or grid.lines[0].cells[:3] != ["subject", "sequence", "period_1"]:
+        return None
+    header, entries = grid.lines[0].cells, []
+    periods = [title for title in header if title.startswith("period_")]
+    for line in grid.lines[1:]:
+        cells = dict.fromkeys((*header, *DETAILS), "") | dict(zip(header, line.cells, strict=False))
+        entries.append(
+            Entry(
+                cells["subject"],
+                tuple(map(cells.__getitem__, periods)),
+                *map(cells.__getitem__, DETAILS),
+            )
+        )
+    return entries
+
+
 def _require_known_format(source: Source, version: object) -> None:
     if version != FORMAT:
         raise source.error(

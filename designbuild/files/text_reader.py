@@ -65,7 +65,13 @@ def _spaced(text: str, sample: list[str]) -> tuple[str, str]:
     tail = [line.strip() for line in sample[len(sample) // 2 :]]
     widths = {len(_ALIGNED.split(line)) for line in tail}
     lines = (line.strip() for line in text.replace("\xa0", " ").replace("\t", "  ").split("\n"))
-    if len(widths) == 1 and min(widths) > 2 and not any(map(_TWO_NUMBERS.search, sample)):
+    phrases = any(" " in cell for line in tail for cell in _ALIGNED.split(line))
+    if (
+        phrases
+        and len(widths) == 1
+        and min(widths) > 2
+        and not any(map(_TWO_NUMBERS.search, sample))
+    ):
         return "\n".join(_ALIGNED.sub("\t", line) for line in lines), "\t"
     return "\n".join(lines), " "
 

@@ -51,7 +51,9 @@ class Allocation:
     @cached_property
     def kits(self) -> list[list[str]]:
         """A unique code for each entry and period, which says nothing of the treatment."""
-        stream, used = Stream(self.seed, "kits"), set[int]()
+        # Another list gets other codes, so that a stale key fits no kit.
+        planned = checksum(entry for entry in self.entries if not entry.role)
+        stream, used = Stream(self.seed, f"kits/{planned}"), set[int]()
 
         def fresh() -> str:
             while (code := stream.below(_KIT_CODES)) in used:

@@ -63,6 +63,8 @@ def build_plan(
     )
     if plan.spare * max(len(plan.strata), 1) + len(plan.replace) > most:
         raise InputError(f"The spares and replacements together must be at most {most:,}.")
+    if "{" in plan.subject_prefix.replace(STRATUM_FIELD, ""):
+        raise InputError(f"The only field that --subject-prefix can hold is {STRATUM_FIELD}.")
     if STRATUM_FIELD in plan.subject_prefix and not plan.strata:
         raise InputError(f"--subject-prefix has {STRATUM_FIELD}, but there is no --stratum.")
     return plan

@@ -98,6 +98,22 @@ def test_a_replacement_takes_the_sequence_and_keeps_the_list_and_kits(cli, desig
     assert table("b3.csv")[:108] == table("b1.csv")
 
 
+def test_a_replacement_from_a_csv_must_repeat_the_list(cli, design):
+    first = f"{SITES} --seed 7 --replace 1"
+    cli(f"allocate design.json {first} -o list.csv")
+    for wrong in (f"{SITES} --seed 8 --replace 1", "--seed 7 --replace 1", f"{SITES} --seed 7"):
+        assert "do not give the list" in cli(f"allocate list.csv {wrong} --replace 2").err
+    assert "new list" not in cli(f"allocate list.csv {first} --replace 2 -o next.csv").text
+    assert table("next.csv")[:-1] == table("list.csv")
+    assert "This is a new list" in cli("allocate list.csv").text
+
+
+def test_another_list_from_the_same_seed_has_other_kits(cli, design):
+    cli("allocate design.json --seed 7 --blinded b1.csv --key k1.csv")
+    cli("allocate design.json --seed 7 --block-size 6 --blinded b2.csv --key k2.csv")
+    assert not {row["kit"] for row in table("b1.csv")} & {row["kit"] for row in table("b2.csv")}
+
+
 def test_the_blinded_workbook_gives_nothing_away(cli, design):
     ran = cli(
         f"allocate design.json {SITES} --block-size 6 --spare 1 --json "
@@ -249,6 +265,8 @@ def test_ab_ba_is_allocated_only_as_a_design_without_carryover(cli):
         ("--redcap r.csv --redcap-field Arm!", "REDCap field"),
         (f"{SITES} --redcap r.csv --redcap-stratum redcap_data_access_group", "by its number"),
         ("-o design.json", "--force"),
+        ("-o design.json --force", "being read"),
+        ("--subject-prefix {site}", "only field"),
     ],
 )
 def test_bad_requests_write_nothing(cli, design, options, message):

@@ -86,6 +86,14 @@ WILLIAMS = {
     "periods in rows": '"","s1","s2","s3","s4","s5","s6"\n' + across('"p{k}",{row}'),
     "periods in rows, notes": '"","s1","s2","s3","s4","s5","s6","Notes"\n'
     + across('"p{k}",{row},ok'),
+    "markdown, aligned": "| # | P1 | P2 | P3 |\n|:--|:-:|---|-:|\n"
+    + lines("| {i} | {0} | {1} | {2} |"),
+    "R's matrix": "     [,1] [,2] [,3]\n" + lines("[{i},]    {0}    {1}    {2}"),
+    "blockrand": '"","id","block.id","block.size","treatment"\n' + lines('"{i}",{i},1,6,"{s}"'),
+    "sequence numbers too": "subject seqno sequence\n" + lines("{i} {i} {s}"),
+    "footnote": "id,p1,p2,p3\n" + lines("{i},{0},{1},{2}") + "* withdrew\n",
+    "long, SPSS": "id;period;drug\n" + long_lines("{i};{k},00;{x}"),
+    "json records": "[" + lines('{{"id": {i}, "p1": "{0}", "p2": "{1}", "p3": "{2}"}},')[:-2] + "]",
     "fenced": "```\n" + lines("{0},{1},{2}") + "```",
     "periods in rows, named": across("Period {k}\t{row}", "\t"),
     "periods in rows, corner": "Period,1,2,3,4,5,6\n" + across("{k},{row}"),
@@ -166,6 +174,7 @@ def test_joined_labels():
     variances = checked.to_dict()["pairwise_variances"]
     assert (variances[1][2], variances[0][1]) == pytest.approx((11 / 20, 33 / 80))
     assert read("TestRefRef\nRefTestTest").treatments == ("Ref", "Test")
+    assert read("Low-fat/High-fat\nHigh-fat/Low-fat").treatments == ("High-fat", "Low-fat")
     assert read("lohihi\nhilolo", treatments="lo,hi").design[0] == ("lo", "hi", "hi")
 
 
@@ -176,6 +185,11 @@ def test_labels_that_look_like_titles_are_data():
 
 def test_a_latin_square_of_numbers_has_no_id_column():
     assert read("1 2 4 3\n2 3 1 4\n3 4 2 1\n4 1 3 2").design.periods == 4
+
+
+def test_a_dose_that_varies_within_a_drug_is_pointed_out():
+    checked = read("subject,period,drug,dose\n1,1,P,0\n1,2,X,5\n2,1,X,10\n2,2,P,0")
+    assert "left aside 'dose'" in checked.reading and "'dose' varies" in checked.findings[0]
 
 
 def test_dropouts_are_rated_as_planned_and_named():
@@ -205,6 +219,12 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         (WIDE.replace("003", "002"), "line 4 has subject 002 again"),
         (WIDE.replace("Period 3", "Period 4"), "a period is missing"),
         (WIDE.replace("Period 3", "Peroid 3"), "'Peroid 3' holds treatments"),
+        ("Subjects,P1,P2\n101,A,B\n102,B,A\n105,A,B", "counts or subject numbers"),
+        ("Sequence,No.\nAB,12\nBA,11", "counts or subject numbers"),
+        ("Judge,Product A,Product B\n1,1,2\n2,2,1", "seem to be treatments"),
+        ("1,1,A,B\n1,2,B,A\n2,3,A,B\n2,4,B,A", "column 1 is unlike"),
+        ("AB (n=12)\nBA (n=11)", "count inside a cell"),
+        ("A-washout-B\nB-washout-A", "'washout' stands in the same place"),
         (WIDE + "007\n", "line 8 has treatments for 0"),
         (lines("{0},{1},{2}") + "#REF!,A,B\n", "line 7 has '#REF!'"),
         (lines("{s}") + "AB\n", "line 7 has 'AB'"),
@@ -216,7 +236,7 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         ("Subject,Period 1,Period 2\n", "no rows"),
         ("# nothing\n", "no design"),
         ('{"design": [[', "JSON is damaged"),
-        ("[" * 100_000, "JSON is damaged"),
+        ('{"design": ' + "[" * 100_000, "JSON is damaged"),
         ('{"format": 2}', "upgrade"),
         ("AB\n" * 100_001, "100,000"),
         ("AB\n" * 300_000, "100,000"),

@@ -85,7 +85,7 @@ def checksum(listed):
 
 
 def kits(listed, seed):
-    stream, used = Stream(seed, "kits"), set()
+    stream, used = Stream(seed, "kits/" + checksum([row for row in listed if not row[4]])), set()
 
     def code():
         number = stream.below(10**8)

@@ -121,10 +121,10 @@ def test_mend_limit_falls_with_n():
 
 
 def test_kits_are_redrawn_when_used(tmp_path):
-    rows, seed = list(permutations("ABCDE")) * 25, "kits-é"
+    rows, seed = list(permutations("ABCDE")) * 25, "kits-é3"
     made, listed = agree(rows, seed, spare=2, replace=["5"])
     codes = auditor.kits(listed, seed)
-    stream = auditor.Stream(seed, "kits")
+    stream = auditor.Stream(seed, "kits/" + auditor.checksum(listed))
     assert codes != [[f"K{stream.below(10**8):08d}" for _ in row] for row in codes]
     made.save(blinded=tmp_path / "blinded.csv", key=tmp_path / "key.csv")
     with (tmp_path / "blinded.csv").open(encoding="utf-8-sig", newline="") as file:

@@ -30,7 +30,7 @@ def require_agreement(
             others = "" if spells else ", unlike others of that sequence"
             raise reading.grid.error(
                 f"{name} is in sequence {code}, but gets {', '.join(row)}{others}. Mend the file, "
-                "or ignore the column with --sequence-column none."
+                "or trust one of the two, with --sequence-column none or --layout sequences."
             )
     literal = all(label in code for code, row in pairs for label in row)
     reading.confirmed = spells and literal and all(stated)

@@ -24,6 +24,8 @@ MISSING = frozenset(
         ".",
         "?",
         "missing",
+        "withdrawn",
+        "dropout",
         *map(str.casefold, SHEET_ERRORS),
     )
 )
@@ -59,22 +61,35 @@ def design_of(reading: Reading, subjects: Subjects) -> Design:
     except InputError as error:
         raise grid.error(f"read as {reading.how[0]}, it is not a design. {error}") from None
     uses = Counter(label for row in rows for label in row)
-    for row, count in design.sequences.items():
-        alone = count == 1 and all(uses[label] == row.count(label) for label in row)
-        if (
-            alone
-            and len(set(row)) > 1
-            and design.n > 2
-            and not (reading.labels or reading.confirmed)
-        ):
-            raise grid.error(
-                f"{grid.unit} {first_line[row[0]]} shares no treatment with the others. If it is a "
-                "title or a note, remove it; if not, list the labels with --treatments."
-            )
+    if not (reading.labels or reading.confirmed):
+        _refuse_strays(reading, design, uses, first_line)
     for label, at in first_line.items():
         if uses[label] == 1 and len(rows) * design.periods >= _RARE * len(treatments):
             reading.findings.append(f"{label!r} occurs only once, in {grid.unit} {at}: a typo?")
     return design
+
+
+def _refuse_strays(
+    reading: Reading, design: Design, uses: Counter[str], first_line: dict[str, int]
+) -> None:
+    """A row, or a period, with labels all of its own is more likely a note than a treatment."""
+    grid, way_out = reading.grid, "remove it; if not, list the labels with --treatments."
+    for row, count in design.sequences.items():
+        alone = count == 1 and all(uses[label] == row.count(label) for label in row)
+        if alone and len(set(row)) > 1 and design.n > 2:
+            raise grid.error(
+                f"{grid.unit} {first_line[row[0]]} shares no treatment with the others. If it is a "
+                f"title or a note, {way_out}"
+            )
+    constant = Counter(
+        cells[0] for cells in zip(*design.sequences, strict=True) if len(set(cells)) == 1
+    )
+    for label, periods in constant.items():
+        if uses[label] == periods * design.n and len(design.sequences) > 1:
+            raise grid.error(
+                f"{label!r} stands in the same place in every sequence. If it is a washout, a unit "
+                f"or a joining word, {way_out}"
+            )
 
 
 def _meaning(reading: Reading, label: str, where: str, others: dict[str, int]) -> str:

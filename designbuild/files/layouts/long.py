@@ -50,6 +50,7 @@ def read_long(table: Table) -> Subjects:
     reading.how.append(
         ", ".join(f"{r}s from {table.name(c)}" for r, c in roles.items() if c is not None)
     )
+    _note_the_rest(table, treatment)
     order = _period_order(table, period)
     reading.how.append(
         f"periods in the order {', '.join(order)}" if len(order) <= 12 else "periods in order"
@@ -63,6 +64,21 @@ def read_long(table: Table) -> Subjects:
     periods = max(order.values()) + 1
     rows = _completed(table, subjects, periods)
     return Subjects(rows, _counts(table, subjects), [one.line.number for one in subjects])
+
+
+def _note_the_rest(table: Table, treatment: int) -> None:
+    """A dose column that varies within a drug may mean more treatments than were read."""
+    rest = [c for c in range(len(table.header)) if c not in table.taken and table.header[c]]
+    if rest:
+        table.reading.how.append(f"left aside {listed(map(table.name, rest))}")
+    labels = table.columns[treatment]
+    for column in rest:
+        varies = len(set(zip(labels, table.columns[column], strict=True))) > len(set(labels))
+        if varies and titles.tier(table.header[column], "treatment") is not None:
+            table.reading.findings.append(
+                f"{table.name(column)} varies within a treatment, and was left aside. If it tells "
+                "treatments apart, join the two in one column."
+            )
 
 
 def _required(table: Table, role: str, column: int | None) -> int:

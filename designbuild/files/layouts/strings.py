@@ -116,9 +116,11 @@ def _likely_splitter(texts: list[str]) -> Splitter:
     """By the mark that most strings hold; else at capitals or letters, which keep their digits."""
     # The comma of "0,5 mg" parts no periods, unless nothing else does.
     for seen in ([_DECIMAL_MARK.sub("", text) for text in texts], texts):
-        for mark in _MARKS:
-            if 2 * sum(mark in text for text in seen) > len(texts):
-                return partial(str.split, sep=mark)
+        marks = [mark for mark in _MARKS if 2 * sum(mark in text for text in seen) > len(texts)]
+        if marks:
+            # In Low-fat/High-fat, the mark between the periods is the one that gives fewest labels.
+            fewest = min(marks, key=lambda m: len({x.strip() for s in texts for x in s.split(m)}))
+            return partial(str.split, sep=fewest)
     if 2 * sum("".join(_WORD.findall(text)) == text for text in texts) > len(texts):
         return _WORD_OR_STRAY.findall
     return list if any(text[:1].isdigit() for text in texts) else _LETTER_AND_DIGITS.findall

@@ -13,7 +13,9 @@ from designbuild.files.layouts.reading import NO_COLUMN, Reading
 _SEARCHED_LINES = 30
 _SAMPLE = 2000
 _MOST_FOOTERS = 5
-_FOOTER = re.compile(r"(?i)(grand |sub)?(total|sum|summe|notes?|source|end)\b")
+_FOOTER = re.compile(
+    r"(?i)(grand |sub)?(total|sum|summe|notes?|source|end)\b|[*†‡]+ ?[^\W\d_]{3}|[*†‡]$"
+)
 _PROSE = re.compile(r"[^\W\d_]{3,}")
 
 

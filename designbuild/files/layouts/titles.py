@@ -67,11 +67,15 @@ def _words(title: str) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def tier(title: str, role: str) -> int | None:
+def tier(title: str, role: str) -> float | None:
     """How telling the title is for the role, from 0 for the most; None if it is not."""
     key = "".join(_words(title))
-    keys = {key, _SUFFIX.sub("", key), key.rstrip("#")}
-    return next((rank for rank, words in enumerate(_TIERS[role]) if keys & words), None)
+    for rank, words in enumerate(_TIERS[role]):
+        if key in words:
+            return rank
+        if _SUFFIX.sub("", key) in words or key.rstrip("#") in words:
+            return rank + 0.5
+    return None
 
 
 def has_role(title: str) -> bool:
@@ -85,7 +89,7 @@ def are_telling(header: list[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def numbered(title: str) -> Numbered | None:
-    words = _words(re.sub(r"(?i)(?<=\d)(st|nd|rd|th|\.0+)\b", "", title))
+    words = _words(re.sub(r"(?i)(?<=\d)(st|nd|rd|th|[.,]0+)\b", "", title))
     digits = [word for word in words if word.isdecimal() and len(word) < 10]
     spelt = [word for word in words if word in _NUMBER_WORDS]
     if len(digits) > 1 or not (digits or spelt):

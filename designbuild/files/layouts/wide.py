@@ -1,5 +1,6 @@
 """A row for each subject or sequence, with a column for each period or one string for them all."""
 
+import re
 from collections import Counter, defaultdict
 
 from designbuild.design import Row
@@ -22,6 +23,9 @@ def read_wide(table: Table) -> Subjects:
     table.taken.update(periods)
     subject, count, sequence = (table.take(role) for role in ("subject", "count", "sequence"))
     stratum, period = table.take("stratum"), None
+    _refuse_counts_in_cells(table)
+    if not periods and sequence is None and len(table.candidates("treatment")) == 1:
+        sequence = table.take("treatment")
     free = [c for c in range(table.width) if c not in table.taken and any(table.columns[c])]
     if not periods and sequence is not None and _holds_sequences(table, sequence, free):
         period = table.take("period")
@@ -54,9 +58,19 @@ def read_wide(table: Table) -> Subjects:
         require_agreement(reading, names, table.columns[sequence], rows)
     counts = _counts(table, count)
     if subject is not None:
+        _refuse_counts_as_ids(table, subject, rows, counted=count is not None)
         reading.how.append(f"subjects named in {table.name(subject)}")
         counts = _once_each(table, subject, stratum, rows, counts, repeats=period is not None)
     return Subjects(rows, counts, [line.number for line in table.body])
+
+
+def _refuse_counts_in_cells(table: Table) -> None:
+    line = table.body[0]
+    if table.stated("count") is None and re.search(r"(?i)\bn ?= ?\d", " ".join(line.cells[:100])):
+        raise table.reading.grid.error(
+            "has a count inside a cell. Put the counts in a column of their own, titled count.",
+            line,
+        )
 
 
 def _titled_periods(table: Table) -> list[int]:
@@ -147,11 +161,22 @@ def _untitled_periods(table: Table, free: list[int]) -> list[int]:
     periods = [c for c in free if len(columns[c]) > 1 or spelling(list(columns[c]))]
     if len(periods) < 2:
         raise table.error(f"found no columns for the periods. {_HINT}")
+    if table.header and all(
+        titles.tier(table.header[c].split(" ")[0], "treatment") is not None for c in periods
+    ):
+        raise table.error(
+            f"{table.name(periods[0])} and the columns after it seem to be treatments, with their "
+            "positions in the cells. Write a column for each period instead; if they are periods, "
+            "name them with --period-columns."
+        )
     uses = Counter(cell for column in periods for cell in columns[column])
+    numbers = [c for c in periods if all(map(str.isdecimal, columns[c]))]
+    words = [c for c in periods if not any(map(str.isdecimal, columns[c]))]
     for column in periods:
-        if all(uses[cell] == 1 for cell in columns[column]) and not table.reading.labels:
+        apart = all(uses[cell] == 1 for cell in columns[column]) or (words and column in numbers)
+        if apart and not table.reading.labels:
             raise table.error(
-                f"{table.name(column)} shares no value with the other columns, so it may not be a "
+                f"{table.name(column)} is unlike the other columns, so it may not be a "
                 f"period. {_HINT}"
             )
     return periods
@@ -176,7 +201,7 @@ def _account_for_the_rest(
         if all(map(COUNT.fullmatch, cells)) and not (column == 0 and titles.counts_up(cells)):
             raise table.error(
                 f"{table.name(column)} could hold the counts. Say --count-column "
-                f"{title or column + 1} or --count-column none."
+                f"{column + 1} or --count-column none."
             )
     if rest:
         table.reading.how.append(f"left aside {', '.join(map(table.name, rest[:12]))}")
@@ -207,9 +232,28 @@ def _counts(table: Table, column: int | None) -> list[int]:
         return [1] * len(table.body)
     cells = table.columns[column]
     vague = table.header and titles.tier(table.header[column], "count") != 0
-    if vague and not table.stated("count") and titles.counts_up(cells) and len(cells) > 2:
+    if vague and not table.stated("count") and len(set(cells)) == len(cells) > 2:
         raise table.error(f"{table.name(column)} could hold counts or subject numbers. {_HINT}")
     return whole_counts(table, table.body, column)
+
+
+def _refuse_counts_as_ids(table: Table, subject: int, rows: list[Row], counted: bool) -> None:
+    """ "No." after a list of different sequences is as likely how many subjects each has."""
+    cells = table.columns[subject]
+    if (
+        counted
+        or table.stated("subject")
+        or not (subject and table.header)
+        or len(set(rows)) < len(rows)
+    ):
+        return
+    vague = (titles.tier(table.header[subject], "subject") or 0) >= 2
+    if (
+        vague
+        and all(map(COUNT.fullmatch, cells))
+        and not (titles.counts_up(cells) and cells[0] == "1")
+    ):
+        raise table.error(f"{table.name(subject)} could hold counts or subject numbers. {_HINT}")
 
 
 def _once_each(

@@ -1,0 +1,128 @@
+"""`catalog find`: look designs up, and take one out."""
+
+from collections.abc import Container, Iterable
+from dataclasses import replace
+from typing import Any
+
+from designbuild import validate
+from designbuild.api.result import Result
+from designbuild.catalog.entry import Entry
+from designbuild.catalog.store import all_entries
+from designbuild.catalog.tables import in_order
+from designbuild.design import design_from_table
+from designbuild.errors import InputError, NoDesignError
+from designbuild.files.atomic import FilePath
+from designbuild.files.claims import stored_problem
+from designbuild.problem import build_problem, treatment_labels
+from designbuild.report.record import verified_record
+from designbuild.trial.allocation import randomise
+from designbuild.trial.stream import checked_seed
+
+Numbers = int | str | Iterable[int]
+
+
+class Found:
+    """The entries that match, by size. `entries` are their claims as stored, not yet verified."""
+
+    def __init__(
+        self, matches: list[Entry], asked: dict[str, Any], labels: tuple[str, ...] | None
+    ) -> None:
+        self._matches, self._asked, self._labels = matches, asked, labels
+        self.entries: list[dict[str, Any]] = [entry.document for entry in matches]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return {"count": len(self.entries), "entries": self.entries}
+
+    def design(self, seed: int | str | None = None) -> Result:
+        """The one design that matches, verified and randomised as by `make`.
+
+        If entries for several problems match, the one with `make`'s defaults is meant.
+        """
+        stored = self._only().verified()
+        labels = self._labels or stored.problem.treatments
+        problem = replace(stored.problem, treatments=labels)
+        design = design_from_table(stored.design.table, labels)
+        allocation = randomise(design, checked_seed(seed))
+        return Result(verified_record(problem, design, stored.method, allocation))
+
+    def _only(self) -> Entry:
+        matches = self._matches
+        if not matches:
+            raise NoDesignError(
+                "No entry matches. Loosen the filters, or build the design with make."
+            )
+        if len({(stored_problem(entry.document), entry["n"]) for entry in matches}) > 1:
+            sizes = {(entry["periods"], len(entry["treatments"]), entry["n"]) for entry in matches}
+            p, t, _ = min(sizes)
+            usual = (
+                build_problem(periods=p, treatments=t, **self._asked) if len(sizes) == 1 else None
+            )
+            matches = [entry for entry in matches if usual and entry.poses(usual)]
+        if not matches:
+            raise InputError(
+                f"{len(self._matches):,} entries match. Narrow them to one size and problem with "
+                "-p, -t, --n and the like."
+            )
+        return max(matches, key=lambda entry: entry.preference)
+
+
+def catalog_find(
+    path: FilePath | None = None,
+    *,
+    n: Numbers | None = None,
+    periods: Numbers | None = None,
+    treatments: Numbers | Iterable[str] | None = None,
+    min_efficiency: float | None = None,
+    pseudo_symmetric: bool | None = None,
+    optimal: bool | None = None,
+    model: str | None = None,
+    criterion: str | None = None,
+    lambda0: float | None = None,
+    covariance: str | None = None,
+    rho: float | None = None,
+    no_repeats: bool | None = None,
+) -> Found:
+    """Filter a catalog; by default the shipped one. A filter that is None lets everything through.
+
+    Sizes may be ranges, such as "12:24". `treatments` may be labels, which the design then takes.
+    """
+    problem = {"model": model, "criterion": criterion, "lambda0": lambda0, "covariance": covariance}
+    problem |= {"rho": rho, "no_repeats": no_repeats}
+    asked = {key: value for key, value in problem.items() if value is not None}
+    least = (
+        0.0
+        if min_efficiency is None
+        else validate.finite_number("--min-efficiency", min_efficiency)
+    )
+    if not 0 <= least <= 1:
+        raise InputError(f"--min-efficiency must be from 0 to 1, such as 0.99, not {least:g}.")
+    labels = _labels(treatments)
+    subjects = _among("--n", n, validate.MAX_SUBJECTS)
+    lengths = _among("--periods", periods, validate.MAX_PERIODS)
+    counts = _among("--treatments", len(labels) if labels else treatments, validate.MAX_TREATMENTS)
+
+    def matches(entry: Entry) -> bool:
+        return (
+            entry["n"] in subjects
+            and entry["periods"] in lengths
+            and len(entry["treatments"]) in counts
+            and entry["efficiency"] >= least
+            and pseudo_symmetric in (None, entry["pseudo_symmetric"])
+            and optimal in (None, entry["status"] == "optimal")
+            and all(entry[key] == value for key, value in asked.items())
+        )
+
+    return Found(in_order(list(filter(matches, all_entries(path)))), asked, labels)
+
+
+def _labels(treatments: Any) -> tuple[str, ...] | None:
+    """As in `make`, text with commas is labels, and so is a list of strings."""
+    if isinstance(treatments, str):
+        return treatment_labels(treatments) if "," in treatments else None
+    named = isinstance(treatments, list | tuple) and any(isinstance(x, str) for x in treatments)
+    return treatment_labels(treatments) if named else None
+
+
+def _among(name: str, given: object, most: int) -> Container[int]:
+    return range(most + 1) if given is None else set(validate.whole_numbers(name, given, 1, most))

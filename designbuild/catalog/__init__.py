@@ -1,0 +1,1 @@
+"""Catalogs of designs: recipes, building, storage, look-up and export."""

@@ -1,0 +1,133 @@
+"""Running a recipe's cells on any executor, and saving each entry as it arrives."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import Any
+
+from designbuild.catalog.cluster import cluster_executor
+from designbuild.catalog.entry import Entry, entry_of
+from designbuild.catalog.recipe import Cell
+from designbuild.catalog.store import Store, file_name
+from designbuild.construct.strategy import construct, good_symmetric
+from designbuild.errors import DesignbuildError, InputError, NoDesignError
+from designbuild.parallel import finished, local_executor
+from designbuild.problem import build_problem
+from designbuild.report.confirm import confirmed
+from designbuild.version import __version__
+
+OUTCOMES = ("built", "improved", "kept", "impossible", "undecided", "failed")
+_MOST_CRASHES = 3
+
+
+def build_cell(job: tuple[Cell, str]) -> Entry | str:
+    """Runs on a worker. Gives a verified entry, or "impossible" or "undecided"."""
+    cell, version = job
+    if version != __version__:
+        raise InputError(f"A worker has designbuild {__version__}, not {version}.")
+    problem = cell.problem
+    for n in cell.sizes:
+        try:
+            if cell.smallest is not None:
+                built = good_symmetric(problem, n, cell.effort, cell.smallest)
+            else:
+                built = construct(problem, n, cell.symmetry, cell.effort)
+        except NoDesignError as error:
+            return "impossible" if error.proved else "undecided"
+        if built is not None:
+            record = confirmed(problem, n, cell.symmetry, built, None)
+            return entry_of(record, cell.symmetry, cell.effort)
+    return "undecided"
+
+
+class Build:
+    """One run of a recipe into a store. `outcomes` and `failures` fill as it goes."""
+
+    def __init__(
+        self, cells: list[Cell], store: Store, progress: Callable[[int, int], None] | None
+    ) -> None:
+        self._cells, self._store, self._progress = cells, store, progress
+        self.outcomes: dict[Cell, str] = {}
+        self.failures: dict[Cell, str] = {}
+        self._crashes: Counter[Cell] = Counter()
+        # Cells that ended without a new entry leave no other trace, yet a resumed run must skip
+        # them. The journal is only a hint, so it may be torn or lost.
+        recipe = hashlib.sha256(repr((cells, __version__)).encode()).hexdigest()[:16]
+        self._journal = store.folder / f".catalog.{recipe}"
+        self._numbers = {cell: number for number, cell in enumerate(cells)}
+
+    def run(self, workers: int, scheduler: str | None) -> None:
+        self._skip_what_is_done()
+        while waiting := [cell for cell in self._cells if cell not in self.outcomes]:
+            # The death of a local worker breaks its whole pool, so go on with a new one.
+            with suppress(BrokenExecutor), _executor(min(workers, len(waiting)), scheduler) as pair:
+                jobs = ((cell, __version__) for cell in waiting)
+                for (cell, _), future in finished(pair[0], build_cell, jobs, pair[1]):
+                    self._collect(cell, future)
+        with suppress(OSError):
+            self._journal.unlink()
+
+    def _skip_what_is_done(self) -> None:
+        noted: set[str] = set()
+        with suppress(OSError, ValueError):
+            noted = set(self._journal.read_text().splitlines())
+        read, named = cache(self._store.read), cache(_file_name)
+        for number, cell in enumerate(self._cells):
+            try:
+                stored = read(named(cell.options, cell.symmetry))
+            except InputError as error:
+                self._fail(cell, error)
+                continue
+            found = [stored[n] for n in cell.sizes if n in stored]
+            found = [entry for entry in found if entry["efficiency"] >= (cell.smallest or 0)][:1]
+            for entry in found:
+                final = entry["status"] == "optimal" and cell.smallest is None
+                if final or entry["effort"] >= cell.effort or f"{number} kept" in noted:
+                    self.outcomes[cell] = "kept"
+            for outcome in ("impossible", "undecided"):
+                if not found and f"{number} {outcome}" in noted:
+                    self.outcomes[cell] = outcome
+
+    def _collect(self, cell: Cell, future: Future[Entry | str]) -> None:
+        try:
+            answer = future.result()
+        except CancelledError:
+            raise ConnectionError from None
+        except BrokenExecutor:
+            self._crashes[cell] += 1
+            if self._crashes[cell] == _MOST_CRASHES:
+                self._fail(cell, InputError(f"Its worker died {_MOST_CRASHES} times."))
+            return
+        except Exception as error:
+            self._fail(cell, error)
+            return
+        if isinstance(answer, Entry):
+            answer = self._store.add(_file_name(cell.options, cell.symmetry), answer)
+        self.outcomes[cell] = answer
+        if answer not in ("built", "improved"):
+            with suppress(OSError), self._journal.open("a") as journal:
+                journal.write(f"{self._numbers[cell]} {answer}\n")
+        if self._progress is not None:
+            self._progress(len(self.outcomes), len(self._cells))
+
+    def _fail(self, cell: Cell, error: Exception) -> None:
+        self.outcomes[cell] = "failed"
+        self.failures[cell] = str(error) if isinstance(error, DesignbuildError) else repr(error)
+
+
+def _file_name(options: tuple[tuple[str, Any], ...], symmetry: str) -> str:
+    return file_name(build_problem(**dict(options)), symmetry)
+
+
+@contextmanager
+def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Executor, Callable[[], int]]]:
+    """With how many jobs to have out at a time: enough that no worker waits for its next."""
+    if scheduler is None:
+        with local_executor(workers) as executor:
+            yield executor, lambda: workers + (workers > 1)
+    else:
+        with cluster_executor(scheduler) as (executor, threads):
+            yield executor, lambda: 2 * threads() + 1

@@ -1,0 +1,43 @@
+"""Verifying a whole catalog."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from designbuild.catalog.entry import Entry
+from designbuild.catalog.store import entries_in
+from designbuild.errors import InputError, VerificationError
+from designbuild.parallel import finished, local_executor
+
+# Starting a worker costs about as much as verifying this many entries.
+_BATCH = 25
+
+
+def verify_files(
+    files: list[Path], workers: int, progress: Callable[[int, int], None] | None
+) -> tuple[list[Entry], list[str]]:
+    """All entries, and a sentence for each that is false and each file that cannot be read."""
+    entries, false = [], []
+    for file in files:
+        try:
+            entries += entries_in(file)
+        except InputError as error:
+            false.append(str(error))
+    starts, done = range(0, len(entries), _BATCH), {}
+    workers = max(min(workers, len(starts)), 1)
+    with local_executor(workers) as executor:
+        batches = ((start, entries[start : start + _BATCH]) for start in starts)
+        for (start, _), future in finished(executor, _false_among, batches, lambda: workers):
+            done[start] = future.result()
+            if progress is not None:
+                progress(min(len(done) * _BATCH, len(entries)), len(entries))
+    return entries, false + [sentence for start in starts for sentence in done[start]]
+
+
+def _false_among(batch: tuple[int, list[Entry]]) -> list[str]:
+    false = []
+    for entry in batch[1]:
+        try:
+            entry.verified()
+        except VerificationError as error:
+            false.append(str(error))
+    return false

@@ -1,0 +1,136 @@
+"""One design in a catalog, as it is stored: a line of JSON."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from designbuild import validate
+from designbuild.construct.strategy import WORTH_ASYMMETRY
+from designbuild.design import Design
+from designbuild.errors import InputError, VerificationError
+from designbuild.files.claims import false_claims, stored_problem
+from designbuild.problem import SYMMETRY_MODES, Problem
+from designbuild.report.record import Record
+from designbuild.verify.rating import rate
+from designbuild.version import __version__
+
+CATALOG_FORMAT = 1
+_FIGURES = ("value", "bound", "efficiency")
+_KINDS: dict[str, type | tuple[type, ...]] = {
+    "n": int,
+    "periods": int,
+    "treatments": list,
+    "model": str,
+    "criterion": str,
+    "lambda0": (int, float),
+    "covariance": str,
+    "rho": (int, float, type(None)),
+    "no_repeats": bool,
+    "status": str,
+    "pseudo_symmetric": bool,
+    "method": str,
+    "sequences": dict,
+}
+_GAIN = 1 + 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """`line` is the stored text, and `where` its file and line number."""
+
+    line: str
+    where: str
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        """Well formed, though not yet known to be true."""
+        try:
+            document = json.loads(self.line)
+        except (ValueError, RecursionError):
+            raise InputError(f"{self.where} is not JSON.") from None
+        if not isinstance(document, dict) or document.get("format") != CATALOG_FORMAT:
+            raise InputError(
+                f"{self.where} is not an entry of catalog format {CATALOG_FORMAT}. If it is from a "
+                "later version, upgrade."
+            )
+        for key, kind in _KINDS.items():
+            if key not in document or not isinstance(document[key], kind):
+                raise InputError(f"{self.where} has no valid {key}.")
+        for key in (*_FIGURES, "effort"):
+            validate.finite_number(f"In {self.where}, {key}", document.get(key))
+        validate.choice(f"In {self.where}, symmetry", document.get("symmetry"), SYMMETRY_MODES)
+        return document
+
+    def __getitem__(self, key: str) -> Any:
+        return self.document[key]
+
+    @property
+    def name(self) -> str:
+        return (
+            f"{self.where} (p = {self['periods']}, t = {len(self['treatments'])}, n = {self['n']})"
+        )
+
+    @property
+    def preference(self) -> float:
+        """The value, with what pseudo symmetry is worth under `--symmetry prefer`."""
+        favoured = self["pseudo_symmetric"] and self["symmetry"] != "ignore"
+        return float(self["value"]) * (WORTH_ASYMMETRY if favoured else 1)
+
+    def beats(self, other: "Entry") -> bool:
+        return (
+            self.preference > other.preference * _GAIN and self["value"] * _GAIN >= other["value"]
+        )
+
+    def poses(self, problem: Problem) -> bool:
+        """Whether it is for this problem, whatever the labels."""
+        wanted = problem.to_dict()
+        labels = wanted.pop("treatments")
+        return len(self["treatments"]) == len(labels) and all(
+            self[k] == v for k, v in wanted.items()
+        )
+
+    def verified(self) -> Record:
+        """Every claim, recomputed from the sequences. Raises VerificationError if one is false."""
+        try:
+            document = self.document
+        except InputError as error:
+            raise VerificationError(str(error)) from None
+        try:
+            problem = stored_problem(document)
+            design = _design(problem, document["sequences"])
+            record = Record(problem, design, rate(problem, design), document["method"])
+        except (InputError, VerificationError) as error:
+            raise VerificationError(f"{self.name}: {error}") from None
+        false = list(false_claims({"estimable": True} | document, record))
+        if document["symmetry"] == "require" and not record.rating.pseudo_symmetric:
+            false.append("It was required to be pseudo symmetric, and is not.")
+        if false:
+            raise VerificationError(f"{self.name}: {' '.join(false)}")
+        return record
+
+
+def entry_of(record: Record, symmetry: str, effort: float) -> Entry:
+    found = record.to_dict()
+    document = {
+        "format": CATALOG_FORMAT,
+        "n": record.design.n,
+        **record.problem.to_dict(),
+        # The last digits differ between machines, and would only clutter a diff.
+        **{key: float(f"{found[key]:.11g}") for key in _FIGURES},
+        **{key: found[key] for key in ("status", "proof", "pseudo_symmetric", "method")},
+        "symmetry": symmetry,
+        "effort": effort,
+        "version": __version__,
+        "sequences": {"-".join(row): count for row, count in record.sequences.items()},
+    }
+    return Entry(json.dumps(document), "a new entry")
+
+
+def _design(problem: Problem, sequences: dict[str, Any]) -> Design:
+    most = validate.MAX_SUBJECTS
+    counts = [validate.whole_number("A count", count, 1, most) for count in sequences.values()]
+    validate.whole_number("The number of subjects", sum(counts), 1, most)
+    rows = (tuple(name.split("-")) for name in sequences)
+    pairs = zip(rows, counts, strict=True)
+    return Design(problem.treatments, tuple(row for row, count in pairs for _ in range(count)))

@@ -1,0 +1,154 @@
+"""`designbuild catalog build`, `verify`, `find` and `export`"""
+
+from typing import Any
+
+import click
+
+from designbuild.cli import options
+from designbuild.cli.terminal import progress_line, show_json, show_table, show_text
+from designbuild.covariance import FAMILIES
+from designbuild.errors import DesignbuildError, InputError, VerificationError
+from designbuild.problem import CRITERIA, MODELS
+
+_MOST_SHOWN = 10
+_path_argument = click.argument("path", required=False)
+
+
+@click.group()
+def catalog() -> None:
+    """Build, verify, search and export catalogs of designs.
+
+    PATH is a catalog's folder or one of its files; by default, the catalog that comes with
+    designbuild.
+    """
+
+
+@catalog.command()
+@click.argument("recipe")
+@click.option("-o", "--output", "folder", metavar="FOLDER", help="[default: the recipe's name]")
+@click.option("--effort", type=float, help="Overrides the recipe's effort.")
+@options.workers_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this dask scheduler instead.")
+@options.json_option
+def build(as_json: bool, **request: Any) -> None:
+    """Build what a RECIPE.toml names and the catalog still lacks."""
+    from designbuild.api.cataloguing import catalog_build
+
+    if request["scheduler"] is not None and request["workers"] is not None:
+        raise InputError(
+            "With --scheduler the cluster's own workers are used: leave out --workers."
+        )
+    with progress_line("waiting for the first design") as status:
+        built = catalog_build(progress=status.counting, **request)
+    if as_json:
+        show_json(built.to_dict())
+    else:
+        counts = ", ".join(
+            f"{count:,} {outcome}" for outcome, count in built.counts.items() if count
+        )
+        show_text(f"{built.folder}: {counts}.")
+        for outcome in ("impossible", "undecided"):
+            cells = [entry["cell"] for entry in built.unbuilt if entry["outcome"] == outcome]
+            for cell in cells[:_MOST_SHOWN]:
+                click.echo(f"  {outcome}: {cell}")
+            if len(cells) > _MOST_SHOWN:
+                click.echo(f"  and {len(cells) - _MOST_SHOWN:,} more; --json lists them all")
+    failed = [f"{entry['cell']}: {entry['reason']}" for entry in built.unbuilt if entry["reason"]]
+    if failed:
+        raise DesignbuildError("\n- ".join(["These cells failed; the others are saved:", *failed]))
+
+
+@catalog.command()
+@_path_argument
+@options.workers_option
+@options.json_option
+def verify(as_json: bool, **request: Any) -> None:
+    """Recompute every claim from the sequences."""
+    from designbuild.api.cataloguing import catalog_verify
+
+    with progress_line("verifying") as status:
+        checked = catalog_verify(progress=status.counting, **request)
+    if as_json:
+        show_json(checked.to_dict())
+    else:
+        click.echo(f"Checked {checked.entries} entries: {len(checked.false)} false.")
+    if checked.false:
+        raise VerificationError("\n- ".join(["These are false:", *checked.false]))
+
+
+@catalog.command()
+@_path_argument
+@click.option("-n", "--n", metavar="RANGE", help="Such as 24, 12:24 or 12,18.")
+@click.option("-p", "--periods", metavar="RANGE")
+@click.option("-t", "--treatments", metavar="RANGE|LABELS", help="Labels go into the design.")
+@click.option("--min-efficiency", type=float, help="Such as 0.99.")
+@click.option("--pseudo-symmetric/--not-pseudo-symmetric", default=None)
+@click.option("--optimal", is_flag=True, default=None, help="Only those proved optimal.")
+@click.option("--model", type=click.Choice(MODELS, case_sensitive=False))
+@click.option(
+    "--criterion",
+    type=click.Choice(CRITERIA, case_sensitive=False),
+    metavar=f"[{'|'.join(CRITERIA)}]",
+)
+@click.option("--lambda0", type=float)
+@click.option("--covariance", type=click.Choice(FAMILIES))
+@click.option("--rho", type=float)
+@click.option("--no-repeats", is_flag=True, default=None)
+@options.output_option("Write the one match as make would: .xlsx, .csv or .json.")
+@options.force_option
+@options.seed_option
+@options.json_option
+def find(
+    outputs: tuple[str, ...], force: bool, seed: str | None, as_json: bool, **filters: Any
+) -> None:
+    """List the designs that match, or write one out."""
+    from designbuild.api.finding import catalog_find
+    from designbuild.cli.design_report import show_result
+    from designbuild.files.export import check_exports
+
+    check_exports(outputs, force)
+    found = catalog_find(**filters)
+    if outputs:
+        result = found.design(seed)
+        result.save(*outputs, force=force)
+        show_result(result, outputs, as_json)
+    elif as_json:
+        show_json(found.to_dict())
+    else:
+        if found.entries:
+            header = ("Problem", "p", "t", "n", "Efficiency", "Status", "Pseudo symmetric")
+            show_table([header, *map(_cells, found.entries)])
+        click.echo(f"{len(found.entries)} found, with their claims as stored.")
+
+
+def _cells(entry: dict[str, Any]) -> tuple[object, ...]:
+    from designbuild.report.words import short_of_all
+
+    problem = [entry["model"], entry["criterion"]] + ["no repeats"] * entry["no_repeats"]
+    problem += [f"lambda0 {entry['lambda0']:g}"] * bool(entry["lambda0"])
+    problem += [f"{entry['covariance']} {entry['rho']}"] * (entry["rho"] is not None)
+    return (
+        ", ".join(problem),
+        entry["periods"],
+        len(entry["treatments"]),
+        entry["n"],
+        "100%" if entry.get("proof") == "bound" else short_of_all(entry["efficiency"]),
+        entry["status"],
+        "yes" if entry["pseudo_symmetric"] else "no",
+    )
+
+
+@catalog.command()
+@_path_argument
+@options.output_option("Write the catalog as .xlsx, .csv or .html.")
+@options.force_option
+@options.workers_option
+def export(path: str | None, outputs: tuple[str, ...], **request: Any) -> None:
+    """Verify a catalog, and write it as a workbook, CSV or web page."""
+    from designbuild.api.cataloguing import catalog_export
+
+    if not outputs:
+        raise InputError("Name a file to write, such as -o catalog.html.")
+    with progress_line("verifying") as status:
+        count = catalog_export(path, *outputs, progress=status.counting, **request)
+    show_text(f"Wrote {count} verified entries to {', '.join(outputs)}.")
