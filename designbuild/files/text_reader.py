@@ -57,7 +57,9 @@ def _likely_separator(sample: list[str]) -> str:
             width = line.count(marks[0])
             if all(other.count(marks[0]) == width for other in tail):
                 return marks[0]
-    return found[0] if found else " "
+    # Under the lone title "Sequence", spaces are part of the cells.
+    lone = any(re.fullmatch('(?i)"?sequences?"?', line.strip()) for line in sample[:5])
+    return found[0] if found else "\t" if lone else " "
 
 
 def _spaced(text: str, sample: list[str]) -> tuple[str, str]:
