@@ -29,7 +29,8 @@ def run() -> None:
         if case["crossover"]:
             behind += value < float(case["crossover"]) - _ROUNDING
             lead = f"{value / float(case['crossover']) - 1:+.3%}"
-            theirs.append(float(case["crossover"]) / made.json["bound"])
+            if name == "grid":
+                theirs.append(float(case["crossover"]) / made.json["bound"])
         size = f"{case['p']},{case['t']},{case['n']}"
         figures = (f"{ratios[name][-1] - 1:+.3%}", lead, f"{efficiencies[name][-1]:.5f}")
         row(name, size, f"{value:.6f}", *figures, f"{made.seconds:.1f}")
@@ -40,7 +41,8 @@ def run() -> None:
         seconds = (f"{sum(times[name]):.0f}", f"{max(times[name]):.1f}")
         row(name, len(found), above, len(found) - above - below, below, *shares, *seconds)
     print(
-        f"\nCrossover: mean efficiency {sum(theirs) / len(theirs):.2%}, least {min(theirs):.2%}\n"
+        f"\nCrossover on the grid: mean efficiency {sum(theirs) / len(theirs):.2%}, "
+        f"least {min(theirs):.2%}\n"
     )
     target(f"{behind} rows are below Crossover's value", behind == 0)
     for name, found in ratios.items():
@@ -48,6 +50,8 @@ def run() -> None:
         target(
             f"{name}: {close} of {len(found)} within 0.1% of the best", close >= 0.95 * len(found)
         )
+    slowest = max(times["models"])
+    target(f"the slowest row of the other models takes {slowest:.1f} s", slowest < 10)
     allowed = sum(float(case["crossover_seconds"] or 0) for case in cases)
     allowed *= import_seconds() / _REFERENCE_IMPORT_SECONDS
     ours = sum(times["grid"])

@@ -1,38 +1,66 @@
 """The within-subject covariance Σ, held exactly."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from designbuild import validate
+from designbuild import restrictions, validate
 from designbuild.errors import InputError
 
 FAMILIES = ("identity", "ar1", "ma1")
 # Past this condition number, double precision cannot keep the certificate to 1e-9.
 MAX_CONDITION = 1e6
+MAX_SUBJECT_VARIANCE = 1_000
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
 
 @dataclass(frozen=True)
 class Covariance:
-    """A positive definite Σ. `name` is one of FAMILIES, or "matrix" for the user's own."""
+    """A positive definite Σ. `name` is one of FAMILIES, or "matrix" for the user's own.
+
+    It also holds the two things that, like Σ, change only the weight matrix: the chances of
+    completing exactly 1 to p periods, and the variance of random subject effects.
+    """
 
     name: str
     rho: float | None
     matrix: Matrix
+    dropout: tuple[float, ...] | None = None
+    subject_variance: float | None = None
+
+    @property
+    def completions(self) -> list[tuple[int, Fraction]]:
+        """Each number of periods that a subject may complete, with its chance."""
+        shares = [as_written(share) for share in self.dropout or ()]
+        chances = [(length, share / sum(shares)) for length, share in enumerate(shares, 1) if share]
+        return chances or [(len(self.matrix), Fraction(1))]
+
+    @property
+    def plain(self) -> "Covariance":
+        """With Σ = I, which leaves every rank as it is."""
+        return replace(
+            self, name="identity", rho=None, matrix=_correlated("ar1", 0.0, len(self.matrix))
+        )
 
     @property
     def independent(self) -> bool:
-        """Whether Σ is a multiple of the identity."""
-        return all(
+        """Whether Σ is a multiple of the identity, and nobody drops out."""
+        return self.dropout is None and all(
             entry == (self.matrix[0][0] if i == j else 0)
             for i, row in enumerate(self.matrix)
             for j, entry in enumerate(row)
         )
+
+    @property
+    def with_subject_effects(self) -> list[list[Fraction]]:
+        """Σ + θJ, where θ is a ratio to the mean error variance."""
+        mean = sum(row[i] for i, row in enumerate(self.matrix)) / Fraction(len(self.matrix))
+        shared = as_written(self.subject_variance or 0.0) * mean
+        return [[entry + shared for entry in row] for row in self.matrix]
 
     def __str__(self) -> str:
         return self.name if self.rho is None else f"{self.name} (rho = {self.rho:g})"
@@ -65,6 +93,32 @@ def build_covariance(source: Any, rho: float | None, periods: int) -> Covariance
         )
     _require_positive_definite(covariance)
     return covariance
+
+
+def with_subjects(covariance: Covariance, dropout: Any, subject_variance: Any) -> Covariance:
+    periods = len(covariance.matrix)
+    if subject_variance is not None:
+        subject_variance = validate.finite_number("--subject-variance", subject_variance) + 0.0
+        if not 0 <= subject_variance <= MAX_SUBJECT_VARIANCE:
+            raise InputError(f"--subject-variance must be from 0 to {MAX_SUBJECT_VARIANCE:,}.")
+    if dropout is not None:
+        dropout = restrictions.numbers("--dropout", dropout, periods, "period")
+        if (
+            min(dropout) < 0
+            or abs(sum(dropout) - 1) > 1e-6
+            or 0 < min(filter(None, dropout)) < 1e-4
+        ):
+            raise InputError(
+                "--dropout takes the chances of completing exactly 1, 2, … periods: each 0 or at "
+                "least 0.0001, and adding up to 1."
+            )
+        if subject_variance is None and not any(dropout[1:]):
+            raise InputError(
+                "With this --dropout nobody reaches period 2, so nothing is estimable."
+            )
+        if periods > validate.MAX_CORRELATED_PERIODS:
+            raise InputError(f"--dropout is limited to {validate.MAX_CORRELATED_PERIODS} periods.")
+    return replace(covariance, dropout=dropout, subject_variance=subject_variance)
 
 
 def _correlated(name: str, rho: float | None, periods: int) -> Matrix:

@@ -3,9 +3,10 @@
 Nothing here uses the package's mathematics.
 """
 
-from itertools import combinations, combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, pairwise, product
 
 import numpy as np
+from scipy.linalg import block_diag
 
 
 def sigma_of(problem):
@@ -19,27 +20,67 @@ def incidences(table, t):
     return direct.reshape(-1, t), carried.reshape(-1, t)
 
 
-def gls_information(kept, nuisance, sigma):
-    """X′ pr⊥(periods | subjects | nuisance) X, after whitening."""
+def carryover_columns(problem, table):
+    """Each model's nuisance columns, written out from its definition."""
+    direct, carried = incidences(table, problem.t)
+    same = (direct * carried).sum(axis=1, keepdims=True)
+    twice = np.zeros((*np.shape(table), problem.t))
+    twice[:, 1:] = carried.reshape(twice.shape)[:, :-1]
+    return {
+        "classical": [carried],
+        "none": [],
+        "proportional-known": [],
+        "self-mixed": [carried * (1 - same), carried * same],
+        "no-self": [carried * (1 - same)],
+        "decay": [carried * same],
+        "placebo": [carried[:, [x not in problem.placebos for x in problem.treatments]]],
+        "second-order": [carried, twice.reshape(direct.shape)],
+        "interaction": [direct * column[:, None] for column in carried.T],
+    }[problem.model]
+
+
+def gls_information(kept, nuisance, sigma, dropout=None, subject_variance=None):
+    """X′ pr⊥(periods | subjects | nuisance) X, after whitening.
+
+    With dropouts, each subject appears once for each length, weighted by its chance.
+    """
     p = len(sigma)
     n = len(kept) // p
-    whiten = np.kron(np.eye(n), np.linalg.inv(np.linalg.cholesky(sigma)))
-    periods, subjects = np.kron(np.ones((n, 1)), np.eye(p)), np.kron(np.eye(n), np.ones((p, 1)))
-    others = whiten @ np.hstack([periods, subjects, *nuisance])
+    fixed = subject_variance is None
+    sigma = sigma + (subject_variance or 0) * np.trace(sigma) / p
+    lengths = [(length, a) for length, a in enumerate(dropout or [0] * (p - 1) + [1], 1) if a]
+    roots = [
+        np.linalg.inv(np.linalg.cholesky(sigma[:k, :k] / a)) @ np.eye(k, p) for k, a in lengths
+    ]
+    whiten = np.vstack([np.kron(np.eye(n), root) for root in roots])
+    periods = np.kron(np.ones((n, 1)), np.eye(p))
+    subjects = block_diag(*(np.kron(np.eye(n), root.sum(axis=1, keepdims=True)) for root in roots))
+    others = np.hstack([whiten @ np.hstack([periods, *nuisance]), subjects * fixed])
     x = whiten @ kept
     residual = x - others @ np.linalg.lstsq(others, x, rcond=1e-11)[0]
     return residual.T @ residual
 
 
+def errors_of(problem):
+    return sigma_of(problem), problem.covariance.dropout, problem.covariance.subject_variance
+
+
 def information_matrices(problem, table, taus=None):
-    t, sigma = problem.t, sigma_of(problem)
+    t, errors = problem.t, errors_of(problem)
     direct, carried = incidences(table, t)
-    if problem.model != "proportional":
-        return [gls_information(direct, [carried] if problem.model == "classical" else [], sigma)]
-    if taus is None:
-        taus = [np.eye(t)[i] - np.eye(t)[j] for i, j in combinations(range(t), 2)]
     kept = direct + problem.lambda0 * carried
-    return [gls_information(kept, [carried @ np.reshape(tau, (t, 1))], sigma) for tau in taus]
+    if problem.model != "proportional":
+        return [gls_information(kept, carryover_columns(problem, table), *errors)]
+    if taus is None:
+        differences = [np.eye(t)[i] - np.eye(t)[j] for i, j in combinations(range(t), 2)]
+        taus = [problem.tau0] if problem.tau0 else differences
+    return [gls_information(kept, [carried @ np.reshape(tau, (t, 1))], *errors) for tau in taus]
+
+
+def against_control(problem, matrix):
+    contrasts = np.eye(problem.t) - np.eye(problem.t)[problem.treatments.index(problem.control)]
+    variances = contrasts @ np.linalg.pinv(matrix, 1e-10) @ contrasts.T
+    return 2 * (problem.t - 1) / np.trace(variances) if phi("E", matrix) else 0.0
 
 
 def phi(criterion, matrix):
@@ -56,7 +97,9 @@ def value(problem, table):
     if problem.criterion == "lambda":
         direct, carried = incidences(table, problem.t)
         nuisance = [direct + problem.lambda0 * carried]
-        return np.trace(gls_information(carried, nuisance, sigma_of(problem))) / (problem.t - 1)
+        return np.trace(gls_information(carried, nuisance, *errors_of(problem))) / (problem.t - 1)
+    if problem.control:
+        return np.mean([against_control(problem, c) for c in information_matrices(problem, table)])
     return np.mean([phi(problem.criterion, c) for c in information_matrices(problem, table)])
 
 
@@ -69,7 +112,7 @@ def pseudo_symmetric(problem, table):
     t = problem.t
     if any(np.ptp(np.bincount(cells, minlength=t)) for cells in np.asarray(table).T):
         return False
-    joint = gls_information(np.hstack(incidences(table, t)), [], sigma_of(problem))
+    joint = gls_information(np.hstack(incidences(table, t)), [], *errors_of(problem))
     off = ~np.eye(t, dtype=bool)
     parts = (joint[:t, :t], joint[:t, t:], joint[t:, t:])
     return all(np.ptp(part[off]) < 1e-9 and np.ptp(part.diagonal()) < 1e-9 for part in parts)
@@ -81,6 +124,7 @@ def all_sequences(problem):
         sequence
         for sequence in sequences
         if not problem.no_repeats or np.ptp(np.bincount(sequence, minlength=problem.t)) <= 1
+        if not set(pairwise(problem.treatments[x] for x in sequence)) & set(problem.forbid)
     ]
 
 

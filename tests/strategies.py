@@ -3,12 +3,13 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from designbuild.problem import CRITERIA, MODELS, build_problem
+from designbuild.models import PAPER_MODELS
+from designbuild.problem import CRITERIA, build_problem
 
 
 @st.composite
 def problems(draw, most_periods=5, most_treatments=5):
-    periods, model = draw(st.integers(2, most_periods)), draw(st.sampled_from(MODELS))
+    periods, model = draw(st.integers(2, most_periods)), draw(st.sampled_from(PAPER_MODELS))
     proportional = model == "proportional"
     covariance = draw(st.sampled_from(["identity", "ar1", "ma1", "matrix"]))
     rho = draw(st.sampled_from([-0.5, -0.13, 0.3, 0.5])) if covariance in ("ar1", "ma1") else None

@@ -17,7 +17,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/catalogs.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/catalogs.md", "docs/models.md"]
+)
 def test_commands_run_and_print_what_is_shown(cli, page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     commands = [

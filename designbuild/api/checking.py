@@ -5,6 +5,7 @@ from typing import Any, Unpack
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
 from designbuild.report.findings import findings, flaws
+from designbuild.report.robustness import robustness as robustness_cases
 
 
 class Check(RatedDesign):
@@ -18,14 +19,18 @@ class Check(RatedDesign):
         What is wrong with the design or amiss in the file, in plain words.
     contradictions
         Each stored claim that is false; empty for a sound file.
+    robustness
+        If asked for: the efficiency under other models, λ₀ and ρ, and after losing a subject.
     """
 
-    def __init__(self, loaded: Loaded) -> None:
+    def __init__(self, loaded: Loaded, with_robustness: bool) -> None:
         super().__init__(loaded.record)
         self.reading: str = loaded.how
         self.findings: list[str] = loaded.findings + findings(loaded.record)
         self.contradictions: list[str] = loaded.contradictions
         self._own = loaded.own
+        self._cases = robustness_cases(loaded.record) if with_robustness else []
+        self.robustness: list[dict[str, Any]] = [case.to_dict() for case in self._cases]
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
@@ -34,10 +39,12 @@ class Check(RatedDesign):
             "findings": self.findings,
             "contradictions": self.contradictions,
         }
-        return super().to_dict() | flaws(self._record) | told
+        return super().to_dict() | flaws(self._record) | told | {"robustness": self.robustness}
 
 
-def check(source: DesignSource, **options: Unpack[SourceOptions]) -> Check:
+def check(
+    source: DesignSource, *, robustness: bool = False, **options: Unpack[SourceOptions]
+) -> Check:
     """Rate a design, and hold one of our own files to its checksum and claims.
 
     Parameters
@@ -55,4 +62,4 @@ def check(source: DesignSource, **options: Unpack[SourceOptions]) -> Check:
     VerificationError
         If one of our own files was edited so that it holds no design.
     """
-    return Check(load_design(source, options))
+    return Check(load_design(source, options), robustness)

@@ -1,12 +1,11 @@
 """`catalog find`: look designs up, and take one out."""
 
 from collections.abc import Container, Iterable
-from dataclasses import replace
 from typing import Any
 
 from designbuild import validate
 from designbuild.api.result import Result
-from designbuild.catalog.entry import Entry
+from designbuild.catalog.entry import Entry, relabelled
 from designbuild.catalog.store import all_entries
 from designbuild.catalog.tables import in_order
 from designbuild.design import design_from_table
@@ -41,7 +40,7 @@ class Found:
         """
         stored = self._only().verified()
         labels = self._labels or stored.problem.treatments
-        problem = replace(stored.problem, treatments=labels)
+        problem = relabelled(stored.problem, labels)
         design = design_from_table(stored.design.table, labels)
         allocation = randomise(design, checked_seed(seed))
         return Result(verified_record(problem, design, stored.method, allocation))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, BinaryIO, TypeAlias, cast
 
 from designbuild.api.options import ProblemOptions, problem_from, refuse_unknown
@@ -18,7 +18,7 @@ from designbuild.files.stored import Stored
 from designbuild.problem import treatment_labels
 from designbuild.report.record import Record
 from designbuild.trial.allocation import Entry
-from designbuild.verify.rating import rate, repeating_subjects
+from designbuild.verify.rating import broken_restrictions, rate, without_restrictions
 
 DesignSource: TypeAlias = FilePath | BinaryIO | RatedDesign | Design | Sequence[Sequence[object]]
 
@@ -70,12 +70,14 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
             raise InputError(
                 f"--{name} is {given}, but the design has {actual}. It was read as {how}."
             )
+    if own is not None and own.problem.tau0 and design.treatments != own.problem.treatments:
+        raise InputError("The stored --tau0 follows the stored treatments: leave out --treatments.")
     defaults = _still_applying(own.problem.to_dict(), stated) if own else {}
     size = {"treatments": design.treatments, "periods": design.periods}
     problem = problem_from(defaults | stated | size)
-    if problem.no_repeats and repeating_subjects(design):
-        findings.append("It breaks --no-repeats, so the bound is the one for all designs.")
-        problem = replace(problem, no_repeats=False)
+    broken = broken_restrictions(problem, design)
+    findings += [f"{text} The bound is the one without that option." for text in broken.values()]
+    problem = without_restrictions(problem, broken)
     rating = own.rating if own and own.problem == problem else rate(problem, design)
     if own is not None and own.allocation is not None:
         listed = own.allocation.entries
@@ -110,7 +112,9 @@ def _still_applying(stored: dict[str, Any], stated: dict[str, Any]) -> dict[str,
     """Another model or covariance drops the stored settings that belong to the old one."""
     dropped = set()
     if stated.get("model", stored["model"]) != stored["model"]:
-        dropped |= {"criterion", "lambda0"}
+        dropped |= {"criterion", "lambda0", "tau0", "placebos"}
+    if "control" in stated:
+        dropped.add("criterion")
     if "covariance" in stated and str(stated["covariance"]) != stored["covariance"]:
         dropped.add("rho")
     return {key: value for key, value in stored.items() if key not in dropped}

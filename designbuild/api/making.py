@@ -47,7 +47,8 @@ def make(
     progress
         Called now and then with what is being tried and the best efficiency so far.
     **problem
-        treatments, periods, model, criterion, lambda0, covariance, rho and no_repeats.
+        treatments, periods, model, criterion, lambda0, covariance, rho, no_repeats, placebos,
+        dropout, subject_variance, tau0, control and forbid.
 
     Raises
     ------

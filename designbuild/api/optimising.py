@@ -11,8 +11,10 @@ from designbuild.construct.strategy import require_estimable_size
 from designbuild.core import symmetric
 from designbuild.core.approximate import FACE_TOLERANCE, approximate_optimum, classical, shortfalls
 from designbuild.core.blocks import blocks_for, exact_traces
+from designbuild.core.bounds import best_mixture, equivalent, is_tight
 from designbuild.core.certificate import exact_optimum
-from designbuild.design import block_name
+from designbuild.design import block_name, design_from_table, sequence_separator
+from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
 from designbuild.report.record import FORMAT
 
@@ -43,7 +45,6 @@ class Optimum:
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`: also x*, y*, Q and the blocks' c_sij."""
         problem, exact = self._problem, self.exact_weights
-        plain = problem if problem.model == "none" else classical(problem)
         document = {
             "format": FORMAT,
             **problem.to_dict(),
@@ -52,8 +53,13 @@ class Optimum:
             "certificate": self.certificate,
             "exact_weights": {name: str(w) for name, w in exact.items()} if exact else None,
             "exact_value": _text(self.exact_value),
-            **_minimax(plain, "x_star", "y_star", "Q"),
+            "bound_tight": is_tight(problem),
         }
+        problem = equivalent(problem)
+        if not problem.follows_the_paper:
+            return document
+        plain = problem if problem.model == "none" else classical(problem)
+        document |= _minimax(plain, "x_star", "y_star", "Q")
         if problem.criterion == "lambda":
             document |= _minimax(problem, "x0", "y0", "R")
         blocks = blocks_for(problem)
@@ -71,7 +77,9 @@ def optimum(**problem: Unpack[ProblemOptions]) -> Optimum:
     """
     posed = problem_from(problem)
     require_estimable_size(posed)
-    best, exact = approximate_optimum(posed), exact_optimum(posed)
+    if not equivalent(posed).follows_the_paper:
+        return _beyond_the_paper(posed)
+    best, exact = approximate_optimum(equivalent(posed)), exact_optimum(equivalent(posed))
     names = [block_name(block.tolist()) for block in best.sequences]
     value = None if exact is None else exact.value
     return Optimum(
@@ -81,6 +89,24 @@ def optimum(**problem: Unpack[ProblemOptions]) -> Optimum:
         None if exact is None else dict(zip(names, exact.weights, strict=True)),
         value,
         posed,
+    )
+
+
+def _beyond_the_paper(problem: Problem) -> Optimum:
+    """Where some treatments are singled out, the weights are on sequences instead of blocks."""
+    mixture = best_mixture(problem)
+    if not mixture.value:
+        raise NoDesignError(
+            "No approximate optimum was found: with --tau0, --control, --forbid or several "
+            "--placebos, it needs at most 8,000 sequences that between them compare the treatments."
+        )
+    names = [block_name(block) for block in mixture.sequences.tolist()]
+    if not is_tight(problem):
+        rows = design_from_table(mixture.sequences, problem.treatments)
+        names = list(map(sequence_separator(problem.treatments).join, rows))
+    weights = dict(sorted(zip(names, mixture.weights.tolist(), strict=True), key=lambda w: -w[1]))
+    return Optimum(
+        weights, mixture.value, max(mixture.bound / mixture.value, 1.0), None, None, problem
     )
 
 

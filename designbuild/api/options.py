@@ -22,6 +22,12 @@ class ProblemOptions(TypedDict, total=False):
     covariance: str | os.PathLike[str] | Sequence[Sequence[float]] | Floats | None
     rho: float | None
     no_repeats: bool | None
+    placebos: int | str | Iterable[str] | None
+    dropout: str | Iterable[float] | None
+    subject_variance: float | None
+    tau0: str | Iterable[float] | None
+    control: str | None
+    forbid: str | Iterable[str | Sequence[str]] | None
 
 
 def refuse_unknown(options: Mapping[str, Any], *kinds: type) -> None:

@@ -1,7 +1,7 @@
 """One design in a catalog, as it is stored: a line of JSON."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ from designbuild.construct.strategy import WORTH_ASYMMETRY
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.files.claims import false_claims, stored_problem
-from designbuild.problem import SYMMETRY_MODES, Problem
+from designbuild.problem import STUDY_OPTIONS, SYMMETRY_MODES, Problem, treatment_labels
 from designbuild.report.record import Record
 from designbuild.verify.rating import rate
 from designbuild.version import __version__
@@ -84,10 +84,10 @@ class Entry:
 
     def poses(self, problem: Problem) -> bool:
         """Whether it is for this problem, whatever the labels."""
-        wanted = problem.to_dict()
+        wanted = relabelled(problem, treatment_labels(problem.t)).to_dict()
         labels = wanted.pop("treatments")
         return len(self["treatments"]) == len(labels) and all(
-            self[k] == v for k, v in wanted.items()
+            self.document.get(k) == v for k, v in wanted.items()
         )
 
     def verified(self) -> Record:
@@ -110,12 +110,34 @@ class Entry:
         return record
 
 
+def relabelled(problem: Problem, labels: tuple[str, ...]) -> Problem:
+    new = dict(zip(problem.treatments, labels, strict=True))
+    return replace(
+        problem,
+        treatments=labels,
+        placebos=tuple(new[label] for label in problem.placebos),
+        control=problem.control and new[problem.control],
+        forbid=tuple((new[first], new[then]) for first, then in problem.forbid),
+    )
+
+
+def study_options(document: dict[str, Any]) -> str:
+    """Those that are set, in a few words."""
+    given = ((key, document.get(key)) for key in STUDY_OPTIONS)
+    texts = (f"{key} {json.dumps(value)}" for key, value in given if value is not None)
+    return ", ".join(texts).replace('"', "")
+
+
 def entry_of(record: Record, symmetry: str, effort: float) -> Entry:
     found = record.to_dict()
     document = {
         "format": CATALOG_FORMAT,
         "n": record.design.n,
-        **record.problem.to_dict(),
+        **{
+            k: v
+            for k, v in record.problem.to_dict().items()
+            if v is not None or k not in STUDY_OPTIONS
+        },
         # The last digits differ between machines, and would only clutter a diff.
         **{key: float(f"{found[key]:.11g}") for key in _FIGURES},
         **{key: found[key] for key in ("status", "proof", "pseudo_symmetric", "method")},

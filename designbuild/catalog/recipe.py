@@ -9,10 +9,11 @@ from itertools import product
 from typing import Any
 
 from designbuild import validate
-from designbuild.covariance import FAMILIES
+from designbuild.covariance import FAMILIES, MAX_SUBJECT_VARIANCE
 from designbuild.errors import InputError
 from designbuild.files.source import Source
-from designbuild.problem import CRITERIA, MODELS, SYMMETRY_MODES, Problem, build_problem
+from designbuild.models import MODELS
+from designbuild.problem import CRITERIA, SYMMETRY_MODES, Problem, build_problem
 
 MAX_CELLS = 100_000
 
@@ -33,7 +34,11 @@ class Cell:
 
     def __str__(self) -> str:
         span = ":".join(map(str, dict.fromkeys((self.sizes[0], self.sizes[-1]))))
-        given = (f"{key}={value}" for key, value in self.options if value not in (None, False))
+        given = (
+            f"{key}={value}"
+            for key, value in self.options
+            if value is not None and value is not False
+        )
         return " ".join([*given, f"n={span}", f"symmetry={self.symmetry}"])
 
 
@@ -44,6 +49,19 @@ def _each(check: Callable[[str, Any], Any]) -> Callable[[str, Any], list[Any]]:
         return list(
             dict.fromkeys(check(name, x) for x in (given if isinstance(given, list) else [given]))
         )
+
+    return values
+
+
+def _whole(check: Callable[[str, Any], Any]) -> Callable[[str, Any], list[Any]]:
+    """For a key whose one value is a list; a list of lists sweeps several."""
+
+    def one(name: str, given: Any) -> tuple[Any, ...]:
+        return tuple(check(name, item) for item in (given if isinstance(given, list) else [given]))
+
+    def values(name: str, given: Any) -> list[Any]:
+        nested = isinstance(given, list) and all(isinstance(item, list) for item in given)
+        return _each(one)(name, given if nested else [given])
 
     return values
 
@@ -70,6 +88,12 @@ _SWEPT: dict[str, Callable[[str, Any], list[Any]]] = {
     "covariance": _each(partial(validate.choice, choices=FAMILIES)),
     "rho": _each(partial(_within, least=-1, most=1)),
     "no_repeats": _each(validate.flag),
+    "subject_variance": _each(partial(_within, least=0, most=MAX_SUBJECT_VARIANCE)),
+    "control": _each(validate.short_text),
+    "placebos": _whole(validate.short_text),
+    "forbid": _whole(validate.short_text),
+    "dropout": _whole(validate.finite_number),
+    "tau0": _whole(validate.finite_number),
     "symmetry": _each(partial(validate.choice, choices=SYMMETRY_MODES)),
 }
 _SINGLE: dict[str, Callable[[str, Any], float]] = {
@@ -112,11 +136,12 @@ def _checked(grid: dict[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {
         key: checks[key](f"the key {key}", value) for key, value in grid.items()
     }
-    proportional = "proportional" in found.get("model", ["proportional"])
+    models = found.get("model", ["proportional"])
+    proportional, with_lambda = "proportional" in models, any(MODELS[m].uses_lambda for m in models)
     correlated = bool({"ar1", "ma1"} & {*found.get("covariance", ())})
     for wrong, message in (
         (
-            any(found.get("lambda0", ())) and not proportional,
+            any(found.get("lambda0", ())) and not with_lambda,
             "lambda0 needs the proportional model",
         ),
         (
@@ -124,6 +149,8 @@ def _checked(grid: dict[str, Any]) -> dict[str, Any]:
             "criterion can be lambda only for the proportional model",
         ),
         (any(found.get("rho", ())) and not correlated, "rho needs the covariance ar1 or ma1"),
+        ("tau0" in found and not proportional, "tau0 needs the proportional model"),
+        ("placebos" in found and "placebo" not in models, "placebos needs the placebo model"),
         (correlated and "rho" not in found, "rho is missing, and ar1 and ma1 need it"),
         (
             "smallest" in found and found.get("symmetry") != ["require"],
@@ -154,10 +181,15 @@ def _cells(settings: dict[str, Any]) -> Iterator[Cell]:
     for values in product(*(settings.get(key, [None]) for key in keys)):
         options = dict(zip(keys, values, strict=True))
         symmetry = options.pop("symmetry") or "prefer"
-        if options["model"] not in (None, "proportional"):
+        model = options["model"] or "proportional"
+        if model != "proportional":
             if options["criterion"] == "lambda":
                 continue
+            options["tau0"] = None
+        if not MODELS[model].uses_lambda:
             options["lambda0"] = None
+        if model != "placebo":
+            options["placebos"] = None
         if options["covariance"] in (None, "identity"):
             options["rho"] = None
         series = [(n,) for n in settings["n"]] if smallest is None else [tuple(settings["n"])]

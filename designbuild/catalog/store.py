@@ -1,12 +1,13 @@
 """A catalog on disk: a folder with a .jsonl file for each problem, and a line for each n."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock
 
-from designbuild.catalog.entry import Entry
+from designbuild.catalog.entry import Entry, study_options
 from designbuild.errors import InputError
 from designbuild.files.atomic import (
     FilePath,
@@ -56,6 +57,8 @@ def file_name(problem: Problem, symmetry: str) -> str:
     parts += [f"{problem.covariance.name}_{problem.covariance.rho!r}"] * (
         problem.covariance.rho is not None
     )
+    if study := study_options(problem.to_dict()):
+        parts.append(hashlib.sha256(study.encode()).hexdigest()[:10])
     parts += ["no-repeats"] * problem.no_repeats + [symmetry] * (symmetry != "prefer")
     return "_".join(parts) + ".jsonl"
 

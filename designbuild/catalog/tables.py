@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from designbuild.catalog.entry import Entry
+from designbuild.catalog.entry import Entry, study_options
 from designbuild.errors import InputError
 from designbuild.files.csv_writer import write_rows
 from designbuild.validate import MAX_SHEET_ROWS
@@ -28,6 +28,7 @@ _TITLES = {
     "value": "Value",
     "bound": "Bound",
     "method": "Built by",
+    "options": "Other options",
 }
 # Room in a header for the filter's button.
 _BUTTON = 3
@@ -41,7 +42,12 @@ def in_order(entries: list[Entry]) -> list[Entry]:
 
 def _rows(entries: list[Entry]) -> list[dict[str, Any]]:
     return [
-        entry.document | {"entry": number, "treatments": len(entry["treatments"])}
+        entry.document
+        | {
+            "entry": number,
+            "treatments": len(entry["treatments"]),
+            "options": study_options(entry.document),
+        }
         for number, entry in enumerate(in_order(entries), start=1)
     ]
 

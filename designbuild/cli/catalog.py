@@ -8,7 +8,8 @@ from designbuild.cli import options
 from designbuild.cli.terminal import progress_line, show_json, show_table, show_text
 from designbuild.covariance import FAMILIES
 from designbuild.errors import DesignbuildError, InputError, VerificationError
-from designbuild.problem import CRITERIA, MODELS
+from designbuild.models import MODELS
+from designbuild.problem import CRITERIA
 
 _MOST_SHOWN = 10
 _path_argument = click.argument("path", required=False)
@@ -84,7 +85,7 @@ def verify(as_json: bool, **request: Any) -> None:
 @click.option("--min-efficiency", type=float, help="Such as 0.99.")
 @click.option("--pseudo-symmetric/--not-pseudo-symmetric", default=None)
 @click.option("--optimal", is_flag=True, default=None, help="Only those proved optimal.")
-@click.option("--model", type=click.Choice(MODELS, case_sensitive=False))
+@click.option("--model", type=click.Choice(list(MODELS), case_sensitive=False))
 @click.option(
     "--criterion",
     type=click.Choice(CRITERIA, case_sensitive=False),
@@ -122,13 +123,14 @@ def find(
 
 
 def _cells(entry: dict[str, Any]) -> tuple[object, ...]:
+    from designbuild.catalog.entry import study_options
     from designbuild.report.words import short_of_all
 
     problem = [entry["model"], entry["criterion"]] + ["no repeats"] * entry["no_repeats"]
     problem += [f"lambda0 {entry['lambda0']:g}"] * bool(entry["lambda0"])
     problem += [f"{entry['covariance']} {entry['rho']}"] * (entry["rho"] is not None)
     return (
-        ", ".join(problem),
+        ", ".join(filter(None, [*problem, study_options(entry)])),
         entry["periods"],
         len(entry["treatments"]),
         entry["n"],

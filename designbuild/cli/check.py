@@ -13,6 +13,11 @@ from designbuild.errors import VerificationError
 @click.argument("file")
 @options.problem_options
 @options.reading_options
+@click.option(
+    "--robustness",
+    is_flag=True,
+    help="Also rate it under other assumptions, and after losing a subject.",
+)
 @options.json_option
 def check(file: str, as_json: bool, **request: Any) -> None:
     """Verify and rate any design.
@@ -21,7 +26,12 @@ def check(file: str, as_json: bool, **request: Any) -> None:
     designbuild's own files is the default for checking it.
     """
     from designbuild.api import checking
-    from designbuild.cli.design_report import show_design, show_notes, show_variances
+    from designbuild.cli.design_report import (
+        show_design,
+        show_notes,
+        show_robustness,
+        show_variances,
+    )
 
     with progress_line("checking"):
         checked = checking.check(options.design_source(file), **request)
@@ -32,6 +42,7 @@ def check(file: str, as_json: bool, **request: Any) -> None:
         click.echo()
         show_design(checked._record)
         show_variances(checked._record)
+        show_robustness(checked._cases)
         show_notes("Finding", checked.findings + checked.warnings)
         if checked._own is not None and not checked.contradictions:
             listed = checked._own.allocation is not None

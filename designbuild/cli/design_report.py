@@ -9,6 +9,7 @@ from designbuild.api.result import Result
 from designbuild.cli.terminal import show_facts, show_json, show_table, show_text
 from designbuild.report import words
 from designbuild.report.record import Record
+from designbuild.report.robustness import LEFT_OUT, Case
 
 _MOST_SEQUENCES = 120
 _MOST_PAIRS = 28
@@ -53,6 +54,14 @@ def show_variances(record: Record) -> None:
     show_table([("Pair", "Variance"), *rows])
     if len(pairs) > _MOST_PAIRS:
         click.echo(f"  and {len(pairs) - _MOST_PAIRS} more, none larger; --json lists them all")
+
+
+def show_robustness(cases: list[Case]) -> None:
+    if cases:
+        click.echo()
+        show_text(f"If one assumption is changed, against that case's own bound. {LEFT_OUT}")
+        rows = ((case.name, f"{case.score.value:.6g}", words.percent(case.score)) for case in cases)
+        show_table([("Case", "Value", "Efficiency"), *rows])
 
 
 def show_notes(heading: str, notes: list[str]) -> None:

@@ -36,7 +36,15 @@ def optimum(as_json: bool, **problem: Any) -> None:
     click.echo()
     exact = found["exact_weights"] or {}
     rows = [(name, _number(weight, exact.get(name))) for name, weight in best.weights.items()]
-    show_table([("Block", "Share of subjects"), *rows], left=2)
+    show_table(
+        [
+            ("Block" if found["bound_tight"] else "Sequence", "Share of subjects"),
+            *rows[:_MOST_SHOWN],
+        ],
+        left=2,
+    )
+    if len(rows) > _MOST_SHOWN:
+        click.echo(f"  and {len(rows) - _MOST_SHOWN:,} more; --json lists them all")
     click.echo()
     how = "in exact arithmetic" if exact else "in floating point"
     facts = [
@@ -49,6 +57,8 @@ def optimum(as_json: bool, **problem: Any) -> None:
             facts.append((name, _number(found[key], found[f"exact_{key}"])))
     facts += [(key, words.listed(found[key], _MOST_SHOWN)) for key in ("Q", "R") if key in found]
     show_facts(facts)
+    if "blocks" not in found:
+        return
     click.echo()
     _show_blocks(found)
     click.echo()

@@ -7,7 +7,8 @@ from typing import Any, BinaryIO, TypeVar
 import click
 
 from designbuild.files.layouts.reading import LAYOUTS
-from designbuild.problem import CRITERIA, MODELS, SYMMETRY_MODES
+from designbuild.models import MODELS
+from designbuild.problem import CRITERIA, SYMMETRY_MODES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
@@ -34,8 +35,9 @@ problem_options = together(
     ),
     click.option(
         "--model",
-        type=click.Choice(MODELS, case_sensitive=False),
-        help="How a treatment carries over into the next period.  [default: proportional]",
+        type=click.Choice(list(MODELS), case_sensitive=False),
+        metavar="MODEL",
+        help=f"How treatments carry over: {', '.join(MODELS)}.  [default: proportional]",
     ),
     click.option(
         "--criterion",
@@ -55,6 +57,26 @@ problem_options = together(
         is_flag=True,
         default=None,
         help="Nobody gets a treatment twice; or, with more periods, unevenly.",
+    ),
+    click.option(
+        "--placebos", metavar="LABELS", help="For --model placebo.  [default: the first treatment]"
+    ),
+    click.option(
+        "--dropout", metavar="A1,...,AP", help="The chances of completing exactly 1 to p periods."
+    ),
+    click.option(
+        "--subject-variance", type=float, help="Random subjects: their variance over the errors'."
+    ),
+    click.option("--tau0", metavar="EFFECTS", help="Known treatment effects, such as 0,1,-1."),
+    click.option(
+        "--control", metavar="LABEL", help="Optimise the comparisons with this treatment."
+    ),
+    click.option(
+        "--forbid",
+        multiple=True,
+        callback=lambda _context, _option, pairs: pairs or None,
+        metavar="A>B",
+        help="A may never be followed directly by B; put it in quotes. Repeatable.",
     ),
 )
 

@@ -133,7 +133,10 @@ def _require_estimable(model: IntegerModel, problem: Problem, sequences: Ints) -
     """A pseudo symmetric design fails only if all its q_s vanish at one x.
 
     That is x = 0 for sequences of a single treatment and x = 2 for AB and BA, whatever Σ is.
+    With random subjects, even those sequences give information.
     """
+    if problem.covariance.subject_variance is not None:
+        return
     varied = (sequences != sequences[:, :1]).any(axis=1)
     model.add_at_least(varied.astype(np.int64), 1)
     if problem.t == problem.periods == 2 and problem.model != "none":

@@ -1,5 +1,7 @@
 """Exchange search on the criterion itself, over the moves that the guide shortlists."""
 
+from functools import partial
+
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
@@ -11,7 +13,7 @@ from designbuild.construct.moves import tail_swaps
 from designbuild.construct.walk import Walk, least
 from designbuild.core.blocks import allowed
 from designbuild.core.criteria import Criterion
-from designbuild.core.information import columns, joint_information, mean_columns
+from designbuild.core.information import joint_information, mean_columns, model_columns
 from designbuild.core.weights import weights_for
 from designbuild.problem import Problem
 
@@ -23,10 +25,10 @@ class Ledger:
     """A design's joint information, kept up to date through exchanges of a few sequences."""
 
     def __init__(self, problem: Problem, design: Draft) -> None:
-        self._t, self._n = problem.t, design.n
+        self._columns, self._n = partial(model_columns, problem), design.n
         self._weights = weights_for(problem.covariance).matrix
         self.joint = joint_information(problem, design.sequences, design.counts)
-        self._mean = mean_columns(design.sequences, design.counts, self._t)
+        self._mean = mean_columns(problem, design.sequences, design.counts)
 
     def after(self, old: Ints, new: Ints) -> Floats:
         """The information after each exchange of the sequences `old[m]` for `new[m]`.
@@ -34,8 +36,8 @@ class Ledger:
         With Δ the change in a subject's columns, the update is Δ′V + V′Δ, less a like term for
         the period means. Its rank is at most twice the number of rows of Δ that are not zero.
         """
-        before = columns(old, self._t)
-        change = columns(new, self._t) - before
+        before = self._columns(old)
+        change = self._columns(new) - before
         total = change.sum(axis=-3, keepdims=True)
         partner = self._weights @ (before - self._mean + (change - total / self._n) / 2)
         stacked = (*old.shape[:-2], -1, change.shape[-1])
@@ -44,7 +46,7 @@ class Ledger:
 
     def commit(self, old: Ints, new: Ints) -> None:
         self.joint = self.after(old, new)
-        self._mean += (columns(new, self._t) - columns(old, self._t)).sum(axis=0) / self._n
+        self._mean += (self._columns(new) - self._columns(old)).sum(axis=0) / self._n
 
 
 def evaluation_work(problem: Problem) -> float:

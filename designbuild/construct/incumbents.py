@@ -8,9 +8,11 @@ from designbuild.arrays import Floats
 from designbuild.construct.budget import Progress
 from designbuild.construct.draft import Draft
 from designbuild.construct.rounding import TIE_WEIGHT
-from designbuild.core.approximate import approximate_optimum, classical
+from designbuild.core.approximate import classical
+from designbuild.core.bounds import bound_of
 from designbuild.core.criteria import Criterion
 from designbuild.core.information import joint_information, split
+from designbuild.models import PAPER_MODELS
 from designbuild.problem import Problem
 from designbuild.verify.matrices import is_pseudo_symmetric
 
@@ -46,7 +48,7 @@ class Incumbents:
 
     def __init__(self, problem: Problem, n: int, progress: Progress | None = None) -> None:
         self.problem, self.n, self._progress = problem, n, progress
-        self.bound = n * approximate_optimum(problem).bound
+        self.bound = n * bound_of(problem)
         # What is still worth hoping for; rounding to n can lower it.
         self.ceiling = self.bound
         self.exhausted = False
@@ -73,13 +75,16 @@ class Incumbents:
     def offer(self, draft: Draft, method: str) -> Candidate:
         """Ties go to efficiency under `classical`, then period balance, then fewer sequences."""
         joint = joint_information(self.problem, draft.sequences, draft.counts)
+        score = float(self._criterion.score(joint))
+        if self.problem.model not in PAPER_MODELS:
+            joint = joint_information(self._classical.problem, draft.sequences, draft.counts)
         by_period = [
             np.bincount(cells, draft.counts, self.problem.t) for cells in draft.sequences.T
         ]
         imbalance = float(np.var(by_period))
         fallback = max(float(self._classical.score(joint)), 0)
         tie_breaks = (fallback, -imbalance, -len(draft.counts))
-        candidate = Candidate(draft, method, float(self._criterion.score(joint)), tie_breaks)
+        candidate = Candidate(draft, method, score, tie_breaks)
         if candidate.score > 0:
             if candidate.beats(self.best):
                 self.best = candidate
@@ -95,6 +100,6 @@ class Incumbents:
 
 def _looks_symmetric(joint: Floats) -> bool:
     """A quick look in floats, which spares most designs the exact test."""
-    parts = np.array(split(joint))
+    parts = np.array(split(joint, len(joint) // 2 + 1))
     spherical = parts[:, :1, :1] * np.eye(parts.shape[-1])
     return bool(np.abs(parts - spherical).max() <= 1e-11 * np.abs(parts).max())

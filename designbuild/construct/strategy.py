@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,13 +14,16 @@ from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.draft import Draft
 from designbuild.construct.groups import portfolio, trivial_group
 from designbuild.construct.incumbents import TIE, Candidate, Incumbents
+from designbuild.construct.open_search import OpenSearch
 from designbuild.construct.rounding import can_reach_bound
 from designbuild.construct.search import search
 from designbuild.construct.symmetric_search import SymmetricSearch, solver_method
 from designbuild.construct.theorem4 import theorem4_kernels
+from designbuild.core.approximate import classical
+from designbuild.core.bounds import bound_of, equivalent
 from designbuild.core.exhaustion import exhaust
 from designbuild.core.existence import fewest_subjects, only_ab_ba
-from designbuild.errors import NoDesignError
+from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
 
@@ -30,6 +34,8 @@ _SEARCH_WORK = 1.0
 _SYMMETRY_WORK = {"require": 3.0, "prefer": 1.5, "ignore": 0.5}
 _FIRST_LOOK_WORK = 0.25
 _THEOREM4_WORK = 0.5
+_OPEN_WORK = 2.0
+_STAND_IN_EFFORT = 0.2
 _NEAREST_TRIED = 6
 _NEAREST_EFFORT = 0.1
 
@@ -48,7 +54,9 @@ def construct(
     `known` are tables to start from, each with how it was made.
     """
     require_estimable_size(problem, n)
-    run = _Run(problem, n, effort, deadline, progress)
+    if symmetry == "require" and problem.forbid:
+        raise InputError("--symmetry require is not supported with --forbid.")
+    run = _Run(equivalent(problem), n, effort, deadline, progress)
     for table, method in known:
         run.found.offer(Draft.of(table), method)
     return run.symmetric_only() if symmetry == "require" else run.best(symmetry)
@@ -56,7 +64,7 @@ def construct(
 
 def good_symmetric(problem: Problem, n: int, effort: float, efficiency: float) -> Candidate | None:
     """A pseudo symmetric design at least this efficient, if one is found."""
-    if n % problem.t or n < fewest_subjects(problem) or only_ab_ba(problem):
+    if n % problem.t or n < fewest_subjects(problem) or not bound_of(problem):
         return None
     run = _Run(problem, n, effort, math.inf, None)
     floor = efficiency * run.found.bound
@@ -90,12 +98,27 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
             "their carryover. AB/BA needs --model none; or drop --no-repeats, or add a period.",
             proved=True,
         )
+    if not problem.follows_the_paper and bound_of(problem) == 0:
+        raise NoDesignError(
+            f"Under the {problem.model} model, no design of {problem.periods} periods with these "
+            "restrictions can compare the treatments. Add a period, or use a simpler model.",
+            proved=True,
+        )
     if n is not None and n < fewest_subjects(problem):
         raise NoDesignError(
             f"With n = {n} there are too few subjects to compare {problem.t} treatments in "
             f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
             proved=True,
         )
+
+
+def _stand_ins(problem: Problem) -> list[Problem]:
+    """A design without repeats suits the models in which a repeat has a cost of its own."""
+    carried = classical(problem)
+    stand_ins = [carried, replace(carried, model="none"), replace(carried, no_repeats=True)]
+    if problem.model == "proportional":
+        stand_ins[1] = replace(problem, tau0=None, control=None, forbid=())
+    return list(dict.fromkeys(stand_ins))
 
 
 class _Run:
@@ -108,7 +131,9 @@ class _Run:
         self.rng = np.random.default_rng(0)
         self.found = Incumbents(problem, n, progress)
         self.found.report("rounding the approximate optimum")
-        self.symmetric = SymmetricSearch(self.found, self.rng) if n % problem.t == 0 else None
+        self.symmetric = None
+        if n % problem.t == 0 and problem.follows_the_paper:
+            self.symmetric = SymmetricSearch(self.found, self.rng)
         self._exhausted_from: float | None = None
         if self.symmetric is not None:
             self.found.ceiling = self.symmetric.ceiling
@@ -116,6 +141,9 @@ class _Run:
 
     def improve_symmetric(self, floor: float) -> None:
         for effort in self._rounds():
+            if self.n % self.problem.t == 0 and not self.problem.follows_the_paper:
+                self._open_round("require", effort)
+                continue
             budget = self._symmetry_budget("require", effort)
             if self.symmetric is None or self.symmetric.improve(floor, budget):
                 return
@@ -123,8 +151,8 @@ class _Run:
     def symmetric_only(self) -> Candidate:
         self.improve_symmetric(0)
         reason: str | None = f"{self.n} is not a multiple of the {self.problem.t} treatments"
-        if self.symmetric is not None:
-            reason = self.symmetric.impossible
+        if self.n % self.problem.t == 0:
+            reason = self.symmetric.impossible if self.symmetric else None
         if self.found.symmetric is not None:
             return self.found.symmetric
         if reason is None:
@@ -159,6 +187,9 @@ class _Run:
     def _round(self, symmetry: str, margin: float, effort: float) -> bool:
         """True if a further round would be in vain."""
         found, symmetric = self.found, self.symmetric
+        if not self.problem.follows_the_paper:
+            self._open_round(symmetry, effort)
+            return found.unbeatable
 
         def symmetric_will_do() -> bool:
             return 0 < found.symmetric_value * margin >= found.ceiling * (1 - TIE)
@@ -180,6 +211,20 @@ class _Run:
             self._theorem4(self._budget(effort * _THEOREM4_WORK))
             self._exhaust()
         return symmetric_done and (symmetric_will_do() or found.unbeatable)
+
+    def _open_round(self, symmetry: str, effort: float) -> None:
+        """Beyond the paper's theory: start from the designs of the nearest problems within it."""
+        starts = []
+        for stand_in in _stand_ins(self.problem):
+            with suppress(NoDesignError):
+                built = construct(
+                    stand_in, self.n, symmetry, effort * _STAND_IN_EFFORT, self.deadline
+                )
+                starts.append((built.draft, f"a design for the {stand_in.model} model"))
+        if self.found.best is not None:
+            starts.append((self.found.best.draft, self.found.best.method))
+        budget = self._budget(effort * _OPEN_WORK * self._size_factor())
+        OpenSearch(self.found, self.rng).run(starts, budget)
 
     def _budget(self, work: float) -> Budget:
         return Budget(work, self.deadline)

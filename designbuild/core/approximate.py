@@ -51,12 +51,13 @@ def approximate_optimum(problem: Problem) -> Approximate:
 
 
 def classical(problem: Problem, criterion: str = "A") -> Problem:
-    """The same size and covariance under the classical model."""
-    return replace(problem, model="classical", criterion=criterion, lambda0=0.0)
+    """The same size and weights under the classical model, with no treatment singled out."""
+    size = (problem.treatments, problem.periods)
+    return Problem(*size, "classical", criterion, 0.0, problem.covariance, problem.no_repeats)
 
 
 def without_carryover(problem: Problem) -> Problem:
-    return replace(problem, model="none", criterion="A", lambda0=0.0)
+    return replace(problem, model="none", criterion="A", lambda0=0.0, placebos=(), tau0=None)
 
 
 def shortfalls(problem: Problem) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from designbuild.arrays import Bools, Exact, Floats, Ints
 from designbuild.core.weights import weights_for
 from designbuild.covariance import Covariance
+from designbuild.models import PAPER_MODELS
 from designbuild.problem import Problem
 
 _MOST_LISTED = 30_000
@@ -30,14 +31,17 @@ class Blocks:
 
 
 def blocks_for(problem: Problem) -> Blocks:
-    return _blocks(problem.covariance, problem.t, problem.no_repeats)
+    return _blocks(problem.covariance, problem.t, problem.no_repeats, problem.model in PAPER_MODELS)
 
 
 def allowed(problem: Problem, sequences: Ints) -> Bools:
     """Which sequences the problem's restrictions admit."""
-    if not problem.no_repeats:
-        return np.ones(sequences.shape[:-1], dtype=bool)
-    return _evenly_spread(sequences, problem.t)
+    fit = np.ones(sequences.shape[:-1], dtype=bool)
+    if problem.no_repeats:
+        fit &= _evenly_spread(sequences, problem.t)
+    if problem.forbid:
+        fit &= ~problem.forbidden_matrix()[sequences[..., :-1], sequences[..., 1:]].any(axis=-1)
+    return fit
 
 
 def members(block: Ints, t: int) -> Ints:
@@ -68,10 +72,10 @@ def traces_of(kernels: Floats, sequences: Ints, t: int) -> Floats:
     return traces
 
 
-@lru_cache(maxsize=2)
-def _blocks(covariance: Covariance, t: int, no_repeats: bool) -> Blocks:
+@lru_cache(maxsize=3)
+def _blocks(covariance: Covariance, t: int, no_repeats: bool, by_traces: bool) -> Blocks:
     periods = len(covariance.matrix)
-    complete = not covariance.independent or _block_count(periods, t) <= _MOST_LISTED
+    complete = not (covariance.independent and by_traces) or block_count(periods, t) <= _MOST_LISTED
     if complete:
         sequences = _growth_strings(periods, t)
         if no_repeats:
@@ -92,7 +96,7 @@ def _evenly_spread(sequences: Ints, t: int) -> Bools:
     return none_over & (full == periods - t * (most - 1))
 
 
-def _block_count(periods: int, t: int) -> int:
+def block_count(periods: int, t: int) -> int:
     stirling = [1] + [0] * t
     for _ in range(periods):
         stirling = [0] + [k * stirling[k] + stirling[k - 1] for k in range(1, t + 1)]

@@ -37,8 +37,10 @@ class Exhausted:
 
 def exhaust(problem: Problem, n: int, value: float) -> Exhausted | None:
     """None if there are too many designs to go through. A negative value lets every design in."""
+    if n > _MOST_SUBJECTS or not problem.follows_the_paper:
+        return None
     blocks = blocks_for(problem)
-    if n > _MOST_SUBJECTS or not blocks.complete:
+    if not blocks.complete:
         return None
     to_beat = value * (1 + TIE)
     found = _promising_counts(problem, n, to_beat)

@@ -5,7 +5,11 @@ from designbuild.problem import Problem
 
 def only_ab_ba(problem: Problem) -> bool:
     """With only AB and BA, carryover is confounded with the treatment difference at every n."""
-    return problem.no_repeats and problem.t == problem.periods == 2 and problem.model != "none"
+    carried = (
+        problem.model in ("proportional", "classical")
+        and problem.covariance.subject_variance is None
+    )
+    return problem.no_repeats and problem.t == problem.periods == 2 and carried
 
 
 def fewest_subjects(problem: Problem) -> int:
@@ -16,11 +20,14 @@ def fewest_subjects(problem: Problem) -> int:
     over, and take a degree each (in all one, if proportional).
     """
     t = problem.t
+    if problem.covariance.subject_variance is not None:
+        # Differences between subjects count too, and then (n − 1)p degrees are left.
+        return 1 + -(-(t - 1) // problem.periods)
 
     def needed(n: int) -> int:
         if problem.model == "classical":
             return t - 1 + max(0, t - n)
-        if problem.model == "proportional":
+        if problem.model == "proportional" and problem.tau0 is None:
             return t - 1 + (t > n or problem.criterion == "lambda")
         return t - 1
 

@@ -30,10 +30,18 @@ class Weights:
 
 @lru_cache(maxsize=64)
 def weights_for(covariance: Covariance) -> Weights:
-    """W = Σ⁻¹ − Σ⁻¹JΣ⁻¹ / 1′Σ⁻¹1, which removes a fixed subject effect."""
-    inverse = rational.inverse(np.array(covariance.matrix, dtype=object))
-    sums = inverse.sum(axis=1)
-    exact = inverse - np.outer(sums, sums) / sums.sum()
+    """W = Σ⁻¹ − Σ⁻¹JΣ⁻¹ / 1′Σ⁻¹1 for fixed subjects, and (Σ + θJ)⁻¹ for random ones.
+
+    With dropouts it is the mean of that over the periods completed.
+    """
+    sigma = np.array(covariance.with_subject_effects, dtype=object)
+    exact = sigma * 0
+    for length, chance in covariance.completions:
+        inverse = rational.inverse(sigma[:length, :length])
+        if covariance.subject_variance is None:
+            sums = inverse.sum(axis=1)
+            inverse = inverse - np.outer(sums, sums) / sums.sum()
+        exact[:length, :length] += chance * inverse
     kernels = np.full((3, *exact.shape), Fraction(0), dtype=object)
     kernels[0] = exact
     kernels[1, :, :-1] = exact[:, 1:]

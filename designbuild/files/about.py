@@ -1,11 +1,13 @@
 """The facts on a workbook's About sheet. They are read back by name, so the names are fixed."""
 
+import json
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, takewhile
 from typing import Any
 
 from designbuild.files.grid import Grid
+from designbuild.problem import STUDY_OPTIONS
 
 # The name on the sheet for each key of the JSON.
 PROBLEM = {
@@ -18,6 +20,12 @@ PROBLEM = {
     "covariance": "Covariance",
     "rho": "Rho",
     "no_repeats": "No repeats",
+    "placebos": "Placebo",
+    "dropout": "Chance of completing",
+    "subject_variance": "Subject variance",
+    "tau0": "Known effect",
+    "control": "Control treatment",
+    "forbid": "Forbidden pair",
 }
 CLAIMS = {
     "value": "Value",
@@ -45,8 +53,19 @@ PROVENANCE = {
 }
 _COVARIANCE_ROW = "Covariance row"
 _METHOD = "Built by"
-_LISTS = ("treatments", "strata", "block_sizes", "replace")
-_TEXT = ("treatments", "strata", "replace", "subject_prefix", "seed", "checksum", "version")
+_LISTS = ("placebos", "dropout", "tau0", "forbid", "treatments", "strata", "block_sizes", "replace")
+_TEXT = (
+    "placebos",
+    "control",
+    "forbid",
+    "treatments",
+    "strata",
+    "replace",
+    "subject_prefix",
+    "seed",
+    "checksum",
+    "version",
+)
 
 
 def facts(names: dict[str, str], document: dict[str, Any]) -> Iterator[tuple[str, object]]:
@@ -54,8 +73,8 @@ def facts(names: dict[str, str], document: dict[str, Any]) -> Iterator[tuple[str
     for key, name in names.items():
         value = document[key]
         if key in _LISTS:
-            for number, item in enumerate(value, start=1):
-                yield f"{name} {number}", "{}={}".format(*item) if key == "strata" else item
+            for number, item in enumerate(value or (), start=1):
+                yield f"{name} {number}", _item(key, item)
         elif isinstance(value, list):
             yield name, "matrix"
             for number, row in enumerate(value, start=1):
@@ -63,7 +82,15 @@ def facts(names: dict[str, str], document: dict[str, Any]) -> Iterator[tuple[str
         elif isinstance(value, bool):
             yield name, "yes" if value else "no"
         elif value is not None and value != "":
-            yield name, repr(value) if key in ("lambda0", "rho") else value
+            yield name, repr(value) if key in ("lambda0", "rho", "subject_variance") else value
+
+
+def _item(key: str, item: Any) -> object:
+    if key == "strata":
+        return "{}={}".format(*item)
+    if key == "forbid":
+        return json.dumps(item, ensure_ascii=False)
+    return repr(item) if isinstance(item, float) else item
 
 
 def document_from(grid: Grid) -> dict[str, Any]:
@@ -85,6 +112,9 @@ def document_from(grid: Grid) -> dict[str, Any]:
         return found
 
     document = read(PROBLEM | CLAIMS | PROVENANCE) | {"plan": read(PLAN)}
+    with suppress(ValueError, RecursionError):
+        document["forbid"] = list(map(json.loads, document["forbid"]))
+    document |= {key: None for key in STUDY_OPTIONS if document.get(key) == []}
     if document.get("covariance") == "matrix":
         document["covariance"] = [list(map(_parsed, r.split())) for r in numbered(_COVARIANCE_ROW)]
     return document | {"method": cells.get(_METHOD)}

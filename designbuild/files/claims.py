@@ -18,7 +18,7 @@ from designbuild.report.words import listed
 from designbuild.trial.allocation import Allocation, checksum, randomise
 from designbuild.trial.plan import build_plan
 from designbuild.trial.stream import ALGORITHM
-from designbuild.verify.rating import AGREEMENT, rate, repeating_subjects
+from designbuild.verify.rating import AGREEMENT, broken_restrictions, rate, without_restrictions
 
 # Not claims about the design, or checked in another way.
 _NOT_RECOMPUTED = {"version", "method", "status", "proof", "design", "plan", "seed", "checksum"}
@@ -41,10 +41,8 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
             raise InputError(f"It has {design.periods} periods, not {problem.periods}.")
     except InputError as error:
         raise VerificationError(f"{source.name} has been edited or damaged. {error}") from None
-    false = []
-    if problem.no_repeats and repeating_subjects(design):
-        false.append("It claims no repeats, but some subjects repeat a treatment.")
-        problem = replace(problem, no_repeats=False)
+    broken = broken_restrictions(problem, design)
+    problem, false = without_restrictions(problem, broken), list(broken.values())
     method = document.get("method")
     record = Record(
         problem, design, rate(problem, design), method if isinstance(method, str) else None

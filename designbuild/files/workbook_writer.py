@@ -10,6 +10,7 @@ from designbuild.files import about
 from designbuild.files.sheets import Sheet, fitted, workbook
 from designbuild.report import list_words, words
 from designbuild.report.record import Record
+from designbuild.report.robustness import LEFT_OUT, robustness
 from designbuild.verify.matrices import completely_symmetric
 
 
@@ -19,6 +20,7 @@ def write_workbook(record: Record, stream: BinaryIO) -> None:
         _sequences(book, record)
         _verification(book, record)
         add_about(book, record)
+        _robustness(book, record)
 
 
 def _period_titles(record: Record) -> list[str]:
@@ -73,7 +75,7 @@ def _verification(book: Workbook, record: Record) -> None:
         for name, row in zip(names, rows, strict=True):
             sheet.add(sheet.cell(name, "header"), *map(sheet.figure, row))
 
-    scope = " without repeats" if problem.no_repeats else ""
+    scope = " under the restrictions" if problem.no_repeats or problem.forbid else ""
     sheet.add_section(
         "Efficiency under each criterion",
         f"The bound holds for every design of this size{scope}. The design is judged by "
@@ -103,6 +105,16 @@ def _verification(book: Workbook, record: Record) -> None:
         symmetric = "Completely" if completely_symmetric(matrix) else "Not completely"
         sheet.add_section(title, f"{symmetric} symmetric, in exact arithmetic.")
         table(["Treatment", *labels], labels, matrix.astype(float).tolist())
+
+
+def _robustness(book: Workbook, record: Record) -> None:
+    cases = robustness(record)
+    sheet = Sheet(book, "Robustness", [fitted((case.name for case in cases), 50), 15, 15, 15])
+    sheet.add_section("If one assumption is changed", f"Each case has its own bound. {LEFT_OUT}")
+    sheet.add_header(["Case", "Value", "Bound", "Efficiency"])
+    for case in cases:
+        score = case.score
+        sheet.add(*map(sheet.figure, (case.name, score.value, score.bound, words.percent(score))))
 
 
 def add_about(book: Workbook, record: Record) -> None:

@@ -23,7 +23,7 @@ def flaws(record: Record) -> dict[str, Any]:
         "missing_pairs": [
             [labels[a], labels[b]]
             for a, b in permutations(range(len(labels)), 2)
-            if not follows[a, b]
+            if not follows[a, b] and (labels[a], labels[b]) not in record.problem.forbid
         ],
         "comparable_groups": _comparable_groups(record),
     }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from designbuild.core.bounds import is_tight
 from designbuild.design import Design, Row, block_name, sequence_separator
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
@@ -73,7 +74,12 @@ class Record:
             "efficiency": self.score.efficiency,
             "status": self.status,
             "proof": rating.proof,
-            "bound_over": "no-repeats" if self.problem.no_repeats else "all",
+            "bound_over": "allowed"
+            if self.problem.forbid
+            else "no-repeats"
+            if self.problem.no_repeats
+            else "all",
+            "bound_tight": is_tight(self.problem),
             "pseudo_symmetric": rating.pseudo_symmetric,
             "estimable": rating.estimable,
             "method": self.method,

@@ -7,7 +7,7 @@ from designbuild.validate import MAX_SUBJECTS
 
 def advice(table: dict[str, Any]) -> list[tuple[str, str]]:
     precision = f"of the least precise difference of two treatments, with SD = {table['sd']:g}"
-    if table["model"] == "proportional":
+    if table["model"] == "proportional" and table["tau0"] is None:
         precision += ", at the least favourable true effects"
     if table["delta"] is None:
         return [("Precision", precision)]

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
+from designbuild.core.bounds import is_tight
+from designbuild.core.existence import only_ab_ba
+from designbuild.models import MODELS
 from designbuild.problem import Problem
 from designbuild.report.record import Record
 from designbuild.verify.rating import Score
 
-_MODELS = {
-    "proportional": "carryover is an unknown proportion of the previous treatment's effect",
-    "classical": "each treatment has its own carryover into the next period",
-    "none": "no carryover",
-}
 CRITERIA = {
     "A": "the average precision of the comparisons",
     "D": "the joint precision of the comparisons",
@@ -52,23 +51,51 @@ def size(record: Record) -> str:
 
 
 def assumptions(problem: Problem) -> list[tuple[str, str]]:
-    guess = f" (guessed at {problem.lambda0:g})" if problem.lambda0 else ""
+    covariance, model = problem.covariance, MODELS[problem.model].description
+    if problem.lambda0:
+        model += f" ({'guessed at ' * (problem.model == 'proportional')}{problem.lambda0:g})"
+    criterion = CRITERIA[problem.criterion] + f" with {problem.control}" * bool(problem.control)
     errors = {"identity": "independent", "matrix": "with the given covariance matrix"}
-    return [
-        ("Model", f"{problem.model}: {_MODELS[problem.model]}{guess}"),
-        ("Criterion", f"{problem.criterion}: {CRITERIA[problem.criterion]}"),
-        ("Errors", errors.get(problem.covariance.name, f"correlated, {problem.covariance}")),
+    theta = covariance.subject_variance
+    facts = [
+        ("Model", f"{problem.model}: {model}"),
+        ("Placebos", listed(problem.placebos, 30)),
+        ("Effects", problem.tau0 and f"taken to be {_numbers(problem.tau0)}"),
+        ("Criterion", f"{problem.criterion}: {criterion}"),
+        ("Errors", errors.get(covariance.name, f"correlated, {covariance}")),
+        (
+            "Subject term",
+            None if theta is None else f"random, with {theta:g} times the error variance",
+        ),
+        (
+            "Dropout",
+            covariance.dropout
+            and f"1 to {problem.periods} periods are completed with the chances "
+            f"{_numbers(covariance.dropout)}; all figures are of the expected information",
+        ),
+        ("Forbidden", listed((f"{first} then {then}" for first, then in problem.forbid), 30)),
     ]
+    return [(name, text) for name, text in facts if text]
+
+
+def _numbers(values: Iterable[float]) -> str:
+    return ", ".join(f"{value:g}" for value in values)
 
 
 def verdicts(record: Record) -> list[tuple[str, str]]:
     score, rating = record.score, record.rating
     rivals = "design of this size" + (" without repeats" if record.problem.no_repeats else "")
+    rivals += " that avoids the forbidden pairs" * bool(record.problem.forbid)
+    loose = (
+        ""
+        if is_tight(record.problem)
+        else "; this bound may be loose, so the design may be closer to the best"
+    )
     lines = [
         (
             "Efficiency",
             f"{percent(score)}: the value is {score.value:.8g}, and no {rivals} can exceed "
-            f"{score.bound:.8g}",
+            f"{score.bound:.8g}{loose}",
         ),
         ("Status", f"{record.status}: {_proof(record, rivals)}"),
         ("Balance", _balance(record)),
@@ -83,7 +110,7 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
 
 def warnings(record: Record) -> list[str]:
     problem, rating, found = record.problem, record.rating, []
-    two_by_two = problem.t == problem.periods == 2 and problem.model != "none"
+    two_by_two = only_ab_ba(replace(problem, no_repeats=True))
     if rating.repeating_subjects:
         who = f"{rating.repeating_subjects:,} of the {record.design.n:,} subjects"
         what = (
@@ -118,10 +145,10 @@ def warnings(record: Record) -> list[str]:
         )
     if rating.estimable and rating.residual_df == 0:
         found.append(
-            "No degrees of freedom are left to estimate the error variance, so the trial could "
-            "give no tests or confidence intervals. Use more subjects."
+            "No degrees of freedom are left within subjects to estimate the error variance, so "
+            "the trial could give no tests or confidence intervals. Use more subjects."
         )
-    if record.method and record.score.efficiency < _POOR:
+    if record.method and record.score.efficiency < _POOR and is_tight(problem):
         hint = "--symmetry ignore or another n" if rating.pseudo_symmetric else "another n"
         found.append(f"This design is well short of the bound; {hint} may come closer.")
     return found
@@ -137,7 +164,12 @@ def _proof(record: Record, rivals: str) -> str:
 
 def _balance(record: Record) -> str:
     if record.rating.pseudo_symmetric:
-        return "pseudo symmetric: periods are balanced, and no pair of treatments is favoured"
+        alike = (
+            "and no pair of treatments is favoured"
+            if record.problem.follows_the_paper
+            else "and the three matrices of the classical model are symmetric"
+        )
+        return f"pseudo symmetric: periods are balanced, {alike}"
     counts = record.rating.period_counts
     spread = int((counts.max(axis=1) - counts.min(axis=1)).max())
     if spread == 0:

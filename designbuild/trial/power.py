@@ -2,8 +2,10 @@
 
 import math
 from bisect import bisect_left
+from dataclasses import replace
 
-from designbuild.core.approximate import approximate_optimum, classical, without_carryover
+from designbuild.core.approximate import classical
+from designbuild.core.bounds import bound_of
 from designbuild.core.existence import fewest_subjects
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
@@ -26,8 +28,10 @@ def fewest_for_power(problem: Problem, delta: float, sd: float, alpha: float, po
 
     The worst variance is at least the mean one, which is 2/Φ_A, and Φ_A has its bound.
     """
-    linear = without_carryover(problem) if problem.model == "none" else classical(problem)
-    bound, sizes = approximate_optimum(linear).bound, range(MAX_SUBJECTS + 1)
+    # With τ₀ unknown the least favourable effects count, which is the classical model.
+    unknown = problem.model == "proportional" and problem.tau0 is None
+    linear = classical(problem) if unknown else replace(problem, criterion="A", control=None)
+    bound, sizes = bound_of(linear), range(MAX_SUBJECTS + 1)
 
     def may_reach(n: int) -> bool:
         df = (n - 1) * (problem.periods - 1) - (problem.t - 1)

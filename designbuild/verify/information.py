@@ -4,13 +4,14 @@ Ranks are found in exact arithmetic, so that no tolerance decides what is estima
 """
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from designbuild.arrays import Exact, Floats, Ints
 from designbuild.core import rational
 from designbuild.covariance import as_written
+from designbuild.problem import Problem
+from designbuild.verify.columns import linear_parts
 from designbuild.verify.matrices import Matrices
 
 
@@ -53,35 +54,64 @@ class Information:
 
     def pairwise_variances(self) -> Floats:
         """t × t, in units of σ², averaged over the prior; infinite where not estimable."""
-        total = np.zeros(self.matrices.shape[1:])
-        for matrix, rank in zip(self.matrices, self.ranks, strict=True):
-            inverse, null = _inverse_and_null(matrix, rank)
-            total += np.where(_of_differences(null) < 1e-12, _of_differences(inverse), np.inf)
-        return total / len(self.matrices)
+        return self._variances().mean(axis=0)
+
+    def control_value(self, control: int) -> float:
+        """2 / the mean variance against the control, averaged over the prior."""
+        against = self._variances()[:, control]
+        return float(np.mean(2 * (against.shape[1] - 1) / against.sum(axis=1)))
+
+    def _variances(self) -> Floats:
+        parts = map(_inverse_and_null, self.matrices, self.ranks)
+        return np.array(
+            [
+                np.where(_of_differences(null) < 1e-12, _of_differences(inverse), np.inf)
+                for inverse, null in parts
+            ]
+        )
 
 
 def direct_information(
-    matrices: Matrices, plain: Matrices, model: str, lambda0: float
+    problem: Problem, table: Ints, matrices: Matrices, plain: Matrices
 ) -> Information:
     """For the direct effects. `plain` is the same design with Σ = I, which has the same ranks."""
-    t = len(matrices.c11)
-    if model == "none":
+    if problem.model == "proportional":
+        return _proportional(problem, matrices, plain)
+    if problem.model == "none":
         return Information(matrices.c11.astype(float)[None], np.array([_rank(plain.c11)]), 0)
-    if model == "classical":
-        nuisance_rank, rest = _sweep(plain.c22, plain.c12.T, plain.c11)
-        matrix = _schur(matrices.c11, matrices.c12, matrices.c22, nuisance_rank)
-        return Information(matrix[None], np.array([_rank(rest)]), nuisance_rank)
-    rank, for_lambda = _sweep(*plain.proportional(as_written(lambda0)), plain.c22)
-    carried, separable = _of_differences(plain.c22), _of_differences(for_lambda)
-    direct, cross = (part.astype(float) for part in matrices.proportional(as_written(lambda0)))
-    norms = _of_differences(matrices.c22).astype(float)
-    stack, ranks = [], []
-    for i, j in combinations(range(t), 2):
-        column = cross[:, i] - cross[:, j]
-        stack.append(direct - np.outer(column, column) / norms[i, j] if carried[i, j] else direct)
-        ranks.append(rank - (carried[i, j] != 0 and separable[i, j] == 0))
+    parts, ranked = ((m.c11, m.c12, m.c22) for m in (matrices, plain))
+    if problem.model != "classical":
+        parts = ranked = linear_parts(problem, table, problem.covariance)
+        if matrices is not plain:
+            ranked = linear_parts(problem, table, problem.covariance.plain)
+    nuisance_rank, rest = _sweep(ranked[2], ranked[1].T, ranked[0])
+    matrix = _schur(*parts, nuisance_rank)
+    return Information(matrix[None], np.array([_rank(rest)]), nuisance_rank)
+
+
+def _proportional(problem: Problem, matrices: Matrices, plain: Matrices) -> Information:
+    lambda0, pairs = as_written(problem.lambda0), np.triu_indices(problem.t, 1)
+    points: Exact = np.eye(problem.t)[pairs[0]] - np.eye(problem.t)[pairs[1]]
+    if problem.tau0 is not None:
+        points = np.array([[as_written(effect) for effect in problem.tau0]])
+        points = (points - points.min()) / (points.max() - points.min())
+
+    def at_each_point(matrix: Exact) -> Exact:
+        return (
+            _of_differences(matrix)[pairs]
+            if problem.tau0 is None
+            else (points @ matrix @ points.T)[0]
+        )
+
+    rank, for_lambda = _sweep(*plain.proportional(lambda0), plain.c22)
+    carried, separable = at_each_point(plain.c22) != 0, at_each_point(for_lambda) != 0
+    direct, cross = (part.astype(float) for part in matrices.proportional(lambda0))
+    norms = np.where(carried, at_each_point(matrices.c22).astype(float), np.inf)
+    columns = points.astype(float) @ cross.T
+    stack = direct - columns[:, :, None] * columns[:, None, :] / norms[:, None, None]
+    ranks = rank - (carried & ~separable)
     # λ takes a degree of its own only where it is not confounded with the treatments.
-    return Information(np.array(stack), np.array(ranks), int(rank + separable.any() - max(ranks)))
+    return Information(stack, ranks, int(rank + separable.any() - ranks.max()))
 
 
 def lambda_value(matrices: Matrices, plain: Matrices, lambda0: float) -> float:

@@ -41,7 +41,7 @@ def replications(pairs: Ints) -> Ints:
 
 
 def exact_matrices(pairs: Ints, covariance: Covariance) -> Matrices:
-    weights, denominator = _weights(covariance)
+    weights, denominator = exact_weights(covariance)
     uses = replications(pairs)
     n = int(uses[0].sum())
     centred = (n * pairs - uses[:, None, :, None] * uses[None, :, None, :]).astype(object)
@@ -73,10 +73,17 @@ def is_pseudo_symmetric(table: Ints, t: int, covariance: Covariance) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _weights(covariance: Covariance) -> tuple[Exact, int]:
-    """W as D′(DΣD′)⁻¹D for the differences D of successive periods: not the builder's formula."""
-    sigma = np.array(covariance.matrix, dtype=object)
-    precision = rational.inverse(np.diff(np.diff(sigma, axis=0), axis=1))
-    padded = np.full((len(sigma) + 1, len(sigma) + 1), Fraction(0), dtype=object)
-    padded[1:-1, 1:-1] = precision
-    return rational.clear_denominators(np.diff(np.diff(padded, axis=0), axis=1))
+def exact_weights(covariance: Covariance) -> tuple[Exact, int]:
+    """W as D′(DΣD′)⁻¹D, which is not the builder's formula.
+
+    D picks the periods completed or, if subjects are fixed, their differences.
+    """
+    sigma = np.array(covariance.with_subject_effects, dtype=object)
+    total = sigma * 0
+    for length, chance in covariance.completions:
+        given = np.eye(length, len(sigma), dtype=int).astype(object)
+        if covariance.subject_variance is None:
+            given = np.diff(given, axis=0)
+        if len(given):
+            total += chance * given.T @ rational.inverse(given @ sigma @ given.T) @ given
+    return rational.clear_denominators(total)

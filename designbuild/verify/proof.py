@@ -1,12 +1,31 @@
 """The exact test of whether a design meets the bound."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from designbuild.arrays import Ints
 from designbuild.core import symmetric
 from designbuild.core.certificate import is_optimal_mixture, likely_x
+from designbuild.core.linear_bound import exact_trace_bound
 from designbuild.covariance import as_written
 from designbuild.problem import Problem
+from designbuild.verify.columns import linear_parts
 from designbuild.verify.matrices import Matrices, completely_symmetric
+
+
+def linear_value_at_bound(problem: Problem, table: Ints) -> float | None:
+    """The same for any linear model: the exact information matrix has the bound's trace."""
+    trace = exact_trace_bound(replace(problem, criterion="A"))
+    kept, cross, nuisance = linear_parts(problem, table, problem.covariance)
+    work = np.block([[nuisance, cross.T], [cross, kept]])
+    for _ in range(len(nuisance)):
+        pivot, column, work = work[0, 0], work[1:, 0], work[1:, 1:]
+        work = work - np.outer(column, column) / pivot if pivot else work
+    if trace is None or work.trace() != len(table) * trace:
+        return None
+    even = problem.criterion == "T" or completely_symmetric(work)
+    return float(work.trace() / (problem.t - 1)) if even else None
 
 
 def value_at_bound(problem: Problem, n: int, matrices: Matrices) -> float | None:

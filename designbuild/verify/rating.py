@@ -1,19 +1,21 @@
 """Everything that can be said of a design, from its table and the problem alone."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
-from designbuild.core.approximate import approximate_optimum
+from designbuild.core.approximate import classical
+from designbuild.core.bounds import bound_of, equivalent
 from designbuild.core.exhaustion import exhaust
-from designbuild.covariance import build_covariance
 from designbuild.design import Design
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
 from designbuild.verify import matrices as counting
-from designbuild.verify.information import direct_information, lambda_value
-from designbuild.verify.proof import value_at_bound
+from designbuild.verify.information import Information, direct_information, lambda_value
+from designbuild.verify.proof import linear_value_at_bound, value_at_bound
 
 # How far two floating-point routes to one number may differ.
 AGREEMENT = 1e-7
@@ -60,23 +62,25 @@ def rate(problem: Problem, design: Design) -> Rating:
     """Raises VerificationError if the design does not fit the problem, or beats its bound."""
     if design.treatments != problem.treatments or design.periods != problem.periods:
         raise VerificationError("The design's treatments or periods are not the problem's.")
-    repeating = repeating_subjects(design)
-    if problem.no_repeats and repeating:
-        raise VerificationError(f"{repeating} subjects repeat a treatment, despite --no-repeats.")
-    pairs = counting.pair_counts(design.table, problem.t)
-    matrices = plain = counting.exact_matrices(pairs, problem.covariance)
-    if not problem.covariance.independent:
-        plain = counting.exact_matrices(pairs, build_covariance(None, None, problem.periods))
-    information = direct_information(matrices, plain, problem.model, problem.lambda0)
-    values = information.values()
+    if broken := broken_restrictions(problem, design):
+        raise VerificationError(" ".join(broken.values()))
+    pairs, matrices, plain = _counted(problem, design)
+    information = direct_information(problem, design.table, matrices, plain)
+    values = _values(problem, information)
     worst_case_e, least_favourable = None, information
-    if problem.model == "proportional":
-        values["lambda"] = lambda_value(matrices, plain, problem.lambda0)
+    if problem.model == "proportional" and problem.tau0 is None:
         # Some τ₀ makes the carryover as harmful as the classical model allows.
-        least_favourable = direct_information(matrices, plain, "classical", 0)
+        least_favourable = direct_information(classical(problem), design.table, matrices, plain)
         worst_case_e = least_favourable.values()["E"]
+        if problem.control is None:
+            values["lambda"] = lambda_value(matrices, plain, problem.lambda0)
     scores = {
-        name: _score(replace(problem, criterion=name), design.n, value, matrices)
+        name: _score(
+            replace(problem, criterion=name, control=problem.control if name == "A" else None),
+            design,
+            value,
+            matrices,
+        )
         for name, value in values.items()
     }
     estimable = information.estimable and values[problem.criterion] > 0
@@ -85,8 +89,8 @@ def rate(problem: Problem, design: Design) -> Rating:
         proof=_proof(problem, design.n, scores[problem.criterion]) if estimable else None,
         estimable=estimable,
         pseudo_symmetric=counting.pseudo_symmetric(pairs, matrices),
-        repeating_subjects=repeating,
-        residual_df=(design.n - 1) * (design.periods - 1) - information.model_df,
+        repeating_subjects=repeating_subjects(design),
+        residual_df=max(_within_subject_df(problem, design.n) - information.model_df, 0),
         period_counts=counting.replications(pairs),
         carryover_counts=np.trace(pairs, offset=1),
         matrices=matrices,
@@ -94,6 +98,38 @@ def rate(problem: Problem, design: Design) -> Rating:
         pairwise_variances=information.pairwise_variances(),
         worst_case_e=worst_case_e,
         worst_pairwise_variance=float(least_favourable.pairwise_variances().max()),
+    )
+
+
+def score_of(problem: Problem, design: Design) -> Score:
+    """The score under the problem's own criterion, and nothing more."""
+    _, matrices, plain = _counted(problem, design)
+    if problem.criterion == "lambda":
+        value = lambda_value(matrices, plain, problem.lambda0)
+    else:
+        information = direct_information(problem, design.table, matrices, plain)
+        value = _values(problem, information)[problem.criterion]
+    return _score(problem, design, value, matrices)
+
+
+def broken_restrictions(problem: Problem, design: Design) -> dict[str, str]:
+    """For each option that the design does not obey, a sentence that says so."""
+    broken = {}
+    if problem.no_repeats and (repeating := repeating_subjects(design)):
+        broken["no_repeats"] = (
+            f"{repeating} subjects repeat a treatment, which breaks --no-repeats."
+        )
+    if problem.forbid:
+        occurring = {pair for row in design.sequences for pair in pairwise(row)}
+        if found := [">".join(pair) for pair in problem.forbid if pair in occurring]:
+            broken["forbid"] = f"It has {', '.join(found)}, which breaks --forbid."
+    return broken
+
+
+def without_restrictions(problem: Problem, options: Container[str]) -> Problem:
+    forbid = () if "forbid" in options else problem.forbid
+    return replace(
+        problem, no_repeats=problem.no_repeats and "no_repeats" not in options, forbid=forbid
     )
 
 
@@ -108,14 +144,41 @@ def repeating_subjects(design: Design) -> int:
     )
 
 
-def _score(problem: Problem, n: int, value: float, matrices: counting.Matrices) -> Score:
-    bound = n * approximate_optimum(problem).bound
+def _counted(problem: Problem, design: Design) -> tuple[Ints, counting.Matrices, counting.Matrices]:
+    """The pair counts, and the C_dij under the problem's Σ and under Σ = I."""
+    pairs = counting.pair_counts(design.table, problem.t)
+    matrices = counting.exact_matrices(pairs, problem.covariance)
+    if problem.covariance.name == "identity":
+        return pairs, matrices, matrices
+    return pairs, matrices, counting.exact_matrices(pairs, problem.covariance.plain)
+
+
+def _values(problem: Problem, information: Information) -> dict[str, float]:
+    values = information.values()
+    if problem.control is not None:
+        values["A"] = information.control_value(problem.treatments.index(problem.control))
+    return values
+
+
+def _within_subject_df(problem: Problem, n: int) -> int:
+    """Left by subjects and periods; with dropouts, from the expected number of observations."""
+    completions = problem.covariance.completions
+    observations = n * sum(length * chance for length, chance in completions)
+    return int(observations) - n - (completions[-1][0] - 1)
+
+
+def _score(problem: Problem, design: Design, value: float, matrices: counting.Matrices) -> Score:
+    problem, bound = equivalent(problem), design.n * bound_of(problem)
     if value > bound * (1 + AGREEMENT):
         raise VerificationError(
             f"The design's {problem.criterion} value {value!r} is above its bound {bound!r}. "
             "This is a fault in designbuild; please report it with the command that you ran."
         )
-    exact = value_at_bound(problem, n, matrices) if value > bound * (1 - AGREEMENT) else None
+    exact = None
+    if value > bound * (1 - AGREEMENT) and problem.follows_the_paper:
+        exact = value_at_bound(problem, design.n, matrices)
+    elif value > bound * (1 - AGREEMENT) and problem.treats_all_alike:
+        exact = linear_value_at_bound(problem, design.table)
     if exact is not None:
         return Score(exact, exact, True)
     return Score(min(value, bound), bound, False)
@@ -124,5 +187,5 @@ def _score(problem: Problem, n: int, value: float, matrices: counting.Matrices) 
 def _proof(problem: Problem, n: int, score: Score) -> str | None:
     if score.meets_bound:
         return "bound"
-    exhausted = exhaust(problem, n, score.value)
+    exhausted = exhaust(equivalent(problem), n, score.value)
     return "exhaustion" if exhausted is not None and not exhausted.beaten else None

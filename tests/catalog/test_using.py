@@ -121,7 +121,7 @@ def test_exports_hold_every_entry_and_text_stays_text(cli, own):
     edit(6, lambda entry: entry.update(method="=1+1</script><img src=x>"))
     assert cli("catalog export own -o c.xlsx -o c.csv -o c.html").code == 0
     book = openpyxl.load_workbook("c.xlsx")
-    assert book["Index"].auto_filter.ref == "A1:Q6"
+    assert book["Index"].auto_filter.ref == "A1:R6"
     assert sum(row[-1] for row in list(book["Sequences"].values)[1:]) == 6 + 6 + 11 + 24 + 36
     assert {cell.data_type for row in book["Index"].iter_rows() for cell in row} == {"s", "n"}
     rows = list(csv.DictReader(Path("c.csv").read_text("utf-8-sig").splitlines()))

@@ -72,7 +72,7 @@ def swap_two_subjects(book):
         (lambda b: setattr(b["Sequences"]["B2"], "value", 2), "sheet Sequences"),
         (lambda b: setattr(about_cell(b, "Value"), "value", 30), "claims value = 30"),
         (lambda b: setattr(about_cell(b, "Seed"), "value", "2"), "do not give this list"),
-        (lambda b: setattr(about_cell(b, "No repeats"), "value", "yes"), "claims no repeats"),
+        (lambda b: setattr(about_cell(b, "No repeats"), "value", "yes"), "breaks --no-repeats"),
     ],
 )
 def test_an_edited_workbook_is_caught(cli, edit, message):

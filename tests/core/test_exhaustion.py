@@ -8,7 +8,8 @@ import designbuild
 from designbuild.core.exhaustion import exhaust
 from designbuild.core.existence import fewest_subjects
 from designbuild.design import design_from_table
-from designbuild.problem import MODELS, build_problem
+from designbuild.models import PAPER_MODELS
+from designbuild.problem import build_problem
 from designbuild.verify.rating import rate
 from tests import oracle
 
@@ -44,7 +45,7 @@ def test_make_and_its_proofs_agree_with_brute_force(p, t, n, options):
 
 
 @pytest.mark.parametrize(
-    ("size", "model"), list(product([(2, 2), (3, 2), (2, 3), (3, 3), (2, 4), (4, 3)], MODELS))
+    ("size", "model"), list(product([(2, 2), (3, 2), (2, 3), (3, 3), (2, 4), (4, 3)], PAPER_MODELS))
 )
 def test_too_few_subjects_means_that_nothing_is_estimable(size, model):
     for criterion in ("A", "lambda") if model == "proportional" else ("A",):

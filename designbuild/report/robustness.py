@@ -1,0 +1,84 @@
+"""How a design fares if its assumptions are wrong, or a subject is lost."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from designbuild.core.blocks import block_count
+from designbuild.core.criteria import Criterion
+from designbuild.core.information import without_each
+from designbuild.design import Design
+from designbuild.errors import InputError
+from designbuild.models import MODELS, PAPER_MODELS
+from designbuild.problem import Problem, build_problem
+from designbuild.report.record import Record
+from designbuild.verify.rating import Score, score_of
+
+_GUESSES = (-0.5, 0.0, 0.25, 0.5)
+_CORRELATIONS = (-0.3, 0.0, 0.3, 0.6)
+# Past these, the table would take longer than the design.
+_MOST_BLOCKS = 5_000
+_MOST_TREATMENTS = 12
+_MOST_SEQUENCES = 3_000
+LEFT_OUT = "Cases that are too large for this size, or do not apply, are left out."
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    score: Score
+
+    def to_dict(self) -> dict[str, Any]:
+        score = self.score
+        return {
+            "case": self.name,
+            "value": score.value,
+            "bound": score.bound,
+            "efficiency": score.efficiency,
+        }
+
+
+def robustness(record: Record) -> list[Case]:
+    """Each case changes one assumption, and is measured against the bound under that assumption."""
+    cases = []
+    for name, changes in _changes(record.problem):
+        with suppress(InputError):
+            posed = build_problem(**record.problem.to_dict() | changes)
+            cases.append(Case(name, score_of(posed, record.design)))
+    if record.design.n > 1 and len(record.sequences) <= _MOST_SEQUENCES:
+        cases.append(_after_the_worst_loss(record))
+    return cases
+
+
+def _changes(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
+    small = (
+        block_count(problem.periods, problem.t) <= _MOST_BLOCKS and problem.t <= _MOST_TREATMENTS
+    )
+    criterion = "A" if problem.criterion == "lambda" else problem.criterion
+    for name, model in MODELS.items():
+        if name not in PAPER_MODELS and not small:
+            continue
+        own = name == problem.model
+        changes = {"model": name, "criterion": problem.criterion if own else criterion}
+        changes |= {} if own else dict.fromkeys(("tau0", "placebos", "lambda0"))  # type: ignore[arg-type]
+        if not model.uses_lambda:
+            yield f"model {name}", changes
+        for guess in sorted({*_GUESSES, problem.lambda0}) if model.uses_lambda else ():
+            yield f"model {name}, lambda0 = {guess:g}", changes | {"lambda0": guess}
+    for rho in _CORRELATIONS if small else ():
+        yield f"covariance ar1, rho = {rho:g}", {"covariance": "ar1", "rho": rho}
+
+
+def _after_the_worst_loss(record: Record) -> Case:
+    problem, sequences = record.problem, record.sequences
+    table = Design(problem.treatments, tuple(sequences)).table
+    joints = without_each(problem, table, np.array(list(sequences.values())))
+    scores = np.concatenate([Criterion(problem).score(joint) for joint in joints])
+    lost = list(sequences)[int((scores / np.abs(scores).max()).round(11).argmin())]
+    rows = list(record.design.rows)
+    rows.remove(lost)
+    score = score_of(problem, Design(problem.treatments, tuple(rows)))
+    return Case(f"worst loss of one subject ({record.names[lost]})", score)

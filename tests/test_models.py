@@ -1,0 +1,232 @@
+"""One contract for every model and every option of a study."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import designbuild
+from designbuild.core.blocks import members
+from designbuild.core.bounds import best_mixture, bound_of, is_tight
+from designbuild.core.criteria import Criterion
+from designbuild.core.information import joint_information, stacked_information
+from designbuild.design import design_from_table
+from designbuild.models import MODELS
+from designbuild.problem import build_problem
+from designbuild.verify.rating import rate
+from tests import oracle
+
+
+@st.composite
+def studies(draw, model, alike=False):
+    """A problem under the model, with each option that it supports drawn now and then."""
+    t, p = draw(st.integers(2, 4)), draw(st.integers(2, 4))
+
+    def sometimes(*values):
+        return draw(st.sampled_from([None] * len(values) + list(values)))
+
+    rho = sometimes(0.4, -0.3)
+    options = {
+        "criterion": draw(st.sampled_from("ADET")),
+        "covariance": rho and "ar1",
+        "rho": rho,
+        "lambda0": sometimes(0.5, -0.4) if MODELS[model].uses_lambda else None,
+        "dropout": sometimes([0] * (p - 2) + [0.3, 0.7], [0.1] * (p - 1) + [(11 - p) / 10]),
+        "subject_variance": sometimes(0, 1.5),
+        "no_repeats": sometimes(False, True),
+    }
+    if not alike:
+        options |= {"control": sometimes("B"), "forbid": sometimes(["A>B"], ["A>A", "B>A"])}
+        options["criterion"] = "A" if options["control"] else options["criterion"]
+        options["tau0"] = sometimes([0, 1, -1, 2.5][:t]) if model == "proportional" else None
+        options["placebos"] = sometimes("B", 2) if model == "placebo" else None
+    return build_problem(treatments=t, periods=p, model=model, **options)
+
+
+@pytest.mark.parametrize("model", MODELS)
+class TestEveryModel:
+    @settings(max_examples=30)
+    @given(st.data(), st.integers(0, 999), st.integers(2, 24))
+    def test_values_are_those_of_least_squares_and_within_the_bound(self, model, data, seed, n):
+        problem = data.draw(studies(model))
+        assume(pool := oracle.all_sequences(problem))
+        table = np.random.default_rng(seed).choice(pool, n)
+        value, rating = (
+            oracle.value(problem, table),
+            rate(problem, design_from_table(table, problem.treatments)),
+        )
+        assert value <= n * bound_of(problem) + 1e-8
+        assert rating.scores[problem.criterion].value == pytest.approx(value, abs=1e-7)
+        assert rating.estimable == oracle.estimable(problem, table)
+        assert rating.pseudo_symmetric == oracle.pseudo_symmetric(problem, table)
+        score = Criterion(problem).score(stacked_information(problem, table))
+        assert score == pytest.approx(value, abs=1e-7) if rating.estimable else score < 0
+
+    @settings(max_examples=25)
+    @given(st.data())
+    def test_where_all_treatments_are_alike_a_symmetric_design_meets_the_bound(self, model, data):
+        problem = data.draw(studies(model, alike=True))
+        mixture = best_mixture(problem)
+        parts = [members(block, problem.t) for block in mixture.sequences]
+        shares = np.repeat(mixture.weights / [len(x) for x in parts], [len(x) for x in parts])
+        value = Criterion(problem).evaluate(joint_information(problem, np.vstack(parts), shares))[0]
+        assert is_tight(problem) and value == pytest.approx(mixture.bound, rel=1e-6, abs=1e-9)
+
+    @settings(max_examples=10)
+    @given(st.data(), st.integers(17, 26))
+    def test_make_gives_an_allowed_design_that_does_not_beat_the_bound(self, model, data, n):
+        problem = data.draw(studies(model))
+        try:
+            result = designbuild.make(n, effort=0.03, **problem.to_dict())
+        except designbuild.NoDesignError:
+            everything = np.array(oracle.all_sequences(problem))
+            assert (
+                not len(everything)
+                or not oracle.estimable(problem, everything)
+                or problem.forbid
+                or model == "interaction"
+            )
+            return
+        table = result.design.table
+        assert set(map(tuple, table.tolist())) <= set(oracle.all_sequences(problem))
+        assert oracle.value(problem, table) == pytest.approx(result.value, rel=1e-7)
+        assert oracle.estimable(problem, table) and result.value <= result.bound
+
+    def test_optimal_and_impossible_agree_with_brute_force(self, model):
+        for p, n, no_repeats in ((3, 4, False), (2, 4, False), (2, 3, True), (3, 2, False)):
+            options = {"periods": p, "treatments": 2, "model": model, "no_repeats": no_repeats}
+            problem = build_problem(**options)
+            best = max(oracle.value(problem, table) for table in oracle.all_designs(problem, n))
+            try:
+                result = designbuild.make(n, symmetry="ignore", effort=0.05, **options)
+            except designbuild.NoDesignError:
+                assert best < 1e-9
+            else:
+                assert result.value == pytest.approx(best) and best <= result.bound + 1e-9
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"control": "A"},
+        {"tau0": "0,1,-1"},
+        {"forbid": "A>B"},
+        {"model": "placebo", "placebos": "A,B"},
+    ],
+)
+def test_a_bound_that_may_be_loose_is_said_to_be_and_is_close(cli, options):
+    line = " ".join(f"--{key} {value}" for key, value in options.items())
+    assert "may be loose" in cli(f"make --n 24 --effort 0.1 {line}").text
+    assert 1 <= designbuild.optimum(**options).certificate < 1.03
+    assert "Sequence" in cli(f"optimum {line}").out
+
+
+def test_a_known_tau_does_better_than_the_symmetric_optimum():
+    # Replacing one 311 of d1 by 322 already gains 4.279%.
+    assert designbuild.make(36, tau0=[0, 1, -1], effort=0.2).value > 29 * 1.04279
+
+
+def test_a_control_is_given_more_often():
+    counts = designbuild.make(
+        30, treatments=4, periods=2, model="none", control="C", effort=0.2
+    ).design.table
+    assert np.bincount(counts.ravel()).argmax() == 2 and np.mean(counts == 2) > 0.3
+
+
+def test_random_subjects_lie_between_parallel_groups_and_fixed_subjects():
+    def variance(theta):
+        found = designbuild.check(["AB", "BA"] * 6, model="classical", subject_variance=theta)
+        return found.to_dict()["mean_pairwise_variance"]
+
+    # With carryover only the first period counts: two groups of 6, each with variance 1 + θ.
+    assert [variance(0), variance(2)] == pytest.approx([1 / 3, 1])
+
+
+STUDY = "--dropout 0,0.25,0.75 --subject-variance 1.5 --control Low --forbid High>Low"
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "json"])
+@pytest.mark.parametrize("more", ["--tau0 0,1,2.5", "--model placebo --placebos Off,Low"])
+def test_a_studys_options_are_stored_and_checked(cli, ending, more):
+    made = cli(
+        f"make --n 9 -t Off,Low,High {STUDY} {more} --effort 0.05 --json -o own.{ending}"
+    ).json
+    again = cli(f"check own.{ending} --json").json
+    for key in ("dropout", "subject_variance", "control", "forbid", "tau0", "placebos", "bound"):
+        assert again[key] == made[key]
+    assert cli(f"check own.{ending} --model none").code == 0
+    assert (
+        "breaks --forbid"
+        in cli(f"check own.{ending} --forbid Off>Low --forbid Low>Off --forbid Low>High").text
+    )
+
+
+def test_sizes_and_catalogs_take_the_options(cli):
+    line = "--model decay --dropout 0,0.5,0.5 --control A --forbid C>B --effort 0.05"
+    made = cli(f"make --n 8 {line} --json").json
+    assert (
+        cli(f"sizes --n 8 {line} --delta 1 --sd 1 --json").json["sizes"][0]["efficiency"]
+        == made["efficiency"]
+    )
+    Path("r.toml").write_text(
+        'n = 8\nmodel = "decay"\ndropout = [[0, 0.5, 0.5], [0, 0, 1]]\ncontrol = "A"\n'
+        'forbid = "C>B"\neffort = 0.05'
+    )
+    assert cli("catalog build r.toml --workers 1 --json").json["counts"]["built"] == 2
+    assert "2 entries: 0 false" in cli("catalog verify r").out
+    stored = [json.loads(path.read_text())["value"] for path in Path("r").glob("*.jsonl")]
+    assert min(stored) == pytest.approx(made["value"])
+    relabelled = line.replace("A", "X").replace("C>B", "Z>Y")
+    assert (
+        "no design for this problem"
+        not in cli(f"make --n 8 -t X,Y,Z {relabelled} --catalog r").text
+    )
+
+
+def test_the_robustness_table_agrees_with_least_squares(cli):
+    cli("make --n 8 --effort 0.05 -o own.json")
+    found = cli("check own.json --robustness --json").json
+    table = designbuild.check("own.json").design.table
+    cases = {case["case"]: case["value"] for case in found["robustness"]}
+    assert sum(name.startswith("model") for name in cases) == len(MODELS) + 2 * 3
+    for name, options in (
+        ("model self-mixed", {"model": "self-mixed"}),
+        ("model proportional, lambda0 = 0.25", {"lambda0": 0.25}),
+        ("covariance ar1, rho = 0.6", {"covariance": "ar1", "rho": 0.6}),
+    ):
+        assert cases[name] == pytest.approx(
+            oracle.value(build_problem(criterion="E", **options), table)
+        )
+    worst = min(oracle.value(build_problem(), np.delete(table, u, axis=0)) for u in range(8))
+    assert found["robustness"][-1]["value"] == pytest.approx(worst)
+    assert "worst loss of one subject" in cli("check own.json --robustness").text
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--placebos A", "--placebos needs --model placebo"),
+        ("--model placebo --placebos Z", "--placebos must be one of"),
+        ("--model decay --lambda0 0.5", "--lambda0 needs"),
+        ("--model classical --tau0 0,1,2", "--tau0 needs"),
+        ("--tau0 1,1,1", "effects that differ"),
+        ("--tau0 1,2", "needs 3 numbers"),
+        ("--tau0 1,x,2", "finite number"),
+        ("--tau0 0,1,2 --criterion lambda", "not supported with --criterion lambda"),
+        ("--control A --criterion D", "not supported with --criterion D"),
+        ("--control Z", "--control must be one of"),
+        ("--forbid A>Z", "--forbid needs two of"),
+        ("--forbid A>B --symmetry require", "not supported with --forbid"),
+        ("--dropout 0.5,0.2,0.2", "adding up to 1"),
+        ("--dropout 1,0,0", "nobody reaches period 2"),
+        ("--subject-variance -1", "from 0 to"),
+        ("--model interaction -t 9 -p 3", "limited to 8 treatments"),
+        ("--model no-self -p 11", "limited to 10 periods"),
+    ],
+)
+def test_what_is_not_supported_is_refused_by_name(cli, line, message):
+    ran = cli(f"make --n 12 {line}")
+    assert ran.code == 2 and message in ran.err
