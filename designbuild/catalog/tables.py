@@ -46,7 +46,7 @@ def _rows(entries: list[Entry]) -> list[dict[str, Any]]:
         | {
             "entry": number,
             "treatments": len(entry["treatments"]),
-            "options": study_options(entry.document),
+            "options": study_options(entry.document) or None,
         }
         for number, entry in enumerate(in_order(entries), start=1)
     ]

@@ -98,7 +98,7 @@ def _transposed(table: Table) -> Table:
             raise reading.grid.error(
                 f"has {sum(map(bool, cells))} of {table.width} cells filled.", line
             )
-    down = _names_periods(table) if len(table.body) > 1 else []
+    down = _names_periods(table) if len(table.body) > 1 and table.width > 1 else []
     rows = [line.cells[bool(down) :] for line in table.body]
     if down:
         rows = [row for _, row in sorted(zip(down, rows, strict=True))]
