@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import catalog, orbits, quality, scale, startup, trial
+from benchmarks import catalog, orbits, quality, scale, service, startup, trial
 from benchmarks.measure import missed
 
 SECTIONS = {
@@ -11,6 +11,7 @@ SECTIONS = {
     "scale": scale.run,
     "trial": trial.run,
     "catalog": catalog.run,
+    "service": service.run,
     "orbits": orbits.run,
 }
 

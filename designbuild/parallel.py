@@ -45,7 +45,7 @@ def local_executor(workers: int) -> Iterator[Executor]:
         return
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline,))
+    pool = ProcessPoolExecutor(workers, context, start_worker, (lifeline,))
     try:
         yield pool
     finally:
@@ -73,7 +73,8 @@ def use_one_thread() -> None:
         os.environ.setdefault(name, "1")
 
 
-def _start_worker(lifeline: Any) -> None:
+def start_worker(lifeline: Any) -> None:
+    """Call first in a worker. It exits once the other end of `lifeline` is closed."""
     use_one_thread()
     # Ctrl-C reaches the whole process group; the parent alone deals with it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)

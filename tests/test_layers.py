@@ -3,7 +3,7 @@ from pathlib import Path
 
 import designbuild
 
-LAYERS = ["core", "verify", "construct", "trial", "report", "files", "catalog", "api", "cli"]
+LAYERS = ["core", "verify", "construct", "trial", "report", "files", "catalog", "api", "web", "cli"]
 
 
 def test_imports_go_one_way():

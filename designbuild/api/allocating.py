@@ -64,8 +64,8 @@ class Lists(RatedDesign):
     ) -> list[str]:
         """Write all of these files or none, and return their names.
 
-        `paths` are open lists in .xlsx, .csv or .json. With `blinded`, every other file that shows
-        the allocation is private to its owner.
+        `paths` are open lists in .xlsx, .csv, .json or .html. With `blinded`, every other file that
+        shows the allocation is private to its owner.
         """
         record = self._record
         if (blinded is None) != (key is None):
@@ -76,7 +76,7 @@ class Lists(RatedDesign):
             raise InputError("--redcap-stratum and --redcap-field need --redcap.")
         if sdtm is None and study_id is not None:
             raise InputError("--study-id needs --sdtm.")
-        outputs = list_outputs(record, paths)
+        outputs = list_outputs(record, paths, self._notes())
         if long is not None:
             ending(long, (".csv",))
             outputs.append(Output(long, partial(write_long, record)))
@@ -172,7 +172,10 @@ def allocate(
     problem = _estimable_problem(loaded, options.get("model") is not None, notes)
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
-    return Lists(verified_record(problem, design, method, allocation), loaded.how, notes, source)
+    record = verified_record(problem, design, method, allocation)
+    if loaded.own is not None and same and allocation == recorded:
+        record = dataclasses.replace(record, settings=loaded.own.settings)
+    return Lists(record, loaded.how, notes, source)
 
 
 def _with_replacements(plan: Plan, subjects: tuple[str, ...]) -> Plan:

@@ -4,6 +4,9 @@ from typing import Any, Unpack
 
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
+from designbuild.files.atomic import FilePath, write_all
+from designbuild.files.export import ending, list_outputs
+from designbuild.files.html_report import Notes
 from designbuild.report.findings import findings, flaws
 from designbuild.report.robustness import robustness as robustness_cases
 
@@ -40,6 +43,20 @@ class Check(RatedDesign):
             "contradictions": self.contradictions,
         }
         return super().to_dict() | flaws(self._record) | told | {"robustness": self.robustness}
+
+    def save(self, *paths: FilePath, force: bool = False) -> None:
+        """Write the report as .html; an existing file only with `force`."""
+        for path in paths:
+            ending(path, (".html",))
+        write_all(list_outputs(self._record, paths, self._notes()), force)
+
+    def _notes(self) -> Notes:
+        findings = self.findings + self.warnings
+        return [
+            ("Contradiction", self.contradictions),
+            ("Read as", [self.reading]),
+            ("Finding", findings),
+        ]
 
 
 def check(

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import Unpack
 
 from designbuild import validate
@@ -79,7 +80,9 @@ def make(
         ]
         advice = f"The nearest n found to work: {words.listed(sizes)}. Or use --symmetry prefer."
         raise NoDesignError(f"{error} {advice}", error.proved, tuple(nearest)) from None
-    result = Result(confirmed(posed, n, symmetry, built, seed))
+    # With a catalog, these alone would not give the design again.
+    settings = {} if known else {"symmetry": symmetry, "effort": effort}
+    result = Result(replace(confirmed(posed, n, symmetry, built, seed), settings=settings))
     if catalog is not None and not known:
         result.warnings.append(
             "The catalog has no design for this problem and n, so none was used."

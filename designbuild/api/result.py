@@ -5,6 +5,7 @@ from typing import Any
 from designbuild.design import Design
 from designbuild.files.atomic import FilePath, write_all
 from designbuild.files.export import list_outputs
+from designbuild.files.html_report import Notes
 from designbuild.report import words
 from designbuild.report.record import Record
 
@@ -34,6 +35,9 @@ class RatedDesign:
         """What the command prints with `--json`."""
         return self._record.to_dict()
 
+    def _notes(self) -> Notes:
+        return [("Warning", self.warnings)]
+
     def __repr__(self) -> str:
         return (
             f"<{type(self).__name__}: {words.size(self._record)}; {self.status}, "
@@ -54,5 +58,5 @@ class Result(RatedDesign):
         }
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
-        """Write .xlsx, .csv or .json files. An existing file is replaced only with `force`."""
-        write_all(list_outputs(self._record, paths), force)
+        """Write .xlsx, .csv, .json or .html files; an existing one only with `force`."""
+        write_all(list_outputs(self._record, paths, self._notes()), force)

@@ -45,7 +45,7 @@ _SAFE_SEED_LENGTH = 20
 @click.option(
     "--subject-digits", type=int, default=1, help="Pad numbers with zeros to this length."
 )
-@options.output_option("Write the open list as .xlsx, .csv or .json.")
+@options.output_option("Write the open list as .xlsx, .csv, .json or .html.")
 @click.option("--long", metavar="FILE", help="Write a CSV with a row for each subject and period.")
 @click.option(
     "--blinded", metavar="FILE", help="Write subjects, periods and kit codes, as .xlsx or .csv."

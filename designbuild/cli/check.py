@@ -18,8 +18,10 @@ from designbuild.errors import VerificationError
     is_flag=True,
     help="Also rate it under other assumptions, and after losing a subject.",
 )
+@options.output_option("Write the report as .html.")
+@options.force_option
 @options.json_option
-def check(file: str, as_json: bool, **request: Any) -> None:
+def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
     """Verify and rate any design.
 
     FILE is CSV, TSV, text, .xlsx or JSON, or - for standard input. The problem stored in one of
@@ -32,9 +34,12 @@ def check(file: str, as_json: bool, **request: Any) -> None:
         show_robustness,
         show_variances,
     )
+    from designbuild.files.export import check_exports
 
+    check_exports(outputs, force, (".html",))
     with progress_line("checking"):
         checked = checking.check(options.design_source(file), **request)
+        checked.save(*outputs, force=force)
     if as_json:
         show_json(checked.to_dict())
     else:

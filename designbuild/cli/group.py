@@ -7,12 +7,13 @@ from designbuild.cli.catalog import catalog
 from designbuild.cli.check import check
 from designbuild.cli.make import make
 from designbuild.cli.optimum import optimum
+from designbuild.cli.serve import serve
 from designbuild.cli.sizes import sizes
 from designbuild.version import __version__
 
 
 @click.group(
-    commands=[make, optimum, check, allocate, sizes, catalog],
+    commands=[make, optimum, check, allocate, sizes, catalog, serve],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Start with: designbuild make --n 36 -o trial.xlsx",
 )

@@ -13,7 +13,7 @@ from designbuild.cli.terminal import progress_line
 @options.problem_options
 @options.search_options
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Also stop searching after this.")
-@options.output_option("Write the randomised list as .xlsx, .csv or .json.")
+@options.output_option("Write the randomised list as .xlsx, .csv, .json or .html.")
 @click.option(
     "--catalog",
     metavar="PATH",

@@ -29,8 +29,9 @@ def sizes(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) 
     """Compare numbers of subjects, to choose one."""
     from designbuild.api import sizing
     from designbuild.files.export import check_exports
+    from designbuild.files.sizes_writer import ENDINGS
 
-    check_exports(outputs, force)
+    check_exports(outputs, force, ENDINGS)
     with progress_line("building a design for each n") as status:
         table = sizing.sizes(progress=status.counting, **request)
         table.save(*outputs, force=force)

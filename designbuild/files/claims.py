@@ -58,7 +58,10 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
         if Counter(rows) != design.sequences
     ]
     false += false_claims(document, record)
-    return replace(record, allocation=None if false else allocation), false
+    settings: dict[str, Any] = {
+        key: document[key] for key in ("symmetry", "effort") if key in document
+    }
+    return replace(record, allocation=None if false else allocation, settings=settings), false
 
 
 def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:

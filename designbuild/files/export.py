@@ -8,6 +8,7 @@ from typing import BinaryIO
 from designbuild.errors import InputError
 from designbuild.files.atomic import FilePath, Output, check_targets
 from designbuild.files.csv_writer import write_wide
+from designbuild.files.html_report import Notes, write_report
 from designbuild.files.json_writer import write_json
 from designbuild.report.record import Record
 
@@ -23,6 +24,7 @@ _WRITERS: dict[str, Callable[[Record, BinaryIO], None]] = {
     ".csv": write_wide,
     ".json": write_json,
 }
+_ENDINGS = (*_WRITERS, ".html")
 
 
 def ending(path: FilePath, known: Sequence[str]) -> str:
@@ -32,11 +34,15 @@ def ending(path: FilePath, known: Sequence[str]) -> str:
     return suffix
 
 
-def check_exports(paths: Sequence[FilePath], force: bool) -> None:
+def check_exports(paths: Sequence[FilePath], force: bool, known: Sequence[str] = _ENDINGS) -> None:
     for path in paths:
-        ending(path, list(_WRITERS))
+        ending(path, known)
     check_targets(paths, force)
 
 
-def list_outputs(record: Record, paths: Sequence[FilePath]) -> list[Output]:
-    return [Output(path, partial(_WRITERS[ending(path, list(_WRITERS))], record)) for path in paths]
+def list_outputs(record: Record, paths: Sequence[FilePath], notes: Notes) -> list[Output]:
+    writers: dict[str, Callable[[BinaryIO], None]] = {
+        suffix: partial(write, record) for suffix, write in _WRITERS.items()
+    }
+    writers[".html"] = partial(write_report, record, notes)
+    return [Output(path, writers[ending(path, _ENDINGS)]) for path in paths]

@@ -13,8 +13,8 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
-# Paul Tol's "light" scheme, made to be told apart with any colour vision, under black text.
-_FILLS = ("77AADD", "EE8866", "EEDD88", "FFAABB", "99DDFF", "44BB99", "BBCC33", "AAAA00", "DDDDDD")
+from designbuild.files.palette import FILLS, fill_numbers
+
 _INK = "2F3E4E"
 _PORTRAIT_WIDTH = 100
 _PLAIN_NUMBER = re.compile("[1-9][0-9]{0,9}")
@@ -92,11 +92,9 @@ class Sheet:
         return self._reused[key]
 
     def treatment_cells(self, treatments: Sequence[str]) -> dict[str, Cell]:
-        """With more treatments than colours none has one, since a shared colour would mislead."""
-        coloured = len(treatments) <= len(_FILLS)
         return {
-            label: self.cell(label, f"fill {index}" if coloured else "cell")
-            for index, label in enumerate(treatments)
+            label: self.cell(label, "cell" if number is None else f"fill {number}")
+            for label, number in fill_numbers(treatments).items()
         }
 
     def add(self, *cells: Cell) -> None:
@@ -188,7 +186,7 @@ def _styles() -> Iterator[NamedStyle]:
     yield NamedStyle("cell", font=font(), **boxed)
     yield NamedStyle("decimal", font=font(), number_format="0.0000", **boxed)
     yield NamedStyle("scientific", font=font(), number_format="0.000E+00", **boxed)
-    for index, colour in enumerate(_FILLS):
+    for index, colour in enumerate(FILLS):
         fill = PatternFill("solid", fgColor=colour)
         yield NamedStyle(f"fill {index}", font=font(), fill=fill, **boxed)
     yield NamedStyle("section", font=font(13, bold=True, color=_INK))

@@ -69,7 +69,7 @@ def visible(text: str) -> str:
 
 
 def load(file: FilePath | BinaryIO) -> Source:
-    name = "standard input" if hasattr(file, "read") else str(file)
+    name = "the input" if hasattr(file, "read") else str(file)
     try:
         if hasattr(file, "read"):
             content = file.read(MAX_FILE_BYTES + 1)

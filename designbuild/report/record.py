@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -20,13 +20,14 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`method` says how the design was built, if it was built here."""
+    """`method` says how the design was built, if it was built here; `settings` are `make`'s."""
 
     problem: Problem
     design: Design
     rating: Rating
     method: str | None = None
     allocation: Allocation | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
 
     @property
     def score(self) -> Score:
@@ -83,6 +84,7 @@ class Record:
             "pseudo_symmetric": rating.pseudo_symmetric,
             "estimable": rating.estimable,
             "method": self.method,
+            **self.settings,
             "blocks": self.blocks,
             "efficiencies": {name: score.efficiency for name, score in rating.scores.items()},
             "eigenvalues": rating.eigenvalues.tolist(),

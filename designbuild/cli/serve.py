@@ -1,0 +1,42 @@
+"""`designbuild serve`"""
+
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from designbuild.cli import options
+from designbuild.errors import InputError
+
+
+@click.command()
+@click.option("--port", type=int, default=8000, show_default=True, help="0 picks a free one.")
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="Any but loopback needs a token."
+)
+@click.option(
+    "--token",
+    envvar="DESIGNBUILD_TOKEN",
+    help="What clients must send; better set in DESIGNBUILD_TOKEN.",
+)
+@options.workers_option
+@click.option(
+    "--queue", type=int, default=8, show_default=True, help="Requests that may wait for a worker."
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    default=60.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="For one request's work.",
+)
+def serve(**settings: Any) -> None:
+    """Serve the web page and the HTTP API."""
+    if not (find_spec("fastapi") and find_spec("uvicorn")):
+        raise InputError("serve needs the extra 'web'. From a clone: pip install '.[web]'")
+    from designbuild.web import server
+
+    server.serve(
+        listening=lambda url: click.echo(f"Serving on {url} (Ctrl-C stops it)"), **settings
+    )
