@@ -1,12 +1,13 @@
 """`check`: verify and rate any design."""
 
+from functools import partial
 from typing import Any, Unpack
 
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
-from designbuild.files.atomic import FilePath, write_all
-from designbuild.files.export import ending, list_outputs
-from designbuild.files.html_report import Notes
+from designbuild.files.atomic import FilePath, Output, write_all
+from designbuild.files.export import ending
+from designbuild.files.html_report import Notes, write_report
 from designbuild.report.findings import findings, flaws
 from designbuild.report.robustness import robustness as robustness_cases
 
@@ -48,7 +49,8 @@ class Check(RatedDesign):
         """Write the report as .html; an existing file only with `force`."""
         for path in paths:
             ending(path, (".html",))
-        write_all(list_outputs(self._record, paths, self._notes()), force)
+        write = partial(write_report, self._record, self._notes(), self._cases)
+        write_all([Output(path, write) for path in paths], force)
 
     def _notes(self) -> Notes:
         findings = self.findings + self.warnings

@@ -44,5 +44,5 @@ def list_outputs(record: Record, paths: Sequence[FilePath], notes: Notes) -> lis
     writers: dict[str, Callable[[BinaryIO], None]] = {
         suffix: partial(write, record) for suffix, write in _WRITERS.items()
     }
-    writers[".html"] = partial(write_report, record, notes)
+    writers[".html"] = partial(write_report, record, notes, ())
     return [Output(path, writers[ending(path, _ENDINGS)]) for path in paths]

@@ -11,6 +11,7 @@ from designbuild.report import words
 from designbuild.report.command import command_line
 from designbuild.report.nearby import nearby
 from designbuild.report.record import Record
+from designbuild.report.robustness import LEFT_OUT, Case
 
 _HEAT_LEVELS = 5
 _ROWS_A_COLUMN = 12
@@ -40,7 +41,9 @@ def style_sheet() -> str:
     return Path(__file__).with_name("report.css").read_text("utf-8") + fills
 
 
-def view(record: Record, notes: Notes, most_rows: int | None = None) -> Markup:
+def view(
+    record: Record, notes: Notes, cases: Sequence[Case] = (), most_rows: int | None = None
+) -> Markup:
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
     badges = [f"{words.percent(record.score)} efficient", record.status]
     badges += ["pseudo symmetric"] * rating.pseudo_symmetric + ["not estimable"] * (
@@ -83,13 +86,14 @@ def view(record: Record, notes: Notes, most_rows: int | None = None) -> Markup:
             _nearby(record),
             class_="panels",
         ),
+        _robustness(cases) if cases else None,
         _section("On the command line", tag("pre", command)) if command else None,
         _provenance(record),
         class_="report",
     )
 
 
-def write_report(record: Record, notes: Notes, stream: BinaryIO) -> None:
+def write_report(record: Record, notes: Notes, cases: Sequence[Case], stream: BinaryIO) -> None:
     head = (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -100,7 +104,9 @@ def write_report(record: Record, notes: Notes, stream: BinaryIO) -> None:
         tag("title", f"Crossover design: {words.size(record)}"),
         tag("style", Markup(style_sheet())),
     )
-    stream.write(f"{head}{title}\n{style}\n{tag('main', view(record, notes))}\n</html>\n".encode())
+    stream.write(
+        f"{head}{title}\n{style}\n{tag('main', view(record, notes, cases))}\n</html>\n".encode()
+    )
 
 
 def _section(title: str, *children: object) -> Markup:
@@ -175,6 +181,13 @@ def _nearby(record: Record) -> Markup | None:
     )
     return _section(
         "Nearby sizes", tag("p", f"By a quick search; the bars start at {least:.0%}."), table
+    )
+
+
+def _robustness(cases: Sequence[Case]) -> Markup:
+    rows = ((case.name, [tag("td", words.percent(case.score))]) for case in cases)
+    return _section(
+        "If one assumption is changed", tag("p", LEFT_OUT), _table(["Case", "Efficiency"], rows)
     )
 
 

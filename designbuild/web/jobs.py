@@ -134,7 +134,7 @@ def _view(result: RatedDesign) -> dict[str, Any]:
     record = result._record
     listing = listing_document(record) if record.allocation else None
     return {
-        "html": view(record, result._notes(), _SHOWN_ROWS),
+        "html": view(record, result._notes(), most_rows=_SHOWN_ROWS),
         "list": listing and json.dumps(listing),
     }
 

@@ -25,7 +25,8 @@ def test_replies_are_the_commands_json(server, cli):
     assert server.ask("/api/v1/make", {"n": 36, "seed": 5}) == (200, made)
     assert server.ask("/api/v1/optimum", {"periods": 4})[1] == cli("optimum -p 4 --json").json
     plan = {"seed": 9, "block_sizes": [6], "strata": {"N": 18, "S": 18}}
-    lists = cli("allocate own.xlsx --seed 9 --block-size 6 --stratum N=18 --stratum S=18 --json")
+    Path("own.json").write_text(json.dumps(made))
+    lists = cli("allocate own.json --seed 9 --block-size 6 --stratum N=18 --stratum S=18 --json")
     assert server.ask("/api/v1/allocate", {"design": made, **plan}) == (200, lists.json)
     upload = base64.b64encode(Path("own.xlsx").read_bytes()).decode()
     assert server.ask("/api/v1/check", {"file": upload})[1] == cli("check own.xlsx --json").json

@@ -147,9 +147,10 @@ def test_the_page_asks_for_the_token(browser, serving):
 
 def test_check_writes_the_same_view_as_a_file(page, cli):
     Path("design.txt").write_text("ABCD\nBDAC\nCABD\nDCBA\n")
-    assert cli("check design.txt -o report.html").code == 0
+    assert cli("check design.txt --robustness -o report.html").code == 0
     page.goto(Path("report.html").resolve().as_uri())
     expect(page.locator(".report")).to_contain_text("Period 3 is unbalanced")
+    expect(page.locator(".report")).to_contain_text("worst loss of one subject")
     assert (
         page.locator(".t0").first.evaluate("e => getComputedStyle(e).backgroundColor")
         == "rgb(119, 170, 221)"

@@ -142,7 +142,10 @@ file.onchange = () => { design.value = ""; };
 const catalog = new View("catalog", async (view, options, signal) => {
   const table = byId("entries");
   table.replaceChildren();
-  const { count, entries } = await (await ask(`api/v1/catalog?${new URLSearchParams(options)}`, null, signal)).json();
+  const found = await (await ask(`api/v1/catalog?${new URLSearchParams(options)}`, null, signal)).json();
+  // Two recipes may hold equally good designs for one problem.
+  const alike = e => [e.periods, e.treatments, e.n, e.model, e.criterion, e.lambda0, e.rho, e.value].join();
+  const entries = [...new Map(found.entries.map(e => [alike(e), e])).values()], count = entries.length;
   add(table, "caption", `${count} found` + (count > MOST_ENTRIES ? `; these are the first ${MOST_ENTRIES}.` : "."));
   const head = add(table, "tr");
   for (const title of ["Design", "Periods", "Treatments", "Subjects", "Efficiency", "Status", "Pseudo symmetric", "Problem"])
@@ -167,6 +170,9 @@ function navigate() {
   }
   if (current === "catalog" && !byId("entries").hasChildNodes()) catalog.form.requestSubmit();
 }
+// Messages name options as the command does, so each folded field shows its name there.
+for (const field of document.querySelectorAll("details [name]"))
+  add(field.closest("label"), "small", `--${field.name.replaceAll("_", "-")}`, { ariaHidden: "true" });
 byId("access").onsubmit = event => {
   event.preventDefault();
   document.querySelector(".view:not([hidden]) form").requestSubmit();
