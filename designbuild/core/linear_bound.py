@@ -18,7 +18,7 @@ from designbuild.covariance import as_written
 from designbuild.models import ABSENT, MODELS, Cells
 from designbuild.problem import Problem
 
-_LARGEST_DENOMINATOR = 2_000
+_DENOMINATORS = (1, 12, 2_000)
 _MOST_EXACT_CHECKS = 3_000
 
 
@@ -44,33 +44,33 @@ def linear_optimum(problem: Problem) -> tuple[Mixture, Floats]:
         ]
     )
     unit = np.trace(weights)
-    x, in_hand = np.zeros(forms.shape[-1] - 1), [int(forms[:, 0, 0].argmax())]
-    for _ in range(200 if len(x) else 0):
-        x = _minimax(forms[in_hand] / unit, x)
+    in_hand = [int(forms[:, 0, 0].argmax())]
+    for _ in range(200):
+        x, shares = _minimax(forms[in_hand] / unit)
         heights = _heights(forms, x)
-        if heights.max() <= heights[in_hand].max() + 1e-13 * unit:
+        if heights.max() <= heights[in_hand].max() + 1e-11 * unit:
             break
         in_hand.append(int(heights.argmax()))
-    heights = _heights(forms, x)
-    active = np.array([i for i in in_hand if heights[i] >= heights.max() - 1e-7 * unit])
-    shares = _level_mixture(forms[active] / unit, x)
+    used = np.flatnonzero(shares > 1e-8)
+    active = np.array(in_hand)[used]
+    shares = _levelled(forms[active] / unit, x, shares[used])
     mixed = np.tensordot(shares, forms[active], 1)
     value = mixed[0, 0] - mixed[0, 1:] @ np.linalg.pinv(mixed[1:, 1:], 1e-10) @ mixed[1:, 0]
-    order, used = problem.t - 1, shares > 1e-9
+    order = problem.t - 1
     bound = float(heights.max()) / order if heights.max() > 1e-10 * unit else 0.0
-    return Mixture(blocks[active[used]], shares[used], min(float(value) / order, bound), bound), x
+    return Mixture(blocks[active], shares, min(float(value) / order, bound), bound), x
 
 
 def exact_trace_bound(problem: Problem) -> Fraction | None:
     """max_s q_s(x) in fractions, at the simplest x near the best; it is a bound at any x."""
     blocks, weights = blocks_for(problem).sequences, weights_for(problem.covariance)
-    x = [Fraction(v).limit_denominator(_LARGEST_DENOMINATOR) for v in linear_optimum(problem)[1]]
     if len(blocks) > 10 * _MOST_EXACT_CHECKS:
         return None
-    rough = _heights(
-        _forms(problem, blocks, weights.matrix, 1 / problem.t, problem.lambda0),
-        np.array(x, dtype=float),
-    )
+    approximate = _forms(problem, blocks, weights.matrix, 1 / problem.t, problem.lambda0)
+    best = linear_optimum(problem)[1]
+    nearby = ([Fraction(v).limit_denominator(most) for v in best] for most in _DENOMINATORS)
+    x = min(nearby, key=lambda point: _heights(approximate, np.array(point, dtype=float)).max())
+    rough = _heights(approximate, np.array(x, dtype=float))
     close = blocks[rough >= rough.max() * (1 - 1e-7)]
     if len(close) > _MOST_EXACT_CHECKS:
         return None
@@ -97,38 +97,36 @@ def _heights(forms: Exact, x: Exact) -> Exact:
     return forms @ point @ point
 
 
-def _minimax(forms: Floats, start: Floats) -> Floats:
-    import scipy.optimize  # slow to load
-
-    minimize: Any = scipy.optimize.minimize
-
-    def slack_slopes(point: Floats) -> Floats:
-        return np.column_stack([np.ones(len(forms)), -2 * forms[:, 1:] @ np.append(1, point[1:])])
-
-    # The unknowns are the level that no q_s may pass, and x.
-    first = np.append(_heights(forms, start).max(), start)
-    slack: Any = {
-        "type": "ineq",
-        "fun": lambda v: v[0] - _heights(forms, v[1:]),
-        "jac": slack_slopes,
-    }
-    found = minimize(
-        lambda v: v[0],
-        first,
-        jac=lambda v: np.eye(len(v))[0],
-        constraints=[slack],
-        method="SLSQP",
-        options={"ftol": 1e-16, "maxiter": 300},
-    ).x[1:]
-    return found if _heights(forms, found).max() <= first[0] else start
-
-
-def _level_mixture(forms: Floats, x: Floats) -> Floats:
-    """Weights under which the slopes at x cancel, so that x is the mixture's own minimum."""
-    if len(forms) == 1:
-        return np.ones(1)
-    from scipy.optimize import nnls
-
+def _levelled(forms: Floats, x: Floats, weights: Floats) -> Floats:
+    """The nearest weights under which the slopes at x cancel, making it the mixture's minimum."""
     system = np.vstack([np.ones(len(forms)), (forms[:, 1:] @ np.append(1, x)).T])
-    weights = nnls(system, np.eye(len(system))[0])[0]
-    return weights / weights.sum()
+    miss = np.eye(len(system))[0] - system @ weights
+    mended = np.maximum(weights + np.linalg.lstsq(system, miss, rcond=1e-5)[0], 0)
+    return mended / mended.sum()
+
+
+def _minimax(forms: Floats) -> tuple[Floats, Floats]:
+    """x and the weights, by a barrier method on the level that no q_s may pass.
+
+    There are at most four unknowns, and SciPy's optimisers would take far longer to load than this
+    takes to run. That counts, since every workbook has these bounds.
+    """
+    x, level, weights = np.zeros(forms.shape[-1] - 1), forms[:, 0, 0].max() + 1, np.ones(len(forms))
+    for mu in np.logspace(0, -13, 14):
+        for _ in range(50):
+            slack = level - _heights(forms, x)
+            slopes = np.column_stack([np.ones(len(forms)), -2 * forms[:, 1:] @ np.append(1, x)])
+            slopes /= slack[:, None]
+            descent = slopes.sum(axis=0) - np.eye(len(x) + 1)[0] / mu
+            hessian = slopes.T @ slopes
+            hessian[1:, 1:] += 2 * np.tensordot(1 / slack, forms[:, 1:, 1:], 1)
+            step = np.linalg.lstsq(hessian, descent, rcond=1e-15)[0]
+            decrement = np.sqrt(max(step @ descent, 0))
+            moved = np.append(level, x) + step / (1 + decrement)
+            if decrement < 1e-3 or not moved[0] > _heights(forms, moved[1:]).max():
+                break
+            level, x = moved[0], moved[1:]
+        # Further on, the slacks are too small to give the weights accurately.
+        if mu > 1e-10:
+            weights = (1 - slopes @ step) / slack
+    return x, np.maximum(weights, 0) / np.maximum(weights, 0).sum()

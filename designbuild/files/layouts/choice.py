@@ -13,7 +13,7 @@ from designbuild.files.layouts.reading import NO_COLUMN, Reading, ReadOptions, S
 from designbuild.files.layouts.table import Table, find_table
 from designbuild.files.layouts.wide import read_wide
 from designbuild.trial.allocation import REPLACES, SPARE
-from designbuild.validate import MAX_PERIODS
+from designbuild.validate import MAX_PERIODS, MAX_SUBJECTS
 
 
 def read_grid(reading: Reading) -> Design:
@@ -25,6 +25,9 @@ def read_grid(reading: Reading) -> Design:
     elif len(table.body) == 1 and not table.header and _holds_strings(table.body[0].cells):
         name, subjects = "one row of sequences", read_wide(_transposed(table))
     else:
+        counted = table.candidates("count") or table.candidates("period")
+        if len(table.body) > MAX_SUBJECTS and not counted:
+            raise table.error(f"it has over {MAX_SUBJECTS:,} subjects, which is the limit.")
         name, subjects = "a row for each subject or sequence", read_wide(table)
         _refuse_other_readings(table, subjects)
     reading.how.insert(0, name)
