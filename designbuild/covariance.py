@@ -112,9 +112,9 @@ def with_subjects(covariance: Covariance, dropout: Any, subject_variance: Any) -
                 "--dropout takes the chances of completing exactly 1, 2, … periods: each 0 or at "
                 "least 0.0001, and adding up to 1."
             )
-        if subject_variance is None and not any(dropout[1:]):
+        if not any(dropout[1:]):
             raise InputError(
-                "With this --dropout nobody reaches period 2, so nothing is estimable."
+                "With this --dropout nobody reaches period 2, so this is no crossover."
             )
         if periods > validate.MAX_CORRELATED_PERIODS:
             raise InputError(f"--dropout is limited to {validate.MAX_CORRELATED_PERIODS} periods.")

@@ -51,6 +51,10 @@ class Problem:
     def follows_the_paper(self) -> bool:
         return self.model in PAPER_MODELS and self.treats_all_alike
 
+    @property
+    def averages_over_effects(self) -> bool:
+        return self.model == "proportional" and self.tau0 is None
+
     def numbers_of(self, labels: Iterable[str]) -> tuple[int, ...]:
         return tuple(map(self.treatments.index, labels))
 

@@ -177,6 +177,9 @@ def test_sizes_and_catalogs_take_the_options(cli):
     )
     assert cli("catalog build r.toml --workers 1 --json").json["counts"]["built"] == 2
     assert "2 entries: 0 false" in cli("catalog verify r").out
+    assert cli("catalog find r --dropout 0,.5,.5 --forbid C>B --json -o x.csv").json[
+        "value"
+    ] == pytest.approx(made["value"])
     stored = [json.loads(path.read_text())["value"] for path in Path("r").glob("*.jsonl")]
     assert min(stored) == pytest.approx(made["value"])
     relabelled = line.replace("A", "X").replace("C>B", "Z>Y")
@@ -222,6 +225,7 @@ def test_the_robustness_table_agrees_with_least_squares(cli):
         ("--forbid A>B --symmetry require", "not supported with --forbid"),
         ("--dropout 0.5,0.2,0.2", "adding up to 1"),
         ("--dropout 1,0,0", "nobody reaches period 2"),
+        ("--dropout 1,0,0 --subject-variance 1", "nobody reaches period 2"),
         ("--subject-variance -1", "from 0 to"),
         ("--model interaction -t 9 -p 3", "limited to 8 treatments"),
         ("--model no-self -p 11", "limited to 10 periods"),

@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable
 from typing import Any
 
 from designbuild import validate
+from designbuild.api.options import ProblemOptions, refuse_unknown
 from designbuild.api.result import Result
 from designbuild.catalog.entry import Entry, relabelled
 from designbuild.catalog.store import all_entries
@@ -12,7 +13,7 @@ from designbuild.design import design_from_table
 from designbuild.errors import InputError, NoDesignError
 from designbuild.files.atomic import FilePath
 from designbuild.files.claims import stored_problem
-from designbuild.problem import build_problem, treatment_labels
+from designbuild.problem import STUDY_OPTIONS, build_problem, treatment_labels
 from designbuild.report.record import verified_record
 from designbuild.trial.allocation import randomise
 from designbuild.trial.stream import checked_seed
@@ -75,19 +76,14 @@ def catalog_find(
     min_efficiency: float | None = None,
     pseudo_symmetric: bool | None = None,
     optimal: bool | None = None,
-    model: str | None = None,
-    criterion: str | None = None,
-    lambda0: float | None = None,
-    covariance: str | None = None,
-    rho: float | None = None,
-    no_repeats: bool | None = None,
+    **problem: Any,
 ) -> Found:
     """Filter a catalog; by default the shipped one. A filter that is None lets everything through.
 
     Sizes may be ranges, such as "12:24". `treatments` may be labels, which the design then takes.
+    The other options that state a problem are filters too.
     """
-    problem = {"model": model, "criterion": criterion, "lambda0": lambda0, "covariance": covariance}
-    problem |= {"rho": rho, "no_repeats": no_repeats}
+    refuse_unknown(problem, ProblemOptions)
     asked = {key: value for key, value in problem.items() if value is not None}
     least = (
         0.0
@@ -109,10 +105,20 @@ def catalog_find(
             and entry["efficiency"] >= least
             and pseudo_symmetric in (None, entry["pseudo_symmetric"])
             and optimal in (None, entry["status"] == "optimal")
-            and all(entry[key] == value for key, value in asked.items())
+            and all(_has(entry, key, value) for key, value in asked.items())
         )
 
     return Found(in_order(list(filter(matches, all_entries(path)))), asked, labels)
+
+
+def _has(entry: Entry, key: str, value: Any) -> bool:
+    """A study's option can be written in several ways, so compare the problems that it gives."""
+    if key not in STUDY_OPTIONS:
+        return bool(entry[key] == value)
+    with suppress(InputError):
+        posed = stored_problem(entry.document | {key: value})
+        return entry.document.get(key) is not None and posed == stored_problem(entry.document)
+    return False
 
 
 def _labels(treatments: Any) -> tuple[str, ...] | None:

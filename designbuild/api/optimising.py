@@ -98,7 +98,8 @@ def _beyond_the_paper(problem: Problem) -> Optimum:
     if not mixture.value:
         raise NoDesignError(
             "No approximate optimum was found: with --tau0, --control, --forbid or several "
-            "--placebos, it needs at most 8,000 sequences that between them compare the treatments."
+            "--placebos, it needs the criterion A, D, E or T, at most 12 treatments, and at most "
+            "8,000 sequences that between them compare the treatments."
         )
     names = [block_name(block) for block in mixture.sequences.tolist()]
     if not is_tight(problem):

@@ -32,6 +32,7 @@ _KINDS: dict[str, type | tuple[type, ...]] = {
     "method": str,
     "sequences": dict,
 }
+_KEYS = {*_KINDS, *_FIGURES, *STUDY_OPTIONS, "format", "version", "proof", "symmetry", "effort"}
 _GAIN = 1 + 1e-9
 
 
@@ -102,7 +103,9 @@ class Entry:
             record = Record(problem, design, rate(problem, design), document["method"])
         except (InputError, VerificationError) as error:
             raise VerificationError(f"{self.name}: {error}") from None
-        false = list(false_claims({"estimable": True} | document, record))
+        false = list(false_claims(document | {"estimable": True}, record))
+        # It could be part of the problem, which was then not the one verified.
+        false += [f"Its key {key!r} is not known." for key in sorted(document.keys() - _KEYS)]
         if document["symmetry"] == "require" and not record.rating.pseudo_symmetric:
             false.append("It was required to be pseudo symmetric, and is not.")
         if false:

@@ -95,6 +95,7 @@ def verify(as_json: bool, **request: Any) -> None:
 @click.option("--covariance", type=click.Choice(FAMILIES))
 @click.option("--rho", type=float)
 @click.option("--no-repeats", is_flag=True, default=None)
+@options.study_options
 @options.output_option("Write the one match as make would: .xlsx, .csv, .json or .html.")
 @options.force_option
 @options.seed_option

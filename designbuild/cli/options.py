@@ -23,6 +23,29 @@ def together(*options: Decorator[Any]) -> Decorator[Any]:
     return apply
 
 
+study_options = together(
+    click.option(
+        "--placebos", metavar="LABELS", help="For --model placebo.  [default: the first treatment]"
+    ),
+    click.option(
+        "--dropout", metavar="A1,...,AP", help="The chances of completing exactly 1 to p periods."
+    ),
+    click.option(
+        "--subject-variance", type=float, help="Random subjects: their variance over the errors'."
+    ),
+    click.option("--tau0", metavar="EFFECTS", help="Known treatment effects, such as 0,1,-1."),
+    click.option(
+        "--control", metavar="LABEL", help="Optimise the comparisons with this treatment."
+    ),
+    click.option(
+        "--forbid",
+        multiple=True,
+        callback=lambda _context, _option, pairs: pairs or None,
+        metavar="A>B",
+        help="A may never be followed directly by B; put it in quotes. Repeatable.",
+    ),
+)
+
 problem_options = together(
     click.option(
         "-t",
@@ -58,26 +81,7 @@ problem_options = together(
         default=None,
         help="Nobody gets a treatment twice; or, with more periods, unevenly.",
     ),
-    click.option(
-        "--placebos", metavar="LABELS", help="For --model placebo.  [default: the first treatment]"
-    ),
-    click.option(
-        "--dropout", metavar="A1,...,AP", help="The chances of completing exactly 1 to p periods."
-    ),
-    click.option(
-        "--subject-variance", type=float, help="Random subjects: their variance over the errors'."
-    ),
-    click.option("--tau0", metavar="EFFECTS", help="Known treatment effects, such as 0,1,-1."),
-    click.option(
-        "--control", metavar="LABEL", help="Optimise the comparisons with this treatment."
-    ),
-    click.option(
-        "--forbid",
-        multiple=True,
-        callback=lambda _context, _option, pairs: pairs or None,
-        metavar="A>B",
-        help="A may never be followed directly by B; put it in quotes. Repeatable.",
-    ),
+    study_options,
 )
 
 search_options = together(

@@ -54,8 +54,6 @@ def construct(
     `known` are tables to start from, each with how it was made.
     """
     require_estimable_size(problem, n)
-    if symmetry == "require" and problem.forbid:
-        raise InputError("--symmetry require is not supported with --forbid.")
     run = _Run(equivalent(problem), n, effort, deadline, progress)
     for table, method in known:
         run.found.offer(Draft.of(table), method)
@@ -98,16 +96,16 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
             "their carryover. AB/BA needs --model none; or drop --no-repeats, or add a period.",
             proved=True,
         )
-    if not problem.follows_the_paper and bound_of(problem) == 0:
-        raise NoDesignError(
-            f"Under the {problem.model} model, no design of {problem.periods} periods with these "
-            "restrictions can compare the treatments. Add a period, or use a simpler model.",
-            proved=True,
-        )
     if n is not None and n < fewest_subjects(problem):
         raise NoDesignError(
             f"With n = {n} there are too few subjects to compare {problem.t} treatments in "
             f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
+            proved=True,
+        )
+    if bound_of(problem) == 0:
+        raise NoDesignError(
+            f"Under the {problem.model} model, no design of {problem.periods} periods with these "
+            "restrictions estimates what is asked. Add a period, or use a simpler model.",
             proved=True,
         )
 
@@ -140,6 +138,8 @@ class _Run:
             self.symmetric.write_down()
 
     def improve_symmetric(self, floor: float) -> None:
+        if self.problem.forbid:
+            raise InputError("--symmetry require is not supported with --forbid.")
         for effort in self._rounds():
             if self.n % self.problem.t == 0 and not self.problem.follows_the_paper:
                 self._open_round("require", effort)

@@ -11,6 +11,8 @@ from designbuild.problem import Problem
 
 def equivalent(problem: Problem) -> Problem:
     """With one placebo, the periods absorb the missing column: that is the classical model."""
+    if len(problem.placebos) == problem.t:
+        return replace(problem, model="none", placebos=())
     if len(problem.placebos) == 1:
         return replace(problem, model="classical", placebos=())
     return problem

@@ -27,7 +27,7 @@ def fewest_subjects(problem: Problem) -> int:
     def needed(n: int) -> int:
         if problem.model == "classical":
             return t - 1 + max(0, t - n)
-        if problem.model == "proportional" and problem.tau0 is None:
+        if problem.averages_over_effects:
             return t - 1 + (t > n or problem.criterion == "lambda")
         return t - 1
 

@@ -64,7 +64,7 @@ def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None)
             "A design must be a file, a Design, or a list with a row for each subject."
         )
     grid = _grid_of_rows(Source("The design", b""), list(rows), "a list")
-    return _read(Reading(grid, _PLAIN_ROWS, labels, periods))
+    return _read(Reading(grid, _PLAIN_ROWS, labels, periods, confirmed=True))
 
 
 def _read(reading: Reading) -> Read:

@@ -89,7 +89,7 @@ def _verification(book: Workbook, record: Record) -> None:
         "Carryover balance", "How often the row's treatment is followed directly by the column's."
     )
     table(["First \\ next", *labels], labels, rating.carryover_counts.tolist())
-    prior = ", averaged over the prior" if problem.model == "proportional" else ""
+    prior = ", averaged over the prior" if problem.averages_over_effects else ""
     sheet.add_section(
         "Pairwise variances", f"Of the difference between two treatments, with σ² = 1{prior}."
     )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from designbuild.core.blocks import block_count
+from designbuild.core.bounds import is_tight
 from designbuild.core.criteria import Criterion
 from designbuild.core.information import without_each
 from designbuild.design import Design
@@ -47,7 +48,7 @@ def robustness(record: Record) -> list[Case]:
     for name, changes in _changes(record.problem):
         with suppress(InputError):
             posed = build_problem(**record.problem.to_dict() | changes)
-            cases.append(Case(name, score_of(posed, record.design)))
+            cases.append(_case(name, posed, record.design))
     if record.design.n > 1 and len(record.sequences) <= _MOST_SEQUENCES:
         cases.append(_after_the_worst_loss(record))
     return cases
@@ -80,5 +81,11 @@ def _after_the_worst_loss(record: Record) -> Case:
     lost = list(sequences)[int((scores / np.abs(scores).max()).round(11).argmin())]
     rows = list(record.design.rows)
     rows.remove(lost)
-    score = score_of(problem, Design(problem.treatments, tuple(rows)))
-    return Case(f"worst loss of one subject ({record.names[lost]})", score)
+    name = f"worst loss of one subject ({record.names[lost]})"
+    return _case(name, problem, Design(problem.treatments, tuple(rows)))
+
+
+def _case(name: str, problem: Problem, design: Design) -> Case:
+    return Case(
+        name if is_tight(problem) else f"{name}; bound may be loose", score_of(problem, design)
+    )

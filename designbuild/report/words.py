@@ -145,8 +145,8 @@ def warnings(record: Record) -> list[str]:
         )
     if rating.estimable and rating.residual_df == 0:
         found.append(
-            "No degrees of freedom are left within subjects to estimate the error variance, so "
-            "the trial could give no tests or confidence intervals. Use more subjects."
+            "No degrees of freedom are left within subjects, so the usual analysis could give no "
+            "tests or confidence intervals. Use more subjects."
         )
     if record.method and record.score.efficiency < _POOR and is_tight(problem):
         hint = "--symmetry ignore or another n" if rating.pseudo_symmetric else "another n"

@@ -29,7 +29,7 @@ def fewest_for_power(problem: Problem, delta: float, sd: float, alpha: float, po
     The worst variance is at least the mean one, which is 2/Φ_A, and Φ_A has its bound.
     """
     # With τ₀ unknown the least favourable effects count, which is the classical model.
-    unknown = problem.model == "proportional" and problem.tau0 is None
+    unknown = problem.averages_over_effects
     linear = classical(problem) if unknown else replace(problem, criterion="A", control=None)
     bound, sizes = bound_of(linear), range(MAX_SUBJECTS + 1)
 

@@ -68,7 +68,7 @@ def rate(problem: Problem, design: Design) -> Rating:
     information = direct_information(problem, design.table, matrices, plain)
     values = _values(problem, information)
     worst_case_e, least_favourable = None, information
-    if problem.model == "proportional" and problem.tau0 is None:
+    if problem.averages_over_effects:
         # Some τ₀ makes the carryover as harmful as the classical model allows.
         least_favourable = direct_information(classical(problem), design.table, matrices, plain)
         worst_case_e = least_favourable.values()["E"]

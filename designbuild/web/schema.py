@@ -57,7 +57,7 @@ CATALOG = {
     "min_efficiency": _of("number"),
     "pseudo_symmetric": _of("boolean"),
     "optimal": _of("boolean"),
-    **{key: PROBLEM[key] for key in ("model", "criterion", "lambda0", "rho", "no_repeats")},
+    **{key: PROBLEM[key] for key in PROBLEM if key not in ("periods", "treatments")},
     "covariance": _of("string", enum=list(FAMILIES)),
 }
 BODIES: dict[str, dict[str, Schema]] = {

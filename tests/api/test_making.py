@@ -65,6 +65,10 @@ def test_values_of_the_wrong_kind_are_input_errors(options):
         designbuild.make(**{"n": 6, **options})
 
 
+def test_rows_from_a_program_are_rated_however_odd():
+    assert not designbuild.check([list("ABC")] * 3).estimable
+
+
 def test_a_misspelt_option_is_not_ignored():
     with pytest.raises(TypeError, match="period"):
         designbuild.make(6, period=3)

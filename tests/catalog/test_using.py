@@ -47,6 +47,10 @@ def test_a_catalog_of_format_1_still_verifies(cli, own):
         lambda e: e["sequences"].update({"A-B-Z": 1}),
         lambda e: e["sequences"].update({"A-B-C": -1}),
         lambda e: e["sequences"].update({"A-B-C": 10**30}),
+        lambda e: e.update(dropuot=[0, 1, 0]),
+        lambda e: e.update(
+            sequences={"A-B-C": 24}, value=0, efficiency=0, pseudo_symmetric=False, estimable=False
+        ),
         lambda e: e.pop("bound"),
         lambda e: e.update(format=2),
     ],

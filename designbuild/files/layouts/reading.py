@@ -41,7 +41,7 @@ class Reading:
     periods: int | None = None
     how: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
-    # Whether a second column spells out the same sequences, so that odd labels are no typos.
+    # Whether odd labels are meant: a second column spells them, or a program gave them.
     confirmed: bool = False
 
     @property

@@ -174,7 +174,7 @@ def _untitled_periods(table: Table, free: list[int]) -> list[int]:
     words = [c for c in periods if not any(map(str.isdecimal, columns[c]))]
     for column in periods:
         apart = all(uses[cell] == 1 for cell in columns[column]) or (words and column in numbers)
-        if apart and not table.reading.labels:
+        if apart and not (table.reading.labels or table.reading.confirmed):
             raise table.error(
                 f"{table.name(column)} is unlike the other columns, so it may not be a "
                 f"period. {_HINT}"
