@@ -1,6 +1,7 @@
 """`catalog find`: look designs up, and take one out."""
 
 from collections.abc import Container, Iterable
+from contextlib import suppress
 from typing import Any
 
 from designbuild import validate
