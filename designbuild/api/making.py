@@ -10,7 +10,8 @@ from designbuild.api.options import ProblemOptions, problem_from
 from designbuild.api.result import Result
 from designbuild.arrays import Ints
 from designbuild.construct.budget import Progress
-from designbuild.construct.strategy import construct, nearest_symmetric, require_estimable_size
+from designbuild.construct.strategy import construct, nearest_symmetric
+from designbuild.core.existence import require_estimable_size
 from designbuild.errors import NoDesignError
 from designbuild.files.atomic import FilePath
 from designbuild.problem import SYMMETRY_MODES, Problem

@@ -7,12 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from designbuild.api.options import ProblemOptions, problem_from
-from designbuild.construct.strategy import require_estimable_size
 from designbuild.core import symmetric
 from designbuild.core.approximate import FACE_TOLERANCE, approximate_optimum, classical, shortfalls
 from designbuild.core.blocks import blocks_for, exact_traces
 from designbuild.core.bounds import best_mixture, equivalent, is_tight
 from designbuild.core.certificate import exact_optimum
+from designbuild.core.existence import require_estimable_size
 from designbuild.design import block_name, design_from_table, sequence_separator
 from designbuild.errors import NoDesignError
 from designbuild.problem import Problem

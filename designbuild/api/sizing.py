@@ -8,7 +8,8 @@ from typing import Any, Unpack
 
 from designbuild import validate
 from designbuild.api.options import ProblemOptions, problem_from
-from designbuild.construct.strategy import construct, require_estimable_size
+from designbuild.construct.strategy import construct
+from designbuild.core.existence import require_estimable_size
 from designbuild.errors import InputError, NoDesignError
 from designbuild.files.atomic import FilePath, write_all
 from designbuild.files.sizes_writer import sizes_output

@@ -9,6 +9,21 @@ from typing import Any
 from designbuild.errors import InputError
 
 _CONNECT_SECONDS = 10
+_LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """dask logs tracebacks of failures that also come back as exceptions, and are told as such."""
+    loggers = [logging.getLogger(name) for name in _LOGGERS]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
 
 
 @contextmanager
@@ -20,9 +35,12 @@ def cluster_executor(address: str) -> Iterator[tuple[Executor, Callable[[], int]
         raise InputError(
             "--scheduler needs the extra 'cluster'. From a clone: pip install '.[cluster]'"
         ) from None
-    connect: Any = distributed.Client
-    # Its failures come back as exceptions too, and are told once, as a sentence.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    with _quiet(), _connected(distributed.Client, address) as connection:
+        yield connection
+
+
+@contextmanager
+def _connected(connect: Any, address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
     try:
         client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from designbuild.arrays import Ints
-from designbuild.construct.draft import Draft
+from designbuild.construct.draft import Draft, rounded
 from designbuild.construct.fields import field
 from designbuild.construct.groups import Group, portfolio
 from designbuild.construct.rounding import Rounding, nearby_classes
@@ -73,8 +73,7 @@ def _williams_cut_to(problem: Problem, n: int, rng: np.random.Generator) -> Draf
     """Relabelled Williams squares in the optimum's blocks: balanced, if not symmetric."""
     optimum, squares = approximate_optimum(problem), williams(problem.t)
     copies = -(-n // len(squares))
-    places = (np.arange(copies) + 0.5) / copies
-    blocks = optimum.sequences[np.searchsorted(np.cumsum(optimum.weights)[:-1], places)]
+    blocks = rounded(optimum.sequences, optimum.weights, copies, 0.5)
     labellings = [rng.permutation(problem.t) for _ in range(min(copies, _MOST_LABELLINGS))]
     table = np.vstack([labels[squares[:, b]] for b, labels in zip(blocks, cycle(labellings))])
     return Draft.of(table[:n])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designbuild.arrays import Ints
+from designbuild.arrays import Floats, Ints
 from designbuild.construct.groups import Group
 
 
@@ -42,3 +42,15 @@ class Draft:
 
     def developed(self, group: Group) -> "Draft":
         return Draft.of(group.develop(self.sequences), np.repeat(self.counts, group.order))
+
+
+def rounded(sequences: Ints, weights: Floats, size: int, offset: float) -> Ints:
+    """`size` of the sequences in proportion to their weights; `offset` from 0 to 1 picks how."""
+    places = (np.arange(size) + offset) / size
+    return sequences[np.searchsorted(np.cumsum(weights)[:-1], places)]
+
+
+def relabelled(rows: Ints, t: int, rng: np.random.Generator) -> Ints:
+    """Each row under a random relabelling of its own."""
+    labels = rng.permuted(np.tile(np.arange(t), (len(rows), 1)), axis=1)
+    return np.take_along_axis(labels, rows.astype(int), axis=1)

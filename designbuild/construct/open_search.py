@@ -6,12 +6,12 @@ import numpy as np
 
 from designbuild.arrays import Ints
 from designbuild.construct.budget import Budget
-from designbuild.construct.draft import Draft
+from designbuild.construct.draft import Draft, relabelled, rounded
 from designbuild.construct.exchange import Ledger, evaluation_work
 from designbuild.construct.groups import Group, portfolio, trivial_group
 from designbuild.construct.incumbents import Incumbents
 from designbuild.construct.moves import Moves, tail_swaps
-from designbuild.construct.orbit_search import PLAIN_SEARCH, search_method
+from designbuild.construct.orbit_search import PLAIN_SEARCH, search_method, then_exchanged
 from designbuild.core.blocks import allowed
 from designbuild.core.bounds import best_mixture, is_tight
 from designbuild.core.criteria import Criterion
@@ -30,7 +30,8 @@ _DRAWS = 200
 class OpenSearch:
     def __init__(self, incumbents: Incumbents, rng: np.random.Generator) -> None:
         self.found, self.rng = incumbents, rng
-        self.problem, self.n = problem, _ = incumbents.problem, incumbents.n
+        self.problem = problem = incumbents.problem
+        self.n = incumbents.n
         self._moves, self._criterion = Moves(problem.periods, problem.t), Criterion(problem)
         self._plain = trivial_group(problem.t)
         self._width = model_columns(problem, np.zeros((1, problem.periods), dtype=int)).shape[-1]
@@ -63,8 +64,7 @@ class OpenSearch:
             start = waiting.pop(0) if waiting and (attempt < 6 or attempt % 2) else None
             kept = self.n - int(self.rng.integers(1, min(4, self.n)))
             draft = start.draft if start else self._fitted(self._fitted(best.draft, kept), self.n)
-            method = (start or best).method
-            method += "" if method.endswith(PLAIN_SEARCH) else f", then {PLAIN_SEARCH}"
+            method = then_exchanged((start or best).method)
             result = self.found.offer(self._exchange(draft, self._plain, budget), method)
             best = result if result.score >= best.score else best
 
@@ -77,11 +77,9 @@ class OpenSearch:
     def _drawn(self, size: int) -> Draft:
         """The approximate optimum, rounded, and relabelled if it is one of blocks."""
         mixture = best_mixture(self.problem)
-        places = (np.arange(size) + self.rng.random()) / size
-        rows = mixture.sequences[np.searchsorted(np.cumsum(mixture.weights)[:-1], places)]
+        rows = rounded(mixture.sequences, mixture.weights, size, self.rng.random())
         if is_tight(self.problem) or not mixture.value:
-            labels = self.rng.permuted(np.tile(np.arange(self.problem.t), (size, 1)), axis=1)
-            rows = np.take_along_axis(labels, rows.astype(int), axis=1)
+            rows = relabelled(rows, self.problem.t, self.rng)
         return Draft.of(self._mended(rows))
 
     def _mended(self, rows: Ints) -> Ints:
@@ -91,10 +89,7 @@ class OpenSearch:
             barred = ~allowed(self.problem, rows)
             if not barred.any():
                 return rows
-            labels = self.rng.permuted(
-                np.tile(np.arange(self.problem.t), (barred.sum(), 1)), axis=1
-            )
-            rows[barred] = np.take_along_axis(labels, rows[barred].astype(int), axis=1)
+            rows[barred] = relabelled(rows[barred], self.problem.t, self.rng)
         barred = ~allowed(self.problem, rows)
         spare = rows[~barred] if not barred.all() else _some_allowed(self.problem, self.rng)
         rows[barred] = self.rng.choice(spare, int(barred.sum()))

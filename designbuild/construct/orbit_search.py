@@ -6,7 +6,7 @@ import numpy as np
 
 from designbuild.arrays import Ints
 from designbuild.construct.budget import Budget
-from designbuild.construct.draft import Draft
+from designbuild.construct.draft import Draft, relabelled, rounded
 from designbuild.construct.groups import Group
 from designbuild.construct.guide import Guide
 from designbuild.construct.walk import MOST_ROWS, Walk
@@ -36,13 +36,15 @@ def search_method(group: Group) -> str:
     return f"search among the orbits of {group.name}" if group.order > 1 else PLAIN_SEARCH
 
 
+def then_exchanged(method: str) -> str:
+    return method if method.endswith(PLAIN_SEARCH) else f"{method}, then {PLAIN_SEARCH}"
+
+
 def random_start(problem: Problem, size: int, rng: np.random.Generator) -> Draft:
     """The approximate optimum, rounded to this many sequences, each relabelled at random."""
     optimum = approximate_optimum(problem)
-    places = (np.arange(size) + rng.random()) / size
-    blocks = optimum.sequences[np.searchsorted(np.cumsum(optimum.weights)[:-1], places)]
-    labels = rng.permuted(np.tile(np.arange(problem.t), (size, 1)), axis=1)
-    return Draft.of(np.take_along_axis(labels, blocks.astype(int), axis=1))
+    blocks = rounded(optimum.sequences, optimum.weights, size, rng.random())
+    return Draft.of(relabelled(blocks, problem.t, rng))
 
 
 def resized(guide: Guide, draft: Draft, size: int, rng: np.random.Generator) -> Draft:

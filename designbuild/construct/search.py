@@ -19,6 +19,7 @@ from designbuild.construct.orbit_search import (
     resized,
     search_method,
     search_orbits,
+    then_exchanged,
 )
 
 _RACE_SHARE = 0.7
@@ -102,7 +103,7 @@ def _run(arm: _Arm, incumbents: Incumbents, rng: np.random.Generator, budget: Bu
     if arm.ready is not None or drafts[0].n != n:
         guide = Guide(problem, n, trivial_group(problem.t))
         drafts = descend(guide, resized(guide, drafts[0], n, rng), rng, budget).all
-        method = _then_exchanged(method)
+        method = then_exchanged(method)
     cells = sum(draft.sequences.size for draft in drafts) * problem.t
     budget.spend(len(drafts) * (2.5e-4 + 2 * evaluation_work(problem)) + 1e-8 * cells)
     return max((incumbents.offer(draft, method) for draft in drafts), key=lambda c: c.score)
@@ -127,11 +128,7 @@ def _polish(
             dropped = Draft.of(rng.choice(best.draft.table, size, replace=False))
             draft = best.draft - dropped + random_start(problem, size, rng)
         result = incumbents.offer(
-            exchange(problem, draft, rng, budget), _then_exchanged(start.method)
+            exchange(problem, draft, rng, budget), then_exchanged(start.method)
         )
         if result.score >= best.score:
             best = result
-
-
-def _then_exchanged(method: str) -> str:
-    return method if method.endswith(PLAIN_SEARCH) else f"{method}, then {PLAIN_SEARCH}"

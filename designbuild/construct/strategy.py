@@ -22,7 +22,7 @@ from designbuild.construct.theorem4 import theorem4_kernels
 from designbuild.core.approximate import classical
 from designbuild.core.bounds import bound_of, equivalent
 from designbuild.core.exhaustion import exhaust
-from designbuild.core.existence import fewest_subjects, only_ab_ba
+from designbuild.core.existence import fewest_subjects, require_estimable_size
 from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
@@ -87,27 +87,6 @@ def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) 
                     nearest[size] = run.symmetric_only().score / run.found.bound
                     break
     return nearest
-
-
-def require_estimable_size(problem: Problem, n: int | None = None) -> None:
-    if only_ab_ba(problem):
-        raise NoDesignError(
-            "With --no-repeats only AB and BA remain, and they cannot tell the treatments from "
-            "their carryover. AB/BA needs --model none; or drop --no-repeats, or add a period.",
-            proved=True,
-        )
-    if n is not None and n < fewest_subjects(problem):
-        raise NoDesignError(
-            f"With n = {n} there are too few subjects to compare {problem.t} treatments in "
-            f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
-            proved=True,
-        )
-    if bound_of(problem) == 0:
-        raise NoDesignError(
-            f"Under the {problem.model} model, no design of {problem.periods} periods with these "
-            "restrictions estimates what is asked. Add a period, or use a simpler model.",
-            proved=True,
-        )
 
 
 def _stand_ins(problem: Problem) -> list[Problem]:

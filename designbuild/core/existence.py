@@ -1,5 +1,7 @@
-"""Sizes at which no design estimates what is asked, by counting degrees of freedom."""
+"""Sizes at which no design estimates what is asked."""
 
+from designbuild.core.bounds import bound_of
+from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
 
 
@@ -32,3 +34,24 @@ def fewest_subjects(problem: Problem) -> int:
         return t - 1
 
     return next(n for n in range(2, t + 2) if (n - 1) * (problem.periods - 1) >= needed(n))
+
+
+def require_estimable_size(problem: Problem, n: int | None = None) -> None:
+    if only_ab_ba(problem):
+        raise NoDesignError(
+            "With --no-repeats only AB and BA remain, and they cannot tell the treatments from "
+            "their carryover. AB/BA needs --model none; or drop --no-repeats, or add a period.",
+            proved=True,
+        )
+    if n is not None and n < fewest_subjects(problem):
+        raise NoDesignError(
+            f"With n = {n} there are too few subjects to compare {problem.t} treatments in "
+            f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
+            proved=True,
+        )
+    if bound_of(problem) == 0:
+        raise NoDesignError(
+            f"Under the {problem.model} model, no design of {problem.periods} periods with these "
+            "restrictions estimates what is asked. Add a period, or use a simpler model.",
+            proved=True,
+        )

@@ -4,9 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from designbuild import validate
+from designbuild.core.bounds import is_tight
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.files import about
@@ -22,6 +24,8 @@ from designbuild.verify.rating import AGREEMENT, broken_restrictions, rate, with
 
 # Not claims about the design, or checked in another way.
 _NOT_RECOMPUTED = {"version", "method", "status", "proof", "design", "plan", "seed", "checksum"}
+# A loose bound ends a long iteration, whose rounding errors differ between processors.
+_LOOSE_AGREEMENT = 1e-4
 
 
 def stored_problem(document: dict[str, Any]) -> Problem:
@@ -66,7 +70,13 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
 
 def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
     for key, actual in record.to_dict().items():
-        if key in document and key not in _NOT_RECOMPUTED and not _same(document[key], actual):
+        iterated = key in ("bound", "efficiency", "efficiencies") and not is_tight(record.problem)
+        tolerance = _LOOSE_AGREEMENT if iterated else AGREEMENT
+        if (
+            key in document
+            and key not in _NOT_RECOMPUTED
+            and not _same(tolerance, document[key], actual)
+        ):
             if isinstance(actual, list | dict):
                 yield f"Its {key} are not the design's."
             else:
@@ -80,15 +90,15 @@ def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
         yield f"It claims the proof {proof!r}, which does not hold."
 
 
-def _same(claimed: Any, actual: Any) -> bool:
+def _same(tolerance: float, claimed: Any, actual: Any) -> bool:
     if isinstance(actual, list):
         same_length = isinstance(claimed, list) and len(claimed) == len(actual)
-        return same_length and all(map(_same, claimed, actual))
+        return same_length and all(map(partial(_same, tolerance), claimed, actual))
     if isinstance(actual, dict):
         same_keys = isinstance(claimed, dict) and claimed.keys() == actual.keys()
-        return same_keys and all(_same(claimed[key], actual[key]) for key in actual)
+        return same_keys and all(_same(tolerance, claimed[key], actual[key]) for key in actual)
     if isinstance(actual, float) and isinstance(claimed, int | float):
-        return abs(claimed) < 1e300 and math.isclose(claimed, actual, rel_tol=AGREEMENT)
+        return abs(claimed) < 1e300 and math.isclose(claimed, actual, rel_tol=tolerance)
     return bool(claimed == actual)
 
 

@@ -138,6 +138,24 @@ def test_files_of_format_1_still_open_whole(cli, sample):
         assert kept["checksum"] == CHECKSUMS[sample.stem]
 
 
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("study1.*")), ids=lambda path: path.name)
+def test_a_studys_options_in_format_1_still_open(cli, sample):
+    found = cli("check --json", sample).json
+    assert (found["dropout"], found["subject_variance"]) == ([0, 0.25, 0.75], 1.5)
+    assert (found["tau0"], found["control"], found["forbid"]) == (
+        [0, 1, 2.5],
+        "Off",
+        [["High", "Low"]],
+    )
+
+
+@pytest.mark.parametrize(("factor", "code"), [(1 + 1e-6, 0), (0.999, 1)])
+def test_a_loose_bound_may_differ_by_another_machines_rounding(cli, factor, code):
+    document = json.loads((SAMPLES / "study1.json").read_text())
+    Path("moved.json").write_text(json.dumps(document | {"bound": document["bound"] * factor}))
+    assert cli("check moved.json").code == code
+
+
 CHECKSUMS = {
     "format1_made": "ea4787f7704780621b107ccddbd15b99710754934ae3777d85147d28b7bd424e",
     "format1_allocated": "5940de709619477eb5de1bc3bc1ff7504663a303c3f00ff6294d29d54ff6f915",
