@@ -11,8 +11,10 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from designbuild import validate
+from designbuild.interrupts import children_deaf_to_ctrl_c, interrupts_held
 
 _MOST_WORKERS = 1024
+_POLL_SECONDS = 0.05
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
@@ -30,6 +32,14 @@ class _InlineExecutor(Executor):
         return future
 
 
+class _Pool(ProcessPoolExecutor):
+    """A submission takes locks, and may start a worker."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        with interrupts_held(), children_deaf_to_ctrl_c():
+            return super().submit(fn, *args, **kwargs)
+
+
 def worker_count(workers: int | None) -> int:
     """None stands for all the cores that this process may use."""
     if workers is not None:
@@ -45,12 +55,13 @@ def local_executor(workers: int) -> Iterator[Executor]:
         return
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, start_worker, (lifeline,))
+    pool = _Pool(workers, context, start_worker, (lifeline,))
     try:
         yield pool
     finally:
-        held.close()
-        pool.shutdown(cancel_futures=True)
+        with interrupts_held():
+            held.close()
+            pool.shutdown(cancel_futures=True)
 
 
 def finished(
@@ -63,7 +74,11 @@ def finished(
             running[executor.submit(work, job)] = job
         if not running:
             return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        done: set[Future[Answer]] = set()
+        while not done:
+            with interrupts_held():
+                done = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
+        for future in done:
             yield running.pop(future), future
 
 

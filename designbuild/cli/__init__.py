@@ -1,11 +1,15 @@
 """The command's entry point: sets up the process, and turns failures into exit codes."""
 
+import _thread
 import io
 import signal
 import sys
+import threading
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 
 from designbuild.errors import DesignbuildError, InputError
+from designbuild.interrupts import INTERRUPTS
 from designbuild.parallel import use_one_thread
 
 
@@ -20,8 +24,17 @@ def main() -> None:
         received.append(number)
         raise KeyboardInterrupt
 
-    signal.signal(signal.SIGINT, interrupt)
-    signal.signal(signal.SIGTERM, interrupt)
+    def interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+        """Python drops an exception that is raised in a finaliser, and would work on."""
+        if lost.exc_type is not KeyboardInterrupt:
+            return sys.__unraisablehook__(lost)
+        timer = threading.Timer(0.05, _thread.interrupt_main)
+        timer.daemon = True
+        return timer.start()
+
+    sys.unraisablehook = interrupt_again
+    for number in INTERRUPTS:
+        signal.signal(number, interrupt)
     try:
         code = run(sys.argv[1:])
     except BaseException:
@@ -49,3 +62,8 @@ def run(arguments: Sequence[str]) -> int:
     except DesignbuildError as error:
         click.echo(f"Error: {error}", err=True)
         return 2 if isinstance(error, InputError) else 1
+    except BrokenExecutor:
+        click.echo(
+            "Error: A worker process died, perhaps for want of memory. Try --workers 1.", err=True
+        )
+        return 1

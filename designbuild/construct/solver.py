@@ -9,6 +9,7 @@ import numpy as np
 
 from designbuild.arrays import Ints
 from designbuild.construct.budget import Budget
+from designbuild.interrupts import interrupts_held
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
@@ -69,14 +70,12 @@ class IntegerModel:
             settings.max_time_in_seconds = max(budget.seconds_left, 0.0)
         # The solver's own handler would swallow the interrupt and disable Python's.
         settings.catch_sigint_signal = False
-        with ThreadPoolExecutor(1) as pool:
+        with interrupts_held() as received, ThreadPoolExecutor(1) as pool:
             running = pool.submit(solver.solve, self._model)
-            try:
-                status = running.result()
-            finally:
-                while not running.done():
+            while not wait([running], timeout=0.02).done:
+                if received:
                     solver.stop_search()
-                    wait([running], timeout=0.02)
+        status = running.result()
         budget.spend(0.002 + 1.5e-6 * self._terms + _WORK_PER_TICK * solver.deterministic_time)
         if status == self._cp.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejected the model: {self._model.validate()}")

@@ -1,8 +1,11 @@
 import json
+import multiprocessing
 from pathlib import Path
 
 import openpyxl
 import pytest
+
+from designbuild.parallel import finished
 
 QUICK = "--effort 0.1 --workers 1"
 
@@ -58,3 +61,15 @@ def test_sizes_without_a_design_stay_in_the_table(cli):
 def test_bad_requests(cli, options):
     ran = cli(f"sizes {options}")
     assert ran.code == 2 and ran.err.startswith("Error: ")
+
+
+def test_the_death_of_a_worker_is_told_in_a_sentence(cli, monkeypatch):
+    def kills_the_workers(*arguments):
+        for pair in finished(*arguments):
+            for worker in multiprocessing.active_children():
+                worker.kill()
+            yield pair
+
+    monkeypatch.setattr("designbuild.api.sizing.finished", kills_the_workers)
+    ran = cli("sizes --n 12:30 --workers 2 --effort 0.01")
+    assert ran.code == 1 and "A worker process died" in ran.err
