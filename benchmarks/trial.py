@@ -11,7 +11,7 @@ _JOBS = (
     f"allocate {{0}}/design.csv {_PLAN} -o {{0}}/list.xlsx",
     f"allocate {{0}}/design.csv {_PLAN} -o {{0}}/list.json --long {{0}}/long.csv",
     f"allocate {{0}}/design.csv {_PLAN} --blinded {{0}}/kits.csv --key {{0}}/key.csv",
-    f"allocate {{0}}/design.csv {_PLAN} --blinded {{0}}/kits.xlsx --key {{0}}/key.csv --force",
+    f"allocate {{0}}/design.csv {_PLAN} --blinded {{0}}/kits.xlsx --key {{0}}/key.xlsx",
     "check {0}/list.xlsx",
     "check {0}/list.json",
     "check {0}/long.csv",
@@ -25,7 +25,7 @@ def run() -> None:
         fine = True
         for job in _JOBS:
             done = designbuild(job.format(folder))
-            shown = job.replace("{0}/", "").replace(_PLAN, "PLAN").replace(" --force", "")
+            shown = job.replace("{0}/", "").replace(_PLAN, "PLAN")
             row(f"`{shown}`", f"{done.seconds:.1f}", f"{done.megabytes:.0f}")
             fine &= done.code == 0 and done.seconds < 30 and done.megabytes < 1000
         target(f"each is done in 30 s and 1 GB, where PLAN is `{_PLAN}`", fine)

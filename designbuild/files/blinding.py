@@ -57,8 +57,6 @@ def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
             book, "Key" if is_key else "Kits", widths, len(entries) * record.problem.periods
         )
         sheet.add_header(map(str.title, header))
-        doses = sheet.treatment_cells(record.problem.treatments) if is_key else {}
-        for row in _rows(record, is_key):
-            sheet.add(*(doses[x] if i == 3 else sheet.identifier(i, x) for i, x in enumerate(row)))
+        sheet.add_list(_rows(record, is_key), range(3, 4), record.problem.treatments * is_key)
         if is_key:
             add_about(book, record)

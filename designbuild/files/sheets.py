@@ -1,7 +1,7 @@
 """The look of a workbook. Rows are streamed, and text can only ever be text."""
 
+import io
 import math
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
@@ -13,11 +13,11 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
+from designbuild.files.long_tables import LongTable, copy_with_tables
 from designbuild.files.palette import FILLS, fill_numbers
 
 _INK = "2F3E4E"
 _PORTRAIT_WIDTH = 100
-_PLAIN_NUMBER = re.compile("[1-9][0-9]{0,9}")
 
 
 def fitted(texts: Iterable[object], least: int = 10) -> float:
@@ -25,15 +25,20 @@ def fitted(texts: Iterable[object], least: int = 10) -> float:
     return min(max([least, *(1.15 * len(str(text)) + 3 for text in texts)]), 120)
 
 
+class Book(Workbook):
+    def __init__(self) -> None:
+        super().__init__(write_only=True)
+        self.long_tables: dict[str, LongTable] = {}
+
+
 class Sheet:
     """With `table_rows`, it is one table of that many rows, under a header that stays in view."""
 
     def __init__(
-        self, book: Workbook, title: str, widths: Sequence[float], table_rows: int | None = None
+        self, book: Book, title: str, widths: Sequence[float], table_rows: int | None = None
     ) -> None:
         self.worksheet = sheet = book.create_sheet(title)
-        self._widths, self.rows = widths, 0
-        self._reused: dict[tuple[int, bool], Cell] = {}
+        self._book, self._widths, self.rows = book, widths, 0
         for column, width in enumerate(widths, start=1):
             sheet.column_dimensions[get_column_letter(column)].width = width
         sheet.sheet_view.showGridLines = False
@@ -41,8 +46,6 @@ class Sheet:
         sheet.page_setup.fitToHeight = 0
         sheet.page_setup.orientation = "landscape" if sum(widths) > _PORTRAIT_WIDTH else "portrait"
         sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&F: &A", "Page &P of &N"
-        # openpyxl recognises each ready cell by a failed conversion, a quarter of all its time.
-        sheet._values_to_row = _placed
         if table_rows is not None:
             sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
             # Without a stated size, a reader goes through the whole sheet to look for one.
@@ -70,27 +73,6 @@ class Sheet:
             value, "decimal" if value == 0 or 1e-2 <= abs(value) < 1e8 else "scientific"
         )
 
-    def text(self, slot: int, value: str) -> Cell:
-        """For long columns: one cell for each slot is filled anew, row after row."""
-        cell = self._slot(slot, "")
-        cell.value = value
-        cell.data_type = "s"
-        return cell
-
-    def identifier(self, slot: int, value: str) -> Cell:
-        """Like `text`, but a plain whole number is stored as one, so that it sorts as one."""
-        if not _PLAIN_NUMBER.fullmatch(value):
-            return self.text(slot, value)
-        cell = self._slot(slot, 0)
-        cell.value = int(value)
-        return cell
-
-    def _slot(self, slot: int, sample: str | int) -> Cell:
-        key = (slot, isinstance(sample, str))
-        if key not in self._reused:
-            self._reused[key] = self.cell(sample)
-        return self._reused[key]
-
     def treatment_cells(self, treatments: Sequence[str]) -> dict[str, Cell]:
         return {
             label: self.cell(label, "cell" if number is None else f"fill {number}")
@@ -103,6 +85,14 @@ class Sheet:
 
     def add_header(self, titles: Iterable[object]) -> None:
         self.add(*(self.cell(title, "header") for title in titles))
+
+    def add_list(
+        self, rows: Iterable[Sequence[str]], doses: range, treatments: Sequence[str]
+    ) -> None:
+        """All the rows under the header; the columns `doses` hold treatments."""
+        fills = {label: cell.style_id for label, cell in self.treatment_cells(treatments).items()}
+        plain = self.cell("").style_id, self.cell(0).style_id
+        self._book.long_tables[self.worksheet.title] = LongTable(rows, doses, fills, *plain)
 
     def add_chart(self, column: int, title: str, least: int, most: int, place: int) -> None:
         """That column against the first, which runs from `least` to `most`; beside the table."""
@@ -147,22 +137,18 @@ class Sheet:
         self.add(self.cell(name, "name"), self.cell(value, "fact"))
 
 
-def _placed(cells: Iterable[Cell], row: int) -> Iterator[Cell]:
-    for column, cell in enumerate(cells, start=1):
-        cell.row, cell.column = row, column
-        yield cell
-
-
 @contextmanager
-def workbook(stream: BinaryIO) -> Iterator[Workbook]:
+def workbook(stream: BinaryIO) -> Iterator[Book]:
     """A styled workbook, saved to the stream on the way out."""
-    book = Workbook(write_only=True)
+    book = Book()
     book.properties.creator = "designbuild"
     for style in _styles():
         book.add_named_style(style)
     try:
         yield book
-        book.save(stream)
+        book.save(saved := io.BytesIO())
+        tables = {book[title].path.lstrip("/"): rows for title, rows in book.long_tables.items()}
+        copy_with_tables(saved, tables, stream)
     except BaseException:
         # A sheet left open complains from its finaliser, after the real error has been told.
         for sheet in book.worksheets:

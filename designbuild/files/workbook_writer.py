@@ -3,11 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
-from openpyxl import Workbook
-
 from designbuild.design import block_name
 from designbuild.files import about
-from designbuild.files.sheets import Sheet, fitted, workbook
+from designbuild.files.sheets import Book, Sheet, fitted, workbook
 from designbuild.report import list_words, words
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, robustness
@@ -31,7 +29,7 @@ def _period_widths(record: Record) -> list[float]:
     return [fitted(record.problem.treatments, least=12)] * record.problem.periods
 
 
-def _allocation(book: Workbook, record: Record) -> None:
+def _allocation(book: Book, record: Record) -> None:
     entries, details = record.listing.entries, record.listing.details
     widths = [fitted(entry.subject for entry in entries), fitted(record.names.values(), least=12)]
     widths += _period_widths(record)
@@ -40,17 +38,14 @@ def _allocation(book: Workbook, record: Record) -> None:
     # Ties every printed page to the list that it came from.
     sheet.worksheet.oddHeader.right.text = f"List {record.listing.checksum[:12]}"
     sheet.add_header(["Subject", "Sequence", *_period_titles(record), *map(str.title, details)])
-    doses = sheet.treatment_cells(record.problem.treatments)
-    for entry in entries:
-        sheet.add(
-            sheet.identifier(0, entry.subject),
-            sheet.text(1, record.names[entry.sequence]),
-            *(doses[label] for label in entry.sequence),
-            *(sheet.identifier(-1 - i, getattr(entry, name)) for i, name in enumerate(details)),
-        )
+    rows = (
+        (e.subject, record.names[e.sequence], *e.sequence, *(getattr(e, name) for name in details))
+        for e in entries
+    )
+    sheet.add_list(rows, range(2, 2 + record.problem.periods), record.problem.treatments)
 
 
-def _sequences(book: Workbook, record: Record) -> None:
+def _sequences(book: Book, record: Record) -> None:
     block_width = fitted(record.blocks)
     widths = [fitted(record.names.values(), least=12), 11, *_period_widths(record), block_width]
     sheet = Sheet(book, "Sequences", widths, len(record.sequences))
@@ -63,7 +58,7 @@ def _sequences(book: Workbook, record: Record) -> None:
         )
 
 
-def _verification(book: Workbook, record: Record) -> None:
+def _verification(book: Book, record: Record) -> None:
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
     width = fitted(labels, least=15)
     sheet = Sheet(book, "Verification", [width] * max(problem.t + 1, 6))
@@ -107,7 +102,7 @@ def _verification(book: Workbook, record: Record) -> None:
         table(["Treatment", *labels], labels, matrix.astype(float).tolist())
 
 
-def _robustness(book: Workbook, record: Record) -> None:
+def _robustness(book: Book, record: Record) -> None:
     cases = robustness(record)
     sheet = Sheet(book, "Robustness", [fitted((case.name for case in cases), 50), 15, 15, 15])
     sheet.add_section("If one assumption is changed", f"Each case has its own bound. {LEFT_OUT}")
@@ -117,7 +112,7 @@ def _robustness(book: Workbook, record: Record) -> None:
         sheet.add(*map(sheet.figure, (case.name, score.value, score.bound, words.percent(score))))
 
 
-def add_about(book: Workbook, record: Record) -> None:
+def add_about(book: Book, record: Record) -> None:
     sheet = Sheet(book, "About", [25, 74])
     sheet.add_section("Crossover design")
     summary = [("Size", words.size(record)), *words.assumptions(record.problem)]
