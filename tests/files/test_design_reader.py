@@ -220,6 +220,8 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         (WIDE.replace("Period 3", "Period 4"), "a period is missing"),
         (WIDE.replace("Period 3", "Peroid 3"), "'Peroid 3' holds treatments"),
         ("Subjects,P1,P2\n101,A,B\n102,B,A\n105,A,B", "counts or subject numbers"),
+        ("1 1 2 2\n2 2 1 1", "subject numbers or a first period"),
+        ("1 2 1 1\n2 1 3 2\n3 3 3 1", "subject numbers or a first period"),
         ("Sequence,No.\nAB,12\nBA,11", "counts or subject numbers"),
         ("Judge,Product A,Product B\n1,1,2\n2,2,1", "seem to be treatments"),
         ("1,1,A,B\n1,2,B,A\n2,3,A,B\n2,4,B,A", "column 1 is unlike"),

@@ -88,8 +88,8 @@ def test_a_design_is_never_misread(rows, layout, titled, numbered, data):
         clear = layout == "long" or (titled and (numbered or layout != "strings"))
         assert not clear, (content, error)
         return
-    # Subject numbers that are also labels can pass for a first period without repeats.
-    square = numbered and not titled and len(rows) <= len(found.design.treatments)
+    # Numbers that are labels too, and in no row twice, are just how a Latin square starts.
+    square = "column 1 as a period" in found.how and not any(r[0] in r[1:] for r in found.design)
     assert square or Counter(found.design) == Counter(map(tuple, rows)), (content, found.how)
 
 

@@ -118,21 +118,23 @@ def _starts_with_ids(table: Table, free: list[int]) -> bool:
     if len(free) == 2 and all(map(COUNT.fullmatch, others[0])) and not titles.counts_up(first):
         return False
     if titles.counts_up(first) and labels.issuperset(first):
-        rests = list(zip(*others, strict=True))
-        only_repeat = all(len(set(rest)) == len(rest) > 1 for rest in rests) and any(
-            cell in rest for cell, rest in zip(first, rests, strict=True)
-        )
-        if only_repeat:
-            raise table.error(
-                "column 1 could hold subject numbers or a first period. Say --subject-column 1 or "
-                "--subject-column none."
-            )
+        _doubt_first_period(table, first, others)
         return False
     if _starts_with_its_own_spelling(table, free):
         return False
     if len(free) == 2 and all(map(str.isdecimal, first)) and not titles.counts_up(first):
         raise table.error(f"column 1 could hold subject numbers or counts. {_HINT}")
     return titles.counts_up(first) or 2 * len(set(first) - labels) > len(first)
+
+
+def _doubt_first_period(table: Table, first: list[str], others: list[list[str]]) -> None:
+    """1, 2, 3… may number the subjects. If no row has its number again, it starts a square."""
+    if any(cell in rest for cell, *rest in zip(first, *others, strict=True)):
+        raise table.error(
+            "column 1 could hold subject numbers or a first period. Say --subject-column 1 or "
+            "--subject-column none."
+        )
+    table.reading.how.append("column 1 as a period (if it holds ids, say --subject-column 1)")
 
 
 def _ends_with_counts(table: Table, free: list[int]) -> bool:
