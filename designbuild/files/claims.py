@@ -11,7 +11,7 @@ from designbuild import validate
 from designbuild.core.bounds import is_tight
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
-from designbuild.files import about
+from designbuild.files import about, verification
 from designbuild.files.layouts.strings import spells_out
 from designbuild.files.stored import Stored
 from designbuild.problem import Problem, build_problem
@@ -62,6 +62,9 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
         if Counter(rows) != design.sequences
     ]
     false += false_claims(document, record)
+    if stored.verification is not None and not false:
+        tolerance = AGREEMENT if is_tight(problem) else _LOOSE_AGREEMENT
+        false += verification.false_rows(stored.verification, record, tolerance)
     settings: dict[str, Any] = {
         key: document[key] for key in ("symmetry", "effort") if key in document
     }

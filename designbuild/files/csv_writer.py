@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from designbuild.report.record import Record
 
+LONG_HEADER = ("subject", "sequence", "period", "treatment", "carryover")
 # Apostrophes that a label starts with are guarded too, so that reading can undo the guard.
 _FORMULA = re.compile(r"'*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
@@ -56,5 +57,4 @@ def write_long(record: Record, stream: BinaryIO) -> None:
         for e in record.listing.entries
         for period, doses in enumerate(zip(e.sequence, ("", *e.sequence), strict=False), start=1)
     )
-    header = ["subject", "sequence", "period", "treatment", "carryover", *details]
-    write_rows(chain([header], rows), stream)
+    write_rows(chain([[*LONG_HEADER, *details]], rows), stream)

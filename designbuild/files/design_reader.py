@@ -7,8 +7,10 @@ from typing import Any
 
 from designbuild import validate
 from designbuild.design import Design
-from designbuild.errors import InputError
+from designbuild.errors import InputError, VerificationError
+from designbuild.files import own_csv
 from designbuild.files.grid import Grid, cleaned
+from designbuild.files.layouts.agreement import DisagreementError
 from designbuild.files.layouts.choice import read_grid
 from designbuild.files.layouts.long import is_long
 from designbuild.files.layouts.reading import LAYOUTS, Reading, ReadOptions
@@ -17,7 +19,6 @@ from designbuild.files.source import Source
 from designbuild.files.stored import (
     Stored,
     is_our_workbook,
-    listed_in_csv,
     stored_json,
     stored_workbook,
 )
@@ -69,8 +70,15 @@ def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None)
 
 def _read(reading: Reading) -> Read:
     grid = reading.grid
-    entries = listed_in_csv(grid)
-    design = read_grid(reading)
+    entries, ours = own_csv.listed_in_csv(grid), own_csv.is_our_csv(grid)
+    try:
+        design = read_grid(reading)
+    except DisagreementError as error:
+        if ours:
+            raise VerificationError(f"This list has been edited. {error}") from None
+        raise
+    if ours:
+        reading.findings += own_csv.flaws(grid)
     return Read(design, "; ".join([grid.how, *reading.how]), reading.findings, entries)
 
 

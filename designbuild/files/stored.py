@@ -31,6 +31,7 @@ class Stored:
     entries: list[Entry] | None
     names: list[str] | None
     copies: dict[str, list[Row]]
+    verification: Grid | None = None
 
     @property
     def rows(self) -> list[Row]:
@@ -82,25 +83,8 @@ def stored_workbook(book: WorkbookReader) -> Stored:
         rows = (row for row, subjects in pairs for _ in range(subjects))
         copies["the sheet Sequences"] = list(islice(rows, MAX_SUBJECTS + 1))
     how = f"designbuild workbook, format {FORMAT}, sheet 'Allocation'"
-    return Stored(source, how, document, entries, columns.get("Sequence"), copies)
-
-
-def listed_in_csv(grid: Grid) -> list[Entry] | None:
-    """The rows of a wide list with our own header. It stores no seed, but it is still a list."""
-    if not grid.lines or grid.lines[0].cells[:3] != ["subject", "sequence", "period_1"]:
-        return None
-    header, entries = grid.lines[0].cells, []
-    periods = [title for title in header if title.startswith("period_")]
-    for line in grid.lines[1:]:
-        cells = dict.fromkeys((*header, *DETAILS), "") | dict(zip(header, line.cells, strict=False))
-        entries.append(
-            Entry(
-                cells["subject"],
-                tuple(map(cells.__getitem__, periods)),
-                *map(cells.__getitem__, DETAILS),
-            )
-        )
-    return entries
+    figures = book.grid("Verification", verbatim=True) if "Verification" in book.titles else None
+    return Stored(source, how, document, entries, columns.get("Sequence"), copies, figures)
 
 
 def _require_known_format(source: Source, version: object) -> None:

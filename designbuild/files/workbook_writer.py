@@ -1,15 +1,13 @@
 """The workbook of a design: Allocation, Sequences, Verification and About."""
 
-from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
 from designbuild.design import block_name
-from designbuild.files import about
+from designbuild.files import about, verification
 from designbuild.files.sheets import Book, Sheet, fitted, workbook
 from designbuild.report import list_words, words
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, robustness
-from designbuild.verify.matrices import completely_symmetric
 
 
 def write_workbook(record: Record, stream: BinaryIO) -> None:
@@ -59,47 +57,13 @@ def _sequences(book: Book, record: Record) -> None:
 
 
 def _verification(book: Book, record: Record) -> None:
-    problem, rating, labels = record.problem, record.rating, record.problem.treatments
-    width = fitted(labels, least=15)
-    sheet = Sheet(book, "Verification", [width] * max(problem.t + 1, 6))
-
-    def table(
-        titles: Sequence[object], names: Iterable[object], rows: Iterable[Sequence[object]]
-    ) -> None:
-        sheet.add_header(titles)
-        for name, row in zip(names, rows, strict=True):
+    width = fitted(record.problem.treatments, least=15)
+    sheet = Sheet(book, "Verification", [width] * max(record.problem.t + 1, 6))
+    for table in verification.tables(record):
+        sheet.add_section(table.title, table.note)
+        sheet.add_header(table.header)
+        for name, row in zip(table.names, table.rows, strict=True):
             sheet.add(sheet.cell(name, "header"), *map(sheet.figure, row))
-
-    scope = " under the restrictions" if problem.no_repeats or problem.forbid else ""
-    sheet.add_section(
-        "Efficiency under each criterion",
-        f"The bound holds for every design of this size{scope}. The design is judged by "
-        f"{problem.criterion}.",
-    )
-    scores = [(score.value, score.bound, words.percent(score)) for score in rating.scores.values()]
-    table(["Criterion", "Value", "Bound", "Efficiency"], rating.scores, scores)
-    sheet.add_section("Period balance", "How many subjects get each treatment in each period.")
-    table(["Period", *labels], range(1, problem.periods + 1), rating.period_counts.tolist())
-    sheet.add_section(
-        "Carryover balance", "How often the row's treatment is followed directly by the column's."
-    )
-    table(["First \\ next", *labels], labels, rating.carryover_counts.tolist())
-    prior = ", averaged over the prior" if problem.averages_over_effects else ""
-    sheet.add_section(
-        "Pairwise variances", f"Of the difference between two treatments, with σ² = 1{prior}."
-    )
-    table(["Treatment", *labels], labels, rating.pairwise_variances.tolist())
-    sheet.add_section("Eigenvalues", f"Of the information matrix for the treatments{prior}.")
-    table(["Number", "Eigenvalue"], range(1, problem.t), rating.eigenvalues[:, None].tolist())
-    matrices = rating.matrices
-    for title, matrix in (
-        ("C11: direct by direct", matrices.c11),
-        ("C12: direct by carryover", matrices.c12),
-        ("C22: carryover by carryover", matrices.c22),
-    ):
-        symmetric = "Completely" if completely_symmetric(matrix) else "Not completely"
-        sheet.add_section(title, f"{symmetric} symmetric, in exact arithmetic.")
-        table(["Treatment", *labels], labels, matrix.astype(float).tolist())
 
 
 def _robustness(book: Book, record: Record) -> None:

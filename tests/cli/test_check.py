@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -70,6 +71,9 @@ def swap_two_subjects(book):
         (lambda b: b["Allocation"].delete_rows(5), "claims n = 36"),
         (swap_two_subjects, "checksum"),
         (lambda b: setattr(b["Sequences"]["B2"], "value", 2), "sheet Sequences"),
+        (lambda b: setattr(b["Verification"]["B4"], "value", 29.01), "row A of 'Efficiency"),
+        (lambda b: setattr(b["Verification"]["D4"], "value", "100%"), "row A of 'Efficiency"),
+        (lambda b: setattr(b["Verification"]["C14"], "value", 11), "of 'Period balance'"),
         (lambda b: setattr(about_cell(b, "Value"), "value", 30), "claims value = 30"),
         (lambda b: setattr(about_cell(b, "Seed"), "value", "2"), "do not give this list"),
         (lambda b: setattr(about_cell(b, "No repeats"), "value", "yes"), "breaks --no-repeats"),
@@ -91,6 +95,8 @@ def test_notes_added_to_a_workbook_do_no_harm(cli):
     book["Allocation"]["G1"], book["Allocation"]["G2"] = "Dosed on", "Monday"
     book["Allocation"].insert_rows(1)
     book["Allocation"]["A1"] = "Study 12"
+    book["Verification"]["H4"] = "seen"
+    book["Verification"].delete_rows(20, 10)
     book.create_sheet("Mine", 0)["A1"] = "notes"
     book.save("own.xlsx")
     assert "so do the checksum and seed" in cli("check own.xlsx").text
@@ -116,11 +122,38 @@ def test_edited_json_is_caught(cli, edit):
     assert cli("check own.json").code == 1
 
 
-def test_an_edited_csv_is_refused_by_its_sequence_column(cli):
-    cli("make --n 6 --seed 1 -o own.csv")
-    Path("own.csv").write_text(Path("own.csv").read_text().replace("A-B-C,A,B", "A-B-C,A,C"))
-    ran = cli("check own.csv")
-    assert ran.code == 2 and "is in sequence A-B-C" in ran.err
+@pytest.mark.parametrize(
+    ("name", "old", "new", "code", "message"),
+    [
+        ("wide", "A-B-C,A,B", "A-B-C,A,C", 1, "is in sequence A-B-C, but gets A, C, C"),
+        ("wide", "A-B-C,A,B", "A-B-C,A,Z", 1, "has been edited"),
+        ("wide", r"\n3,.*", "", 0, "The subjects skip from 2 to 4"),
+        ("long", "A-B-C,3,C", "A-B-C,3,A", 1, "but gets A, B, A"),
+        ("long", "A-B-C,3,C,B", "A-B-C,3,C,A", 0, "carryover column contradicts"),
+        ("long", r"\n3,.*", "", 0, "The subjects skip from 2 to 4"),
+    ],
+)
+def test_an_edit_to_our_own_csv_shows(cli, name, old, new, code, message):
+    cli("make --n 6 -o own.json")
+    cli("allocate own.json -o wide.csv --long long.csv")
+    path = Path(f"{name}.csv")
+    assert cli("check --json", path).json["findings"] == []
+    path.write_text(re.sub(old, new, path.read_text()))
+    ran = cli("check", path)
+    assert ran.code == code and message in ran.text
+
+
+@pytest.mark.parametrize("prefix", ["S", "1", "{stratum}", "{stratum}0 --subject-digits 3"])
+def test_our_own_numbering_is_no_gap(cli, prefix):
+    cli("make --n 36 -o own.json")
+    plan = f"--stratum 1=18 --stratum 3=18 --spare 2 --subject-prefix {prefix}"
+    assert cli(f"allocate own.json {plan} -o list.csv").code == 0
+    assert cli("check list.csv --json").json["findings"] == []
+
+
+def test_a_users_csv_under_our_header_is_still_a_bad_file(cli):
+    ran = checked(cli, "subject,sequence,period_1,period_2\n1,AB,A,B\n2,BA,B,A\n3,BA,B,B\n")
+    assert ran.code == 2 and "subject 3" in ran.err
 
 
 def test_standard_input(cli, monkeypatch):

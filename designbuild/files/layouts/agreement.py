@@ -4,8 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from designbuild.design import Row
+from designbuild.errors import InputError
 from designbuild.files.layouts.reading import Reading
 from designbuild.files.layouts.strings import spelling, spells_out
+
+
+class DisagreementError(InputError):
+    """The sequence column says one thing, and the periods another."""
 
 
 def require_agreement(
@@ -28,10 +33,11 @@ def require_agreement(
     for name, code, row in zip(names, stated, rows, strict=True):
         if code and (code, row) not in right:
             others = "" if spells else ", unlike others of that sequence"
-            raise reading.grid.error(
+            error = reading.grid.error(
                 f"{name} is in sequence {code}, but gets {', '.join(row)}{others}. Mend the file, "
                 "or trust one of the two, with --sequence-column none or --layout sequences."
             )
+            raise DisagreementError(*error.args)
     literal = all(label in code for code, row in pairs for label in row)
     reading.confirmed = spells and literal and all(stated)
     return spells

@@ -1,0 +1,81 @@
+"""Our own CSV lists. They store no checksum, but they say enough twice for an edit to show."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from designbuild.files.csv_writer import LONG_HEADER
+from designbuild.files.grid import Grid
+from designbuild.report.words import listed
+from designbuild.trial.allocation import DETAILS, Entry
+
+_NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
+
+
+def _is_wide(grid: Grid) -> bool:
+    return bool(grid.lines) and grid.lines[0].cells[:3] == ["subject", "sequence", "period_1"]
+
+
+def _is_long(grid: Grid) -> bool:
+    return bool(grid.lines) and tuple(grid.lines[0].cells[: len(LONG_HEADER)]) == LONG_HEADER
+
+
+def is_our_csv(grid: Grid) -> bool:
+    """Our header, over sequences that are named as we name them: never just ABC, or a number."""
+    names = (line.cells[1] for line in grid.lines[1:100] if len(line.cells) > 1)
+    return (_is_wide(grid) or _is_long(grid)) and not all(map(str.isalnum, names))
+
+
+def listed_in_csv(grid: Grid) -> list[Entry] | None:
+    """The rows of a wide list with our own header. It stores no seed, but it is still a list."""
+    if not _is_wide(grid):
+        return None
+    header, entries = grid.lines[0].cells, []
+    periods = [title for title in header if title.startswith("period_")]
+    for line in grid.lines[1:]:
+        cells = dict.fromkeys((*header, *DETAILS), "") | dict(zip(header, line.cells, strict=False))
+        entries.append(
+            Entry(
+                cells["subject"],
+                tuple(map(cells.__getitem__, periods)),
+                *map(cells.__getitem__, DETAILS),
+            )
+        )
+    return entries
+
+
+def flaws(grid: Grid) -> list[str]:
+    """Signs of an edit that leave the design readable."""
+    return [*_skipped_subjects(grid), *(_false_carryover(grid) if _is_long(grid) else ())]
+
+
+def _skipped_subjects(grid: Grid) -> Iterator[str]:
+    """A prefix may end in digits, so only numbers of one length and stratum are held together."""
+    header = grid.lines[0].cells
+    place = header.index("stratum") if "stratum" in header else len(header)
+    strata = {cells[0]: cells[place : place + 1] for _, cells in grid.lines[1:]}
+    numbered = sorted(
+        (parts[1], len(subject), int(parts[2]), subject)
+        for subject in strata
+        if (parts := _NUMBERED.fullmatch(subject))
+    )
+    gaps = [
+        f"from {one[3]} to {other[3]}"
+        for one, other in pairwise(numbered)
+        if one[:2] == other[:2] and other[2] > one[2] + 1 and strata[one[3]] == strata[other[3]]
+    ]
+    if gaps:
+        yield f"The subjects skip {listed(gaps)}: were rows deleted?"
+
+
+def _false_carryover(grid: Grid) -> Iterator[str]:
+    """An analysis would use that column, though the design is read without it."""
+    rows = [cells for _, cells in grid.lines[1:] if len(cells) > 3 and cells[2].isdecimal()]
+    doses = {(cells[0], cells[2]): cells[3] for cells in rows}
+    wrong = dict.fromkeys(
+        subject
+        for subject, _, period, _, *rest in rows
+        if (due := doses.get((subject, str(int(period[:9]) - 1)))) and rest[:1] != [due]
+    )
+    if wrong:
+        yield f"The carryover column contradicts the treatments for subject {listed(wrong)}."
