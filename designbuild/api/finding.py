@@ -57,7 +57,9 @@ class Found:
             sizes = {(entry["periods"], len(entry["treatments"]), entry["n"]) for entry in matches}
             p, t, _ = min(sizes)
             usual = (
-                build_problem(periods=p, treatments=t, **self._asked) if len(sizes) == 1 else None
+                build_problem(periods=p, treatments=self._labels or t, **self._asked)
+                if len(sizes) == 1
+                else None
             )
             matches = [entry for entry in matches if usual and entry.poses(usual)]
         if not matches:
@@ -106,19 +108,21 @@ def catalog_find(
             and entry["efficiency"] >= least
             and pseudo_symmetric in (None, entry["pseudo_symmetric"])
             and optimal in (None, entry["status"] == "optimal")
-            and all(_has(entry, key, value) for key, value in asked.items())
+            and all(_has(entry, key, value, labels) for key, value in asked.items())
         )
 
     return Found(in_order(list(filter(matches, all_entries(path)))), asked, labels)
 
 
-def _has(entry: Entry, key: str, value: Any) -> bool:
+def _has(entry: Entry, key: str, value: Any, labels: tuple[str, ...] | None) -> bool:
     """A study's option can be written in several ways, so compare the problems that it gives."""
     if key not in STUDY_OPTIONS:
         return bool(entry[key] == value)
     with suppress(InputError):
-        posed = stored_problem(entry.document | {key: value})
-        return entry.document.get(key) is not None and posed == stored_problem(entry.document)
+        stored = stored_problem(entry.document)
+        own = relabelled(stored, labels or stored.treatments)
+        posed = stored_problem(own.to_dict() | {key: value})
+        return entry.document.get(key) is not None and posed == own
     return False
 
 

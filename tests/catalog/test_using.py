@@ -160,3 +160,12 @@ def test_shipped_values_agree_with_least_squares(size):
     found = designbuild.catalog_find(periods=p, treatments=t, n=n)
     value = oracle.value(build_problem(periods=p, treatments=t), found.design().design.table)
     assert found.entries[0]["value"] == pytest.approx(value)
+
+
+def test_a_filter_names_treatments_by_the_labels_given(cli):
+    Path("g.toml").write_text('treatments = 3\nn = 12\nforbid = ["B>A"]\neffort = 0.02')
+    cli("catalog build g.toml --workers 1")
+    assert cli("catalog find g -t P,A,B --forbid B>A -o other.csv").code == 1
+    found = cli("catalog find g -t P,A,B --forbid A>P -o list.csv --json").json
+    assert found["forbid"] == [["A", "P"]]
+    assert not any("AP" in "".join(row) for row in found["design"])
