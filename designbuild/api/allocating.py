@@ -24,6 +24,12 @@ from designbuild.trial.allocation import Entry, randomise
 from designbuild.trial.plan import Plan, build_plan
 from designbuild.trial.stream import checked_seed
 
+_HOW_TO_KEEP = (
+    "To keep a list, give the .xlsx or .json that records it, and no other list options; or give "
+    "its CSV or key with the first --seed, its options and each earlier --replace. A list that "
+    "designbuild did not make cannot be kept."
+)
+
 
 class Lists(RatedDesign):
     """A design with its subjects randomised.
@@ -47,7 +53,7 @@ class Lists(RatedDesign):
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        return listing_document(self._record)
+        return listing_document(self._record) | {"reading": self.reading, "warnings": self.warnings}
 
     def save(
         self,
@@ -150,25 +156,19 @@ def allocate(
     its_own_seed = recorded is not None and seed == recorded.seed
     if keep_list or (plan.replace and (seed is None or (its_own_seed and plain))):
         if recorded is None or not plain or not (seed is None or its_own_seed):
-            raise InputError(
-                "To keep a list, as --keep-list and --replace do, give the .xlsx or .json that "
-                "records it, and no other list options. Or give the design with the first --seed "
-                "and options."
-            )
+            raise InputError(f"--keep-list and --replace never change a list. {_HOW_TO_KEEP}")
         seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
     allocation = randomise(design, checked_seed(seed), plan)
-    if loaded.listed is not None and allocation.entries[: len(loaded.listed)] != tuple(
-        loaded.listed
-    ):
-        # A list with strata, blocks or roles came from this command, and may be in use.
-        if plan.replace and any(any(entry[2:]) for entry in loaded.listed):
+    listed = loaded.listed
+    if listed is not None and (not listed or allocation.entries[: len(listed)] != tuple(listed)):
+        # The file's list may be in use.
+        if plan.replace:
             raise InputError(
                 "That seed and those options do not give the list in the file, so a replacement "
-                "would change other subjects. Repeat the first ones and each earlier --replace; "
-                "or give the list's .xlsx or .json, with --replace alone."
+                f"would change other subjects. {_HOW_TO_KEEP}"
             )
-        keep = "--keep-list keeps that" if recorded else "only its own seed and options give that"
-        notes.append(f"This is a new list, not the one in the file; {keep}.")
+        keep = "; --keep-list keeps that" * bool(recorded)
+        notes.append(f"This is a new list, not the one in the file{keep}.")
     problem = _estimable_problem(loaded, options.get("model") is not None, notes)
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None

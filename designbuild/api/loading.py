@@ -29,7 +29,10 @@ class SourceOptions(ProblemOptions, ReadOptions, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """`own` is the record under the problem that came with the design, and `listed` its list."""
+    """`own` is the record under the problem that came with the design.
+
+    `listed` is the source's own list, if it names subjects; it is empty unless we wrote it.
+    """
 
     record: Record
     own: Record | None

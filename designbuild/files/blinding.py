@@ -7,12 +7,10 @@ from typing import BinaryIO
 
 from designbuild.errors import InputError
 from designbuild.files.atomic import FilePath, Output
-from designbuild.files.csv_writer import write_rows
+from designbuild.files.csv_writer import KEY_HEADER, write_rows
 from designbuild.files.export import ending
 from designbuild.report.record import Record
 from designbuild.validate import MAX_SHEET_ROWS
-
-_BLINDED = ("subject", "period", "kit")
 
 
 def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[Output]:
@@ -27,7 +25,7 @@ def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[O
 
 
 def _header(record: Record, is_key: bool) -> tuple[str, ...]:
-    return (*_BLINDED, "treatment", *record.listing.details) if is_key else _BLINDED
+    return (*KEY_HEADER, *record.listing.details) if is_key else KEY_HEADER[:-1]
 
 
 def _rows(record: Record, is_key: bool) -> Iterator[tuple[str, ...]]:

@@ -11,6 +11,7 @@ from typing import BinaryIO
 from designbuild.report.record import Record
 
 LONG_HEADER = ("subject", "sequence", "period", "treatment", "carryover")
+KEY_HEADER = ("subject", "period", "kit", "treatment")
 # Apostrophes that a label starts with are guarded too, so that reading can undo the guard.
 _FORMULA = re.compile(r"'*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")

@@ -39,7 +39,7 @@ class Read:
     design: Design
     how: str
     findings: list[str]
-    # The rows, if this is one of our own CSV lists.
+    # The list, if the file names subjects: the rows of one of our own, and empty for any other.
     entries: list[Entry] | None
 
 
@@ -70,13 +70,15 @@ def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None)
 
 def _read(reading: Reading) -> Read:
     grid = reading.grid
-    entries, ours = own_csv.listed_in_csv(grid), own_csv.is_our_csv(grid)
+    entries, ours = own_csv.entries_in(grid), own_csv.is_our_csv(grid)
     try:
         design = read_grid(reading)
     except DisagreementError as error:
         if ours:
             raise VerificationError(f"This list has been edited. {error}") from None
         raise
+    if entries is None and reading.names_subjects:
+        entries = []
     if ours:
         reading.findings += own_csv.flaws(grid)
     return Read(design, "; ".join([grid.how, *reading.how]), reading.findings, entries)

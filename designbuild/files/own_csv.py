@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from designbuild.files.csv_writer import LONG_HEADER
+from designbuild.files.csv_writer import KEY_HEADER, LONG_HEADER
 from designbuild.files.grid import Grid
 from designbuild.report.words import listed
 from designbuild.trial.allocation import DETAILS, Entry
+from designbuild.validate import MAX_PERIODS
 
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
 
@@ -26,22 +27,23 @@ def is_our_csv(grid: Grid) -> bool:
     return (_is_wide(grid) or _is_long(grid)) and not all(map(str.isalnum, names))
 
 
-def listed_in_csv(grid: Grid) -> list[Entry] | None:
-    """The rows of a wide list with our own header. It stores no seed, but it is still a list."""
-    if not _is_wide(grid):
+def entries_in(grid: Grid) -> list[Entry] | None:
+    """The rows of a wide list, a long one or a key. Each is a list, even without its seed."""
+    header = [title.casefold() for title in grid.lines[0].cells] if grid.lines else []
+    if _is_wide(grid):
+        doses = [title for title in header if title.startswith("period_")]
+    elif _is_long(grid) or tuple(header[: len(KEY_HEADER)]) == KEY_HEADER:
+        doses = ["treatment"]
+    else:
         return None
-    header, entries = grid.lines[0].cells, []
-    periods = [title for title in header if title.startswith("period_")]
+    entries: dict[str, Entry] = {}
     for line in grid.lines[1:]:
         cells = dict.fromkeys((*header, *DETAILS), "") | dict(zip(header, line.cells, strict=False))
-        entries.append(
-            Entry(
-                cells["subject"],
-                tuple(map(cells.__getitem__, periods)),
-                *map(cells.__getitem__, DETAILS),
-            )
-        )
-    return entries
+        subject = cells["subject"]
+        earlier = entries[subject].sequence[:MAX_PERIODS] if subject in entries else ()
+        sequence = (*earlier, *map(cells.__getitem__, doses))
+        entries[subject] = Entry(subject, sequence, *map(cells.__getitem__, DETAILS))
+    return list(entries.values())
 
 
 def flaws(grid: Grid) -> list[str]:

@@ -98,14 +98,28 @@ def test_a_replacement_takes_the_sequence_and_keeps_the_list_and_kits(cli, desig
     assert table("b3.csv")[:108] == table("b1.csv")
 
 
-def test_a_replacement_from_a_csv_must_repeat_the_list(cli, design):
-    first = f"{SITES} --seed 7 --replace 1"
-    cli(f"allocate design.json {first} -o list.csv")
+@pytest.mark.parametrize("name", ["list.csv", "long.csv", "key.csv", "key.xlsx"])
+def test_a_replacement_from_a_file_without_a_seed_must_repeat_the_list(cli, design, name):
+    first, key = f"{SITES} --seed 7 --replace 1", "key.xlsx" if "xlsx" in name else "key.csv"
+    cli(f"allocate design.json {SITES} --seed 7 -o first.json")
+    cli(f"allocate first.json --replace 1 -o list.csv --long long.csv --blinded b.csv --key {key}")
     for wrong in (f"{SITES} --seed 8 --replace 1", "--seed 7 --replace 1", f"{SITES} --seed 7"):
-        assert "do not give the list" in cli(f"allocate list.csv {wrong} --replace 2").err
-    assert "new list" not in cli(f"allocate list.csv {first} --replace 2 -o next.csv").text
+        assert "do not give the list" in cli(f"allocate {name} {wrong} --replace 2").err
+    assert "new list" not in cli(f"allocate {name} {first} --replace 2 -o next.csv").text
     assert table("next.csv")[:-1] == table("list.csv")
-    assert "This is a new list" in cli("allocate list.csv").text
+    assert "This is a new list" in cli(f"allocate {name}").text
+
+
+def test_a_replacement_never_randomises_named_subjects_anew(cli):
+    cli("make --n 12 --seed 11 -o made.xlsx -o made.csv")
+    Path("mine.csv").write_text("Subject,Sequence\n1,AB\n2,BA\n3,BA\n4,AB\n")
+    for name in ("made.xlsx", "made.csv", "mine.csv"):
+        ran = cli(f"allocate {name} --replace 3 --seed 12 -o next.csv")
+        assert ran.code == 2 and "would change other subjects" in ran.err
+    assert not Path("next.csv").exists()
+    again = cli("allocate mine.csv --json").json
+    assert "subjects named in 'Subject'" in again["reading"]
+    assert "This is a new list, not the one in the file." in again["warnings"]
 
 
 def test_another_list_from_the_same_seed_has_other_kits(cli, design):
@@ -161,10 +175,8 @@ def test_the_long_csv_has_the_carryover(cli, design):
 
 
 def test_redcap_gets_raw_codes_a_key_and_a_development_table(cli, design):
-    cli(
-        f"allocate design.json {SITES} --spare 2 --seed 5 --replace 1 -o list.csv "
-        "--redcap rc.csv --redcap-stratum site"
-    )
+    cli(f"allocate design.json {SITES} --spare 2 --seed 5 -o first.json")
+    cli("allocate first.json --replace 1 -o list.csv --redcap rc.csv --redcap-stratum site")
     rows, listed = table("rc.csv"), table("list.csv")[:-1]
     assert list(rows[0]) == ["redcap_randomization_number", "redcap_randomization_group", "site"]
     choices, sites = Path("rc_key.txt").read_text().split("\n\nChoices of site:\n")

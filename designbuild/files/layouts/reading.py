@@ -43,6 +43,7 @@ class Reading:
     findings: list[str] = field(default_factory=list)
     # Whether odd labels are meant: a second column spells them, or a program gave them.
     confirmed: bool = False
+    names_subjects: bool = False
 
     @property
     def layout(self) -> str | None:
