@@ -6,6 +6,7 @@ import unicodedata
 from designbuild.errors import InputError
 from designbuild.files.atomic import FilePath
 from designbuild.files.grid import Grid, Line
+from designbuild.files.layouts.titles import numbered
 from designbuild.files.source import load
 from designbuild.files.text_reader import read_text
 from designbuild.files.workbook_reader import WorkbookReader
@@ -39,11 +40,12 @@ def _plain(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).replace("−", "-")
 
 
-def _require_periods_in_order(grid: Grid, headers: list[Line]) -> None:
-    for line in headers:
-        numbers = [int(m[1]) for cell in line.cells if (m := re.fullmatch(r"\D+(\d\d?)", cell))]
-        if len(numbers) >= len(line.cells) - 1 and numbers != sorted(numbers):
-            raise grid.error("names the periods out of order. Put period 1 first.", line)
+def _require_periods_in_order(grid: Grid, names: list[str]) -> None:
+    parts = [part for name in names if not _is_number(name) and (part := numbered(name))]
+    numbers = [part.number for part in parts]
+    one_kind = len(parts) >= len(names) - 1 and len({part.stem for part in parts}) == 1
+    if one_kind and numbers != sorted(numbers):
+        raise grid.error("it names the periods out of order. Put period 1 first.")
 
 
 def _is_number(cell: str) -> bool:
@@ -55,7 +57,9 @@ def _matrix(grid: Grid) -> list[list[float]]:
     numeric = [i for i, line in enumerate(lines) if _is_matrix_row(line.cells)]
     if not numeric:
         raise grid.error("found no rows of numbers. Write the matrix with a row for each period.")
-    _require_periods_in_order(grid, lines[: numeric[0]][-1:])
+    for header in lines[: numeric[0]][-1:]:
+        _require_periods_in_order(grid, header.cells)
+    _require_periods_in_order(grid, [lines[i].cells[0] for i in numeric])
     lines = _without_labels(lines[numeric[0] : numeric[-1] + 1])
     for line in lines:
         for cell in line.cells:

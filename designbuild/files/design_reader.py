@@ -9,7 +9,7 @@ from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.files import own_csv
-from designbuild.files.grid import Grid, cleaned
+from designbuild.files.grid import Grid, cleaned, trimmed
 from designbuild.files.layouts.agreement import DisagreementError
 from designbuild.files.layouts.choice import read_grid
 from designbuild.files.layouts.long import is_long
@@ -90,9 +90,9 @@ def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
     if title in (None, "Allocation") and is_our_workbook(book):
         return stored_workbook(book)
     if title is not None:
-        return book.grid(title)
+        return book.grid(title, as_shown=True)
     filled = book.filled_titles()
-    grids = [book.grid(title) for title in filled]
+    grids = [book.grid(title, as_shown=True) for title in filled]
     designs = [grid for grid in grids if len(grids) == 1 or _is_design(grid, options)]
     if len(designs) == 1:
         others = f" (no design in {len(grids) - 1} more)" if len(grids) > 1 else ""
@@ -149,4 +149,4 @@ def _grid_of_rows(source: Source, rows: list[Any], how: str) -> Grid:
     """Rows that a program made: each a list of cells, or one string."""
     cells = (row if isinstance(row, list | tuple) else [row] for row in rows)
     texts = (["" if cell is None else str(cell) for cell in row] for row in cells)
-    return Grid(source, cleaned(enumerate(texts, start=1), guards=False), "row", how)
+    return cleaned(source, trimmed(enumerate(texts, start=1), guards=False), "row", how)

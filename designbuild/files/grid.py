@@ -33,6 +33,8 @@ class Grid:
     lines: list[Line]
     unit: str
     how: str
+    # The numbers of the lines that are left out as comments, though shaped like the others.
+    commented_out: tuple[int, ...] = ()
 
     def error(self, message: str, line: Line | None = None) -> InputError:
         return self.source.error(f"{self.unit} {line.number} {message}" if line else message)
@@ -55,11 +57,15 @@ def trimmed(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Lin
     return lines
 
 
-def cleaned(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Line]:
-    """Trimmed, and without rules, comments and empty columns on the left."""
-    lines = _without_comments([line for line in trimmed(rows, guards) if not _is_rule(line.cells)])
-    margin = min((_indent(line.cells) for line in lines), default=0)
-    return [Line(number, cells[margin:]) for number, cells in lines] if margin else lines
+def cleaned(source: Source, lines: list[Line], unit: str, how: str) -> Grid:
+    """Without rules, comments and empty columns on the left."""
+    lines = [line for line in lines if not _is_rule(line.cells)]
+    kept = _without_comments(lines)
+    numbers, widths = {line.number for line in kept}, {len(line.cells) for line in kept}
+    lost = tuple(n for n, cells in lines if n not in numbers and len(cells) in widths)
+    if margin := min((_indent(line.cells) for line in kept), default=0):
+        kept = [Line(number, cells[margin:]) for number, cells in kept]
+    return Grid(source, kept, unit, how, lost)
 
 
 def _is_rule(cells: list[str]) -> bool:

@@ -1,11 +1,13 @@
 """Our own JSON files and workbooks, which hold a problem, claims and a list beside the design."""
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count, islice, takewhile
 from typing import Any
 
 from designbuild.design import Row
+from designbuild.errors import VerificationError
 from designbuild.files import about
 from designbuild.files.grid import Grid
 from designbuild.files.source import Source
@@ -14,6 +16,7 @@ from designbuild.report.record import FORMAT
 from designbuild.trial.allocation import DETAILS, Entry
 from designbuild.validate import MAX_SUBJECTS, tidy
 
+_OUR_TITLE = re.compile(r"Subjects?|Sequence|Period \d+")
 _tidied = lru_cache(maxsize=256)(tidy)
 
 
@@ -108,11 +111,14 @@ def _columns(grid: Grid, required: str) -> dict[str, list[str]]:
     )
     if start is None:
         raise grid.error(f"{grid.how} has lost its column {required}.")
-    body = grid.lines[start + 1 :]
-    return {
-        title.title(): [line.cells[place] if place < len(line.cells) else "" for line in body]
-        for place, title in enumerate(grid.lines[start].cells[:200])
-    }
+    body, columns = grid.lines[start + 1 :], dict[str, list[str]]()
+    for place, title in enumerate(map(str.title, grid.lines[start].cells[:200])):
+        cells = [line.cells[place] if place < len(line.cells) else "" for line in body]
+        if columns.setdefault(title, cells) != cells and _OUR_TITLE.fullmatch(title):
+            raise VerificationError(
+                f"{grid.source.name} has been edited: in {grid.how}, two columns {title} differ."
+            )
+    return columns
 
 
 def _rows(columns: dict[str, list[str]]) -> list[Row]:

@@ -3,8 +3,9 @@
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from designbuild.files.grid import Grid, cleaned
+from designbuild.files.grid import Grid, cleaned, trimmed
 from designbuild.files.source import Source
 from designbuild.validate import MAX_SUBJECTS
 
@@ -36,9 +37,10 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
         how = "spaces"
     else:
         how = SEPARATORS.get(separator, repr(separator))
-    lines = cleaned(_rows(source, text, separator), guards=True)
-    several = any(len(line.cells) > 1 for line in lines)
-    return Grid(source, lines, "line", f"{encoding} text" + (f" with {how}" if several else ""))
+    lines = trimmed(_rows(source, text, separator), guards=True)
+    grid = cleaned(source, lines, "line", f"{encoding} text")
+    several = any(len(line.cells) > 1 for line in grid.lines)
+    return replace(grid, how=f"{grid.how} with {how}") if several else grid
 
 
 def _likely_separator(sample: list[str]) -> str:

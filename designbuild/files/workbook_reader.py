@@ -53,23 +53,26 @@ class WorkbookReader:
             )
         return by_name[wanted.strip().casefold()]
 
-    def grid(self, title: str, verbatim: bool = False) -> Grid:
-        """`verbatim` keeps the rows that look like comments or rules."""
-        with self._damage_explained():
-            rows = self._rows(title)
-            lines = trimmed(rows, guards=False) if verbatim else cleaned(rows, guards=False)
-        return Grid(self.source, lines, "row", f"sheet {title!r} of a workbook")
+    def grid(self, title: str, verbatim: bool = False, as_shown: bool = False) -> Grid:
+        """`verbatim` keeps the rows that look like comments or rules.
 
-    def _rows(self, title: str) -> Iterator[tuple[int, list[str]]]:
+        `as_shown` keeps the zeros and the percent sign that a format gives to 047 or 5%.
+        """
+        with self._damage_explained():
+            lines = trimmed(self._rows(title, as_shown), guards=False)
+        how = f"sheet {title!r} of a workbook"
+        return (Grid if verbatim else cleaned)(self.source, lines, "row", how)
+
+    def _rows(self, title: str, as_shown: bool = False) -> Iterator[tuple[int, list[str]]]:
         sheet: Any = self._book[title]
         # A wrong stored size would drop rows in silence.
         sheet.reset_dimensions()
         cells = 0
-        for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+        for number, row in enumerate(sheet.iter_rows(values_only=not as_shown), start=1):
             cells += len(row)
             if cells > _MOST_CELLS or number > MAX_SHEET_ROWS:
                 raise self.source.error(f"sheet {title!r} is too large to be a design.")
-            yield number, [_text(value) for value in row]
+            yield number, list(map(_shown if as_shown else _text, row))
 
     @contextmanager
     def _damage_explained(self) -> Iterator[None]:
@@ -81,6 +84,16 @@ class WorkbookReader:
         except Exception:
             # zipfile, zlib, the XML parser and openpyxl each have their own ways to fail.
             raise self.source.error("the workbook is damaged. Save it again, or as CSV.") from None
+
+
+def _shown(cell: Any) -> str:
+    value = cell.value
+    if type(value) in (int, float):
+        if cell.number_format.endswith("%"):
+            return f"{100 * value:.12g}%"
+        if not cell.number_format.strip("0") and _text(value).isdecimal():
+            return _text(value).zfill(len(cell.number_format))
+    return _text(value)
 
 
 def _text(value: object) -> str:

@@ -57,6 +57,12 @@ def swap_two_subjects(book):
         one.value, another.value = another.value, one.value
 
 
+def edit_behind_a_copy(book):
+    for cell in book["Allocation"]["C"]:
+        cell.offset(column=5).value = cell.value
+    book["Allocation"]["C2"] = "Z"
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
@@ -70,6 +76,7 @@ def swap_two_subjects(book):
         (lambda b: setattr(b["Allocation"]["B3"], "value", "C-C-C"), "for subject 2"),
         (lambda b: b["Allocation"].delete_rows(5), "claims n = 36"),
         (swap_two_subjects, "checksum"),
+        (edit_behind_a_copy, "two columns Period 1 differ"),
         (lambda b: setattr(b["Sequences"]["B2"], "value", 2), "sheet Sequences"),
         (lambda b: setattr(b["Verification"]["B4"], "value", 29.01), "row A of 'Efficiency"),
         (lambda b: setattr(b["Verification"]["D4"], "value", "100%"), "row A of 'Efficiency"),

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections import Counter
+from itertools import permutations
 
 import openpyxl
 import pytest
@@ -94,6 +95,9 @@ WILLIAMS = {
     "footnote": "id,p1,p2,p3\n" + lines("{i},{0},{1},{2}") + "* withdrew\n",
     "long, SPSS": "id;period;drug\n" + long_lines("{i};{k},00;{x}"),
     "json records": "[" + lines('{{"id": {i}, "p1": "{0}", "p2": "{1}", "p3": "{2}"}},')[:-2] + "]",
+    "ids like a footer": "id,p1,p2,p3\n" + lines("END-00{i},{0},{1},{2}"),
+    "a name like a footer": "Name,Order\n" + lines("x{i}x,{s}").replace("x6x", "Sum Lee"),
+    "ids of site and number": "id,sequence\n" + lines("1-{i},{s}"),
     "fenced": "```\n" + lines("{0},{1},{2}") + "```",
     "periods in rows, named": across("Period {k}\t{row}", "\t"),
     "periods in rows, corner": "Period,1,2,3,4,5,6\n" + across("{k},{row}"),
@@ -188,7 +192,8 @@ def test_a_latin_square_of_numbers_has_no_id_column():
 
 
 def test_a_dose_that_varies_within_a_drug_is_pointed_out():
-    checked = read("subject,period,drug,dose\n1,1,P,0\n1,2,X,5\n2,1,X,10\n2,2,P,0")
+    text = "subject,period,drug,dose\n1,1,P,0\n1,2,X,5\n2,1,X,10\n2,2,P,0"
+    checked = read(text, treatment_column="drug")
     assert "left aside 'dose'" in checked.reading and "'dose' varies" in checked.findings[0]
 
 
@@ -222,6 +227,18 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         ("Subjects,P1,P2\n101,A,B\n102,B,A\n105,A,B", "counts or subject numbers"),
         ("1 1 2 2\n2 2 1 1", "subject numbers or a first period"),
         ("1 2 1 1\n2 1 3 2\n3 3 3 1", "subject numbers or a first period"),
+        ("Period,Seq 1 (n=4),Seq 2 (n=6)\n1,A,B\n2,B,A", "how many subjects each column"),
+        ("Period,S1,S2\n1,A,B\n2,B,A\nTotal subjects,4,5", "line 4 could hold counts"),
+        ("Subject,P1,P2\n1-4,A,B\n5-8,B,A", "several subjects a row"),
+        ('Sequence,Subject IDs\nTRTR,"1, 4, 5"\nRTRT,"2, 3, 6"', "several subjects a row"),
+        ("No.,P1,P2,P3,Sample size\n" + lines("{i},{0},{1},{2},4"), "could hold the counts"),
+        ("ID,Sequence,Planned N\n" + lines("{i},{s},4"), "could hold the counts"),
+        ("Sequence,n (site 1),n (site 2)\n" + lines("{s},2,2"), "could be the count column"),
+        ("Subject,Sequence,,Subject,Sequence\n1,ABC,,3,CAB\n2,BCA,,4,CBA", "or merge them"),
+        ("Subject,A,B,C\n" + numeric(lines("S{i},{0},{1},{2}")), "seem to be treatments"),
+        ("Subject,Low,High\n1,Period 1,Period 2\n2,Period 2,Period 1", "seem to name periods"),
+        ("id,period,drug,dose\n1,1,X,5\n1,2,X,10\n2,1,P,0\n2,2,X,5", "'dose' varies"),
+        ("id,sequence,p1,p2\n" + lines("{i},{s},{0},{1}"), "is in sequence BCA, but gets B, C"),
         ("Sequence,No.\nAB,12\nBA,11", "counts or subject numbers"),
         ("Judge,Product A,Product B\n1,1,2\n2,2,1", "seem to be treatments"),
         ("1,1,A,B\n1,2,B,A\n2,3,A,B\n2,4,B,A", "column 1 is unlike"),
@@ -236,6 +253,7 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         (LONG + "2,1,ABC,B\n", "gives subject 2 B in period 1"),
         (WILLIAMS["long"].replace("B\tC1\tP1\t21.5\n", ""), "subject C1 lacks period 1"),
         ("Subject,Period 1,Period 2\n", "no rows"),
+        ("sequence,count\n", "no rows"),
         ("# nothing\n", "no design"),
         ('{"design": [[', "JSON is damaged"),
         ('{"design": ' + "[" * 100_000, "JSON is damaged"),
@@ -284,6 +302,46 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, settle
     assert Counter(map(numeric, sequences(read(text, **settled)).elements())) == Counter(
         map(numeric, ORDERS)
     )
+
+
+@pytest.mark.parametrize(
+    ("labels", "joint"),
+    [
+        (["Placebo", "1 mg/kg", "3 mg/kg"], "/"),
+        (["Drug A", "Drug B", "Placebo"], " "),
+        (["T-fed", "T-fast", "R-fast"], "-"),
+    ],
+)
+def test_labels_are_not_cut_at_a_mark_of_their_own(labels, joint):
+    rows = list(permutations(labels))
+    text = "Subject,Sequence\n" + "".join(f"{i},{joint.join(r)}\n" for i, r in enumerate(rows))
+    with pytest.raises(designbuild.InputError, match="pieces of one label"):
+        read(text)
+    assert sorted(read(text, treatments=labels).design) == sorted(rows)
+
+
+def test_subjects_that_come_again_in_each_replicate_are_asked_about():
+    text = "Rep,Cow,Period,Diet\n" + "".join(long_lines(r + ",{i},{k},{x}") for r in "123")
+    with pytest.raises(designbuild.InputError, match="--subject-column 1,2; else"):
+        read(text)
+    assert sequences(read(text, subject_column="Rep,Cow")) == Counter(ORDERS * 3)
+    once = read(text, subject_column="2")
+    assert sequences(once) == Counter(ORDERS) and "54 rows for 18 doses" in once.reading
+
+
+def test_a_row_that_is_commented_out_is_named():
+    checked = read(WIDE.replace("006", "#6"))
+    assert checked.n == 5 and "left out line 7 as a comment" in checked.reading
+
+
+def test_labels_are_read_as_the_sheet_shows_them():
+    book, shown = openpyxl.Workbook(), {"A": (47, "000"), "B": (0.05, "0%"), "C": (7, "General")}
+    for number, order in enumerate(ORDERS, start=1):
+        for period, letter in enumerate(order, start=1):
+            cell = book.active.cell(number, period)
+            cell.value, cell.number_format = shown[letter]
+    book.save(stream := io.BytesIO())
+    assert set(read(stream.getvalue()).treatments) == {"047", "5%", "7"}
 
 
 def workbook(**sheets):

@@ -20,9 +20,10 @@ def require_agreement(
     pairs = Counter(pair for pair in zip(stated, rows, strict=True) if pair[0])
     spelt = {pair for pair in pairs if spells_out(*pair)}
     letters = set(spelling([label for _, row in pairs for label in row]))
-    # Even if most disagree, strings made of the labels' own letters are meant as sequences.
+    # Even if most disagree, strings made of the labels' own letters are meant as sequences. If
+    # they are too long, a period has been lost.
     spells = bool(pairs) and 2 * sum(
-        len(text := spelling([code])) == len(spelling(row)) and letters.issuperset(text)
+        len(text := spelling([code])) >= len(spelling(row)) and letters.issuperset(text)
         for code, row in pairs
     ) > len(pairs)
     by_code: defaultdict[str, Counter[Row]] = defaultdict(Counter)

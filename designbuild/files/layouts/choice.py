@@ -7,6 +7,7 @@ from dataclasses import replace
 from designbuild.design import Design
 from designbuild.files.grid import Line
 from designbuild.files.layouts import titles
+from designbuild.files.layouts.counts import refuse_counts_of_columns
 from designbuild.files.layouts.labels import design_of
 from designbuild.files.layouts.long import is_long, read_long
 from designbuild.files.layouts.reading import NO_COLUMN, Reading, ReadOptions, Subjects
@@ -54,7 +55,7 @@ def _without_reserves(table: Table) -> Table:
     table.reading.how.append(
         f"left out {len(table.body) - len(kept)} rows of spares or replacements"
     )
-    return Table(table.reading, table.header, kept)
+    return Table(table.reading, table.header, kept, table.footers)
 
 
 def _names_periods(table: Table) -> list[titles.Numbered]:
@@ -88,6 +89,7 @@ def _has_periods_in_rows(table: Table) -> bool:
 
 def _transposed(table: Table) -> Table:
     reading = table.reading
+    refuse_counts_of_columns(table)
     notes = {
         c for c, title in enumerate(table.header) if c and titles.tier(title, "other") is not None
     }

@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections import Counter
+from itertools import pairwise
 
 from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.files.grid import SHEET_ERRORS
+from designbuild.files.layouts import titles
 from designbuild.files.layouts.reading import Reading, Subjects
 from designbuild.files.workbook_reader import DATE
 
@@ -63,6 +65,9 @@ def design_of(reading: Reading, subjects: Subjects) -> Design:
     uses = Counter(label for row in rows for label in row)
     if not (reading.labels or reading.confirmed):
         _refuse_strays(reading, design, uses, first_line)
+        _refuse_periods_as_labels(reading, design)
+        if reading.split or grid.how.endswith("spaces"):
+            _refuse_pieces(reading, design)
     for label, at in first_line.items():
         if uses[label] == 1 and len(rows) * design.periods >= _RARE * len(treatments):
             reading.findings.append(f"{label!r} occurs only once, in {grid.unit} {at}: a typo?")
@@ -89,6 +94,33 @@ def _refuse_strays(
             raise grid.error(
                 f"{label!r} stands in the same place in every sequence. If it is a washout, a unit "
                 f"or a joining word, {way_out}"
+            )
+
+
+def _refuse_periods_as_labels(reading: Reading, design: Design) -> None:
+    parts = map(titles.numbered, design.treatments)
+    if all(part and titles.tier(part.stem, "period") is not None for part in parts):
+        raise reading.grid.error(
+            f"its cells, such as {design.treatments[0]!r}, seem to name periods. Put the "
+            "treatments in the cells; if those are their labels, list them with --treatments."
+        )
+
+
+def _refuse_pieces(reading: Reading, design: Design) -> None:
+    """In "Drug A Drug B" no row ends on the one piece, or starts on those that go with it."""
+    pairs = {pair for row in design.sequences for pair in pairwise(row)}
+    firsts, lasts = ({row[end] for row in design.sequences} for end in (0, -1))
+    for label in design.treatments:
+        heads, grown = set[str](), {label}
+        while heads != grown:
+            heads, tails = grown, {then for first, then in pairs if first in grown}
+            grown = heads | {first for first, then in pairs if then in tails}
+        inside = heads.isdisjoint(lasts | tails) and tails.isdisjoint(firsts)
+        if tails and inside and max(map(len, heads | tails)) > 1:
+            raise reading.grid.error(
+                f"{label!r} and {min(then for first, then in pairs if first == label)!r} may be "
+                "pieces of one label. List the labels with --treatments, and part the periods by "
+                "commas or dashes."
             )
 
 

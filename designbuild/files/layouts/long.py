@@ -16,6 +16,9 @@ from designbuild.files.layouts.table import Table
 from designbuild.report.words import listed
 from designbuild.validate import MAX_PERIODS
 
+# The tier of the titles "dose" and "form".
+_DOSE = 2
+
 
 @dataclass
 class _Subject:
@@ -56,12 +59,9 @@ def read_long(table: Table) -> Subjects:
     reading.how.append(
         f"periods in the order {', '.join(order)}" if len(order) <= 12 else "periods in order"
     )
-    subjects = _subjects(
-        table,
-        _keys(table, subject, period, sequence, stratum),
-        order,
-        (period, treatment, sequence),
-    )
+    keys = _keys(table, subject, period, sequence, stratum)
+    _account_for_repeats(table, keys, subject, period)
+    subjects = _subjects(table, keys, order, (period, treatment, sequence))
     periods = max(order.values()) + 1
     rows = _completed(table, subjects, periods)
     return Subjects(rows, _counts(table, subjects), [one.line.number for one in subjects])
@@ -75,11 +75,16 @@ def _note_the_rest(table: Table, treatment: int) -> None:
     labels = table.columns[treatment]
     for column in rest:
         varies = len(set(zip(labels, table.columns[column], strict=True))) > len(set(labels))
-        if varies and titles.tier(table.header[column], "treatment") is not None:
-            table.reading.findings.append(
-                f"{table.name(column)} varies within a treatment, and was left aside. If it tells "
-                "treatments apart, join the two in one column."
+        rank = titles.tier(table.header[column], "treatment")
+        if not varies or rank is None:
+            continue
+        doubt = f"{table.name(column)} varies within a treatment"
+        way_out = "If it tells treatments apart, join the two in one column"
+        if rank >= _DOSE and not table.stated("treatment"):
+            raise table.error(
+                f"{doubt}. {way_out}; if not, say --treatment-column {treatment + 1}."
             )
+        table.reading.findings.append(f"{doubt}, and was left aside. {way_out}.")
 
 
 def _required(table: Table, role: str, column: int | None) -> int:
@@ -145,6 +150,24 @@ def _keys(
                 table.reading.how.append(f"subjects numbered within {table.name(column)}")
                 names = nested
     return names
+
+
+def _account_for_repeats(table: Table, keys: list[str], subject: int, period: int) -> None:
+    """Several rows a period may be several measurements, or subjects who share a number."""
+    periods = table.columns[period]
+    cells = len(set(zip(keys, periods, strict=True)))
+    if cells == len(keys):
+        return
+    table.reading.how.append(f"{len(keys):,} rows for {cells:,} doses")
+    for column, title in enumerate(table.header):
+        if column in table.taken or table.stated("subject") or not titles.says_group(title):
+            continue
+        if len(set(zip(keys, periods, table.columns[column], strict=True))) > cells + 1:
+            raise table.error(
+                f"the same subjects come again for each {table.name(column)}. If they only share "
+                f"their numbers, say --subject-column {column + 1},{subject + 1}; else "
+                f"--subject-column {subject + 1}."
+            )
 
 
 def _subjects(

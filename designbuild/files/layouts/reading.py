@@ -44,6 +44,8 @@ class Reading:
     # Whether odd labels are meant: a second column spells them, or a program gave them.
     confirmed: bool = False
     names_subjects: bool = False
+    # Whether we guessed where one label ends and the next begins.
+    split: bool = False
 
     @property
     def layout(self) -> str | None:

@@ -63,7 +63,7 @@ def split_strings(reading: Reading, lines: Sequence[Line], column: int) -> list[
             for string, text in texts.items()
         }
     else:
-        splitter = _likely_splitter(list(texts.values()))
+        splitter, reading.split = _likely_splitter(list(texts.values())), True
         rows = {s: tuple(part.strip() for part in splitter(text)) for s, text in texts.items()}
     [(periods, _)] = Counter(len(rows[line.cells[column]]) for line in lines).most_common(1)
     for line in lines:

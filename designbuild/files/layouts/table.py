@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from designbuild.errors import InputError
 from designbuild.files.grid import Line
 from designbuild.files.layouts import titles
 from designbuild.files.layouts.reading import NO_COLUMN, Reading
+from designbuild.report.words import listed
 
 _SEARCHED_LINES = 30
 _SAMPLE = 2000
@@ -26,6 +28,7 @@ class Table:
     reading: Reading
     header: list[str]
     body: list[Line]
+    footers: Sequence[Line] = ()
 
     def __post_init__(self) -> None:
         self.taken: set[int] = set()
@@ -62,7 +65,13 @@ class Table:
         return known[wanted.strip().casefold()]
 
     def stated(self, role: str) -> str | None:
-        wanted = self.reading.options.get(f"{role}_column")
+        """The subject column "Rep,Subject" states the stratum too."""
+        options = self.reading.options
+        if role in ("subject", "stratum") and (both := options.get("subject_column")):
+            within, comma, subject = str(both).partition(",")
+            if comma and both.strip().casefold() not in map(str.casefold, self.header):
+                return subject if role == "subject" else within
+        wanted = options.get(f"{role}_column")
         return None if wanted is None else str(wanted)
 
     def candidates(self, role: str) -> list[int]:
@@ -70,7 +79,11 @@ class Table:
         wanted = self.stated(role)
         if wanted is not None:
             absent = wanted.casefold() == NO_COLUMN
-            return [] if absent else [self.named(wanted, f"--{role}-column")]
+            return (
+                []
+                if absent
+                else [self.named(wanted, f"--{role if role in _STATED else 'subject'}-column")]
+            )
         claimed = {p for r in _STATED if r != role and self.stated(r) for p in self.candidates(r)}
         tiers = {
             place: tier
@@ -85,10 +98,12 @@ class Table:
         for rival in found[1:]:
             one, other = self.columns[found[0]], self.columns[rival]
             alike = len(set(zip(one, other, strict=True))) == len(set(one)) == len(set(other))
-            if role in _STATED and not (one == other if role == "count" else alike):
+            # Under one title twice, other cells mean a second list beside the first.
+            beside = one != other and self.header[found[0]] == self.header[rival]
+            if role in _STATED and (role == "count" or beside or not alike):
                 raise self.error(
                     f"both {self.name(found[0])} and {self.name(rival)} could be the {role} "
-                    f"column. Choose with --{role}-column."
+                    f"column. Choose with --{role}-column, or merge them."
                 )
         self.taken.update(found)
         return found[0] if found else None
@@ -126,14 +141,16 @@ def find_table(reading: Reading) -> Table:
         and _is_footer(body[-1], body[:-1][-_SAMPLE:])
     ):
         skipped.append(body.pop())
-    if not body:
+    if not body or (stated is None and len(lines) == 1 and titles.are_telling(lines[0].cells)):
         raise reading.grid.error("there is a header, but no rows under it.")
     if skipped:
         numbers = ", ".join(str(line.number) for line in sorted(skipped)[:10])
         reading.how.append(f"took {reading.grid.unit} {numbers} for a title or footer")
+    if lost := reading.grid.commented_out:
+        reading.how.append(f"left out {reading.grid.unit} {listed(lost)} as a comment")
     if at is not None:
         reading.how.append(f"header in {reading.grid.unit} {lines[at].number}")
-    return Table(reading, _fitted(header, body, reading), body)
+    return Table(reading, _fitted(header, body, reading), body, skipped[start:])
 
 
 def _titled_header(reading: Reading, lines: list[Line], uses: Counter[str]) -> int | None:
@@ -241,10 +258,10 @@ def _is_footer(line: Line, above: list[Line]) -> bool:
     cells = [cell for cell in line.cells if cell]
     if any(cells[0] in other.cells for other in above):
         return False
-    if _FOOTER.match(cells[0]):
-        return True
     if any(titles.shape(cells[0]) == titles.shape(other.cells[0]) for other in above[-3:]):
         return False
+    if _FOOTER.match(cells[0]):
+        return not _holds_treatments(line, above)
     known = {cell for other in above for cell in other.cells}
     prose = " ".join(cells)
     # A string of long labels is made of the same words as the rows above.
@@ -258,6 +275,18 @@ def _is_footer(line: Line, above: list[Line]) -> bool:
         and not any(cell in known for cell in cells[1:] if not cell.isdecimal())
         and (len(cells) == 1 or len(line.cells) != len(above[-1].cells))
     )
+
+
+def _holds_treatments(line: Line, above: list[Line]) -> bool:
+    """Whether a cell is a label or sequence like those above it, as after the initials END."""
+    if len(line.cells) not in (len(other.cells) for other in above):
+        return False
+    for place, cell in enumerate(line.cells[1:40], start=1):
+        column = {other.cells[place] for other in above if len(other.cells) > place}
+        alike = len(cell) in map(len, column) and set(cell) <= set("".join(column))
+        if alike and any(map(str.isalpha, cell)):
+            return True
+    return False
 
 
 def _fitted(header: list[str], body: list[Line], reading: Reading) -> list[str]:

@@ -28,6 +28,9 @@ _TIERS = {role: [set(tier.split()) for tier in words.split("|")] for role, words
 _PERIOD_STEMS = set.union(*_TIERS["period"], *_TIERS["treatment"], {"pos", "trial", "test"})
 # Stems that as often number something else, such as products or the columns of a data frame.
 _WEAK_STEMS = {"", "p", "t", "v", "x", "c", "d", "w", "col", "column", "var"}
+_GROUP_WORDS = "rep replicate replication block group study trial experiment run batch panel arm"
+_COUNT_WORDS = "n subjects patients participants animals people"
+_COUNT_TITLES = ("samplesize", "groupsize", "size", "total", "planned")
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii"
 _NUMBER_WORDS = {
@@ -80,6 +83,25 @@ def tier(title: str, role: str) -> float | None:
 
 def has_role(title: str) -> bool:
     return any(tier(title, role) is not None for role in _TIERS)
+
+
+def says_group(title: str) -> bool:
+    """Whether subjects might be numbered anew for each value under this title."""
+    return tier(title, "stratum") is not None or _has_any(title, _GROUP_WORDS)
+
+
+def says_count(title: str) -> bool:
+    return _has_any(title, _COUNT_WORDS) or "".join(_words(title)) in _COUNT_TITLES
+
+
+def says_subjects(title: str) -> bool:
+    return any(tier(word.removesuffix("s"), "subject") is not None for word in _words(title))
+
+
+def _has_any(title: str, words: str) -> bool:
+    return any(
+        word in words.split() or _SUFFIX.sub("", word) in words.split() for word in _words(title)
+    )
 
 
 def are_telling(header: list[str]) -> bool:

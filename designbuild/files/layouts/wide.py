@@ -1,12 +1,16 @@
 """A row for each subject or sequence, with a column for each period or one string for them all."""
 
-import re
 from collections import Counter, defaultdict
 
 from designbuild.design import Row
 from designbuild.files.layouts import titles
 from designbuild.files.layouts.agreement import require_agreement
-from designbuild.files.layouts.counts import COUNT, whole_counts
+from designbuild.files.layouts.counts import (
+    COUNT,
+    refuse_counts_in_cells,
+    refuse_lists_of_subjects,
+    whole_counts,
+)
 from designbuild.files.layouts.reading import Subjects
 from designbuild.files.layouts.strings import spelling, split_strings
 from designbuild.files.layouts.table import Table
@@ -23,7 +27,7 @@ def read_wide(table: Table) -> Subjects:
     table.taken.update(periods)
     subject, count, sequence = (table.take(role) for role in ("subject", "count", "sequence"))
     stratum, period = table.take("stratum"), None
-    _refuse_counts_in_cells(table)
+    refuse_counts_in_cells(table)
     if not periods and sequence is None and len(table.candidates("treatment")) == 1:
         sequence = table.take("treatment")
     free = [c for c in range(table.width) if c not in table.taken and any(table.columns[c])]
@@ -46,7 +50,10 @@ def read_wide(table: Table) -> Subjects:
         strings = free[0] if len(free) == 1 else None
         periods = [] if len(free) == 1 else _untitled_periods(table, free)
     used = {subject, count, sequence, strings, period, *periods}
-    _account_for_the_rest(table, used, periods, doubtful=subject is None and count is None)
+    _account_for_the_rest(table, used, periods, subject is not None, count is not None)
+    if count is None:
+        titled = [c for c, title in enumerate(table.header) if titles.says_subjects(title)]
+        refuse_lists_of_subjects(table, titled + ([] if subject is None else [subject]))
     if strings is None:
         rows = _rows(table, periods)
         reading.how.append(f"periods from {table.name(periods[0])} to {table.name(periods[-1])}")
@@ -63,15 +70,6 @@ def read_wide(table: Table) -> Subjects:
         reading.how.append(f"subjects named in {table.name(subject)}")
         counts = _once_each(table, subject, stratum, rows, counts, repeats=period is not None)
     return Subjects(rows, counts, [line.number for line in table.body])
-
-
-def _refuse_counts_in_cells(table: Table) -> None:
-    line = table.body[0]
-    if table.stated("count") is None and re.search(r"(?i)\bn ?= ?\d", " ".join(line.cells[:100])):
-        raise table.reading.grid.error(
-            "has a count inside a cell. Put the counts in a column of their own, titled count.",
-            line,
-        )
 
 
 def _titled_periods(table: Table) -> list[int]:
@@ -164,9 +162,7 @@ def _untitled_periods(table: Table, free: list[int]) -> list[int]:
     periods = [c for c in free if len(columns[c]) > 1 or spelling(list(columns[c]))]
     if len(periods) < 2:
         raise table.error(f"found no columns for the periods. {_HINT}")
-    if table.header and all(
-        titles.tier(table.header[c].split(" ")[0], "treatment") is not None for c in periods
-    ):
+    if table.header and _head_treatments(table, periods):
         raise table.error(
             f"{table.name(periods[0])} and the columns after it seem to be treatments, with their "
             "positions in the cells. Write a column for each period instead; if they are periods, "
@@ -185,10 +181,20 @@ def _untitled_periods(table: Table, free: list[int]) -> list[int]:
     return periods
 
 
+def _head_treatments(table: Table, columns: list[int]) -> bool:
+    """Titles like "Sample A", or any without numbers over rows that are orders of 1, 2, 3…"""
+    heads = [table.header[column] for column in columns]
+    if all(titles.tier(head.split(" ")[0], "treatment") is not None for head in heads):
+        return True
+    places = {str(place + 1) for place in range(len(columns))}
+    rows = zip(*(table.columns[column] for column in columns), strict=True)
+    return not any(map(titles.numbered, heads)) and all(set(row) == places for row in rows)
+
+
 def _account_for_the_rest(
-    table: Table, used: set[int | None], periods: list[int], doubtful: bool
+    table: Table, used: set[int | None], periods: list[int], named: bool, counted: bool
 ) -> None:
-    """A column of treatments may be a period; with no subject column, numbers may be counts."""
+    """A column of treatments may be a period; numbers may be counts, if no subject is named."""
     labels = {cell for column in periods for cell in table.columns[column]}
     rest = [c for c in range(table.width) if c not in used and spelling(table.columns[c][:50])]
     for column in rest:
@@ -199,7 +205,8 @@ def _account_for_the_rest(
             raise table.error(
                 f"{table.name(column)} holds treatments, so it may be a period. {_HINT}"
             )
-        if not doubtful or table.stated("count") or titles.has_role(title):
+        doubtful = titles.says_count(title) or not (named or titles.has_role(title))
+        if counted or table.stated("count") or not doubtful:
             continue
         if all(map(COUNT.fullmatch, cells)) and not (column == 0 and titles.counts_up(cells)):
             raise table.error(
