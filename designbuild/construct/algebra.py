@@ -36,7 +36,7 @@ def williams(t: int) -> Ints:
 
 
 def brick_sizes(t: int) -> tuple[int, ...]:
-    group = _doubly_transitive(t)
+    group = doubly_transitive(t)
     return (len(williams(t)), *([group.order] if group else []))
 
 
@@ -79,7 +79,7 @@ def _williams_cut_to(problem: Problem, n: int, rng: np.random.Generator) -> Draf
     return Draft.of(table[:n])
 
 
-def _doubly_transitive(t: int) -> Group | None:
+def doubly_transitive(t: int) -> Group | None:
     large = (group for group in reversed(portfolio(t)) if group.order >= t * (t - 1))
     return next((group for group in large if group.doubly_transitive), None)
 
@@ -93,7 +93,7 @@ def _bricks(problem: Problem, class_index: int) -> list[Brick]:
         draft = Draft.of(williams(t)[:, block])
         if is_pseudo_symmetric(draft.table, t, problem.covariance):
             bricks.append(Brick(draft, _williams_name(block, t)))
-    group = _doubly_transitive(t)
+    group = doubly_transitive(t)
     if group is not None:
         name = f"type I orthogonal arrays over GF({t})" if field(t) else f"orbits of {group.name}"
         bricks.append(Brick(Draft.of(group.orbit(blocks[0])), name))

@@ -9,7 +9,7 @@ from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft, relabelled, rounded
 from designbuild.construct.exchange import Ledger, evaluation_work
 from designbuild.construct.groups import Group, portfolio, trivial_group
-from designbuild.construct.incumbents import Incumbents
+from designbuild.construct.incumbents import TIE, Incumbents
 from designbuild.construct.moves import Moves, tail_swaps
 from designbuild.construct.orbit_search import PLAIN_SEARCH, search_method, then_exchanged
 from designbuild.core.blocks import allowed
@@ -22,7 +22,7 @@ from designbuild.problem import Problem
 _STEP_WORK = 2.5e-3
 _PATIENCE = 12
 _MOST_ROWS = 40
-_LARGEST_GROUP = 200
+LARGEST_GROUP = 200
 _GROUP_SHARE = 0.3
 _DRAWS = 200
 
@@ -68,10 +68,19 @@ class OpenSearch:
             result = self.found.offer(self._exchange(draft, self._plain, budget), method)
             best = result if result.score >= best.score else best
 
+    def complete(self, rest: Draft | None, group: Group, budget: Budget) -> None:
+        """Add orbits of a doubly transitive group to `rest`, which keeps it pseudo symmetric."""
+        found, method = self.found, search_method(group) + ", beside a smaller design" * bool(rest)
+        size = (self.n - (rest.n if rest else 0)) // group.order
+        while not budget.over and found.symmetric_value < found.ceiling * (1 - TIE):
+            found.report(method)
+            orbits = self._exchange(self._drawn(size), group, budget, rest).developed(group)
+            found.offer(orbits + rest if rest else orbits, method)
+
     def _groups(self) -> list[Group]:
         if not is_tight(self.problem):
             return []
-        small = (g for g in portfolio(self.problem.t) if g.order <= min(self.n, _LARGEST_GROUP))
+        small = (g for g in portfolio(self.problem.t) if g.order <= min(self.n, LARGEST_GROUP))
         return sorted(small, key=lambda g: abs(round(self.n / g.order) * g.order - self.n))[:6]
 
     def _drawn(self, size: int) -> Draft:
@@ -101,10 +110,13 @@ class OpenSearch:
             return Draft.of(table) + self._drawn(size - draft.n)
         return Draft.of(self.rng.permutation(table)[:size])
 
-    def _exchange(self, start: Draft, group: Group, budget: Budget) -> Draft:
+    def _exchange(
+        self, start: Draft, group: Group, budget: Budget, rest: Draft | None = None
+    ) -> Draft:
         """A tabu walk over a window of the base sequences, scoring each move on the criterion."""
         rows = self.rng.permutation(start.table)[:_MOST_ROWS].astype(np.int64)
-        fixed, ledger = start - Draft.of(rows), Ledger(self.problem, start.developed(group))
+        fixed, whole = start - Draft.of(rows), start.developed(group)
+        ledger = Ledger(self.problem, whole if rest is None else whole + rest)
         cells = group.order * self.problem.periods * self._width
         each = (
             evaluation_work(self.problem)

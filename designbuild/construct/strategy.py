@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -14,13 +15,13 @@ from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.draft import Draft
 from designbuild.construct.groups import portfolio, trivial_group
 from designbuild.construct.incumbents import TIE, Candidate, Incumbents
-from designbuild.construct.open_search import OpenSearch
+from designbuild.construct.open_search import LARGEST_GROUP, OpenSearch
 from designbuild.construct.rounding import can_reach_bound
 from designbuild.construct.search import search
 from designbuild.construct.symmetric_search import SymmetricSearch, solver_method
 from designbuild.construct.theorem4 import theorem4_kernels
 from designbuild.core.approximate import classical
-from designbuild.core.bounds import bound_of, equivalent
+from designbuild.core.bounds import bound_of, equivalent, is_tight
 from designbuild.core.exhaustion import exhaust
 from designbuild.core.existence import fewest_subjects, require_estimable_size
 from designbuild.errors import InputError, NoDesignError
@@ -35,6 +36,7 @@ _SYMMETRY_WORK = {"require": 3.0, "prefer": 1.5, "ignore": 0.5}
 _FIRST_LOOK_WORK = 0.25
 _THEOREM4_WORK = 0.5
 _OPEN_WORK = 2.0
+_UNION_WORK = 0.15
 _STAND_IN_EFFORT = 0.2
 _NEAREST_TRIED = 6
 _NEAREST_EFFORT = 0.1
@@ -204,6 +206,25 @@ class _Run:
             starts.append((self.found.best.draft, self.found.best.method))
         budget = self._budget(effort * _OPEN_WORK * self._size_factor())
         OpenSearch(self.found, self.rng).run(starts, budget)
+        if symmetry == "require":
+            self._open_unions(effort)
+
+    def _open_unions(self, effort: float) -> None:
+        """Where whole orbits do not make up n, a small pseudo symmetric design gives the rest."""
+        group = algebra.doubly_transitive(self.problem.t)
+        if group is None or group.order > LARGEST_GROUP or not is_tight(self.problem):
+            return
+        rests: list[Draft | None] = [] if self.n % group.order else [None]
+        sizes = () if rests else range(self.n % group.order, self.n, group.order)[:2]
+        for size, stand_in in product(sizes, _stand_ins(self.problem)):
+            with suppress(NoDesignError):
+                built = construct(
+                    stand_in, size, "require", effort * _NEAREST_EFFORT, self.deadline
+                )
+                rests.append(built.draft)
+        for rest in rests:
+            budget = self._budget(effort * _UNION_WORK * self._size_factor())
+            OpenSearch(self.found, self.rng).complete(rest, group, budget)
 
     def _budget(self, work: float) -> Budget:
         return Budget(work, self.deadline)

@@ -79,3 +79,13 @@ def test_a_search_that_gives_up_does_not_say_impossible():
     with pytest.raises(designbuild.NoDesignError, match="Undecided") as raised:
         designbuild.make(15, treatments=15, symmetry="require", effort=0.01)
     assert not raised.value.proved and raised.value.nearest == (30,)
+
+
+@pytest.mark.parametrize(("model", "periods"), [("second-order", 4), ("decay", 5)])
+def test_a_required_symmetric_design_is_no_worse_than_a_union_of_smaller_ones(model, periods):
+    size = {"treatments": 4, "periods": periods, "symmetry": "require", "effort": 0.1}
+    parts = [designbuild.make(24, model=model, **size), designbuild.make(4, model="none", **size)]
+    union = designbuild.check([*parts[0].design, *parts[1].design], model=model)
+    made = designbuild.make(28, model=model, **size)
+    assert union.pseudo_symmetric and made.pseudo_symmetric
+    assert made.value >= 0.99 * union.value
