@@ -26,8 +26,7 @@ from designbuild.trial.stream import checked_seed
 
 _HOW_TO_KEEP = (
     "To keep a list, give the .xlsx or .json that records it, and no other list options; or give "
-    "its CSV or key with the first --seed, its options and each earlier --replace. A list that "
-    "designbuild did not make cannot be kept."
+    "its CSV or key with the first --seed, its options and each earlier --replace."
 )
 
 
@@ -160,15 +159,16 @@ def allocate(
         seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
     allocation = randomise(design, checked_seed(seed), plan)
     listed = loaded.listed
-    if listed is not None and (not listed or allocation.entries[: len(listed)] != tuple(listed)):
-        # The file's list may be in use.
+    if plan.replace and listed is not None and not listed:
+        raise InputError(f"--replace needs a list that designbuild made. {_HOW_TO_KEEP}")
+    if listed and allocation.entries[: len(listed)] != tuple(listed):
         if plan.replace:
             raise InputError(
                 "That seed and those options do not give the list in the file, so a replacement "
                 f"would change other subjects. {_HOW_TO_KEEP}"
             )
-        keep = "; --keep-list keeps that" * bool(recorded)
-        notes.append(f"This is a new list, not the one in the file{keep}.")
+        keep = "--keep-list keeps that" if recorded else "only its own seed and options give that"
+        notes.append(f"This is a new list, not the one in the file; {keep}.")
     problem = _estimable_problem(loaded, options.get("model") is not None, notes)
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None

@@ -31,7 +31,8 @@ class SourceOptions(ProblemOptions, ReadOptions, total=False):
 class Loaded:
     """`own` is the record under the problem that came with the design.
 
-    `listed` is the source's own list, if it names subjects; it is empty unless we wrote it.
+    `listed` is the source's own list: empty for a user's file, which may be a list in use, and None
+    for a bare design.
     """
 
     record: Record
@@ -62,7 +63,8 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
             own, contradictions = audited(found)
             design = own.design
         else:
-            design, findings, listed = found.design, found.findings, found.entries
+            design, findings = found.design, found.findings
+            listed = found.entries if _is_file(source) else None
     if labels is not None and labels != design.treatments:
         design = Design(labels, design.rows)
     for name, given, actual in (
@@ -100,13 +102,17 @@ def _stated_treatments(treatments: Any) -> tuple[tuple[str, ...] | None, int | N
     return None if is_count else labels, len(labels)
 
 
+def _is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) or hasattr(source, "read")
+
+
 def _read(
     source: Any, options: Mapping[str, Any], labels: tuple[str, ...] | None, periods: int | None
 ) -> Read | Stored:
     reading = cast(
         ReadOptions, {k: v for k, v in options.items() if k in ReadOptions.__annotations__}
     )
-    if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
+    if _is_file(source):
         return read_design(load(source), reading, labels, periods)
     return read_rows(source.tolist() if hasattr(source, "tolist") else source, labels, periods)
 

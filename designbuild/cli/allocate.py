@@ -98,6 +98,16 @@ def allocate(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any)
             "A short seed can be found by trial from the kit codes, which would unblind the "
             "trial. Leave out --seed to draw a safe one."
         )
+    if request["replace"]:
+        records = [name for name in outputs if name.lower().endswith((".xlsx", ".json"))]
+        advice = (
+            f"Make the next replacement from {records[0]}"
+            if records
+            else "No .xlsx or .json list records this replacement. Write one with -o, and go on from it"
+        )
+        warnings.append(
+            f"{advice}: {file} would give the number {lists.entries[-1].subject} again."
+        )
     if as_json:
         show_json(lists.to_dict())
         for warning in warnings:

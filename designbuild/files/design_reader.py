@@ -39,8 +39,8 @@ class Read:
     design: Design
     how: str
     findings: list[str]
-    # The list, if the file names subjects: the rows of one of our own, and empty for any other.
-    entries: list[Entry] | None
+    # The rows, if this is one of our own lists.
+    entries: list[Entry]
 
 
 def read_design(
@@ -77,8 +77,6 @@ def _read(reading: Reading) -> Read:
         if ours:
             raise VerificationError(f"This list has been edited. {error}") from None
         raise
-    if entries is None and reading.names_subjects:
-        entries = []
     if ours:
         reading.findings += own_csv.flaws(grid)
     return Read(design, "; ".join([grid.how, *reading.how]), reading.findings, entries)

@@ -10,11 +10,12 @@ from designbuild.report.words import listed
 from designbuild.trial.allocation import DETAILS, Entry
 from designbuild.validate import MAX_PERIODS
 
+_WIDE = ["subject", "sequence", "period_1"]
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
 
 
 def _is_wide(grid: Grid) -> bool:
-    return bool(grid.lines) and grid.lines[0].cells[:3] == ["subject", "sequence", "period_1"]
+    return bool(grid.lines) and grid.lines[0].cells[:3] == _WIDE
 
 
 def _is_long(grid: Grid) -> bool:
@@ -27,15 +28,15 @@ def is_our_csv(grid: Grid) -> bool:
     return (_is_wide(grid) or _is_long(grid)) and not all(map(str.isalnum, names))
 
 
-def entries_in(grid: Grid) -> list[Entry] | None:
+def entries_in(grid: Grid) -> list[Entry]:
     """The rows of a wide list, a long one or a key. Each is a list, even without its seed."""
-    header = [title.casefold() for title in grid.lines[0].cells] if grid.lines else []
-    if _is_wide(grid):
+    header = [title.casefold().replace(" ", "_") for line in grid.lines[:1] for title in line.cells]
+    if header[:3] == _WIDE:
         doses = [title for title in header if title.startswith("period_")]
     elif _is_long(grid) or tuple(header[: len(KEY_HEADER)]) == KEY_HEADER:
         doses = ["treatment"]
     else:
-        return None
+        return []
     entries: dict[str, Entry] = {}
     for line in grid.lines[1:]:
         cells = dict.fromkeys((*header, *DETAILS), "") | dict(zip(header, line.cells, strict=False))

@@ -32,8 +32,9 @@ def sdtm_output(record: Record, path: FilePath, study_id: str | None) -> Output:
 
 def _rows(record: Record, study_id: str) -> Iterator[list[object]]:
     yield [*_HEADER.split()]
-    elements = _element_codes(record.problem.treatments)
-    arms = {row: "-".join(elements[label] for label in row) for row in record.sequences}
+    # Sorted, so that a design has the same codes from whichever file it is read.
+    elements = _element_codes(sorted(record.problem.treatments))
+    arms = {row: "-".join(elements[label] for label in row) for row in sorted(record.sequences)}
     if max(map(len, arms.values())) > _LONGEST_ARMCD:
         arms = {row: f"SEQ{number}" for number, row in enumerate(arms, start=1)}
     for row, code in arms.items():
@@ -43,7 +44,7 @@ def _rows(record: Record, study_id: str) -> Iterator[list[object]]:
             yield [study_id, "TA", code, name, order, *element, branch, "", epoch]
 
 
-def _element_codes(labels: tuple[str, ...]) -> dict[str, str]:
+def _element_codes(labels: list[str]) -> dict[str, str]:
     """From the labels if that gives each a short code of its own; else numbered."""
     codes = [re.sub("[^A-Z0-9]", "", label.upper()) for label in labels]
     every = [*codes, _SCREENING[0], _WASHOUT[0], _FOLLOW_UP[0]]

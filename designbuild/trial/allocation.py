@@ -53,15 +53,22 @@ class Allocation:
         """A unique code for each entry and period, which says nothing of the treatment."""
         # Another list gets other codes, so that a stale key fits no kit.
         planned = checksum(entry for entry in self.entries if not entry.role)
-        stream, used = Stream(self.seed, f"kits/{planned}"), set[int]()
+        common, used = Stream(self.seed, f"kits/{planned}"), set[int]()
 
-        def fresh() -> str:
+        def fresh(stream: Stream) -> str:
             while (code := stream.below(_KIT_CODES)) in used:
                 pass
             used.add(code)
             return f"K{code:08}"
 
-        return [[fresh() for _ in entry.sequence] for entry in self.entries]
+        def codes(entry: Entry) -> list[str]:
+            # Two lists can share their planned rows, and give one spare's number other sequences.
+            stream = (
+                Stream(self.seed, f"kits/{planned}/{checksum([entry])}") if entry.role else common
+            )
+            return [fresh(stream) for _ in entry.sequence]
+
+        return list(map(codes, self.entries))
 
 
 def checksum(entries: Iterable[Entry]) -> str:

@@ -110,16 +110,38 @@ def test_a_replacement_from_a_file_without_a_seed_must_repeat_the_list(cli, desi
     assert "This is a new list" in cli(f"allocate {name}").text
 
 
-def test_a_replacement_never_randomises_named_subjects_anew(cli):
+def test_a_replacement_never_randomises_a_list_anew(cli):
     cli("make --n 12 --seed 11 -o made.xlsx -o made.csv")
-    Path("mine.csv").write_text("Subject,Sequence\n1,AB\n2,BA\n3,BA\n4,AB\n")
-    for name in ("made.xlsx", "made.csv", "mine.csv"):
+    rows = Path("made.csv").read_text().split("\n", 1)[1]
+    for name, first in (("sheet.csv", "Subject"), ("mine.csv", "Allocation number")):
+        Path(name).write_text(f"{first},Sequence,Period 1,Period 2,Period 3\n{rows}")
+    for name in ("made.xlsx", "made.csv", "sheet.csv", "mine.csv"):
         ran = cli(f"allocate {name} --replace 3 --seed 12 -o next.csv")
-        assert ran.code == 2 and "would change other subjects" in ran.err
-    assert not Path("next.csv").exists()
-    again = cli("allocate mine.csv --json").json
-    assert "subjects named in 'Subject'" in again["reading"]
-    assert "This is a new list, not the one in the file." in again["warnings"]
+        assert ran.code == 2 and "To keep a list" in ran.err
+    assert cli("allocate sheet.csv --replace 3 --seed 11 -o next.csv").code == 0
+    assert sequences(table("next.csv")[:-1]) == sequences(table("made.csv"))
+
+
+def test_the_json_says_how_the_file_was_read_and_what_to_beware_of(cli, design):
+    found = cli("allocate design.json --json").json
+    assert "designbuild JSON" in found["reading"]
+    assert any("This is a new list" in warning for warning in found["warnings"])
+
+
+def test_replacements_from_one_old_file_share_no_kit(cli, design):
+    first = cli("allocate design.json --replace 1 --blinded b1.csv --key k1.csv -o next.json")
+    second = cli("allocate design.json --replace 2 --blinded b2.csv --key k2.csv")
+    one, other = ([row["kit"] for row in table(name)] for name in ("b1.csv", "b2.csv"))
+    assert one[:108] == other[:108] and not set(one[108:]) & set(other[108:])
+    assert "next replacement from next.json" in first.text
+    assert "No .xlsx or .json list records" in second.text and "number 37 again" in second.text
+
+
+def test_sdtm_codes_are_the_same_from_every_file_of_a_list(cli):
+    cli("make --n 6 -o d.json -o d.csv -t", "Placebo tablet,Low dose tablet,High dose tablet")
+    for ending in ("json", "csv"):
+        cli(f"allocate d.{ending} --sdtm from_{ending}.csv --study-id X")
+    assert table("from_json.csv") == table("from_csv.csv")
 
 
 def test_another_list_from_the_same_seed_has_other_kits(cli, design):
@@ -216,7 +238,7 @@ def test_sdtm_trial_arms(cli, labels):
         ",".join(row["EPOCH"] for row in rows[:7])
         == "SCREENING,TREATMENT 1,WASHOUT 1,TREATMENT 2,WASHOUT 2,TREATMENT 3,FOLLOW-UP"
     )
-    assert [row["ELEMENT"] for row in rows[1:7:2]] == labels.split(",")
+    assert [row["ELEMENT"] for row in rows[1:7:2]] == sorted(labels.split(","))
     assert len({row["ETCD"] for row in rows}) == len({row["ELEMENT"] for row in rows}) == 6
     for row in rows:
         assert len(row["ARMCD"]) <= 20 and len(row["ETCD"]) <= 8

@@ -85,16 +85,18 @@ def checksum(listed):
 
 
 def kits(listed, seed):
-    stream, used = Stream(seed, "kits/" + checksum([row for row in listed if not row[4]])), set()
+    purpose, used = "kits/" + checksum([row for row in listed if not row[4]]), set()
+    shared = Stream(seed, purpose)
+    streams = [Stream(seed, f"{purpose}/{checksum([row])}") if row[4] else shared for row in listed]
 
-    def code():
+    def code(stream):
         number = stream.below(10**8)
         while number in used:
             number = stream.below(10**8)
         used.add(number)
         return f"K{number:08d}"
 
-    return [[code() for _ in row[1]] for row in listed]
+    return [[code(stream) for _ in row[1]] for row, stream in zip(listed, streams, strict=True)]
 
 
 def cells(rows):

@@ -49,7 +49,6 @@ def read_long(table: Table) -> Subjects:
     subject, period, treatment = (
         _required(table, r, roles[r]) for r in ("subject", "period", "treatment")
     )
-    reading.names_subjects = True
     sequence, stratum = roles["sequence"], table.take("stratum")
     reading.how.append(
         ", ".join(f"{r}s from {table.name(c)}" for r, c in roles.items() if c is not None)

@@ -43,7 +43,6 @@ class Reading:
     findings: list[str] = field(default_factory=list)
     # Whether odd labels are meant: a second column spells them, or a program gave them.
     confirmed: bool = False
-    names_subjects: bool = False
     # Whether we guessed where one label ends and the next begins.
     split: bool = False
 

@@ -66,7 +66,6 @@ def read_wide(table: Table) -> Subjects:
     counts = _counts(table, count)
     if subject is not None:
         _refuse_counts_as_ids(table, subject, rows, counted=count is not None)
-        reading.names_subjects = True
         reading.how.append(f"subjects named in {table.name(subject)}")
         counts = _once_each(table, subject, stratum, rows, counts, repeats=period is not None)
     return Subjects(rows, counts, [line.number for line in table.body])
