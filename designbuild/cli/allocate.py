@@ -103,7 +103,7 @@ def allocate(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any)
         advice = (
             f"Make the next replacement from {records[0]}"
             if records
-            else "No .xlsx or .json list records this replacement. Write one with -o, and go on from it"
+            else "No .xlsx or .json list records this replacement. Write one with -o for the next"
         )
         warnings.append(
             f"{advice}: {file} would give the number {lists.entries[-1].subject} again."

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from designbuild.files.grid import Grid
+from designbuild.files.grid import Grid, Line
 from designbuild.report import words
 from designbuild.report.record import Record
 from designbuild.verify.matrices import completely_symmetric
@@ -74,32 +74,35 @@ def tables(record: Record) -> Iterator[Table]:
 
 def false_rows(sheet: Grid, record: Record, tolerance: float) -> Iterator[str]:
     """Users may delete tables and add notes; only a figure that is there can be false."""
-    due = {table.title: table for table in tables(record)}
-    found: dict[tuple[str, str], list[str]] = {}
-    title = ""
-    for _, (first, *cells) in sheet.lines:
-        if first in due and not cells:
-            title = first
-        elif title and not _is_header(due[title], first, cells):
-            found.setdefault((title, first), cells)
-    for table in due.values():
+    for table in tables(record):
         sizes = (abs(x) for row in table.rows for x in row if isinstance(x, float))
         slack = _NOISE + tolerance * max(filter(math.isfinite, sizes), default=0)
-        for name, row in zip(table.names, table.rows, strict=True):
-            pairs = zip(found.get((table.title, str(name)), ()), row, strict=False)
+        due = dict(zip(map(str, table.names), table.rows, strict=True))
+        for name, *cells in _rows_under(table, sheet.lines):
+            if name not in due:
+                break
+            pairs = zip(cells, due[name], strict=True)
             if not all(_shows(cell, actual, slack) for cell, actual in pairs if cell):
                 yield f"On the sheet Verification, row {name} of {table.title!r} is false."
 
 
-def _is_header(table: Table, first: str, cells: list[str]) -> bool:
-    return [first, *cells][: len(table.header)] == table.header
+def _rows_under(table: Table, lines: list[Line]) -> list[list[str]]:
+    """What follows the table's title and header, in the header's columns wherever they now are."""
+    for number, (_, cells) in enumerate(lines):
+        places = [place for place, cell in enumerate(cells) if cell][: len(table.header)]
+        titled = any(table.title in above.cells for above in lines[max(number - 2, 0) : number])
+        if titled and [cells[place] for place in places] == table.header:
+            below = lines[number + 1 :][: len(table.rows)]
+            return [["".join(line.cells[k : k + 1]) for k in places] for line in below]
+    return []
 
 
 def _shows(cell: str, actual: float | str, slack: float) -> bool:
     try:
         if isinstance(actual, str):
-            near = abs(float(cell.rstrip("%")) - float(actual.rstrip("%"))) < _PERCENT_STEP
-            return near and (cell != "100%" or actual == "100%")
+            shown = float(cell[:-1]) if cell.endswith("%") else 100 * float(cell)
+            near = abs(shown - float(actual[:-1])) < _PERCENT_STEP
+            return near and (shown < 100 or actual == "100%")
         return abs(float(cell) - actual) <= slack
     except ValueError:
         return not isinstance(actual, str) and not math.isfinite(actual)

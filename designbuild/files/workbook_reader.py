@@ -89,7 +89,7 @@ class WorkbookReader:
 def _shown(cell: Any) -> str:
     value = cell.value
     if type(value) in (int, float):
-        if cell.number_format.endswith("%"):
+        if cell.number_format.endswith("0%"):
             return f"{100 * value:.12g}%"
         if not cell.number_format.strip("0") and _text(value).isdecimal():
             return _text(value).zfill(len(cell.number_format))

@@ -57,6 +57,12 @@ def swap_two_subjects(book):
         one.value, another.value = another.value, one.value
 
 
+def edit_a_figure_beside_a_note(book):
+    sheet = book["Verification"]
+    sheet["C14"], sheet["G10"] = 99, "checked"
+    sheet.insert_cols(1)
+
+
 def edit_behind_a_copy(book):
     for cell in book["Allocation"]["C"]:
         cell.offset(column=5).value = cell.value
@@ -76,6 +82,7 @@ def edit_behind_a_copy(book):
         (lambda b: setattr(b["Allocation"]["B3"], "value", "C-C-C"), "for subject 2"),
         (lambda b: b["Allocation"].delete_rows(5), "claims n = 36"),
         (swap_two_subjects, "checksum"),
+        (edit_a_figure_beside_a_note, "of 'Period balance'"),
         (edit_behind_a_copy, "two columns Period 1 differ"),
         (lambda b: setattr(b["Sequences"]["B2"], "value", 2), "sheet Sequences"),
         (lambda b: setattr(b["Verification"]["B4"], "value", 29.01), "row A of 'Efficiency"),
@@ -103,7 +110,9 @@ def test_notes_added_to_a_workbook_do_no_harm(cli):
     book["Allocation"].insert_rows(1)
     book["Allocation"]["A1"] = "Study 12"
     book["Verification"]["H4"] = "seen"
+    book["Verification"]["D6"] = 1
     book["Verification"].delete_rows(20, 10)
+    book["Verification"].insert_cols(2)
     book.create_sheet("Mine", 0)["A1"] = "notes"
     book.save("own.xlsx")
     assert "so do the checksum and seed" in cli("check own.xlsx").text

@@ -98,6 +98,10 @@ WILLIAMS = {
     "ids like a footer": "id,p1,p2,p3\n" + lines("END-00{i},{0},{1},{2}"),
     "a name like a footer": "Name,Order\n" + lines("x{i}x,{s}").replace("x6x", "Sum Lee"),
     "ids of site and number": "id,sequence\n" + lines("1-{i},{s}"),
+    "kit numbers": "Subject,Kit N°,P1,P2,P3\n" + lines("{i},7{i},{0},{1},{2}"),
+    "long, a dose on the dosing row": "id,period,trt,dose,study day\n"
+    + long_lines("{i},{k},{x},100,1")
+    + long_lines("{i},{k},{x},0,2"),
     "fenced": "```\n" + lines("{0},{1},{2}") + "```",
     "periods in rows, named": across("Period {k}\t{row}", "\t"),
     "periods in rows, corner": "Period,1,2,3,4,5,6\n" + across("{k},{row}"),
@@ -132,6 +136,8 @@ def test_each_form_is_read(form):
         lines("{s}"),
         lines("{i},{0},{1},{2}"),
         "participant,1,2,3\n" + lines("{i},{0},{1},{2}"),
+        "Subject,Period X,Period Y,Period Z\n" + lines("{i},{0},{1},{2}"),
+        "Subject,Monday,Wednesday,Friday\n" + lines("{i},{0},{1},{2}"),
         "taxon,1,2,3\n" + lines("{i},{0},{1},{2}"),
         "sequence,n,site\n" + lines("{s},1,x"),
         WILLIAMS["periods in rows"],
@@ -234,9 +240,10 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         ("No.,P1,P2,P3,Sample size\n" + lines("{i},{0},{1},{2},4"), "could hold the counts"),
         ("ID,Sequence,Planned N\n" + lines("{i},{s},4"), "could hold the counts"),
         ("Sequence,n (site 1),n (site 2)\n" + lines("{s},2,2"), "could be the count column"),
-        ("Subject,Sequence,,Subject,Sequence\n1,ABC,,3,CAB\n2,BCA,,4,CBA", "or merge them"),
+        ("Subject,Sequence,,Subject,Sequence\n1,ABC,,3,CAB\n2,BCA,,4,CBA", "one under the other"),
+        ("Sequence,n\nABC,4\nBCA,4\nCAB,4\nALL,12", "line 5 seems to be the total"),
         ("Subject,A,B,C\n" + numeric(lines("S{i},{0},{1},{2}")), "seem to be treatments"),
-        ("Subject,Low,High\n1,Period 1,Period 2\n2,Period 2,Period 1", "seem to name periods"),
+        ("Subject,Low,High\n1,Period 1,Period 2\n2,Period 2,Period 1", "seem to be treatments"),
         ("id,period,drug,dose\n1,1,X,5\n1,2,X,10\n2,1,P,0\n2,2,X,5", "'dose' varies"),
         ("id,sequence,p1,p2\n" + lines("{i},{s},{0},{1}"), "is in sequence BCA, but gets B, C"),
         ("Sequence,No.\nAB,12\nBA,11", "counts or subject numbers"),
@@ -329,13 +336,21 @@ def test_subjects_that_come_again_in_each_replicate_are_asked_about():
     assert sequences(once) == Counter(ORDERS) and "54 rows for 18 doses" in once.reading
 
 
+def test_the_advice_on_replicates_holds_with_sites_and_merged_cells():
+    rows = "{},{},1,1,A\n,,1,2,B\n,,2,1,B\n,,2,2,A\n"
+    text = "Site,Rep,Cow,Period,Diet\n" + "".join(rows.format(s, r) for s in "NS" for r in "12")
+    with pytest.raises(designbuild.InputError, match="--subject-column 2,3; else"):
+        read(text)
+    assert sequences(read(text, subject_column="2,3")) == {"AB": 4, "BA": 4}
+
+
 def test_a_row_that_is_commented_out_is_named():
     checked = read(WIDE.replace("006", "#6"))
     assert checked.n == 5 and "left out line 7 as a comment" in checked.reading
 
 
 def test_labels_are_read_as_the_sheet_shows_them():
-    book, shown = openpyxl.Workbook(), {"A": (47, "000"), "B": (0.05, "0%"), "C": (7, "General")}
+    book, shown = openpyxl.Workbook(), {"A": (47, "000"), "B": (0.05, "0%"), "C": (7, r"0\%")}
     for number, order in enumerate(ORDERS, start=1):
         for period, letter in enumerate(order, start=1):
             cell = book.active.cell(number, period)

@@ -1,10 +1,10 @@
 """How many subjects share a row: a column that says so, and the other places where people do."""
 
 import re
-from collections.abc import Iterable
 from itertools import pairwise
 
 from designbuild.files.grid import Line
+from designbuild.files.layouts import titles
 from designbuild.files.layouts.table import Table
 from designbuild.validate import MAX_SUBJECTS
 
@@ -48,11 +48,25 @@ def refuse_counts_of_columns(table: Table) -> None:
             raise table.reading.grid.error(f"could hold counts. {_WAY_OUT}", line)
 
 
-def refuse_lists_of_subjects(table: Table, columns: Iterable[int]) -> None:
-    for column in columns if table.stated("count") is None else ():
-        if _list_subjects(table.columns[column]):
+def refuse_counts_among(
+    table: Table, rest: list[int], subject: int | None, all_differ: bool
+) -> None:
+    """For a table without counts. If its sequences `all_differ`, even named rows may be groups."""
+    if table.stated("count") is not None:
+        return
+    for column in rest if subject is None else (subject, *rest):
+        title, cells = table.header[column] if table.header else "", table.columns[column]
+        if (column == subject or titles.says_subjects(title)) and _list_subjects(cells):
             raise table.error(
                 f"{table.name(column)} seems to list several subjects a row. {_WAY_OUT}"
+            )
+        unknown = subject is None and not titles.has_role(title)
+        doubtful = unknown or (titles.says_count(title) and (subject is None or all_differ))
+        numbering = column == subject or (column == 0 and titles.counts_up(cells))
+        if doubtful and not numbering and all(map(COUNT.fullmatch, cells)):
+            raise table.error(
+                f"{table.name(column)} could hold the counts. Say --count-column {column + 1} or "
+                "--count-column none."
             )
 
 

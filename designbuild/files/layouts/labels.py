@@ -9,7 +9,6 @@ from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.files.grid import SHEET_ERRORS
-from designbuild.files.layouts import titles
 from designbuild.files.layouts.reading import Reading, Subjects
 from designbuild.files.workbook_reader import DATE
 
@@ -65,7 +64,7 @@ def design_of(reading: Reading, subjects: Subjects) -> Design:
     uses = Counter(label for row in rows for label in row)
     if not (reading.labels or reading.confirmed):
         _refuse_strays(reading, design, uses, first_line)
-        _refuse_periods_as_labels(reading, design)
+        _refuse_total(reading, subjects)
         if reading.split or grid.how.endswith("spaces"):
             _refuse_pieces(reading, design)
     for label, at in first_line.items():
@@ -97,12 +96,14 @@ def _refuse_strays(
             )
 
 
-def _refuse_periods_as_labels(reading: Reading, design: Design) -> None:
-    parts = map(titles.numbered, design.treatments)
-    if all(part and titles.tier(part.stem, "period") is not None for part in parts):
+def _refuse_total(reading: Reading, subjects: Subjects) -> None:
+    """Such as "ALL,12", which has the look of a sequence."""
+    *counts, last = subjects.counts
+    others = {label for row in subjects.rows[:-1] for label in row}
+    if len(counts) > 1 and last == sum(counts) and not others.issuperset(subjects.rows[-1]):
         raise reading.grid.error(
-            f"its cells, such as {design.treatments[0]!r}, seem to name periods. Put the "
-            "treatments in the cells; if those are their labels, list them with --treatments."
+            f"{reading.grid.unit} {subjects.numbers[-1]} seems to be the total. Remove it; if it "
+            "is a sequence, list the labels with --treatments."
         )
 
 

@@ -49,7 +49,7 @@ def read_long(table: Table) -> Subjects:
     subject, period, treatment = (
         _required(table, r, roles[r]) for r in ("subject", "period", "treatment")
     )
-    sequence, stratum = roles["sequence"], table.take("stratum")
+    sequence, groups = roles["sequence"], table.take_groups()
     reading.how.append(
         ", ".join(f"{r}s from {table.name(c)}" for r, c in roles.items() if c is not None)
     )
@@ -58,7 +58,7 @@ def read_long(table: Table) -> Subjects:
     reading.how.append(
         f"periods in the order {', '.join(order)}" if len(order) <= 12 else "periods in order"
     )
-    keys = _keys(table, subject, period, sequence, stratum)
+    keys = _keys(table, subject, period, sequence, groups)
     _account_for_repeats(table, keys, subject, period)
     subjects = _subjects(table, keys, order, (period, treatment, sequence))
     periods = max(order.values()) + 1
@@ -73,9 +73,17 @@ def _note_the_rest(table: Table, treatment: int) -> None:
         table.reading.how.append(f"left aside {listed(map(table.name, rest))}")
     labels = table.columns[treatment]
     for column in rest:
-        varies = len(set(zip(labels, table.columns[column], strict=True))) > len(set(labels))
         rank = titles.tier(table.header[column], "treatment")
-        if not varies or rank is None:
+        if rank is None:
+            continue
+        # Only the row of the dosing has an amount; those of the samples have none, or 0.
+        pairs = zip(labels, table.columns[column], strict=True)
+        given = {
+            (label, cell)
+            for label, cell in pairs
+            if cell.strip("0.,") and cell.casefold() not in MISSING
+        }
+        if len(given) == len({label for label, _ in given}):
             continue
         doubt = f"{table.name(column)} varies within a treatment"
         way_out = "If it tells treatments apart, join the two in one column"
@@ -127,22 +135,18 @@ def _period_order(table: Table, column: int) -> dict[str, int]:
 
 
 def _keys(
-    table: Table, subject: int, period: int, sequence: int | None, stratum: int | None
+    table: Table, subject: int, period: int, sequence: int | None, groups: list[int]
 ) -> list[str]:
     """A name for each row's subject. Numbers may start again in each site or sequence."""
-    names, previous = [], ""
-    for line, cell in zip(table.body, table.columns[subject], strict=True):
-        # An empty cell continues the one above, as merged cells do.
-        previous = unicodedata.normalize("NFKC", cell) or previous
-        if not previous or previous.casefold() in MISSING:
+    names = [unicodedata.normalize("NFKC", cell) for cell in table.filled_down(subject)]
+    for line, name in zip(table.body, names, strict=True):
+        if not name or name.casefold() in MISSING:
             raise table.reading.grid.error("has no subject.", line)
-        names.append(previous)
-    for column in (stratum, sequence):
-        if column is not None and all(table.columns[column]):
-            nested = [
-                f"{name} of {group}"
-                for name, group in zip(names, table.columns[column], strict=True)
-            ]
+    nests = {column: table.filled_down(column) for column in groups}
+    nests |= {} if sequence is None else {sequence: table.columns[sequence]}
+    for column, within in nests.items():
+        if all(within):
+            nested = [f"{name} of {group}" for name, group in zip(names, within, strict=True)]
             cells = len(set(zip(names, table.columns[period], strict=True)))
             # One mistyped cell makes a new name too, but no new pair of a name and a period.
             if len(set(zip(nested, table.columns[period], strict=True))) > cells + 1:
@@ -158,15 +162,19 @@ def _account_for_repeats(table: Table, keys: list[str], subject: int, period: in
     if cells == len(keys):
         return
     table.reading.how.append(f"{len(keys):,} rows for {cells:,} doses")
-    for column, title in enumerate(table.header):
-        if column in table.taken or table.stated("subject") or not titles.says_group(title):
-            continue
-        if len(set(zip(keys, periods, table.columns[column], strict=True))) > cells + 1:
-            raise table.error(
-                f"the same subjects come again for each {table.name(column)}. If they only share "
-                f"their numbers, say --subject-column {column + 1},{subject + 1}; else "
-                f"--subject-column {subject + 1}."
-            )
+    splitting = [
+        column
+        for column, title in enumerate(table.header)
+        if column not in table.taken and titles.says_group(title)
+        if len(set(zip(keys, periods, table.filled_down(column), strict=True))) > cells + 1
+    ]
+    if splitting and not table.stated("subject"):
+        all_of_them = ",".join(str(column + 1) for column in (*splitting, subject))
+        raise table.error(
+            f"the same subjects come again for each {listed(map(table.name, splitting))}. If they "
+            f"only share their numbers, say --subject-column {all_of_them}; else --subject-column "
+            f"{subject + 1}."
+        )
 
 
 def _subjects(
@@ -216,7 +224,8 @@ def _completed(table: Table, subjects: list[_Subject], periods: int) -> list[Row
         if not one.sequence or one.sequence not in planned:
             raise table.error(
                 f"subject {one.name} lacks period {absent}, and no sequence column tells what was "
-                "planned. Add the rows or such a column, or remove the subject."
+                "planned. Add the rows or such a column, or remove the subject. If NA or the like "
+                "is a treatment, list the labels with --treatments."
             )
         row = rows[one.name] = planned[one.sequence]
         if len(row) != periods or any(row[k] != label for k, label in one.doses.items()):

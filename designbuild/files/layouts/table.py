@@ -65,25 +65,34 @@ class Table:
         return known[wanted.strip().casefold()]
 
     def stated(self, role: str) -> str | None:
-        """The subject column "Rep,Subject" states the stratum too."""
-        options = self.reading.options
-        if role in ("subject", "stratum") and (both := options.get("subject_column")):
-            within, comma, subject = str(both).partition(",")
-            if comma and both.strip().casefold() not in map(str.casefold, self.header):
-                return subject if role == "subject" else within
-        wanted = options.get(f"{role}_column")
-        return None if wanted is None else str(wanted)
+        wanted = self.reading.options.get(f"{role}_column")
+        if wanted is None:
+            return None
+        return self._subject_parts()[-1] if role == "subject" else str(wanted)
+
+    def take_groups(self) -> list[int]:
+        """The columns within which subjects may be numbered: a site, and Rep in "Rep,Cow"."""
+        stated = [self.named(part, "--subject-column") for part in self._subject_parts()[:-1]]
+        self.taken.update(stated)
+        site = self.take("stratum")
+        return stated if site is None else [site, *stated]
+
+    def filled_down(self, column: int) -> list[str]:
+        """An empty cell continues the one above, as merged cells do."""
+        above = ""
+        return [above := cell or above for cell in self.columns[column]]
+
+    def _subject_parts(self) -> list[str]:
+        wanted = str(self.reading.options.get("subject_column") or "")
+        is_title = wanted.strip().casefold() in map(str.casefold, self.header)
+        return [wanted] if is_title else wanted.split(",")
 
     def candidates(self, role: str) -> list[int]:
         """The free columns whose titles tell most for this role, or the one that the user named."""
         wanted = self.stated(role)
         if wanted is not None:
             absent = wanted.casefold() == NO_COLUMN
-            return (
-                []
-                if absent
-                else [self.named(wanted, f"--{role if role in _STATED else 'subject'}-column")]
-            )
+            return [] if absent else [self.named(wanted, f"--{role}-column")]
         claimed = {p for r in _STATED if r != role and self.stated(r) for p in self.candidates(r)}
         tiers = {
             place: tier
@@ -98,12 +107,15 @@ class Table:
         for rival in found[1:]:
             one, other = self.columns[found[0]], self.columns[rival]
             alike = len(set(zip(one, other, strict=True))) == len(set(one)) == len(set(other))
-            # Under one title twice, other cells mean a second list beside the first.
-            beside = one != other and self.header[found[0]] == self.header[rival]
-            if role in _STATED and (role == "count" or beside or not alike):
+            if role in _STATED and one != other and self.name(found[0]) == self.name(rival):
+                raise self.error(
+                    f"two columns {self.name(rival)} differ. If they are lists side by side, put "
+                    "one under the other."
+                )
+            if role in _STATED and (role == "count" or not alike):
                 raise self.error(
                     f"both {self.name(found[0])} and {self.name(rival)} could be the {role} "
-                    f"column. Choose with --{role}-column, or merge them."
+                    f"column. Choose with --{role}-column{', or add them up' * (role == 'count')}."
                 )
         self.taken.update(found)
         return found[0] if found else None

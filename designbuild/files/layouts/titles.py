@@ -29,6 +29,7 @@ _PERIOD_STEMS = set.union(*_TIERS["period"], *_TIERS["treatment"], {"pos", "tria
 # Stems that as often number something else, such as products or the columns of a data frame.
 _WEAK_STEMS = {"", "p", "t", "v", "x", "c", "d", "w", "col", "column", "var"}
 _GROUP_WORDS = "rep replicate replication block group study trial experiment run batch panel arm"
+_TIME_WORDS = "mon tue wed thu fri sat sun morning noon afternoon evening night am pm early late"
 _COUNT_WORDS = "n subjects patients participants animals people"
 _COUNT_TITLES = ("samplesize", "groupsize", "size", "total", "planned")
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
@@ -87,10 +88,18 @@ def has_role(title: str) -> bool:
 
 def says_group(title: str) -> bool:
     """Whether subjects might be numbered anew for each value under this title."""
-    return tier(title, "stratum") is not None or _has_any(title, _GROUP_WORDS)
+    groups = tier(title, "stratum") is not None or _has_any(title, _GROUP_WORDS)
+    return groups and not says_time(title)
+
+
+def says_time(title: str) -> bool:
+    return _has_any(title, _TIME_WORDS) or any(
+        word.endswith("day") or tier(word, "period") is not None for word in _words(title)
+    )
 
 
 def says_count(title: str) -> bool:
+    title = re.sub("(?i)n ?[°º]", "no", title)
     return _has_any(title, _COUNT_WORDS) or "".join(_words(title)) in _COUNT_TITLES
 
 

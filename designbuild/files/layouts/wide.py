@@ -7,8 +7,8 @@ from designbuild.files.layouts import titles
 from designbuild.files.layouts.agreement import require_agreement
 from designbuild.files.layouts.counts import (
     COUNT,
+    refuse_counts_among,
     refuse_counts_in_cells,
-    refuse_lists_of_subjects,
     whole_counts,
 )
 from designbuild.files.layouts.reading import Subjects
@@ -26,7 +26,7 @@ def read_wide(table: Table) -> Subjects:
     periods = [] if reading.layout == "sequences" else _titled_periods(table)
     table.taken.update(periods)
     subject, count, sequence = (table.take(role) for role in ("subject", "count", "sequence"))
-    stratum, period = table.take("stratum"), None
+    groups, period = table.take_groups(), None
     refuse_counts_in_cells(table)
     if not periods and sequence is None and len(table.candidates("treatment")) == 1:
         sequence = table.take("treatment")
@@ -50,16 +50,15 @@ def read_wide(table: Table) -> Subjects:
         strings = free[0] if len(free) == 1 else None
         periods = [] if len(free) == 1 else _untitled_periods(table, free)
     used = {subject, count, sequence, strings, period, *periods}
-    _account_for_the_rest(table, used, periods, subject is not None, count is not None)
-    if count is None:
-        titled = [c for c, title in enumerate(table.header) if titles.says_subjects(title)]
-        refuse_lists_of_subjects(table, titled + ([] if subject is None else [subject]))
+    rest = _left_aside(table, used, periods)
     if strings is None:
         rows = _rows(table, periods)
         reading.how.append(f"periods from {table.name(periods[0])} to {table.name(periods[-1])}")
     else:
         rows = split_strings(reading, table.body, strings)
         reading.how.append(f"sequences from {table.name(strings)}")
+    if count is None:
+        refuse_counts_among(table, rest, subject, all_differ=len(set(rows)) == len(rows))
     names = _names(table, subject)
     if sequence is not None and strings is None:
         require_agreement(reading, names, table.columns[sequence], rows)
@@ -67,7 +66,7 @@ def read_wide(table: Table) -> Subjects:
     if subject is not None:
         _refuse_counts_as_ids(table, subject, rows, counted=count is not None)
         reading.how.append(f"subjects named in {table.name(subject)}")
-        counts = _once_each(table, subject, stratum, rows, counts, repeats=period is not None)
+        counts = _once_each(table, subject, groups, rows, counts, repeats=period is not None)
     return Subjects(rows, counts, [line.number for line in table.body])
 
 
@@ -181,39 +180,34 @@ def _untitled_periods(table: Table, free: list[int]) -> list[int]:
 
 
 def _head_treatments(table: Table, columns: list[int]) -> bool:
-    """Titles like "Sample A", or any without numbers over rows that are orders of 1, 2, 3…"""
+    """Titles like "Sample A"; or titles that say nothing of time, over cells that name periods."""
     heads = [table.header[column] for column in columns]
     if all(titles.tier(head.split(" ")[0], "treatment") is not None for head in heads):
         return True
+    if any(titles.numbered(head) or titles.says_time(head) for head in heads):
+        return False
     places = {str(place + 1) for place in range(len(columns))}
-    rows = zip(*(table.columns[column] for column in columns), strict=True)
-    return not any(map(titles.numbered, heads)) and all(set(row) == places for row in rows)
+    rows = set(zip(*(table.columns[column] for column in columns), strict=True))
+    named = (titles.numbered(cell) for row in rows for cell in row)
+    return all(set(row) == places for row in rows) or all(
+        part and titles.tier(part.stem, "period") is not None for part in named
+    )
 
 
-def _account_for_the_rest(
-    table: Table, used: set[int | None], periods: list[int], named: bool, counted: bool
-) -> None:
-    """A column of treatments may be a period; numbers may be counts, if no subject is named."""
+def _left_aside(table: Table, used: set[int | None], periods: list[int]) -> list[int]:
+    """The other columns. One that holds treatments may be a period."""
     labels = {cell for column in periods for cell in table.columns[column]}
     rest = [c for c in range(table.width) if c not in used and spelling(table.columns[c][:50])]
     for column in rest:
         title = table.header[column] if table.header else ""
-        cells = table.columns[column]
         unexplained = not (titles.has_role(title) or table.reading.options.get("period_columns"))
-        if unexplained and column and labels.issuperset(cells):
+        if unexplained and column and labels.issuperset(table.columns[column]):
             raise table.error(
                 f"{table.name(column)} holds treatments, so it may be a period. {_HINT}"
             )
-        doubtful = titles.says_count(title) or not (named or titles.has_role(title))
-        if counted or table.stated("count") or not doubtful:
-            continue
-        if all(map(COUNT.fullmatch, cells)) and not (column == 0 and titles.counts_up(cells)):
-            raise table.error(
-                f"{table.name(column)} could hold the counts. Say --count-column "
-                f"{column + 1} or --count-column none."
-            )
     if rest:
         table.reading.how.append(f"left aside {', '.join(map(table.name, rest[:12]))}")
+    return rest
 
 
 def _rows(table: Table, periods: list[int]) -> list[Row]:
@@ -268,16 +262,17 @@ def _refuse_counts_as_ids(table: Table, subject: int, rows: list[Row], counted: 
 def _once_each(
     table: Table,
     subject: int,
-    stratum: int | None,
+    groups: list[int],
     rows: list[Row],
     counts: list[int],
     repeats: bool,
 ) -> list[int]:
     """A subject may fill several rows only where a period column explains it; it counts once."""
-    seen: dict[tuple[str, str], int] = {}
+    seen: dict[tuple[str, ...], int] = {}
+    within = [table.filled_down(column) for column in groups]
     for place, line in enumerate(table.body):
         name = line.cells[subject]
-        first = seen.setdefault((name, "" if stratum is None else line.cells[stratum]), place)
+        first = seen.setdefault((name, *(cells[place] for cells in within)), place)
         if first != place and name:
             if not repeats or rows[first] != rows[place]:
                 raise table.reading.grid.error(
