@@ -157,10 +157,10 @@ def allocate(
         if recorded is None or not plain or not (seed is None or its_own_seed):
             raise InputError(f"--keep-list and --replace never change a list. {_HOW_TO_KEEP}")
         seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
-    allocation = randomise(design, checked_seed(seed), plan)
     listed = loaded.listed
     if plan.replace and listed is not None and not listed:
         raise InputError(f"--replace needs a list that designbuild made. {_HOW_TO_KEEP}")
+    allocation = randomise(design, checked_seed(seed), plan)
     if listed and allocation.entries[: len(listed)] != tuple(listed):
         if plan.replace:
             raise InputError(

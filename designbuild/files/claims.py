@@ -63,8 +63,7 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
     ]
     false += false_claims(document, record)
     if stored.verification is not None and not false:
-        tolerance = AGREEMENT if is_tight(problem) else _LOOSE_AGREEMENT
-        false += verification.false_rows(stored.verification, record, tolerance)
+        false += verification.false_rows(stored.verification, record, _bound_tolerance(problem))
     settings: dict[str, Any] = {
         key: document[key] for key in ("symmetry", "effort") if key in document
     }
@@ -73,8 +72,8 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
 
 def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
     for key, actual in record.to_dict().items():
-        iterated = key in ("bound", "efficiency", "efficiencies") and not is_tight(record.problem)
-        tolerance = _LOOSE_AGREEMENT if iterated else AGREEMENT
+        from_bound = key in ("bound", "efficiency", "efficiencies")
+        tolerance = _bound_tolerance(record.problem) if from_bound else AGREEMENT
         if (
             key in document
             and key not in _NOT_RECOMPUTED
@@ -91,6 +90,10 @@ def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
     proof, held = document.get("proof"), record.rating.proof
     if proof not in (None, held) and (proof, held) != ("exhaustion", "bound"):
         yield f"It claims the proof {proof!r}, which does not hold."
+
+
+def _bound_tolerance(problem: Problem) -> float:
+    return AGREEMENT if is_tight(problem) else _LOOSE_AGREEMENT
 
 
 def _same(tolerance: float, claimed: Any, actual: Any) -> bool:
