@@ -17,9 +17,7 @@ def run() -> None:
         cases = list(csv.DictReader(file))
     ratios, efficiencies, times = defaultdict(list), defaultdict(list), defaultdict(list)
     behind, theirs = 0, []
-    header(
-        "set", "(p, t, n)", "value", "over best known", "over Crossover", "efficiency", "seconds"
-    )
+    header("set", "(p, t, n)", "value", "over baseline", "over Crossover", "efficiency", "seconds")
     for case in cases:
         made = make(case["p"], case["t"], case["n"], f"{case['options']} --symmetry ignore")
         value, name, lead = made.json["value"], case["set"], ""

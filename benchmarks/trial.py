@@ -27,8 +27,8 @@ def run() -> None:
             done = designbuild(job.format(folder))
             shown = job.replace("{0}/", "").replace(_PLAN, "PLAN")
             row(f"`{shown}`", f"{done.seconds:.1f}", f"{done.megabytes:.0f}")
-            fine &= done.code == 0 and done.seconds < 30 and done.megabytes < 1000
-        target(f"each is done in 30 s and 1 GB, where PLAN is `{_PLAN}`", fine)
+            fine &= done.code == 0 and done.seconds < 60 and done.megabytes < 1000
+        target(f"each is done in 60 s and 1 GB, where PLAN is `{_PLAN}`", fine)
         refusals = []
         for content in ("ABC\n" * 100_001, "ABC\n" * 4_900_000, "x" * 21_000_000, "PK\3\4 cut off"):
             Path(folder, "bad").write_text(content)

@@ -3,17 +3,28 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
 from designbuild import validate
+from designbuild.errors import InputError
 from designbuild.interrupts import children_deaf_to_ctrl_c, interrupts_held
 
 _MOST_WORKERS = 1024
+# Windows waits on at most 63 handles, and a pool needs two of them for itself.
+_MOST_ON_WINDOWS = 61
 _POLL_SECONDS = 0.05
 
 Job = TypeVar("Job")
@@ -43,8 +54,12 @@ class _Pool(ProcessPoolExecutor):
 def worker_count(workers: int | None) -> int:
     """None stands for all the cores that this process may use."""
     if workers is not None:
-        return validate.whole_number("--workers", workers, 1, _MOST_WORKERS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        count = validate.whole_number("--workers", workers, 1, _MOST_WORKERS)
+    elif hasattr(os, "sched_getaffinity"):
+        count = len(os.sched_getaffinity(0))
+    else:
+        count = os.cpu_count() or 1
+    return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 
 @contextmanager
@@ -57,11 +72,24 @@ def local_executor(workers: int) -> Iterator[Executor]:
     lifeline, held = context.Pipe(duplex=False)
     pool = _Pool(workers, context, start_worker, (lifeline,))
     try:
+        _require_started(pool, workers)
         yield pool
     finally:
         with interrupts_held():
             held.close()
             pool.shutdown(cancel_futures=True)
+
+
+def _require_started(pool: Executor, workers: int) -> None:
+    """A new worker imports the main script, and dies if that starts workers of its own."""
+    try:
+        for _, future in finished(pool, int, range(workers), lambda: workers):
+            future.result()
+    except BrokenExecutor:
+        raise InputError(
+            "The worker processes could not start. A script that uses several must keep its work "
+            'under the guard `if __name__ == "__main__":`. Or use one worker.'
+        ) from None
 
 
 def finished(

@@ -179,6 +179,11 @@ def _refuse_unsupported(problem: Problem) -> None:
 def treatment_labels(treatments: Any) -> tuple[str, ...]:
     """Labels from a count, a comma-separated line, or the labels themselves."""
     if isinstance(treatments, str):
+        if treatments.startswith("'") and treatments.endswith("'") and treatments.count("'") == 2:
+            raise InputError(
+                "--treatments has single quotes around it, which cmd.exe keeps as part of the "
+                "labels. Use double quotes."
+            )
         try:
             [fields] = csv.reader([validate.tidy(treatments)], skipinitialspace=True)
             treatments = fields if len(fields) > 1 else int(treatments)

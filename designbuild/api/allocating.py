@@ -1,22 +1,29 @@
 """`allocate`: a trial's randomised lists from any design."""
 
 import dataclasses
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, Unpack
 
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
 from designbuild.core.approximate import without_carryover
 from designbuild.errors import InputError, NoDesignError, VerificationError
-from designbuild.files.atomic import FilePath, Output, write_all
+from designbuild.files.atomic import (
+    FilePath,
+    Inputs,
+    Output,
+    inputs_among,
+    refuse_inputs,
+    write_all,
+)
 from designbuild.files.blinding import blinding_outputs
 from designbuild.files.csv_writer import write_long
 from designbuild.files.export import ending, list_outputs
 from designbuild.files.json_writer import listing_document
-from designbuild.files.redcap import redcap_outputs
-from designbuild.files.sdtm import sdtm_output
+from designbuild.files.redcap import StatedCodes, redcap_outputs
+from designbuild.files.sdtm import sdtm_outputs
 from designbuild.problem import Problem
 from designbuild.report import findings, list_words
 from designbuild.report.record import Record, verified_record
@@ -27,6 +34,12 @@ from designbuild.trial.stream import checked_seed
 _HOW_TO_KEEP = (
     "To keep a list, give the .xlsx or .json that records it, and no other list options; or give "
     "its CSV or key with the first --seed, its options and each earlier --replace."
+)
+# Anyone with the blinded sheet could try all the seeds that are shorter.
+_SAFE_SEED_LENGTH = 20
+_SHORT_SEED = (
+    "A short seed can be found by trial from the kit codes, which would unblind the trial. Leave "
+    "out --seed to draw a safe one."
 )
 
 
@@ -41,9 +54,12 @@ class Lists(RatedDesign):
         What it takes, beside the design and the options, to make and to know this list again.
     """
 
-    def __init__(self, record: Record, reading: str, notes: list[str], source: object) -> None:
-        super().__init__(record)
-        self._source = os.path.realpath(source) if isinstance(source, str | os.PathLike) else None
+    def __init__(
+        self, record: Record, reading: str, notes: list[str], inputs: Inputs, kept_from: Inputs
+    ) -> None:
+        """`kept_from` is the file whose list this one keeps, and so may take the place of."""
+        super().__init__(record, inputs)
+        self._kept_from = kept_from
         self.reading: str = reading
         self.entries: tuple[Entry, ...] = record.listing.entries
         self.seed: str = record.listing.seed
@@ -63,6 +79,7 @@ class Lists(RatedDesign):
         redcap: FilePath | None = None,
         redcap_strata: Sequence[str] = (),
         redcap_field: str | None = None,
+        redcap_codes: StatedCodes = (),
         sdtm: FilePath | None = None,
         study_id: str | None = None,
         force: bool = False,
@@ -70,32 +87,39 @@ class Lists(RatedDesign):
         """Write all of these files or none, and return their names.
 
         `paths` are open lists in .xlsx, .csv, .json or .html. With `blinded`, every other file that
-        shows the allocation is private to its owner.
+        shows the allocation is private to its owner. What there is to know of the files is added
+        to `warnings`.
         """
         record = self._record
         if (blinded is None) != (key is None):
             raise InputError(
                 "--blinded and --key go together: without its key, no kit can be filled."
             )
-        if redcap is None and (redcap_strata or redcap_field):
-            raise InputError("--redcap-stratum and --redcap-field need --redcap.")
+        if redcap is None and (redcap_strata or redcap_field or redcap_codes):
+            raise InputError("--redcap-stratum, --redcap-code and --redcap-field need --redcap.")
         if sdtm is None and study_id is not None:
             raise InputError("--study-id needs --sdtm.")
-        outputs = list_outputs(record, paths, self._notes())
+        outputs, warnings = list_outputs(record, paths, self._notes()), list[str]()
         if long is not None:
             ending(long, (".csv",))
             outputs.append(Output(long, partial(write_long, record)))
         if redcap is not None:
-            outputs += redcap_outputs(record, redcap, redcap_strata, redcap_field)
+            tables, notes = redcap_outputs(
+                record, redcap, redcap_strata, redcap_field, redcap_codes
+            )
+            outputs, warnings = outputs + tables, warnings + notes
         if blinded is not None and key is not None:
             outputs = [output._replace(private=True) for output in outputs]
             outputs += blinding_outputs(record, blinded, key)
+            warnings += [_SHORT_SEED] if len(self.seed) < _SAFE_SEED_LENGTH else []
         if sdtm is not None:
-            outputs.append(sdtm_output(record, sdtm, study_id))
-        for output in outputs:
-            if force and os.path.realpath(output.path) == self._source:
-                raise InputError(f"{output.path} is the file being read. Write to another name.")
-        write_all(outputs, force)
+            tables, notes = sdtm_outputs(record, sdtm, study_id)
+            outputs, warnings = outputs + tables, warnings + notes
+        recording = [path for path in paths if Path(path).suffix.lower() in (".xlsx", ".json")]
+        if force:
+            refuse_inputs((x.path for x in outputs if x.path not in recording), self._inputs)
+        write_all(outputs, force, self._inputs - self._kept_from)
+        self.warnings += [text for text in warnings if text not in self.warnings]
         return [str(output.path) for output in outputs]
 
 
@@ -175,7 +199,9 @@ def allocate(
     record = verified_record(problem, design, method, allocation)
     if loaded.own is not None and same and allocation == recorded:
         record = dataclasses.replace(record, settings=loaded.own.settings)
-    return Lists(record, loaded.how, notes, source)
+    asked_to_keep = recorded is not None and same and bool(keep_list or plan.replace)
+    kept_from = inputs_among(source) if asked_to_keep else frozenset()
+    return Lists(record, loaded.how, notes, loaded.inputs, kept_from)
 
 
 def _with_replacements(plan: Plan, subjects: tuple[str, ...]) -> Plan:

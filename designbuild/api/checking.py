@@ -28,7 +28,7 @@ class Check(RatedDesign):
     """
 
     def __init__(self, loaded: Loaded, with_robustness: bool) -> None:
-        super().__init__(loaded.record)
+        super().__init__(loaded.record, loaded.inputs)
         self.reading: str = loaded.how
         self.findings: list[str] = loaded.findings + findings(loaded.record)
         self.contradictions: list[str] = loaded.contradictions
@@ -50,7 +50,7 @@ class Check(RatedDesign):
         for path in paths:
             ending(path, (".html",))
         write = partial(write_report, self._record, self._notes(), self._cases)
-        write_all([Output(path, write) for path in paths], force)
+        write_all([Output(path, write) for path in paths], force, self._inputs)
 
     def _notes(self) -> Notes:
         findings = self.findings + self.warnings

@@ -9,13 +9,14 @@ from designbuild.api.options import ProblemOptions, problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
 from designbuild.design import Design
 from designbuild.errors import InputError
-from designbuild.files.atomic import FilePath
+from designbuild.files.atomic import FilePath, Inputs, inputs_among
 from designbuild.files.claims import audited
 from designbuild.files.design_reader import Read, read_design, read_rows
 from designbuild.files.layouts.reading import ReadOptions
 from designbuild.files.source import load
 from designbuild.files.stored import Stored
 from designbuild.problem import treatment_labels
+from designbuild.report.findings import better_if_turned
 from designbuild.report.record import Record
 from designbuild.trial.allocation import Entry
 from designbuild.verify.rating import broken_restrictions, rate, without_restrictions
@@ -41,6 +42,7 @@ class Loaded:
     how: str
     findings: list[str]
     contradictions: list[str]
+    inputs: Inputs
 
 
 def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
@@ -64,6 +66,7 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
             design = own.design
         else:
             design, findings = found.design, found.findings
+            findings += better_if_turned(design) if found.may_be_turned else []
             listed = found.entries if _is_file(source) else None
     if labels is not None and labels != design.treatments:
         design = Design(labels, design.rows)
@@ -86,7 +89,10 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
     rating = own.rating if own and own.problem == problem else rate(problem, design)
     if own is not None and own.allocation is not None:
         listed = own.allocation.entries
-    return Loaded(Record(problem, design, rating), own, listed, how, findings, contradictions)
+    inputs = inputs_among(source, stated.get("covariance"))
+    inputs |= source._inputs if isinstance(source, RatedDesign) else frozenset()
+    record = Record(problem, design, rating)
+    return Loaded(record, own, listed, how, findings, contradictions, inputs)
 
 
 def _stated_treatments(treatments: Any) -> tuple[tuple[str, ...] | None, int | None]:

@@ -11,13 +11,13 @@ from designbuild.api.result import Result
 from designbuild.arrays import Ints
 from designbuild.construct.budget import Progress
 from designbuild.construct.strategy import construct, nearest_symmetric
-from designbuild.core.existence import require_estimable_size
 from designbuild.errors import NoDesignError
-from designbuild.files.atomic import FilePath
+from designbuild.files.atomic import FilePath, inputs_among
 from designbuild.problem import SYMMETRY_MODES, Problem
 from designbuild.report import words
 from designbuild.report.confirm import confirmed
 from designbuild.trial.stream import checked_seed
+from designbuild.verify.existence import require_estimable_size
 
 
 def make(
@@ -83,7 +83,8 @@ def make(
         raise NoDesignError(f"{error} {advice}", error.proved, tuple(nearest)) from None
     # With a catalog, these alone would not give the design again.
     settings = {} if known else {"symmetry": symmetry, "effort": effort}
-    result = Result(replace(confirmed(posed, n, symmetry, built, seed), settings=settings))
+    record = replace(confirmed(posed, n, symmetry, built, seed), settings=settings)
+    result = Result(record, inputs_among(problem.get("covariance")))
     if catalog is not None and not known:
         result.warnings.append(
             "The catalog has no design for this problem and n, so none was used."

@@ -12,11 +12,11 @@ from designbuild.core.approximate import FACE_TOLERANCE, approximate_optimum, cl
 from designbuild.core.blocks import blocks_for, exact_traces
 from designbuild.core.bounds import best_mixture, equivalent, is_tight
 from designbuild.core.certificate import exact_optimum
-from designbuild.core.existence import require_estimable_size
 from designbuild.design import block_name, design_from_table, sequence_separator
 from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
 from designbuild.report.record import FORMAT
+from designbuild.verify.existence import require_estimable_size
 
 _MOST_LISTED = 1_000
 

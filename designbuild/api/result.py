@@ -3,7 +3,7 @@
 from typing import Any
 
 from designbuild.design import Design
-from designbuild.files.atomic import FilePath, write_all
+from designbuild.files.atomic import FilePath, Inputs, write_all
 from designbuild.files.export import list_outputs
 from designbuild.files.html_report import Notes
 from designbuild.report import words
@@ -13,8 +13,8 @@ from designbuild.report.record import Record
 class RatedDesign:
     """A design with the verifier's findings. The attributes are the JSON keys of the same names."""
 
-    def __init__(self, record: Record) -> None:
-        self._record = record
+    def __init__(self, record: Record, inputs: Inputs = frozenset()) -> None:
+        self._record, self._inputs = record, inputs
         problem, rating = record.problem, record.rating
         self.design: Design = record.design
         self.n: int = record.design.n
@@ -48,8 +48,8 @@ class RatedDesign:
 class Result(RatedDesign):
     """A design from `make`, with its subjects randomised. `allocation` maps subject to sequence."""
 
-    def __init__(self, record: Record) -> None:
-        super().__init__(record)
+    def __init__(self, record: Record, inputs: Inputs = frozenset()) -> None:
+        super().__init__(record, inputs)
         self.method: str = record.method or ""
         self.seed: str = record.listing.seed
         self.checksum: str = record.listing.checksum
@@ -59,4 +59,4 @@ class Result(RatedDesign):
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
         """Write .xlsx, .csv, .json or .html files; an existing one only with `force`."""
-        write_all(list_outputs(self._record, paths, self._notes()), force)
+        write_all(list_outputs(self._record, paths, self._notes()), force, self._inputs)

@@ -9,9 +9,8 @@ from typing import Any, Unpack
 from designbuild import validate
 from designbuild.api.options import ProblemOptions, problem_from
 from designbuild.construct.strategy import construct
-from designbuild.core.existence import require_estimable_size
 from designbuild.errors import InputError, NoDesignError
-from designbuild.files.atomic import FilePath, write_all
+from designbuild.files.atomic import FilePath, Inputs, inputs_among, write_all
 from designbuild.files.sizes_writer import sizes_output
 from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import SYMMETRY_MODES, Problem
@@ -19,6 +18,7 @@ from designbuild.report import size_words, words
 from designbuild.report.confirm import confirmed
 from designbuild.report.record import FORMAT
 from designbuild.trial.power import fewest_for_power, power_of
+from designbuild.verify.existence import require_estimable_size
 
 _MOST_SIZES = 1_000
 
@@ -49,6 +49,7 @@ class _Question:
     sd: float
     alpha: float
     power: float
+    inputs: Inputs
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ class Sizes:
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
         """Write .xlsx (with charts), .csv or .json files."""
-        write_all([sizes_output(self.to_dict(), self._facts(), path) for path in paths], force)
+        outputs = [sizes_output(self.to_dict(), self._facts(), path) for path in paths]
+        write_all(outputs, force, self._question.inputs)
 
     def _facts(self) -> list[tuple[str, str]]:
         return words.assumptions(self._question.problem) + size_words.advice(self.to_dict())
@@ -124,6 +126,7 @@ def sizes(
         validate.choice("--symmetry", symmetry, SYMMETRY_MODES),
         validate.effort(effort),
         *_test(delta, sd, alpha, power),
+        inputs_among(problem.get("covariance")),
     )
     require_estimable_size(asked.problem)
     workers, found = min(worker_count(workers), len(wanted)), []

@@ -61,7 +61,7 @@ def _write_csv(entries: list[Entry], stream: BinaryIO) -> None:
 
 
 def _write_workbook(entries: list[Entry], stream: BinaryIO) -> None:
-    from designbuild.files.sheets import Sheet, fitted, workbook  # openpyxl is slow to load
+    from designbuild.files.sheets import Sheet, figure, fitted, workbook  # slow to load
 
     rows = _rows(entries)
     index = [[row[key] for key in _TITLES] for row in rows]
@@ -82,11 +82,10 @@ def _write_workbook(entries: list[Entry], stream: BinaryIO) -> None:
                 {x for x in column if isinstance(x, str)}
                 for column in zip(header, *table, strict=True)
             )
-            sheet = Sheet(book, name, [min(fitted(own), 70) + _BUTTON for own in texts], len(table))
-            sheet.worksheet.auto_filter.ref = sheet.worksheet.calculate_dimension()
-            sheet.add_header(header)
+            sheet = Sheet(book, name, [min(fitted(own), 70) + _BUTTON for own in texts], header)
             for cells in table:
-                sheet.add(*map(sheet.figure, cells))
+                sheet.add(*map(figure, cells))
+            sheet.add_filter()
 
 
 def _write_page(entries: list[Entry], stream: BinaryIO) -> None:

@@ -8,9 +8,7 @@ from designbuild.cli import options
 from designbuild.cli.terminal import progress_line, show_facts, show_json, show_text
 
 _FILES = ("long", "blinded", "key", "redcap", "sdtm")
-_FILE_SETTINGS = ("redcap_strata", "redcap_field", "study_id", "force")
-# Anyone with the blinded sheet could try all the seeds that are shorter.
-_SAFE_SEED_LENGTH = 20
+_FILE_SETTINGS = ("redcap_strata", "redcap_field", "redcap_codes", "study_id", "force")
 
 
 @click.command()
@@ -66,11 +64,18 @@ _SAFE_SEED_LENGTH = 20
     help="A stratum field, or redcap_data_access_group. Repeatable.",
 )
 @click.option(
+    "--redcap-code",
+    "redcap_codes",
+    multiple=True,
+    metavar="NAME=CODE",
+    help="REDCap's raw code for a stratum's value, such as Male=M. Repeatable.",
+)
+@click.option(
     "--redcap-field",
     metavar="FIELD",
     help="Use REDCap's older layout, with this randomisation field.",
 )
-@click.option("--sdtm", metavar="FILE", help="Write the SDTM TA dataset as CSV.")
+@click.option("--sdtm", metavar="FILE", help="Write drafts of SDTM TA, and beside it TE.")
 @click.option("--study-id", help="STUDYID, for --sdtm.")
 @options.force_option
 @options.json_option
@@ -93,20 +98,12 @@ def allocate(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any)
         status.text = "writing"
         written = lists.save(*outputs, **saving)
     warnings = lists.warnings
-    if saving["blinded"] and len(lists.seed) < _SAFE_SEED_LENGTH:
-        warnings.append(
-            "A short seed can be found by trial from the kit codes, which would unblind the "
-            "trial. Leave out --seed to draw a safe one."
-        )
     if request["replace"]:
         records = [name for name in outputs if name.lower().endswith((".xlsx", ".json"))]
-        advice = (
-            f"Make the next replacement from {records[0]}"
-            if records
-            else "No .xlsx or .json list records this replacement. Write one with -o for the next"
-        )
         warnings.append(
-            f"{advice}: {file} would give the number {lists.entries[-1].subject} again."
+            f"Make the next replacement from {records[0]}."
+            if records
+            else "No .xlsx or .json list records this replacement. Write one with -o for the next."
         )
     if as_json:
         show_json(lists.to_dict())

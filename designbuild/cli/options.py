@@ -51,7 +51,7 @@ problem_options = together(
         "-t",
         "--treatments",
         metavar="COUNT|LABELS",
-        help='A count, or labels: Placebo,"5 mg","10 mg".  [default: the periods, else 3]',
+        help='A count, or labels: "Placebo,5 mg,10 mg".  [default: the periods, else 3]',
     ),
     click.option(
         "-p", "--periods", type=int, help="Periods a subject.  [default: the treatments, else 3]"

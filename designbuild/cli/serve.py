@@ -34,7 +34,7 @@ from designbuild.errors import InputError
 def serve(**settings: Any) -> None:
     """Serve the web page and the HTTP API."""
     if not (find_spec("fastapi") and find_spec("uvicorn")):
-        raise InputError("serve needs the extra 'web'. From a clone: pip install '.[web]'")
+        raise InputError("serve needs the extra 'web'. From a clone: pip install \".[web]\"")
     from designbuild.web import server
 
     server.serve(

@@ -105,7 +105,7 @@ def best_over_all_blocks(
         model = symmetry_model(problem.covariance, n, orbits)
         _require_estimable(model, problem, orbits.sequences)
         model.maximise_least(np.ceil(np.array(cuts) * scale).astype(np.int64), int(floor * scale))
-        answer = model.solve(budget)
+        answer = model.solve(budget, as_proof=floor == 0 and group.order == 1)
         if answer.verdict != "found":
             return outcome if outcome.draft else Outcome(answer.verdict)
         totals = (answer.values * orbits.sizes) @ traces
@@ -126,7 +126,7 @@ def counts_cannot_divide(problem: Problem, n: int, budget: Budget) -> bool:
         return False
     model = divisibility_model(problem.covariance, n, problem.t, blocks)
     _require_estimable(model, problem, blocks)
-    return model.solve(budget).verdict == "impossible"
+    return model.solve(budget, as_proof=True).verdict == "impossible"
 
 
 def _require_estimable(model: IntegerModel, problem: Problem, sequences: Ints) -> None:

@@ -18,6 +18,7 @@ Verdict = Literal["found", "impossible", "undecided"]
 # The solver wraps around silently at 64 bits.
 _LARGEST_SUM = 2**61
 _WORK_PER_TICK = 1.5
+_CONFIRMING_WORK = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,17 @@ class IntegerModel:
             self._model.add(self._sum(row) >= level)
         self._model.maximize(level)
 
-    def solve(self, budget: Budget) -> Answer:
+    def solve(self, budget: Budget, as_proof: bool = False) -> Answer:
+        """Presolve can refute wrongly (google/or-tools#5274), so a proof must stand without it."""
+        answer = self._solved(budget, presolve=True)
+        if as_proof and answer.verdict == "impossible":
+            return self._solved(Budget(max(budget.work, _CONFIRMING_WORK), budget.deadline), False)
+        return answer
+
+    def _solved(self, budget: Budget, presolve: bool) -> Answer:
         solver = self._cp.CpSolver()
         settings = solver.parameters
+        settings.cp_model_presolve = presolve
         settings.num_workers, settings.random_seed = 1, 1
         # On these dense equalities both cost more than they save.
         settings.cp_model_probing_level = settings.symmetry_level = 0

@@ -22,11 +22,14 @@ from designbuild.construct.symmetric_search import SymmetricSearch, solver_metho
 from designbuild.construct.theorem4 import theorem4_kernels
 from designbuild.core.approximate import classical
 from designbuild.core.bounds import bound_of, equivalent, is_tight
-from designbuild.core.exhaustion import exhaust
-from designbuild.core.existence import fewest_subjects, require_estimable_size
+from designbuild.core.criteria import Criterion
+from designbuild.core.exhaustion import rivals
+from designbuild.core.information import stacked_information
 from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
+from designbuild.verify.exhaustion import nothing_is_estimable
+from designbuild.verify.existence import fewest_subjects, require_estimable_size
 
 # Under "prefer", what another design must gain to displace a pseudo symmetric one.
 WORTH_ASYMMETRY = 1.005
@@ -101,7 +104,7 @@ def _stand_ins(problem: Problem) -> list[Problem]:
 
 
 class _Run:
-    """More effort adds rounds after the first, each twice as long, so it never does worse."""
+    """More effort adds rounds after the first, each twice as long."""
 
     def __init__(
         self, problem: Problem, n: int, effort: float, deadline: float, progress: Progress | None
@@ -261,15 +264,17 @@ class _Run:
             return
         self._exhausted_from = found.best_value
         found.report("going through every better design")
-        exhausted = exhaust(self.problem, self.n, found.best_value or -1.0)
-        if exhausted is not None:
-            if exhausted.best is not None:
-                found.offer(Draft.of(exhausted.best), "exhaustion")
+        stacks = rivals(self.problem, self.n, found.best_value or -1.0)
+        if stacks is not None:
+            for tables in stacks:
+                scores = Criterion(self.problem).score(stacked_information(self.problem, tables))
+                if scores.max() > found.best_value * (1 + TIE):
+                    found.offer(Draft.of(tables[scores.argmax()]), "exhaustion")
             found.ceiling, found.exhausted = found.best_value, True
 
     def _nothing_estimable(self) -> NoDesignError:
         size = f"{self.problem.t} treatments in {self.problem.periods} periods"
-        if self.found.exhausted:
+        if nothing_is_estimable(self.problem, self.n):
             return NoDesignError(
                 f"With n = {self.n} there are too few subjects to compare {size}: every design "
                 "was tried. Use more subjects.",

@@ -1,8 +1,7 @@
-"""The exact optimum for small sizes, by going through every design that could beat a value."""
+"""For small sizes, every design that could beat a value. Builder and verifier score them apart."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -11,8 +10,7 @@ from designbuild.arrays import Floats, Ints
 from designbuild.core import symmetric
 from designbuild.core.approximate import approximate_optimum, shortfalls
 from designbuild.core.blocks import blocks_for, members
-from designbuild.core.criteria import Criterion
-from designbuild.core.information import contrasts, stacked_information
+from designbuild.core.information import contrasts
 from designbuild.core.weights import weights_for
 from designbuild.problem import Problem
 
@@ -27,22 +25,14 @@ _MOST_DESIGNS = 400_000
 _CHUNK_CELLS = 400_000
 
 
-@dataclass(frozen=True, eq=False)
-class Exhausted:
-    """Whether any design, estimable or not, beats the value; and the best estimable one."""
+def rivals(problem: Problem, n: int, value: float) -> Iterator[Ints] | None:
+    """In stacks, every design that no bound keeps below the value; None if they are too many.
 
-    beaten: bool
-    best: Ints | None
-
-
-def exhaust(problem: Problem, n: int, value: float) -> Exhausted | None:
-    """None if there are too many designs to go through. A negative value lets every design in."""
-    if n > _MOST_SUBJECTS or not problem.follows_the_paper:
+    A negative value lets every design in.
+    """
+    if n > _MOST_SUBJECTS or not problem.follows_the_paper or not blocks_for(problem).complete:
         return None
-    blocks = blocks_for(problem)
-    if not blocks.complete:
-        return None
-    to_beat = value * (1 + TIE)
+    blocks, to_beat = blocks_for(problem), value * (1 + TIE)
     found = _promising_counts(problem, n, to_beat)
     if found is None:
         return None
@@ -50,20 +40,12 @@ def exhaust(problem: Problem, n: int, value: float) -> Exhausted | None:
     sizes = [math.perm(problem.t, int(block.max()) + 1) for block in blocks.sequences[used]]
     if sum(_design_count(sizes, counts) for counts in count_vectors.tolist()) > _MOST_DESIGNS:
         return None
-    criterion = Criterion(problem)
-    beaten, best = False, None
-    for counts in count_vectors:
-        present = used[counts > 0]
-        totals = counts @ blocks.traces[used]
-        for tables in _designs(blocks.sequences[present], counts[counts > 0], problem.t):
-            tables = tables[_ceiling(problem, tables, totals) > to_beat]
-            if len(tables):
-                values, missing = criterion.evaluate(stacked_information(problem, tables))
-                beaten |= bool(values.max() > to_beat)
-                values[missing > 0] = -np.inf
-                if values.max() > to_beat:
-                    best, to_beat = tables[values.argmax()], values.max() * (1 + TIE)
-    return Exhausted(beaten, best)
+    stacks = (
+        tables[_ceiling(problem, tables, counts @ blocks.traces[used]) > to_beat]
+        for counts in count_vectors
+        for tables in _designs(blocks.sequences[used[counts > 0]], counts[counts > 0], problem.t)
+    )
+    return filter(len, stacks)
 
 
 def _promising_counts(problem: Problem, n: int, to_beat: float) -> tuple[Ints, Ints] | None:

@@ -19,6 +19,8 @@ from designbuild.models import ABSENT, MODELS, Cells
 from designbuild.problem import Problem
 
 _DENOMINATORS = (1, 12, 2_000)
+# Below this share of tr W, floating point keeps too few of a bound's digits.
+_ROUNDED_AWAY = 1e-6
 _MOST_EXACT_CHECKS = 3_000
 
 
@@ -57,21 +59,26 @@ def linear_optimum(problem: Problem) -> tuple[Mixture, Floats]:
     mixed = np.tensordot(shares, forms[active], 1)
     value = mixed[0, 0] - mixed[0, 1:] @ np.linalg.pinv(mixed[1:, 1:], 1e-10) @ mixed[1:, 0]
     order = problem.t - 1
-    bound = float(heights.max()) / order if heights.max() > 1e-10 * unit else 0.0
+    bound = float(heights.max()) / order
+    if heights.max() < _ROUNDED_AWAY * unit:
+        bound = float(_exact_height(problem, x) or 0) / order
     return Mixture(blocks[active], shares, min(float(value) / order, bound), bound), x
 
 
 def exact_trace_bound(problem: Problem) -> Fraction | None:
     """max_s q_s(x) in fractions, at the simplest x near the best; it is a bound at any x."""
+    return _exact_height(problem, linear_optimum(problem)[1])
+
+
+def _exact_height(problem: Problem, best: Floats) -> Fraction | None:
     blocks, weights = blocks_for(problem).sequences, weights_for(problem.covariance)
     if len(blocks) > 10 * _MOST_EXACT_CHECKS:
         return None
     approximate = _forms(problem, blocks, weights.matrix, 1 / problem.t, problem.lambda0)
-    best = linear_optimum(problem)[1]
     nearby = ([Fraction(v).limit_denominator(most) for v in best] for most in _DENOMINATORS)
     x = min(nearby, key=lambda point: _heights(approximate, np.array(point, dtype=float)).max())
     rough = _heights(approximate, np.array(x, dtype=float))
-    close = blocks[rough >= rough.max() * (1 - 1e-7)]
+    close = blocks[rough >= rough.max() - 1e-7 * (rough.max() + weights.matrix.trace())]
     if len(close) > _MOST_EXACT_CHECKS:
         return None
     forms = _forms(

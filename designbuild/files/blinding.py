@@ -42,7 +42,7 @@ def _write_csv(record: Record, is_key: bool, stream: BinaryIO) -> None:
 
 
 def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
-    from designbuild.files.sheets import Sheet, fitted, workbook  # openpyxl is slow to load
+    from designbuild.files.sheets import Sheet, fitted, workbook  # slow to load
     from designbuild.files.workbook_writer import add_about
 
     header, entries = _header(record, is_key), record.listing.entries
@@ -51,10 +51,7 @@ def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
         widths.append(fitted(record.problem.treatments, least=12))
         widths += [fitted({getattr(entry, name) for entry in entries}) for name in header[4:]]
     with workbook(stream) as book:
-        sheet = Sheet(
-            book, "Key" if is_key else "Kits", widths, len(entries) * record.problem.periods
-        )
-        sheet.add_header(map(str.title, header))
+        sheet = Sheet(book, "Key" if is_key else "Kits", widths, map(str.title, header))
         sheet.add_list(_rows(record, is_key), range(3, 4), record.problem.treatments * is_key)
         if is_key:
             add_about(book, record)

@@ -4,16 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from designbuild import validate
-from designbuild.core.bounds import is_tight
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.files import about, verification
-from designbuild.files.layouts.strings import spells_out
+from designbuild.files.spellings import spells_out
 from designbuild.files.stored import Stored
+from designbuild.files.stored_bounds import bound_holds, efficiency_holds
 from designbuild.problem import Problem, build_problem
 from designbuild.report.record import Record
 from designbuild.report.words import listed
@@ -24,8 +23,6 @@ from designbuild.verify.rating import AGREEMENT, broken_restrictions, rate, with
 
 # Not claims about the design, or checked in another way.
 _NOT_RECOMPUTED = {"version", "method", "status", "proof", "design", "plan", "seed", "checksum"}
-# A loose bound ends a long iteration, whose rounding errors differ between processors.
-_LOOSE_AGREEMENT = 1e-4
 
 
 def stored_problem(document: dict[str, Any]) -> Problem:
@@ -63,7 +60,7 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
     ]
     false += false_claims(document, record)
     if stored.verification is not None and not false:
-        false += verification.false_rows(stored.verification, record, _bound_tolerance(problem))
+        false += verification.false_rows(stored.verification, record)
     settings: dict[str, Any] = {
         key: document[key] for key in ("symmetry", "effort") if key in document
     }
@@ -71,13 +68,12 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
 
 
 def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
+    """A claim that is weaker than what can be shown today is true: theory improves, files stay."""
     for key, actual in record.to_dict().items():
-        from_bound = key in ("bound", "efficiency", "efficiencies")
-        tolerance = _bound_tolerance(record.problem) if from_bound else AGREEMENT
         if (
             key in document
             and key not in _NOT_RECOMPUTED
-            and not _same(tolerance, document[key], actual)
+            and not _holds(key, actual, document, record)
         ):
             if isinstance(actual, list | dict):
                 yield f"Its {key} are not the design's."
@@ -92,19 +88,32 @@ def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
         yield f"It claims the proof {proof!r}, which does not hold."
 
 
-def _bound_tolerance(problem: Problem) -> float:
-    return AGREEMENT if is_tight(problem) else _LOOSE_AGREEMENT
+def _holds(key: str, actual: Any, document: dict[str, Any], record: Record) -> bool:
+    claimed, problem, scores = document[key], record.problem, record.rating.scores
+    if key == "bound":
+        return bound_holds(claimed, record.score, problem)
+    if key == "efficiency":
+        return efficiency_holds(claimed, document.get("bound"), record.score, problem)
+    if key == "efficiencies":
+        # The other criteria's bounds are not stored, so these may be anything up to today's.
+        return isinstance(claimed, dict) and all(
+            name in scores and efficiency_holds(share, None, scores[name], problem)
+            for name, share in claimed.items()
+        )
+    if key == "bound_tight":
+        return claimed in (False, actual)
+    return _same(claimed, actual)
 
 
-def _same(tolerance: float, claimed: Any, actual: Any) -> bool:
+def _same(claimed: Any, actual: Any) -> bool:
     if isinstance(actual, list):
         same_length = isinstance(claimed, list) and len(claimed) == len(actual)
-        return same_length and all(map(partial(_same, tolerance), claimed, actual))
+        return same_length and all(map(_same, claimed, actual))
     if isinstance(actual, dict):
         same_keys = isinstance(claimed, dict) and claimed.keys() == actual.keys()
-        return same_keys and all(_same(tolerance, claimed[key], actual[key]) for key in actual)
+        return same_keys and all(_same(claimed[key], actual[key]) for key in actual)
     if isinstance(actual, float) and isinstance(claimed, int | float):
-        return abs(claimed) < 1e300 and math.isclose(claimed, actual, rel_tol=tolerance)
+        return abs(claimed) < 1e300 and math.isclose(claimed, actual, rel_tol=AGREEMENT)
     return bool(claimed == actual)
 
 

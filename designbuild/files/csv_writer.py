@@ -12,18 +12,20 @@ from designbuild.report.record import Record
 
 LONG_HEADER = ("subject", "sequence", "period", "treatment", "carryover")
 KEY_HEADER = ("subject", "period", "kit", "treatment")
-# Apostrophes that a label starts with are guarded too, so that reading can undo the guard.
-_FORMULA = re.compile(r"'*[=+\-@]")
+# Where a cell starts: also after a semicolon, which is the separator in much of the world.
+# Apostrophes that are already there are guarded too, so that reading can undo the guard.
+_START, _FORMULA = r"(?:^(?='*[=+\-@])|(?<=;))", r"""(?=['" ]*[=+\-@])"""
+_UNGUARDED, _GUARDED = re.compile(_START + _FORMULA), re.compile(f"{_START}'{_FORMULA}")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
 @lru_cache(maxsize=4096)
 def guarded(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+    return text if _PLAIN_NUMBER.fullmatch(text) else _UNGUARDED.sub("'", text)
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _GUARDED.sub("", text) if "'" in text else text
 
 
 def _cell(value: object) -> object:
@@ -32,9 +34,9 @@ def _cell(value: object) -> object:
     return guarded(value) if isinstance(value, str) else value
 
 
-def write_rows(rows: Iterable[Sequence[object]], stream: BinaryIO) -> None:
+def write_rows(rows: Iterable[Sequence[object]], stream: BinaryIO, guards: bool = True) -> None:
     text = io.StringIO(newline="")
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, x) if guards else x for x in rows)
     content = text.getvalue()
     # Without the mark, Excel takes UTF-8 for the local code page.
     stream.write(content.encode("ascii" if content.isascii() else "utf-8-sig"))

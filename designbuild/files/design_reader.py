@@ -3,18 +3,21 @@
 import json
 import re
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.files import own_csv
+from designbuild.files.advice import advised
+from designbuild.files.cdisc import by_standard_names
 from designbuild.files.grid import Grid, cleaned, trimmed
 from designbuild.files.layouts.agreement import DisagreementError
-from designbuild.files.layouts.choice import read_grid
+from designbuild.files.layouts.choice import read_table
+from designbuild.files.layouts.frame import find_table
 from designbuild.files.layouts.long import is_long
-from designbuild.files.layouts.reading import LAYOUTS, Reading, ReadOptions
-from designbuild.files.layouts.table import find_table
+from designbuild.files.layouts.reading import LAYOUTS, QuestionError, Reading, ReadOptions, Way
+from designbuild.files.sas_reader import is_sas, read_sas
 from designbuild.files.source import Source
 from designbuild.files.stored import (
     Stored,
@@ -41,6 +44,8 @@ class Read:
     findings: list[str]
     # The rows, if this is one of our own lists.
     entries: list[Entry]
+    # Whether its rows could as well be periods.
+    may_be_turned: bool
 
 
 def read_design(
@@ -69,17 +74,27 @@ def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None)
 
 
 def _read(reading: Reading) -> Read:
-    grid = reading.grid
+    grid, options, labels, periods = reading.grid, reading.options, reading.labels, reading.periods
     entries, ours = own_csv.entries_in(grid), own_csv.is_our_csv(grid)
+
+    def attempt(way: Way) -> Design:
+        changed = cast(ReadOptions, {**options, **way})
+        return _design_in(Reading(grid, changed, way.get("treatments", labels), periods))
+
     try:
-        design = read_grid(reading)
-    except DisagreementError as error:
-        if ours:
-            raise VerificationError(f"This list has been edited. {error}") from None
-        raise
+        design = _design_in(reading)
+    except QuestionError as question:
+        if ours and isinstance(question, DisagreementError):
+            raise VerificationError(f"This list has been edited. {question}") from None
+        raise advised(question, attempt) from None
     if ours:
         reading.findings += own_csv.flaws(grid)
-    return Read(design, "; ".join([grid.how, *reading.how]), reading.findings, entries)
+    how = "; ".join([grid.how, *reading.how])
+    return Read(design, how, reading.findings, entries, reading.may_be_turned)
+
+
+def _design_in(reading: Reading) -> Design:
+    return read_table(by_standard_names(find_table(reading)))
 
 
 def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
@@ -103,7 +118,7 @@ def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
 def _is_design(grid: Grid, options: ReadOptions) -> bool:
     """Or a faulty one: any table of some size counts, lest another sheet be read in its place."""
     try:
-        return read_grid(Reading(grid, options)).n > 1
+        return _design_in(Reading(grid, options)).n > 1
     except InputError:
         return sum(len(line.cells) > 2 for line in grid.lines) > 2
 
@@ -111,6 +126,8 @@ def _is_design(grid: Grid, options: ReadOptions) -> bool:
 def _from_text(source: Source, options: ReadOptions) -> Grid | Stored:
     if options.get("sheet") is not None:
         raise source.error("--sheet is for workbooks, and this is not one.")
+    if is_sas(source):
+        return read_sas(source, options.get("encoding"))
     text, _ = source.text(options.get("encoding"))
     if _JSON.match(text):
         return _from_json(source, text)
@@ -123,7 +140,8 @@ def _require_long(source: Source, text: str, options: ReadOptions) -> None:
     """Refuse too many subjects from the top of the file alone, which is quick."""
     top = Source(source.name, text[: text.rfind("\n", 0, 100_000) + 1].encode())
     filled = re.compile(rf"(?:[\s,;]*[^\s,;].*\n){{{_MOST_WIDE_LINES}}}+")
-    if not is_long(find_table(Reading(read_text(top), options))) and filled.match(text):
+    table = find_table(Reading(read_text(top), options))
+    if not (is_long(table) or table.candidates("period")) and filled.match(text):
         raise source.error(f"it has over {validate.MAX_SUBJECTS:,} subjects, which is the limit.")
 
 

@@ -14,7 +14,7 @@ from designbuild.report.record import Record
 
 
 def _write_workbook(record: Record, stream: BinaryIO) -> None:
-    from designbuild.files.workbook_writer import write_workbook  # openpyxl is slow to load
+    from designbuild.files.workbook_writer import write_workbook  # slow to load
 
     write_workbook(record, stream)
 

@@ -1,5 +1,7 @@
 """The cells of a text file or a sheet, before anything is known of their meaning."""
 
+import datetime
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,13 +11,13 @@ from typing import NamedTuple
 from designbuild.errors import InputError
 from designbuild.files.csv_writer import unguarded
 from designbuild.files.source import Source, visible
+from designbuild.files.spellings import SHEET_ERRORS
 from designbuild.validate import tidy
 
-SHEET_ERRORS = frozenset(
-    ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
-)
+# Stands for a cell that Excel took for a date, as it does with 1-2-3.
+DATE = "(a date)"
 _NUMBERED = re.compile(r"#\s?\d+")
-_RULE = re.compile(r":?[-=_][-=_+: ]*")
+_RULE = re.compile(r"[:+]?[-=_][-=_+: ]*")
 
 
 class Line(NamedTuple):
@@ -35,9 +37,22 @@ class Grid:
     how: str
     # The numbers of the lines that are left out as comments, though shaped like the others.
     commented_out: tuple[int, ...] = ()
+    # Whether it was taken for Windows-1252 only because it is not Unicode.
+    guessed_encoding: bool = False
 
     def error(self, message: str, line: Line | None = None) -> InputError:
         return self.source.error(f"{self.unit} {line.number} {message}" if line else message)
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as the text that a CSV would hold."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return DATE
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)
 
 
 def trimmed(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Line]:
@@ -69,7 +84,7 @@ def cleaned(source: Source, lines: list[Line], unit: str, how: str) -> Grid:
 
 
 def _is_rule(cells: list[str]) -> bool:
-    if cells[-1][0] not in ":-=_":
+    if cells[-1][0] not in ":+-=_":
         return False
     return all(map(_RULE.fullmatch, filter(None, cells))) and max(map(len, cells)) > 2
 

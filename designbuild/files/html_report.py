@@ -8,7 +8,7 @@ from typing import BinaryIO
 from designbuild.arrays import Ints
 from designbuild.files.palette import FILLS, fill_numbers
 from designbuild.report import words
-from designbuild.report.command import command_line
+from designbuild.report.command import commands
 from designbuild.report.nearby import nearby
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
@@ -50,7 +50,7 @@ def view(
         not rating.estimable
     )
     periods = [f"Period {k + 1}" for k in range(problem.periods)]
-    command = command_line(record)
+    lines = [x for text, line in commands(record) for x in (tag("p", text), tag("pre", line))]
     return tag(
         "article",
         tag("h2", words.size(record), tabindex=-1),
@@ -87,7 +87,7 @@ def view(
             class_="panels",
         ),
         _robustness(cases) if cases else None,
-        _section("On the command line", tag("pre", command)) if command else None,
+        _section("On the command line", *lines),
         _provenance(record),
         class_="report",
     )

@@ -34,16 +34,16 @@ def sizes_output(document: dict[str, Any], facts: list[tuple[str, str]], path: F
 def _write_workbook(
     keys: list[str], rows: list[list[Any]], facts: list[tuple[str, str]], stream: BinaryIO
 ) -> None:
-    from designbuild.files.sheets import Sheet, fitted, workbook  # openpyxl is slow to load
+    from designbuild.files.sheets import Sheet, figure, fitted, workbook  # slow to load
 
     with workbook(stream) as book:
-        sheet = Sheet(book, "Sizes", [fitted([_TITLES[key]], 12) for key in keys], len(rows))
-        sheet.add_header(_TITLES[key] for key in keys)
+        header = [_TITLES[key] for key in keys]
+        sheet = Sheet(book, "Sizes", [fitted([title], 12) for title in header], header)
         for row in rows:
-            sheet.add(*map(sheet.figure, row))
+            sheet.add(*map(figure, row))
         charted = ("power" if "power" in keys else "standard_error", "efficiency")
         for place, key in enumerate(charted):
-            sheet.add_chart(keys.index(key) + 1, _TITLES[key], rows[0][0], rows[-1][0], place)
+            sheet.add_chart(keys.index(key), _TITLES[key], rows[0][0], rows[-1][0], place)
         about = Sheet(book, "About", [16, 83])
         for name, text in facts:
             about.add_fact(name, text)

@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from designbuild.errors import InputError
 from designbuild.files.atomic import FilePath
+from designbuild.files.spellings import NAME_THE_ENCODING
 from designbuild.validate import MAX_FILE_BYTES
 
 _MARKS = (
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
+LAST_GUESS = "Windows-1252"
 _OLD_EXCEL = bytes.fromhex("d0cf11e0")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 # Byte-order and direction marks, zero-width spaces, soft hyphens, and the end mark of DOS.
@@ -49,10 +51,10 @@ class Source:
                 continue
             if not _CONTROL.search(text):
                 return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), name
-        raise self.error(
-            f"this is not {encoding + ' ' if encoding else ''}text, or it is damaged. Save it as "
-            "UTF-8 CSV or .xlsx."
-        )
+        tried = encoding or " or ".join(self._likely_encodings())
+        if _CONTROL.search(self.content[:1000].decode("latin-1")) and not encoding:
+            raise self.error("this is not text, or it is damaged. Save it as UTF-8 CSV or .xlsx.")
+        raise self.error(f"this is not {tried} text. {NAME_THE_ENCODING}")
 
     def _likely_encodings(self) -> list[str]:
         for mark, name in _MARKS:
@@ -61,7 +63,7 @@ class Source:
         start = self.content[:1000]
         if start.count(0) * 4 > len(start):
             return ["UTF-16LE" if start[1::2].count(0) > start[::2].count(0) else "UTF-16BE"]
-        return ["UTF-8", "Windows-1252"]
+        return ["UTF-8", LAST_GUESS]
 
 
 def visible(text: str) -> str:

@@ -5,12 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from designbuild.files.grid import Grid, Line
+from designbuild.files.stored_bounds import bound_holds, efficiency_holds
+from designbuild.problem import Problem
 from designbuild.report import words
 from designbuild.report.record import Record
 from designbuild.verify.matrices import completely_symmetric
+from designbuild.verify.rating import AGREEMENT, Score
 
 # A percentage is rounded down to two decimals, so another processor may get the next one.
-_PERCENT_STEP = 0.0101
+_PERCENT_STEP = 0.000101
+_EFFICIENCIES = "Efficiency under each criterion"
 _NOISE = 1e-9
 
 
@@ -27,7 +31,7 @@ def tables(record: Record) -> Iterator[Table]:
     scope = " under the restrictions" if problem.no_repeats or problem.forbid else ""
     prior = ", averaged over the prior" if problem.averages_over_effects else ""
     yield Table(
-        "Efficiency under each criterion",
+        _EFFICIENCIES,
         f"The bound holds for every design of this size{scope}. The design is judged by "
         f"{problem.criterion}.",
         ["Criterion", "Value", "Bound", "Efficiency"],
@@ -72,17 +76,21 @@ def tables(record: Record) -> Iterator[Table]:
         yield Table(title, note, ["Treatment", *labels], labels, matrix.astype(float).tolist())
 
 
-def false_rows(sheet: Grid, record: Record, tolerance: float) -> Iterator[str]:
+def false_rows(sheet: Grid, record: Record) -> Iterator[str]:
     """Users may delete tables and add notes; only a figure that is there can be false."""
     for table in tables(record):
         sizes = (abs(x) for row in table.rows for x in row if isinstance(x, float))
-        slack = _NOISE + tolerance * max(filter(math.isfinite, sizes), default=0)
+        slack = _NOISE + AGREEMENT * max(filter(math.isfinite, sizes), default=0)
         due = dict(zip(map(str, table.names), table.rows, strict=True))
         for name, *cells in _rows_under(table, sheet.lines):
             if name not in due:
                 break
-            pairs = zip(cells, due[name], strict=True)
-            if not all(_shows(cell, actual, slack) for cell, actual in pairs if cell):
+            if table.title == _EFFICIENCIES:
+                true = _score_holds(cells, record.rating.scores[name], record.problem, slack)
+            else:
+                pairs = zip(cells, due[name], strict=True)
+                true = all(_shows(cell, float(x), slack) for cell, x in pairs if cell)
+            if not true:
                 yield f"On the sheet Verification, row {name} of {table.title!r} is false."
 
 
@@ -97,12 +105,25 @@ def _rows_under(table: Table, lines: list[Line]) -> list[list[str]]:
     return []
 
 
-def _shows(cell: str, actual: float | str, slack: float) -> bool:
+def _number(cell: str) -> float:
+    """NaN for text, which then equals nothing."""
     try:
-        if isinstance(actual, str):
-            shown = float(cell[:-1]) if cell.endswith("%") else 100 * float(cell)
-            near = abs(shown - float(actual[:-1])) < _PERCENT_STEP
-            return near and (shown < 100 or actual == "100%")
-        return abs(float(cell) - actual) <= slack
+        return float(cell[:-1]) / 100 if cell.endswith("%") else float(cell)
     except ValueError:
-        return not isinstance(actual, str) and not math.isfinite(actual)
+        return math.nan
+
+
+def _shows(cell: str, actual: float, slack: float) -> bool:
+    shown = _number(cell)
+    return abs(shown - actual) <= slack if math.isfinite(actual) else not math.isfinite(shown)
+
+
+def _score_holds(cells: list[str], score: Score, problem: Problem, slack: float) -> bool:
+    value, bound, percent = cells
+    share, stored_bound = _number(percent), _number(bound) if bound else None
+    rounded = efficiency_holds(share, stored_bound, score, problem, _PERCENT_STEP)
+    return (
+        (not value or _shows(value, score.value, slack))
+        and (not bound or bound_holds(stored_bound, score, problem))
+        and (not percent or (rounded and (share < 1 or score.meets_bound)))
+    )

@@ -1,7 +1,7 @@
 """The sheets of an .xlsx file as grids."""
 
-import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -9,13 +9,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from designbuild.errors import DesignbuildError
-from designbuild.files.grid import Grid, cleaned, trimmed
+from designbuild.files.grid import Grid, cell_text, cleaned, trimmed
 from designbuild.files.source import Source
-from designbuild.validate import MAX_SHEET_ROWS, MAX_UNZIPPED_BYTES
+from designbuild.validate import MAX_CELLS, MAX_SHEET_ROWS, MAX_UNZIPPED_BYTES
 
-_MOST_CELLS = 10_000_000
-# Stands for a cell that Excel took for a date, as it does with 1-2-3.
-DATE = "(a date)"
+_ESCAPE = re.compile("(_x005F_)(?=x[0-9A-Fa-f]{4}_)|_x000D_(?=\n|$)")
 
 
 class WorkbookReader:
@@ -70,7 +68,7 @@ class WorkbookReader:
         cells = 0
         for number, row in enumerate(sheet.iter_rows(values_only=not as_shown), start=1):
             cells += len(row)
-            if cells > _MOST_CELLS or number > MAX_SHEET_ROWS:
+            if cells > MAX_CELLS or number > MAX_SHEET_ROWS:
                 raise self.source.error(f"sheet {title!r} is too large to be a design.")
             yield number, list(map(_shown if as_shown else _text, row))
 
@@ -97,10 +95,6 @@ def _shown(cell: Any) -> str:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return DATE
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    return "" if value is None else str(value)
+    """ECMA-376 writes a line break as _x000D_, and so an underscore before such text as _x005F_."""
+    text = cell_text(value)
+    return _ESCAPE.sub(lambda m: "_" if m[1] else " ", text) if "_x00" in text else text

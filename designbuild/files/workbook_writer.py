@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 from designbuild.design import block_name
 from designbuild.files import about, verification
-from designbuild.files.sheets import Book, Sheet, fitted, workbook
+from designbuild.files.sheets import Book, Cell, Sheet, figure, fitted, treatment_cells, workbook
 from designbuild.report import list_words, words
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, robustness
@@ -32,10 +32,10 @@ def _allocation(book: Book, record: Record) -> None:
     widths = [fitted(entry.subject for entry in entries), fitted(record.names.values(), least=12)]
     widths += _period_widths(record)
     widths += [fitted({getattr(entry, name) for entry in entries}) for name in details]
-    sheet = Sheet(book, "Allocation", widths, len(entries))
+    header = ["Subject", "Sequence", *_period_titles(record), *map(str.title, details)]
+    sheet = Sheet(book, "Allocation", widths, header)
     # Ties every printed page to the list that it came from.
-    sheet.worksheet.oddHeader.right.text = f"List {record.listing.checksum[:12]}"
-    sheet.add_header(["Subject", "Sequence", *_period_titles(record), *map(str.title, details)])
+    sheet.mark_pages(f"List {record.listing.checksum[:12]}")
     rows = (
         (e.subject, record.names[e.sequence], *e.sequence, *(getattr(e, name) for name in details))
         for e in entries
@@ -46,14 +46,12 @@ def _allocation(book: Book, record: Record) -> None:
 def _sequences(book: Book, record: Record) -> None:
     block_width = fitted(record.blocks)
     widths = [fitted(record.names.values(), least=12), 11, *_period_widths(record), block_width]
-    sheet = Sheet(book, "Sequences", widths, len(record.sequences))
-    sheet.add_header(["Sequence", "Subjects", *_period_titles(record), "Pattern"])
-    doses = sheet.treatment_cells(record.problem.treatments)
+    header = ["Sequence", "Subjects", *_period_titles(record), "Pattern"]
+    sheet = Sheet(book, "Sequences", widths, header)
+    doses = treatment_cells(record.problem.treatments)
     for row, count in record.sequences.items():
         cells = (doses[label] for label in row)
-        sheet.add(
-            sheet.cell(record.names[row]), sheet.cell(count), *cells, sheet.cell(block_name(row))
-        )
+        sheet.add(Cell(record.names[row]), Cell(count), *cells, Cell(block_name(row)))
 
 
 def _verification(book: Book, record: Record) -> None:
@@ -63,7 +61,7 @@ def _verification(book: Book, record: Record) -> None:
         sheet.add_section(table.title, table.note)
         sheet.add_header(table.header)
         for name, row in zip(table.names, table.rows, strict=True):
-            sheet.add(sheet.cell(name, "header"), *map(sheet.figure, row))
+            sheet.add(Cell(name, "header"), *map(figure, row))
 
 
 def _robustness(book: Book, record: Record) -> None:
@@ -73,7 +71,7 @@ def _robustness(book: Book, record: Record) -> None:
     sheet.add_header(["Case", "Value", "Bound", "Efficiency"])
     for case in cases:
         score = case.score
-        sheet.add(*map(sheet.figure, (case.name, score.value, score.bound, words.percent(score))))
+        sheet.add(*map(figure, (case.name, score.value, score.bound, words.percent(score))))
 
 
 def add_about(book: Book, record: Record) -> None:

@@ -7,9 +7,15 @@ from typing import Any
 import numpy as np
 
 from designbuild.core.approximate import without_carryover
+from designbuild.design import Design
+from designbuild.problem import build_problem
 from designbuild.report.record import Record
 from designbuild.report.words import counted, listed
-from designbuild.verify.rating import rate
+from designbuild.validate import MAX_PERIODS
+from designbuild.verify.rating import rate, score_of
+
+# How many times as efficient, and how efficient, a table must be on its side to be worth a word.
+_FAR_BETTER, _USABLE = 1.15, 0.5
 
 
 def flaws(record: Record) -> dict[str, Any]:
@@ -51,6 +57,27 @@ def findings(record: Record) -> list[str]:
             f"{follows.max():,} times."
         )
     return lines
+
+
+def better_if_turned(design: Design) -> list[str]:
+    """For a table that does not say whether its rows are subjects or periods."""
+    if not 2 <= design.n <= MAX_PERIODS:
+        return []
+
+    def efficiency(table: Design) -> float:
+        posed = build_problem(treatments=table.treatments, periods=table.periods)
+        return score_of(posed, table).efficiency
+
+    if (as_read := efficiency(design)) * _FAR_BETTER > 1:
+        return []
+    turned = efficiency(Design(design.treatments, tuple(zip(*design.rows, strict=True))))
+    if turned <= _FAR_BETTER * as_read or turned < _USABLE:
+        return []
+    return [
+        f"It is far better with its periods in rows: {turned:.0%} efficient by the default model, "
+        f"against {as_read:.0%} as read. If that is how it was written, say --layout "
+        "periods-in-rows."
+    ]
 
 
 def is_estimable_without_carryover(record: Record) -> bool:

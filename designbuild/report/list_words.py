@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from designbuild.design import Row
-from designbuild.report.words import counted, listed
+from designbuild.report.words import counted, listed, stray_quotes
 from designbuild.trial.allocation import SPARE, Allocation
 
 
@@ -36,6 +36,12 @@ def summary(allocation: Allocation) -> list[tuple[str, str]]:
 
 def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
     found, sizes, t = [], allocation.plan.block_sizes, len(treatments)
+    if allocation.plan.replace:
+        found.append(
+            f"A replacement from an earlier file of this list would give the number "
+            f"{allocation.entries[-1].subject} again. Use no such file for the next one."
+        )
+    found += stray_quotes([allocation.plan.subject_prefix])
     if odd := [size for size in sizes if size % t]:
         found.append(
             f"A block of {listed(odd, joint='or')} cannot hold the {t} treatments equally often. "

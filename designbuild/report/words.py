@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from designbuild.core.bounds import is_tight
-from designbuild.core.existence import only_ab_ba
 from designbuild.models import MODELS
 from designbuild.problem import Problem
 from designbuild.report.record import Record
+from designbuild.verify.existence import only_ab_ba
 from designbuild.verify.rating import Score
 
 CRITERIA = {
@@ -109,7 +109,8 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
 
 
 def warnings(record: Record) -> list[str]:
-    problem, rating, found = record.problem, record.rating, []
+    problem, rating = record.problem, record.rating
+    found = stray_quotes(problem.treatments)
     two_by_two = only_ab_ba(replace(problem, no_repeats=True))
     if rating.repeating_subjects:
         who = f"{rating.repeating_subjects:,} of the {record.design.n:,} subjects"
@@ -152,6 +153,13 @@ def warnings(record: Record) -> list[str]:
         hint = "--symmetry ignore or another n" if rating.pseudo_symmetric else "another n"
         found.append(f"This design is well short of the bound; {hint} may come closer.")
     return found
+
+
+def stray_quotes(texts: Iterable[str]) -> list[str]:
+    """A prime may end a label, as in A'; but one that starts with a quote is likely a slip."""
+    odd = [text for text in texts if text.startswith(("'", '"', "‘", "“")) or text.count('"') % 2]
+    advice = "If that is not meant, use double quotes on the command line: they suit every shell."
+    return [f"A quotation mark is part of {listed(odd)}. {advice}"] if odd else []
 
 
 def _proof(record: Record, rivals: str) -> str:

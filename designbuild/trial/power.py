@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from designbuild.core.approximate import classical
 from designbuild.core.bounds import bound_of
-from designbuild.core.existence import fewest_subjects
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
+from designbuild.verify.existence import fewest_subjects
 
 
 def power_of(delta: float, standard_error: float, df: int, alpha: float) -> float | None:

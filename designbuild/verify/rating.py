@@ -9,11 +9,11 @@ import numpy as np
 from designbuild.arrays import Floats, Ints
 from designbuild.core.approximate import classical
 from designbuild.core.bounds import bound_of, equivalent
-from designbuild.core.exhaustion import exhaust
 from designbuild.design import Design
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
 from designbuild.verify import matrices as counting
+from designbuild.verify.exhaustion import is_unbeaten
 from designbuild.verify.information import Information, direct_information, lambda_value
 from designbuild.verify.proof import linear_value_at_bound, value_at_bound
 
@@ -187,5 +187,4 @@ def _score(problem: Problem, design: Design, value: float, matrices: counting.Ma
 def _proof(problem: Problem, n: int, score: Score) -> str | None:
     if score.meets_bound:
         return "bound"
-    exhausted = exhaust(equivalent(problem), n, score.value)
-    return "exhaustion" if exhausted is not None and not exhausted.beaten else None
+    return "exhaustion" if is_unbeaten(equivalent(problem), n, score.value) else None

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import HTMLResponse, StreamingResponse
-from fastapi.staticfiles import StaticFiles
+from fastapi.responses import StreamingResponse
 from starlette.requests import ClientDisconnect
 
 from designbuild.api.finding import catalog_find
@@ -32,6 +31,8 @@ _UPLOAD_SECONDS = 60
 # The rest of the time limit is for verifying and writing.
 _SEARCH_SHARE = 0.6
 _STATIC = Path(__file__).with_name("static")
+# Stated here, since the registry of Windows may call a script text/plain.
+_TYPES = {"": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _SUMMARIES = {
     "make": "Build and verify a design",
     "optimum": "The approximate optimum and its certificate",
@@ -122,11 +123,14 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
     for name in ("make", "check", "entry"):
         app.post(f"/page/{name}", include_in_schema=False)(streamed(name))
     app.post("/page/download", include_in_schema=False)(plain("download"))
-    page, styles = _page(), style_sheet()
-    app.get("/", include_in_schema=False)(lambda: HTMLResponse(page))
-    app.get("/report.css", include_in_schema=False)(lambda: Response(styles, media_type="text/css"))
-    app.mount("/static", StaticFiles(directory=_STATIC))
+    files = {f"/static/{file.name}": file.read_text("utf-8") for file in _STATIC.glob("page.*")}
+    for path, text in {"/": _page(), "/report.css": style_sheet(), **files}.items():
+        app.get(path, include_in_schema=False)(_fixed(text, _TYPES[Path(path).suffix]))
     return app
+
+
+def _fixed(text: str, media_type: str) -> Callable[[], Response]:
+    return lambda: Response(text, media_type=media_type)
 
 
 def _response(reply: Reply) -> Response:

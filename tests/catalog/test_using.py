@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 import designbuild
-from designbuild.core.existence import fewest_subjects
 from designbuild.problem import build_problem
+from designbuild.verify.existence import fewest_subjects
 from tests import oracle
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "catalog1"

@@ -219,10 +219,8 @@ def test_redcap_with_several_stratum_fields_and_the_older_layout(cli, design):
     fields = "--redcap-stratum redcap_data_access_group --redcap-stratum sex --redcap-field arm"
     cli(f"allocate design.json --stratum 1330/0=18 --stratum 1331/1=18 --redcap rc.csv {fields}")
     last = table("rc.csv")[-1]
-    assert list(last) == ["arm", "redcap_data_access_group", "sex"] and list(last.values())[1:] == [
-        "1331",
-        "1",
-    ]
+    assert list(last) == ["arm", "sex", "redcap_data_access_group"]
+    assert list(last.values())[1:] == ["1", "1331"]
 
 
 @pytest.mark.parametrize("labels", ["Placebo,Low,High", "Placebo tablet,5 mg,5mg"])
@@ -258,7 +256,8 @@ def test_no_output_holds_a_formula(cli):
         cli(f"allocate d.json --stratum =x=6 --subject-prefix =1+ {outputs} --study-id +s").code
         == 0
     )
-    for path in Path().glob("*.csv"):
+    # SDTM is for programs: its values are unchanged, with a warning.
+    for path in Path().glob("[!t]*.csv"):
         assert not any(
             cell.startswith(tuple("=+-@")) for row in table(path) for cell in row.values()
         )

@@ -2,14 +2,16 @@
 
 from itertools import product
 
+import numpy as np
 import pytest
 
 import designbuild
-from designbuild.core.exhaustion import exhaust
-from designbuild.core.existence import fewest_subjects
+from designbuild.core.exhaustion import rivals
 from designbuild.design import design_from_table
 from designbuild.models import PAPER_MODELS
 from designbuild.problem import build_problem
+from designbuild.verify import exhaustion
+from designbuild.verify.existence import fewest_subjects
 from designbuild.verify.rating import rate
 from tests import oracle
 
@@ -34,7 +36,8 @@ def test_make_and_its_proofs_agree_with_brute_force(p, t, n, options):
     values = [oracle.value(problem, table) for table in tables]
     ranked = sorted(zip(values, tables, strict=True), key=lambda entry: -entry[0])
     best = next(value for value, table in ranked if oracle.estimable(problem, table))
-    assert oracle.value(problem, exhaust(problem, n, -1.0).best) == pytest.approx(best)
+    every = np.concatenate([exhaustion.values(problem, x) for x in rivals(problem, n, -1.0)])
+    assert every.max() == pytest.approx(max(values))
     result = designbuild.make(n, periods=p, treatments=t, symmetry="ignore", effort=0.05, **options)
     assert result.value == pytest.approx(best)
     assert max(values) <= result.bound + 1e-9
@@ -66,4 +69,4 @@ def test_ab_ba_is_never_estimable_with_carryover():
 
 
 def test_a_large_size_is_left_unproved():
-    assert exhaust(build_problem(treatments=5), 23, 20.0) is None
+    assert rivals(build_problem(treatments=5), 23, 20.0) is None

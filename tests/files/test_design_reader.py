@@ -329,7 +329,7 @@ def test_labels_are_not_cut_at_a_mark_of_their_own(labels, joint):
 
 def test_subjects_that_come_again_in_each_replicate_are_asked_about():
     text = "Rep,Cow,Period,Diet\n" + "".join(long_lines(r + ",{i},{k},{x}") for r in "123")
-    with pytest.raises(designbuild.InputError, match="--subject-column 1,2; else"):
+    with pytest.raises(designbuild.InputError, match=r"--subject-column 1,2\n +gives 18 sub"):
         read(text)
     assert sequences(read(text, subject_column="Rep,Cow")) == Counter(ORDERS * 3)
     once = read(text, subject_column="2")
@@ -339,7 +339,7 @@ def test_subjects_that_come_again_in_each_replicate_are_asked_about():
 def test_the_advice_on_replicates_holds_with_sites_and_merged_cells():
     rows = "{},{},1,1,A\n,,1,2,B\n,,2,1,B\n,,2,2,A\n"
     text = "Site,Rep,Cow,Period,Diet\n" + "".join(rows.format(s, r) for s in "NS" for r in "12")
-    with pytest.raises(designbuild.InputError, match="--subject-column 2,3; else"):
+    with pytest.raises(designbuild.InputError, match=r"--subject-column 2,3\n +gives 8 sub"):
         read(text)
     assert sequences(read(text, subject_column="2,3")) == {"AB": 4, "BA": 4}
 

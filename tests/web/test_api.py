@@ -121,7 +121,7 @@ def test_another_address_needs_a_token(cli, monkeypatch):
 def test_a_port_in_use_and_a_missing_extra_are_explained(server, cli, monkeypatch):
     assert "another --port" in cli(f"serve --port {server.port}").err
     monkeypatch.setitem(sys.modules, "fastapi", None)
-    assert "pip install '.[web]'" in cli("serve").err
+    assert 'pip install ".[web]"' in cli("serve").err
 
 
 def test_the_token_is_needed_and_nothing_secret_is_logged(serving):

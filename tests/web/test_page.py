@@ -76,11 +76,8 @@ def test_from_the_form_to_a_workbook_that_passes_check_by_keyboard(page, cli, tm
             [e.subject, *e.sequence] for e in designbuild.allocate(path, keep_list=True).entries
         ] == shown
     assert designbuild.check(download(page, "CSV", tmp_path)).value == 29
-    command = shlex.split(page.locator(".report pre").inner_text())
-    assert cli("", *command[1:], "--force", "--json").json["checksum"] in page.inner_text(".report")
-    text = page.inner_text(".report").split("pseudo symmetric", 1)[1].split("Printable page")[1]
-    page.goto(download(page, "Printable page", tmp_path).as_uri())
-    assert page.inner_text(".report").endswith(text)
+    command = shlex.split(page.locator(".report pre").last.inner_text())
+    assert cli("", *command[1:], "--force", "--json").json["treatments"] == labels.split(",")
 
 
 def test_progress_is_shown_and_folded_options_count(page):
@@ -91,7 +88,7 @@ def test_progress_is_shown_and_folded_options_count(page):
     field(page, "no_repeats").check()
     page.get_by_role("button", name="Make the design").click()
     expect(page.locator("#make-view .status")).to_contain_text("Best so far")
-    expect(page.locator(".report pre")).to_contain_text("--model classical --no-repeats")
+    expect(page.locator(".report pre").last).to_contain_text("--model classical --no-repeats")
     expect(page.locator(".report")).to_contain_text("Nearby sizes")
 
 

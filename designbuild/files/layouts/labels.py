@@ -1,113 +1,117 @@
-"""From the rows that were read to a design, refusing labels that are likely mistakes."""
+"""From the rows that were read to a design, questioning labels that are likely mistakes."""
 
-import re
-import unicodedata
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError
-from designbuild.files.grid import SHEET_ERRORS
+from designbuild.files import spellings
+from designbuild.files.grid import DATE
 from designbuild.files.layouts.reading import Reading, Subjects
-from designbuild.files.workbook_reader import DATE
+from designbuild.files.spellings import MISSING, are_numbers
 
-MISSING = frozenset(
-    (
-        "na",
-        "n/a",
-        "nan",
-        "null",
-        "-",
-        "--",
-        "–",
-        "—",
-        ".",
-        "?",
-        "missing",
-        "withdrawn",
-        "dropout",
-        *map(str.casefold, SHEET_ERRORS),
-    )
-)
-_RARE = 4
+# With this many cells a treatment, a label that occurs once is worth a word.
+_USUAL_USES = 4
 
 
 def design_of(reading: Reading, subjects: Subjects) -> Design:
-    grid = reading.grid
-    first_line: dict[str, int] = {}
-    for row, number in dict(
-        zip(reversed(subjects.rows), reversed(subjects.numbers), strict=True)
-    ).items():
-        for label in row:
-            first_line[label] = min(number, first_line.get(label, number))
-    if len(first_line) > validate.MAX_TREATMENTS:
+    grid, where = reading.grid, dict[str, str]()
+    first_lines = dict(zip(reversed(subjects.rows), reversed(subjects.numbers), strict=True))
+    for row in sorted(first_lines, key=first_lines.__getitem__, reverse=True):
+        where |= dict.fromkeys(row, f"{grid.unit} {first_lines[row]}")
+    if len(where) > validate.MAX_TREATMENTS:
         raise grid.error(
-            f"read as {reading.how[0]}, it has {len(first_line):,} treatments, and the limit is "
+            f"read as {reading.how[0]}, it has {len(where):,} treatments, and the limit is "
             f"{validate.MAX_TREATMENTS}. If it was misread, give --layout or name the columns."
         )
-    meaning = {
-        label: _meaning(reading, label, f"{grid.unit} {at}", first_line)
-        for label, at in first_line.items()
-    }
-    treatments = reading.labels or tuple(sorted(first_line, key=_natural))
-    renamed = {row: tuple(meaning[label] for label in row) for row in set(subjects.rows)}
-    rows = [
-        renamed[row]
-        for row, count in zip(subjects.rows, subjects.counts, strict=True)
-        for _ in range(count)
-    ]
+    meaning = {label: _meaning(reading, label, place) for label, place in where.items()}
+    renamed = {row: tuple(meaning[label] for label in row) for row in first_lines}
+    pairs = zip(subjects.rows, subjects.counts, strict=True)
+    rows = tuple(renamed[row] for row, count in pairs for _ in range(count))
     try:
-        design = Design(treatments, tuple(rows))
+        design = Design(reading.labels or tuple(sorted(where, key=spellings.natural)), rows)
     except InputError as error:
         raise grid.error(f"read as {reading.how[0]}, it is not a design. {error}") from None
     uses = Counter(label for row in rows for label in row)
-    if not (reading.labels or reading.confirmed):
-        _refuse_strays(reading, design, uses, first_line)
-        _refuse_total(reading, subjects)
-        if reading.split or grid.how.endswith("spaces"):
-            _refuse_pieces(reading, design)
-    for label, at in first_line.items():
-        if uses[label] == 1 and len(rows) * design.periods >= _RARE * len(treatments):
-            reading.findings.append(f"{label!r} occurs only once, in {grid.unit} {at}: a typo?")
+    if not reading.knows_labels:
+        _question_copies(reading, design, uses, where)
+        if doubt := _doubt(reading, subjects, design, uses):
+            raise grid.error(f"{doubt} To settle what the labels are, list them with --treatments.")
+    for label, place in where.items():
+        if uses[label] == 1 and uses.total() >= _USUAL_USES * len(design.treatments):
+            reading.findings.append(f"{label!r} occurs only once, in {place}: a typo?")
     return design
 
 
-def _refuse_strays(
-    reading: Reading, design: Design, uses: Counter[str], first_line: dict[str, int]
+def _meaning(reading: Reading, label: str, place: str) -> str:
+    error = reading.grid.error
+    if label == DATE:
+        raise error(f"{place} has a date for a treatment. Format the cells as text; retype them.")
+    if reading.labels:
+        alike = [k for k in reading.labels if spellings.plain(k) == spellings.plain(label)]
+        if label not in reading.labels and len(alike) != 1:
+            labels = ", ".join(reading.labels)
+            raise error(f"{place} has {label!r}, which is not among the --treatments {labels}.")
+        return label if label in reading.labels else alike[0]
+    if reading.grid.guessed_encoding and not spellings.looks_western(label):
+        raise error(f"{place} has {label!r} if it is Windows-1252. {spellings.NAME_THE_ENCODING}")
+    if not label or (label.casefold() in MISSING and not reading.confirmed):
+        raise error(
+            f"{place} has {label!r} for a treatment. Fill in the planned one; if that is its "
+            "label, list the labels with --treatments."
+        )
+    return label
+
+
+def _question_copies(
+    reading: Reading, design: Design, uses: Counter[str], where: dict[str, str]
 ) -> None:
-    """A row, or a period, with labels all of its own is more likely a note than a treatment."""
-    grid, way_out = reading.grid, "remove it; if not, list the labels with --treatments."
-    for row, count in design.sequences.items():
+    """Two spellings of one label; or a rare label that is one slip away from a common one."""
+    for label, other in permutations(sorted(where, key=uses.__getitem__), 2):
+        others = (uses.total() - uses[label]) / (len(where) - 1)
+        rare = 2 * uses[label] <= min(others, uses[other])
+        same = spellings.plain(label) == spellings.plain(other)
+        dropped = [label] if rare else [label, other]
+        if same or (rare and spellings.is_slip(label, other)):
+            raise reading.ask(
+                f"{where[label]} has {label!r}, but {where[other]} has {other!r}. Spell a "
+                "treatment one way; if both are meant, list the labels with --treatments.",
+                *({"treatments": tuple(x for x in design.treatments if x != y)} for y in dropped),
+            )
+
+
+def _doubt(reading: Reading, read: Subjects, design: Design, uses: Counter[str]) -> str | None:
+    """Why the labels may not be treatments, with the way to mend that."""
+    labels, unit, sequences = design.treatments, reading.grid.unit, design.sequences
+    for row, count in sequences.items():
         alone = count == 1 and all(uses[label] == row.count(label) for label in row)
         if alone and len(set(row)) > 1 and design.n > 2:
-            raise grid.error(
-                f"{grid.unit} {first_line[row[0]]} shares no treatment with the others. If it is a "
-                f"title or a note, {way_out}"
-            )
-    constant = Counter(
-        cells[0] for cells in zip(*design.sequences, strict=True) if len(set(cells)) == 1
-    )
-    for label, periods in constant.items():
-        if uses[label] == periods * design.n and len(design.sequences) > 1:
-            raise grid.error(
-                f"{label!r} stands in the same place in every sequence. If it is a washout, a unit "
-                f"or a joining word, {way_out}"
-            )
+            at = read.numbers[read.rows.index(row)]
+            return f"{unit} {at} shares no treatment with the others. If it is a note, remove it."
+    periods = list(zip(*sequences, strict=True))
+    for label, count in Counter(cells[0] for cells in periods if len(set(cells)) == 1).items():
+        if uses[label] == count * design.n and len(sequences) > 1:
+            return f"{label!r} stands in the same place in every sequence, like a washout."
+    firsts = set(periods[0])
+    if reading.split and len(firsts) == design.n > 2 and len(firsts.difference(*periods[1:])) > 1:
+        return "its sequences seem to start with ids. If so, give those a column of their own."
+    *counts, last = read.counts
+    above = {label for row in read.rows[:-1] for label in row}
+    if len(counts) > 1 and last == sum(counts) and not above.issuperset(read.rows[-1]):
+        return f"{unit} {read.numbers[-1]} seems to be the total. If so, remove it."
+    if are_numbers(labels) and 2 * sum(uses[label] == 1 for label in labels) > len(labels) > 3:
+        return "most of its numbers occur only once. If they are responses, add the treatments."
+    if len({"".join(sorted(label)) for label in labels}) == 1:
+        return f"{labels[0]!r} and {labels[1]!r} look like sequences. If so, put one on each line."
+    cut = reading.split or reading.grid.how.endswith("spaces")
+    pair = _pieces_of_one(design)
+    if pair and (cut or (pair[0].isdecimal() and not are_numbers(pair))):
+        return f"{pair[0]!r} and {pair[1]!r} may be pieces of one label."
+    return None
 
 
-def _refuse_total(reading: Reading, subjects: Subjects) -> None:
-    """Such as "ALL,12", which has the look of a sequence."""
-    *counts, last = subjects.counts
-    others = {label for row in subjects.rows[:-1] for label in row}
-    if len(counts) > 1 and last == sum(counts) and not others.issuperset(subjects.rows[-1]):
-        raise reading.grid.error(
-            f"{reading.grid.unit} {subjects.numbers[-1]} seems to be the total. Remove it; if it "
-            "is a sequence, list the labels with --treatments."
-        )
-
-
-def _refuse_pieces(reading: Reading, design: Design) -> None:
+def _pieces_of_one(design: Design) -> tuple[str, str] | None:
     """In "Drug A Drug B" no row ends on the one piece, or starts on those that go with it."""
     pairs = {pair for row in design.sequences for pair in pairwise(row)}
     firsts, lasts = ({row[end] for row in design.sequences} for end in (0, -1))
@@ -118,57 +122,5 @@ def _refuse_pieces(reading: Reading, design: Design) -> None:
             grown = heads | {first for first, then in pairs if then in tails}
         inside = heads.isdisjoint(lasts | tails) and tails.isdisjoint(firsts)
         if tails and inside and max(map(len, heads | tails)) > 1:
-            raise reading.grid.error(
-                f"{label!r} and {min(then for first, then in pairs if first == label)!r} may be "
-                "pieces of one label. List the labels with --treatments, and part the periods by "
-                "commas or dashes."
-            )
-
-
-def _meaning(reading: Reading, label: str, where: str, others: dict[str, int]) -> str:
-    grid = reading.grid
-    if label == DATE:
-        raise grid.error(
-            f"{where} has a date for a treatment. Format the cells as text, and retype them."
-        )
-    if reading.labels:
-        matches = (
-            [label]
-            if label in reading.labels
-            else [k for k in reading.labels if _alike(k) == _alike(label)]
-        )
-        if len(matches) != 1:
-            raise grid.error(
-                f"{where} has {label!r}, which is not among the --treatments "
-                f"{', '.join(reading.labels)}."
-            )
-        return matches[0]
-    if reading.confirmed and label:
-        return label
-    if not label or label.casefold() in MISSING:
-        raise grid.error(
-            f"{where} has {label!r} for a treatment. Fill in the planned one; if that is its "
-            "label, list the labels with --treatments."
-        )
-    for other, at in others.items():
-        if other != label and _alike(other) == _alike(label):
-            raise grid.error(
-                f"{where} has {label!r}, but {grid.unit} {at} has {other!r}. Spell a treatment one "
-                "way, or list the labels with --treatments."
-            )
-    return label
-
-
-def _alike(label: str) -> str:
-    """The same for labels that differ only in case, spaces, accents or the padding of a number."""
-    plain = unicodedata.normalize("NFKD", label).casefold()
-    plain = "".join(c for c in plain if not unicodedata.combining(c) and c != " ")
-    return re.sub(r"^0*(\d+)([.,]0+)?$", r"\1", plain)
-
-
-def _natural(label: str) -> list[tuple[int, str]]:
-    """So that 5 mg comes before 10 mg."""
-    return [
-        (len(part), part) if part.isdecimal() else (10**6, part)
-        for part in re.findall(r"\d+|\D+", label)
-    ]
+            return min(pair for pair in pairs if pair[0] == label)
+    return None

@@ -7,17 +7,13 @@ from dataclasses import dataclass, field
 from designbuild.design import Row
 from designbuild.files.grid import Line
 from designbuild.files.layouts import titles
-from designbuild.files.layouts.agreement import require_agreement
+from designbuild.files.layouts.agreement import DAMAGED, require_agreement
 from designbuild.files.layouts.counts import whole_counts
-from designbuild.files.layouts.labels import MISSING
 from designbuild.files.layouts.reading import Subjects
-from designbuild.files.layouts.strings import by_labels, spelling
-from designbuild.files.layouts.table import Table
+from designbuild.files.layouts.strings import by_labels
+from designbuild.files.layouts.table import Table, distinct
+from designbuild.files.spellings import MISSING, spelling
 from designbuild.report.words import listed
-from designbuild.validate import MAX_PERIODS
-
-# The tier of the titles "dose" and "form".
-_DOSE = 2
 
 
 @dataclass
@@ -31,107 +27,100 @@ class _Subject:
 def is_long(table: Table) -> bool:
     if table.reading.layout is not None:
         return table.reading.layout == "long"
-    if table.reading.options.get("period_columns"):
-        return False
-    return bool(table.candidates("period") and table.candidates("treatment"))
+    periods = [] if table.stated("periods") else table.candidates("period")
+    # A column "period" and no sequences: the treatments are under a title that we do not know.
+    plainly = periods and titles.tier(table.title(periods[0]), "period") == 0
+    plainly = plainly and table.candidates("subject") and not table.candidates("sequence")
+    return bool(periods and (table.candidates("treatment") or plainly))
 
 
 def read_long(table: Table) -> Subjects:
     reading = table.reading
-    roles = {role: table.take(role) for role in ("period", "treatment", "subject", "sequence")}
+    roles = {role: table.take(role) for role in ("treatment", "subject")}
+    sitting, roles["period"] = _sitting_and_period(table, roles["subject"], roles["treatment"])
+    roles["sequence"] = sequence = table.take("sequence")
     if not table.header and table.width == 3 and not table.taken:
         roles |= {"subject": 0, "period": 1, "treatment": 2}
-    if roles["subject"] is None and roles["sequence"] is not None:
-        raise table.error(
-            "found no subject column. Name it with --subject-column; if each sequence is listed "
-            "once, name the sequence column there."
-        )
-    subject, period, treatment = (
-        _required(table, r, roles[r]) for r in ("subject", "period", "treatment")
-    )
-    sequence, groups = roles["sequence"], table.take_groups()
+    if roles["subject"] is None and sequence is not None:
+        raise reading.ask("found no subject column.", table.way(subject=sequence))
+    subject, period, treatment = roles["subject"], roles["period"], roles["treatment"]
+    if subject is None or period is None or treatment is None:
+        role = next(role for role, column in roles.items() if column is None)
+        raise table.error(f"found no {role} column. Name it with --{role}-column.")
+    ranks = titles.tier(table.title(period), "position") == titles.VAGUE
+    if ranks and period > treatment and not table.stated("period"):
+        doubt = f"{table.name(period)} may be a result, and not the order of serving."
+        raise reading.ask(doubt, table.way(period=period))
+    groups = [*table.take_groups(), *sitting]
     reading.how.append(
         ", ".join(f"{r}s from {table.name(c)}" for r, c in roles.items() if c is not None)
     )
-    _note_the_rest(table, treatment)
+    _account_for_the_rest(table, treatment)
     order = _period_order(table, period)
-    reading.how.append(
-        f"periods in the order {', '.join(order)}" if len(order) <= 12 else "periods in order"
-    )
+    reading.how.append(f"periods in the order {listed(order, joint='then')}")
     keys = _keys(table, subject, period, sequence, groups)
     _account_for_repeats(table, keys, subject, period)
     subjects = _subjects(table, keys, order, (period, treatment, sequence))
-    periods = max(order.values()) + 1
-    rows = _completed(table, subjects, periods)
-    return Subjects(rows, _counts(table, subjects), [one.line.number for one in subjects])
+    rows = _completed(table, subjects, max(order.values()) + 1)
+    lines = [one.line for one in subjects]
+    # In long data a count is as likely a response, so it is used only when named.
+    counted = table.stated("count")
+    counts = whole_counts(table, lines, counted[0]) if counted else [1] * len(rows)
+    return Subjects(rows, counts, [line.number for line in lines])
 
 
-def _note_the_rest(table: Table, treatment: int) -> None:
+def _sitting_and_period(
+    table: Table, subject: int | None, treatment: int | None
+) -> tuple[list[int], int | None]:
+    """Where a subject gets several treatments in one session, each session is a run of its own."""
+    sittings = table.candidates("sitting")[:1]
+    positions = table.stated("period") or table.candidates("position")
+    has_period = any(titles.tier(title, "period") == 0 for title in table.header)
+    if sittings and positions and subject is not None and treatment is not None and not has_period:
+        run = [table.filled_down(column) for column in (subject, *sittings)]
+        served = distinct(*run, table.columns[treatment])
+        if distinct(*run, table.columns[positions[0]]) >= served >= 1.5 * distinct(*run):
+            table.taken.update(sittings, positions)
+            return sittings, positions[0]
+    return [], table.take("period")
+
+
+def _account_for_the_rest(table: Table, treatment: int) -> None:
     """A dose column that varies within a drug may mean more treatments than were read."""
-    rest = [c for c in range(len(table.header)) if c not in table.taken and table.header[c]]
-    if rest:
+    if rest := table.free:
         table.reading.how.append(f"left aside {listed(map(table.name, rest))}")
-    labels = table.columns[treatment]
-    for column in rest:
-        rank = titles.tier(table.header[column], "treatment")
-        if rank is None:
-            continue
+    for column in (c for c in rest if titles.has_role(table.title(c), "treatment")):
         # Only the row of the dosing has an amount; those of the samples have none, or 0.
-        pairs = zip(labels, table.columns[column], strict=True)
-        given = {
-            (label, cell)
-            for label, cell in pairs
-            if cell.strip("0.,") and cell.casefold() not in MISSING
-        }
-        if len(given) == len({label for label, _ in given}):
-            continue
-        doubt = f"{table.name(column)} varies within a treatment"
-        way_out = "If it tells treatments apart, join the two in one column"
-        if rank >= _DOSE and not table.stated("treatment"):
-            raise table.error(
-                f"{doubt}. {way_out}; if not, say --treatment-column {treatment + 1}."
-            )
-        table.reading.findings.append(f"{doubt}, and was left aside. {way_out}.")
-
-
-def _required(table: Table, role: str, column: int | None) -> int:
-    if column is None:
-        raise table.error(f"found no {role} column. Name it with --{role}-column.")
-    return column
+        pairs = set(zip(table.columns[treatment], table.columns[column], strict=True))
+        given = [x for x, cell in pairs if cell.strip("0.,") and cell.casefold() not in MISSING]
+        if len(given) > len(set(given)):
+            doubt = f"{table.name(column)} varies within a treatment. "
+            doubt += "If it tells treatments apart, join the two in one column."
+            is_dose = (titles.tier(table.title(column), "treatment") or 0) >= titles.VAGUE
+            if is_dose and not table.stated("treatment"):
+                raise table.reading.ask(doubt, table.way(treatment=treatment))
+            table.reading.findings.append(doubt)
 
 
 def _period_order(table: Table, column: int) -> dict[str, int]:
     """Each way in which a period is written, with its place."""
-    first_line = dict(zip(reversed(table.columns[column]), reversed(table.body), strict=True))
-    parts = {}
-    for cell, line in first_line.items():
-        parts[cell] = titles.numbered(cell)
-        if parts[cell] is None:
-            raise table.reading.grid.error(
-                f"has the period {cell[:30]!r}, which has no number to order it by. Number the "
-                "periods, or name another column with --period-column.",
-                line,
-            )
-    numbers = {cell: part.number for cell, part in parts.items() if part}
-    stems = {part.stem for part in parts.values() if part} - {""}
-    if len(stems) > 1 or len(set(numbers.values())) > MAX_PERIODS:
+    written = set(table.columns[column])
+    parts = {cell: part for cell in written if (part := titles.numbered(cell))}
+    if len(parts) < len(written) or len({part.stem for part in parts.values()} - {""}) > 1:
+        cells = sorted(written, key=lambda cell: (cell in parts, cell))
         raise table.error(
-            f"{table.name(column)} holds {listed(sorted(first_line), 6)}, which are not up to "
-            f"{MAX_PERIODS} periods of one kind. Keep only the treatment periods, or name another "
-            "column with --period-column."
+            f"{table.name(column)} holds {listed(map(repr, cells), 6)}, which are not numbered "
+            "periods of one kind. Keep only those, or name another column with --period-column."
         )
-    distinct = sorted(set(numbers.values()))
-    title = table.header[column] if table.header else "period"
-    if titles.tier(title, "period") == 0 and distinct != list(
-        range(min(distinct[0], 1), distinct[-1] + 1)
-    ):
+    numbers = sorted({part.number for part in parts.values()})
+    gaps = numbers[-1] - min(numbers[0], 1) >= len(numbers)
+    if gaps and titles.tier(table.title(column) or "period", "period") == 0:
         table.reading.findings.append(
-            f"The periods are numbered {listed(distinct, MAX_PERIODS)}; they were taken to follow "
-            "one another with none between."
+            f"The periods are numbered {listed(numbers, 30)}; they were taken to follow one "
+            "another with none between."
         )
-    return {
-        cell: distinct.index(numbers[cell]) for cell in sorted(numbers, key=numbers.__getitem__)
-    }
+    places = {number: place for place, number in enumerate(numbers)}
+    return {c: places[parts[c].number] for c in sorted(parts, key=lambda c: (parts[c].number, c))}
 
 
 def _keys(
@@ -141,15 +130,14 @@ def _keys(
     names = [unicodedata.normalize("NFKC", cell) for cell in table.filled_down(subject)]
     for line, name in zip(table.body, names, strict=True):
         if not name or name.casefold() in MISSING:
-            raise table.reading.grid.error("has no subject.", line)
+            raise table.error("has no subject.", line)
     nests = {column: table.filled_down(column) for column in groups}
     nests |= {} if sequence is None else {sequence: table.columns[sequence]}
     for column, within in nests.items():
         if all(within):
             nested = [f"{name} of {group}" for name, group in zip(names, within, strict=True)]
-            cells = len(set(zip(names, table.columns[period], strict=True)))
             # One mistyped cell makes a new name too, but no new pair of a name and a period.
-            if len(set(zip(nested, table.columns[period], strict=True))) > cells + 1:
+            if distinct(nested, table.columns[period]) > distinct(names, table.columns[period]) + 1:
                 table.reading.how.append(f"subjects numbered within {table.name(column)}")
                 names = nested
     return names
@@ -158,46 +146,38 @@ def _keys(
 def _account_for_repeats(table: Table, keys: list[str], subject: int, period: int) -> None:
     """Several rows a period may be several measurements, or subjects who share a number."""
     periods = table.columns[period]
-    cells = len(set(zip(keys, periods, strict=True)))
+    cells = distinct(keys, periods)
     if cells == len(keys):
         return
     table.reading.how.append(f"{len(keys):,} rows for {cells:,} doses")
-    splitting = [
-        column
-        for column, title in enumerate(table.header)
-        if column not in table.taken and titles.says_group(title)
-        if len(set(zip(keys, periods, table.filled_down(column), strict=True))) > cells + 1
-    ]
+    groups = (column for column in table.free if titles.says_group(table.title(column)))
+    splitting = [c for c in groups if distinct(keys, periods, table.filled_down(c)) > cells + 1]
     if splitting and not table.stated("subject"):
-        all_of_them = ",".join(str(column + 1) for column in (*splitting, subject))
-        raise table.error(
-            f"the same subjects come again for each {listed(map(table.name, splitting))}. If they "
-            f"only share their numbers, say --subject-column {all_of_them}; else --subject-column "
-            f"{subject + 1}."
+        raise table.reading.ask(
+            f"the same subjects come again for each {listed(map(table.name, splitting))}, or "
+            "others share their numbers.",
+            table.way(subject=[*splitting, subject]),
+            table.way(subject=subject),
         )
 
 
 def _subjects(
     table: Table, keys: list[str], order: dict[str, int], columns: tuple[int, int, int | None]
 ) -> list[_Subject]:
-    (period, treatment, sequence), grid = columns, table.reading.grid
-    known = table.reading.labels or ()
-    subjects: dict[str, _Subject] = {}
-    for key, line in zip(keys, table.body, strict=True):
+    cells = ([""] * len(keys) if column is None else table.columns[column] for column in columns)
+    known, subjects = table.reading.labels or (), dict[str, _Subject]()
+    for key, line, period, label, code in zip(keys, table.body, *cells, strict=True):
         one = subjects.get(key) or subjects.setdefault(key, _Subject(key, line))
-        label, code = line.cells[treatment], "" if sequence is None else line.cells[sequence]
         if code and one.sequence not in ("", code) and spelling([code]) != spelling([one.sequence]):
-            raise grid.error(f"puts subject {key} in sequence {code}, not {one.sequence}.", line)
+            fault = f"puts subject {key} in sequence {code}, not {one.sequence}. Mend the file."
+            raise table.reading.ask(fault, table.way(sequence=None), line=line)
         one.sequence = one.sequence or code
-        if not label or (
-            label.casefold() in MISSING and label not in known and label not in code.split("-")
-        ):
-            continue
-        before = one.doses.setdefault(order[line.cells[period]], label)
+        lacking = label.casefold() in MISSING and label not in (*known, *code.split("-"))
+        before = one.doses.setdefault(order[period], label) if label and not lacking else label
         if before != label:
-            raise grid.error(
-                f"gives subject {key} {label} in period {line.cells[period]}, but an earlier one "
-                f"gives {before}. Mend it, or check --subject-column and --period-column.",
+            raise table.error(
+                f"gives subject {key} {label} in period {period}, but an earlier one gives "
+                f"{before}. Mend it, or check --subject-column and --period-column.",
                 line,
             )
     return list(subjects.values())
@@ -206,24 +186,21 @@ def _subjects(
 def _completed(table: Table, subjects: list[_Subject], periods: int) -> list[Row]:
     """Each subject's planned sequence; where periods are lacking, from the sequence column."""
     reading = table.reading
-    rows = {
-        s.name: tuple(s.doses[k] for k in range(periods))
-        for s in subjects
-        if len(s.doses) == periods
-    }
-    whole = [one for one in subjects if one.name in rows]
+    whole = [one for one in subjects if len(one.doses) == periods]
+    rows = {one.name: tuple(one.doses[k] for k in range(periods)) for one in whole}
     names, codes = [f"subject {one.name}" for one in whole], [one.sequence for one in whole]
     spells = require_agreement(reading, names, codes, list(rows.values())) or not whole
-    planned = dict(zip(codes, rows.values(), strict=True))
+    planned = {x.sequence: rows[x.name] for x in whole if not DAMAGED.fullmatch(x.sequence)}
     labels = reading.labels or sorted({label for one in subjects for label in one.doses.values()})
     lacking = defaultdict(list)
     for one in (one for one in subjects if len(one.doses) < periods):
-        absent = listed(k + 1 for k in range(periods) if k not in one.doses)
+        gaps = [k + 1 for k in range(periods) if k not in one.doses]
+        absent = f"period {gaps[0]}" if len(gaps) == 1 else f"periods {listed(gaps)}"
         if one.sequence and one.sequence not in planned and spells:
             planned[one.sequence] = by_labels(reading, one.sequence, labels, one.line)
         if not one.sequence or one.sequence not in planned:
             raise table.error(
-                f"subject {one.name} lacks period {absent}, and no sequence column tells what was "
+                f"subject {one.name} lacks {absent}, and no sequence column tells what was "
                 "planned. Add the rows or such a column, or remove the subject. If NA or the like "
                 "is a treatment, list the labels with --treatments."
             )
@@ -236,17 +213,6 @@ def _completed(table: Table, subjects: list[_Subject], periods: int) -> list[Row
     for absent, who in lacking.items():
         subject = f"Subject {who[0]} lacks" if len(who) == 1 else f"Subjects {listed(who)} lack"
         reading.findings.append(
-            f"{subject} period{'s' * (' ' in absent)} {absent}. The design is rated as planned, "
-            "from the sequence column."
+            f"{subject} {absent}. The design is rated as planned, from the sequence column."
         )
     return [rows[one.name] for one in subjects]
-
-
-def _counts(table: Table, subjects: list[_Subject]) -> list[int]:
-    """In long data a count is as likely a response, so it is used only when named."""
-    column = table.take("count") if table.stated("count") else None
-    return (
-        [1] * len(subjects)
-        if column is None
-        else whole_counts(table, [s.line for s in subjects], column)
-    )

@@ -1,16 +1,19 @@
 """What a user may say about a file, and what comes of reading it."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from designbuild.design import Row
+from designbuild.errors import InputError
 
 if TYPE_CHECKING:
-    from designbuild.files.grid import Grid
+    from designbuild.files.grid import Grid, Line
 
 LAYOUTS = ("wide", "periods-in-rows", "long", "sequences")
 # Given for a column's name, says that the file has no such column.
 NO_COLUMN = "none"
+# Options that would settle a question: some of ReadOptions, or `treatments`.
+Way = dict[str, Any]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -26,6 +29,14 @@ class ReadOptions(TypedDict, total=False):
     sequence_column: str | None
     count_column: str | None
     period_columns: str | None
+
+
+class QuestionError(InputError):
+    """A file with no one sure reading. `files.advice` tries its ways out before any is advised."""
+
+    def __init__(self, error: InputError, *ways: Way) -> None:
+        super().__init__(*error.args)
+        self.ways = ways
 
 
 @dataclass
@@ -45,10 +56,19 @@ class Reading:
     confirmed: bool = False
     # Whether we guessed where one label ends and the next begins.
     split: bool = False
+    # Whether nothing but custom says that a row is a subject.
+    may_be_turned: bool = False
 
     @property
     def layout(self) -> str | None:
         return self.options.get("layout")
+
+    @property
+    def knows_labels(self) -> bool:
+        return bool(self.labels or self.confirmed)
+
+    def ask(self, message: str, *ways: Way, line: "Line | None" = None) -> QuestionError:
+        return QuestionError(self.grid.error(message, line), *ways)
 
 
 @dataclass(frozen=True)

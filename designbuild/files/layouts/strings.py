@@ -1,7 +1,7 @@
 """Sequences written as one string: ABC, A-B-C, T1T2RR."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
@@ -10,27 +10,9 @@ from designbuild.files.grid import Line
 from designbuild.files.layouts.reading import Reading
 
 # Spaced marks first, since the bare ones also turn up inside labels.
-_MARKS = (
-    " → ",
-    " | ",
-    " > ",
-    " / ",
-    " - ",
-    "→",
-    "->",
-    "|",
-    ";",
-    ",",
-    ">",
-    "–",
-    "-",
-    "/",
-    "_",
-    ":",
-    " ",
-    ".",
-)
-_BETWEEN = re.compile(r"[\s→|>/;,–_:.-]*")
+_SPACED = ("followed by", "then", "→", "|", ">", "/", "-")
+_MARKS = (*(f" {mark} " for mark in _SPACED), "→", "->", *"|;,>–-/_: .")
+_BETWEEN = re.compile(r"( then | followed by |[\s→|>/;,–_:.-])*")
 _WORD = re.compile(r"[A-ZÀ-Þ][a-zß-ÿ]*\d*")
 _WORD_OR_STRAY = re.compile(_WORD.pattern + "|.")
 _LETTER_AND_DIGITS = re.compile(r"\D\d*")
@@ -40,47 +22,37 @@ _BRACKETS = re.compile(r"^[(\[<⟨](.*)[)\]>⟩]$")
 Splitter = Callable[[str], Sequence[str]]
 
 
-def spelling(parts: Sequence[str]) -> str:
-    """What is left of a sequence without its separators; equal for every way to write it."""
-    return re.sub(r"[\W_]+", "", "".join(parts)).casefold()
+def pieces(strings: Sequence[str]) -> dict[str, Row]:
+    """Each string cut where its periods most likely part."""
+    texts = {string: _BRACKETS.sub(r"\1", string) for string in strings}
+    splitter = _likely_splitter(list(texts.values()))
+    return {string: tuple(map(str.strip, splitter(text))) for string, text in texts.items()}
 
 
-def spells_out(text: str, row: Row) -> bool:
-    """Whether the text is these labels in order, with only separators between them."""
-    if spelling([text]) != spelling(row):
-        return False
-    # Signs count too, or +1 would pass for -1.
-    rest = iter(text.casefold())
-    return all(mark in rest for mark in "".join(row).casefold().replace(" ", ""))
-
-
-def split_strings(reading: Reading, lines: Sequence[Line], column: int) -> list[Row]:
-    first_line = {line.cells[column]: line for line in reversed(lines)}
-    texts = {string: _BRACKETS.sub(r"\1", string) for string in reversed(first_line)}
+def split_strings(reading: Reading, lines: Sequence[Line], strings: Sequence[str]) -> list[Row]:
+    first_line = dict(zip(reversed(strings), reversed(lines), strict=True))
     if reading.labels:
         rows = {
-            string: by_labels(reading, text, reading.labels, first_line[string])
-            for string, text in texts.items()
+            string: by_labels(reading, _BRACKETS.sub(r"\1", string), reading.labels, line)
+            for string, line in reversed(first_line.items())
         }
     else:
-        splitter, reading.split = _likely_splitter(list(texts.values())), True
-        rows = {s: tuple(part.strip() for part in splitter(text)) for s, text in texts.items()}
-    [(periods, _)] = Counter(len(rows[line.cells[column]]) for line in lines).most_common(1)
-    for line in lines:
-        row = rows[line.cells[column]]
-        if len(row) != periods or len(row) < 2:
-            others = f" where the others have {periods}" if len(row) != periods else ""
+        rows, reading.split = pieces(strings), True
+    [(periods, _)] = Counter(len(rows[string]) for string in strings).most_common(1)
+    for string in dict.fromkeys(strings):
+        if (own := len(rows[string])) != periods or own < 2:
+            others = f" where the others have {periods}" if own != periods else ""
             raise reading.grid.error(
-                f"has {line.cells[column][:40]!r}, which reads as {len(row)} period(s){others}. "
-                "Mend it, or name the treatments with --treatments.",
-                line,
+                f"has {string[:40]!r}, which reads as {own} period(s){others}. Mend it, or name "
+                "the treatments with --treatments.",
+                first_line[string],
             )
-    return [rows[line.cells[column]] for line in lines]
+    return [rows[string] for string in strings]
 
 
 def by_labels(reading: Reading, text: str, labels: Collection[str], line: Line) -> Row:
     """The one way to write the text with these labels."""
-    ways = _parses(text, labels, False) or _parses(text, labels, True)
+    ways = _parses(text, labels, str) or _parses(text, labels, str.lower)
     ways = [way for way in ways if reading.periods in (None, len(way))] or ways
     if len(ways) != 1:
         trouble = "can be split in more than one way into" if ways else "is not made of"
@@ -92,23 +64,19 @@ def by_labels(reading: Reading, text: str, labels: Collection[str], line: Line) 
     return ways[0]
 
 
-def _parses(text: str, labels: Collection[str], any_case: bool) -> list[Row]:
+def _parses(text: str, labels: Collection[str], fold: Callable[[str], str]) -> list[Row]:
     """Up to two ways for each number of periods, which is enough to see an ambiguity."""
-    fold: Callable[[str], str] = str.lower if any_case else str
     text = fold(text[:4000])
     tails: dict[int, list[Row]] = {len(text): [()]}
-    for start in range(len(text) - 1, -1, -1):
-        found: dict[int, list[Row]] = {}
-        for label in labels:
-            if text.startswith(fold(label), start):
-                end = start + len(label)
-                gap = _BETWEEN.match(text, end)
-                for resume in range(end, gap.end() + 1 if gap else end):
-                    for tail in tails.get(resume, ()):
-                        same_length = found.setdefault(len(tail), [])
-                        if len(same_length) < 2 and (label, *tail) not in same_length:
-                            same_length.append((label, *tail))
-        tails[start] = [way for length, ways in found.items() if length < 31 for way in ways]
+    for start in reversed(range(len(text))):
+        found: defaultdict[int, dict[Row, None]] = defaultdict(dict)
+        for label in (label for label in labels if text.startswith(fold(label), start)):
+            end = start + len(label)
+            gap = _BETWEEN.match(text, end)
+            for resume in range(end, gap.end() + 1 if gap else end):
+                for tail in tails.get(resume, ()):
+                    found[len(tail)][label, *tail] = None
+        tails[start] = [way for k, ways in found.items() if k < 40 for way in list(ways)[:2]]
     return tails.get(0, [])
 
 

@@ -11,7 +11,9 @@ _ROLES = {
     "paciente soggetto panelist panellist assessor judge consumer taster animal cow person "
     "individual respondent | id pid ptid record rand randomisation randomization unit # no nr num",
     "period": "period per prd aperiod periode periodo | phase session occasion position serving "
-    "visit visitnum epoch | order day week time round stage",
+    "visit visitnum epoch | order day week time round stage | rank",
+    "position": "position serving pos servingorder presentationorder | order | rank",
+    "sitting": "session sitting day visit occasion round week",
     "treatment": "treatment trt treat tmt tx rx trtp traitement behandlung tratamiento trattamento "
     "| trta extrt formulation drug product sample condition intervention diet | dose form",
     "sequence": "sequence seq sequences trtseq trtseqp treatmentsequence sequenz secuencia "
@@ -25,11 +27,14 @@ _ROLES = {
     "gender age name initials carryover kit",
 }
 _TIERS = {role: [set(tier.split()) for tier in words.split("|")] for role, words in _ROLES.items()}
-_PERIOD_STEMS = set.union(*_TIERS["period"], *_TIERS["treatment"], {"pos", "trial", "test"})
-# Stems that as often number something else, such as products or the columns of a data frame.
-_WEAK_STEMS = {"", "p", "t", "v", "x", "c", "d", "w", "col", "column", "var"}
+# From this tier on, a title only hints at its role: "No.", "order", "dose".
+VAGUE = 2
+_PERIOD_STEMS = set.union(*_TIERS["period"][:3], *_TIERS["treatment"], {"pos", "trial", "test"})
 _GROUP_WORDS = "rep replicate replication block group study trial experiment run batch panel arm"
-_TIME_WORDS = "mon tue wed thu fri sat sun morning noon afternoon evening night am pm early late"
+_TIME_WORDS = (
+    "mon tue wed thu fri sat sun morning noon afternoon evening night am pm early middle late jan "
+    "feb mar apr may jun jul aug sep oct nov dec breakfast lunch dinner"
+)
 _COUNT_WORDS = "n subjects patients participants animals people"
 _COUNT_TITLES = ("samplesize", "groupsize", "size", "total", "planned")
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
@@ -49,20 +54,17 @@ class Numbered(NamedTuple):
 
     @property
     def says_period(self) -> bool:
-        return (
-            any(self.stem.startswith(s) or self.stem.endswith(s) for s in ("period", "treatment"))
-            or self.stem in _PERIOD_STEMS
-        )
+        ends = ("period", "treatment")
+        return self.stem.startswith(ends) or self.stem.endswith(ends) or self.stem in _PERIOD_STEMS
 
     @property
     def may_be_period(self) -> bool:
-        return self.says_period or self.stem in _WEAK_STEMS
+        """These short stems as often number something else, such as products."""
+        return self.says_period or self.stem in ("", "p", "t")
 
     @property
     def says_subject(self) -> bool:
-        return self.stem == "s" or any(
-            tier(self.stem, role) is not None for role in ("subject", "sequence")
-        )
+        return self.stem == "s" or has_role(self.stem, "subject", "sequence")
 
 
 def _words(title: str) -> list[str]:
@@ -82,19 +84,19 @@ def tier(title: str, role: str) -> float | None:
     return None
 
 
-def has_role(title: str) -> bool:
-    return any(tier(title, role) is not None for role in _TIERS)
+def has_role(title: str, *roles: str) -> bool:
+    """One of these roles, or else any."""
+    return any(tier(title, role) is not None for role in roles or _TIERS)
 
 
 def says_group(title: str) -> bool:
     """Whether subjects might be numbered anew for each value under this title."""
-    groups = tier(title, "stratum") is not None or _has_any(title, _GROUP_WORDS)
-    return groups and not says_time(title)
+    return (has_role(title, "stratum") or _has_any(title, _GROUP_WORDS)) and not says_time(title)
 
 
 def says_time(title: str) -> bool:
     return _has_any(title, _TIME_WORDS) or any(
-        word.endswith("day") or tier(word, "period") is not None for word in _words(title)
+        word.endswith("day") or has_role(word, "period") for word in _words(title)
     )
 
 
@@ -104,13 +106,11 @@ def says_count(title: str) -> bool:
 
 
 def says_subjects(title: str) -> bool:
-    return any(tier(word.removesuffix("s"), "subject") is not None for word in _words(title))
+    return any(has_role(word.removesuffix("s"), "subject") for word in _words(title))
 
 
 def _has_any(title: str, words: str) -> bool:
-    return any(
-        word in words.split() or _SUFFIX.sub("", word) in words.split() for word in _words(title)
-    )
+    return any({word, _SUFFIX.sub("", word)} & {*words.split()} for word in _words(title))
 
 
 def are_telling(header: list[str]) -> bool:
@@ -130,6 +130,13 @@ def numbered(title: str) -> Numbered | None:
     if digits:
         return Numbered("".join(words), -int(word) if re.search(r"(^|\s)-\d", title) else int(word))
     return Numbered("".join(words) or ("period" if len(word) > 4 else ""), _NUMBER_WORDS[word])
+
+
+def series_of(title: str) -> str | None:
+    """The same for titles that continue each other: V1 and V2, D1.S4 and D2.S1, Mon and Friday."""
+    if any(map(str.isdecimal, title)):
+        return "".join(shape(word) for word in _words(title))
+    return "time" if says_time(title) or numbered(title) else None
 
 
 def shape(cell: str) -> str:

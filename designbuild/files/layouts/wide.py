@@ -1,284 +1,185 @@
 """A row for each subject or sequence, with a column for each period or one string for them all."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from designbuild.design import Row
-from designbuild.files.layouts import titles
+from designbuild.files.layouts import evidence, titles
 from designbuild.files.layouts.agreement import require_agreement
-from designbuild.files.layouts.counts import (
-    COUNT,
-    refuse_counts_among,
-    refuse_counts_in_cells,
-    whole_counts,
-)
+from designbuild.files.layouts.counts import COUNT, counts_of_rows
 from designbuild.files.layouts.reading import Subjects
-from designbuild.files.layouts.strings import spelling, split_strings
+from designbuild.files.layouts.strings import pieces, split_strings
 from designbuild.files.layouts.table import Table
-
-_HINT = (
-    "Name the periods with --period-columns, or the column's role with --subject-column or "
-    "--count-column; for a row a period, use --layout long."
-)
+from designbuild.files.spellings import are_numbers, spelling
 
 
 def read_wide(table: Table) -> Subjects:
     reading = table.reading
     periods = [] if reading.layout == "sequences" else _titled_periods(table)
     table.taken.update(periods)
-    subject, count, sequence = (table.take(role) for role in ("subject", "count", "sequence"))
-    groups, period = table.take_groups(), None
-    refuse_counts_in_cells(table)
-    if not periods and sequence is None and len(table.candidates("treatment")) == 1:
-        sequence = table.take("treatment")
-    free = [c for c in range(table.width) if c not in table.taken and any(table.columns[c])]
-    if not periods and sequence is not None and _holds_sequences(table, sequence, free):
-        period = table.take("period")
-        strings: int | None = sequence
+    roles = {role: table.take(role) for role in ("subject", "count", "sequence")}
+    groups = table.take_groups()
+    if not periods and roles["sequence"] is None and len(table.candidates("treatment")) == 1:
+        roles["sequence"] = table.take("treatment")
+    if _sequence_column_alone(table, roles["sequence"], periods):
+        table.taken.difference_update(periods)
+        periods, roles["period"] = [], table.take("period")
+    elif not periods:
+        periods = _untitled_periods(table, roles)
+    subject, sequence = roles["subject"], roles["sequence"]
+    if not periods and sequence is not None:
+        rows = split_strings(reading, table.body, table.columns[sequence])
+        reading.how.append(f"sequences from {table.name(sequence)}")
     else:
-        strings = None
-    if not periods and strings is None:
-        known = [c for c in free if table.header and titles.has_role(table.header[c])]
-        free = [c for c in free if c not in known] or free
-        if subject is None and not table.stated("subject") and _starts_with_ids(table, free):
-            subject = free.pop(0)
-        if count is None and not table.stated("count") and _ends_with_counts(table, free):
-            count = free.pop()
-        if sequence is None and _starts_with_its_own_spelling(table, free):
-            sequence = free.pop(0)
-        if len(table.body) == 1 and not table.header and len(free) > 1:
-            raise table.error("there are no rows under the first.")
-        strings = free[0] if len(free) == 1 else None
-        periods = [] if len(free) == 1 else _untitled_periods(table, free)
-    used = {subject, count, sequence, strings, period, *periods}
-    rest = _left_aside(table, used, periods)
-    if strings is None:
-        rows = _rows(table, periods)
+        rows = _rows(table, periods, sequence is not None)
         reading.how.append(f"periods from {table.name(periods[0])} to {table.name(periods[-1])}")
-    else:
-        rows = split_strings(reading, table.body, strings)
-        reading.how.append(f"sequences from {table.name(strings)}")
-    if count is None:
-        refuse_counts_among(table, rest, subject, all_differ=len(set(rows)) == len(rows))
-    names = _names(table, subject)
-    if sequence is not None and strings is None:
+    if periods and sequence is not None:
+        who = [""] * len(rows) if subject is None else table.columns[subject]
+        places = (f"{reading.grid.unit} {line.number}" for line in table.body)
+        names = [f"subject {x} ({at})" if x else at for x, at in zip(who, places, strict=True)]
         require_agreement(reading, names, table.columns[sequence], rows)
-    counts = _counts(table, count)
+    evidence.account_for_columns(table, rows, periods, sequence)
+    repeats = roles.get("period") is not None
+    counts = counts_of_rows(table, roles["count"], subject, rows, repeats)
     if subject is not None:
-        _refuse_counts_as_ids(table, subject, rows, counted=count is not None)
         reading.how.append(f"subjects named in {table.name(subject)}")
-        counts = _once_each(table, subject, groups, rows, counts, repeats=period is not None)
+        counts = _once_each(table, subject, groups, rows, counts, repeats)
     return Subjects(rows, counts, [line.number for line in table.body])
 
 
 def _titled_periods(table: Table) -> list[int]:
     """The columns titled like "Period 1", in the order of their numbers."""
-    stated = table.reading.options.get("period_columns")
-    if stated is not None:
-        return [table.named(part, "--period-columns") for part in stated.split(",")]
-    families = defaultdict(list)
+    if (stated := table.stated("periods")) is not None:
+        return stated
+    series = defaultdict(list)
     for place, title in enumerate(table.header):
-        if (parts := titles.numbered(title)) and parts.may_be_period:
-            families[parts.says_period, parts.stem].append((parts.number, place))
-    ranked = sorted((key for key in families if len(families[key]) > 1), reverse=True)
-    if not ranked:
-        return []
-    if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
-        one, other = (table.name(families[key][0][1]) for key in ranked[:2])
-        raise table.error(f"the periods could start at {one} or at {other}. {_HINT}")
-    numbers, places = zip(*sorted(families[ranked[0]]), strict=True)
-    stem = ranked[0][1]
-    gaps = stem[:1] in ("", "p") and numbers != tuple(range(min(numbers[0], 1), numbers[-1] + 1))
+        if (part := titles.numbered(title)) and part.may_be_period:
+            series[part.says_period, part.stem].append((part.number, place))
+    long_enough = [key for key in series if len(series[key]) > 1]
+    best = [key for key in long_enough if key[0] == max(long_enough)[0]]
+    choices = [[place for _, place in sorted(series[key])] for key in best]
+    if len(best) != 1:
+        return _one_of(table, choices)
+    numbers = sorted(number for number, _ in series[best[0]])
+    gaps = best[0][1][:1] in ("", "p") and numbers != [*range(min(numbers[0], 1), numbers[-1] + 1)]
     if gaps or len(set(numbers)) < len(numbers):
-        listed = ", ".join(table.header[place] for place in places[:30])
-        raise table.error(f"a period is missing or doubled among {listed}. {_HINT}")
-    # V1, V2, … name every column of a data frame, whatever it holds.
-    return list(places) if ranked[0][0] or stem in ("", "p", "t") else []
+        names = ", ".join(table.header[place] for place in choices[0][:30])
+        doubt = f"a period is missing or doubled among {names}. Mend the titles, or the columns."
+        raise table.reading.ask(doubt, table.way(periods=sorted(choices[0])))
+    return choices[0]
 
 
-def _holds_sequences(table: Table, column: int, others: list[int]) -> bool:
-    """Under "Sequence" there may be only each sequence's number, with its periods beside it."""
+def _one_of(table: Table, choices: list[list[int]]) -> list[int]:
+    if len(choices) > 1:
+        starts = " or at ".join(table.name(choice[0]) for choice in choices[:4])
+        ways = (table.way(periods=choice) for choice in choices[:4])
+        raise table.reading.ask(f"the periods could start at {starts}.", *ways)
+    return choices[0] if choices else []
+
+
+def _sequence_column_alone(table: Table, column: int | None, periods: list[int]) -> bool:
+    """Not if it only numbers the sequences; nor beside periods, unless those hold responses."""
+    if column is None:
+        return False
     cells = table.columns[column]
+    if periods:
+        values = {cell for period in periods for cell in table.columns[period]}
+        rows = pieces(cells).values()
+        labels = {label for row in rows for label in row}
+        measured = are_numbers(values) and len(values - labels) > len(labels)
+        return measured and {*map(len, rows)} == {len(periods)} and not table.stated("periods")
     numbers = [part.number for cell in cells if (part := titles.numbered(cell))]
     codes = len(numbers) == len(cells) and max(numbers) <= len(cells) and min(numbers) <= 1
-    return table.reading.layout == "sequences" or not others or not codes
+    return table.reading.layout == "sequences" or not table.free or not codes
 
 
-def _starts_with_ids(table: Table, free: list[int]) -> bool:
-    if len(free) < 2 or free[0] != 0:
-        return False
-    first, others = table.columns[0], [table.columns[c] for c in free[1:]]
-    if len(set(first)) < len(first):
-        return False
-    if table.header and not table.header[0]:
-        return True
-    labels = {cell for column in others for cell in column}
-    if len(free) == 2 and all(map(COUNT.fullmatch, others[0])) and not titles.counts_up(first):
-        return False
-    if titles.counts_up(first) and labels.issuperset(first):
-        _doubt_first_period(table, first, others)
-        return False
-    if _starts_with_its_own_spelling(table, free):
-        return False
-    if len(free) == 2 and all(map(str.isdecimal, first)) and not titles.counts_up(first):
-        raise table.error(f"column 1 could hold subject numbers or counts. {_HINT}")
-    return titles.counts_up(first) or 2 * len(set(first) - labels) > len(first)
+def _untitled_periods(table: Table, roles: dict[str, int | None]) -> list[int]:
+    """Gives the other columns their roles by what they hold. Empty if one holds the sequences."""
+    free = [c for c in table.free if not titles.has_role(table.title(c))] or table.free
+    # A dash between spaces, as in "A - B - C", is no column.
+    free = [c for c in free if len({*table.columns[c]}) > 1 or spelling(table.columns[c][:1])]
+    if len(table.body) == 1 and not table.header and len(free) > 1:
+        raise table.error("there are no rows under the first.")
+    evidence.doubt_constant_columns(table, free)
+
+    def lacks(role: str) -> bool:
+        return roles[role] is None and table.stated(role) is None and len(free) > 1
+
+    if lacks("subject") and free[0] == 0 and _first_holds_ids(table, free):
+        roles["subject"] = free.pop(0)
+    series = defaultdict(list)
+    for column in free:
+        series[titles.series_of(table.title(column))].append(column)
+    free = _one_of(table, [s for key, s in series.items() if key and len(s) > 1]) or free
+    if lacks("count") and not _spells(table, free, -1) and _last_holds_counts(table, free):
+        roles["count"] = free.pop()
+    for end in (0, -1):
+        if roles["sequence"] is None and (len(free) == 1 or _spells(table, free, end)):
+            roles["sequence"] = free.pop(end)
+    table.taken.update(free, (column for column in roles.values() if column is not None))
+    if len(free) == 1 or (not free and roles["sequence"] is None):
+        raise table.error("found no columns for the periods. Name them with --period-columns.")
+    if free:
+        evidence.doubt_periods(table, free)
+    return free
 
 
-def _doubt_first_period(table: Table, first: list[str], others: list[list[str]]) -> None:
-    """1, 2, 3… may number the subjects. If no row has its number again, it starts a square."""
-    if any(cell in rest for cell, *rest in zip(first, *others, strict=True)):
-        raise table.error(
-            "column 1 could hold subject numbers or a first period. Say --subject-column 1 or "
-            "--subject-column none."
-        )
-    table.reading.how.append("column 1 as a period (if it holds ids, say --subject-column 1)")
-
-
-def _ends_with_counts(table: Table, free: list[int]) -> bool:
-    if len(free) < 2 or not all(map(COUNT.fullmatch, table.columns[free[-1]])):
+def _first_holds_ids(table: Table, free: list[int]) -> bool:
+    first, pair = table.columns[0], len(free) == 2 and (not table.header or bool(table.header[0]))
+    if pair and not titles.counts_up(first) and all(map(COUNT.fullmatch, table.columns[free[1]])):
         return False
-    last = table.columns[free[-1]]
-    labels = {cell for column in free[:-1] for cell in table.columns[column]}
-    if not labels.isdisjoint(last):
+    if pair and not titles.counts_up(first) and all(map(str.isdecimal, first)):
+        doubt = "column 1 could hold subject numbers or counts."
+        raise table.reading.ask(doubt, table.way(subject=0), table.way(count=0))
+    return not _spells(table, free, 0) and evidence.starts_with_ids(table, free)
+
+
+def _last_holds_counts(table: Table, free: list[int]) -> bool:
+    *others, last = (table.columns[column] for column in free)
+    if not all(map(COUNT.fullmatch, last)) or any(set(last).intersection(c) for c in others):
         return False
     if titles.counts_up(last) or table.header:
-        raise table.error(f"{table.name(free[-1])} could hold counts or something else. {_HINT}")
+        doubt = f"{table.name(free[-1])} could hold counts or something else."
+        aside = {"periods": free[:-1]} if len(others) > 1 else {"sequence": free[:1]}
+        raise table.reading.ask(doubt, table.way(count=free[-1]), table.way(count=None, **aside))
     return True
 
 
-def _starts_with_its_own_spelling(table: Table, free: list[int]) -> bool:
-    if len(free) < 3:
-        return False
-    rows = list(zip(*(table.columns[column][:100] for column in free), strict=True))
-    return 2 * sum(spelling(row[:1]) == spelling(row[1:]) for row in rows) > len(rows)
+def _spells(table: Table, free: list[int], end: int) -> bool:
+    """Whether the column at that end joins up the others."""
+    rows = [list(row) for row in zip(*(table.columns[c][:100] for c in free), strict=True)]
+    spelt = sum(spelling([row.pop(end)]) == spelling(row) for row in rows)
+    return len(free) > 2 and 2 * spelt > len(rows)
 
 
-def _untitled_periods(table: Table, free: list[int]) -> list[int]:
-    """Periods share their treatments; a column that shares none is something else."""
-    columns = {column: set(table.columns[column]) for column in free}
-    # A dash between spaces, as in "A - B - C", is no column.
-    periods = [c for c in free if len(columns[c]) > 1 or spelling(list(columns[c]))]
-    if len(periods) < 2:
-        raise table.error(f"found no columns for the periods. {_HINT}")
-    if table.header and _head_treatments(table, periods):
-        raise table.error(
-            f"{table.name(periods[0])} and the columns after it seem to be treatments, with their "
-            "positions in the cells. Write a column for each period instead; if they are periods, "
-            "name them with --period-columns."
-        )
-    uses = Counter(cell for column in periods for cell in columns[column])
-    numbers = [c for c in periods if all(map(str.isdecimal, columns[c]))]
-    words = [c for c in periods if not any(map(str.isdecimal, columns[c]))]
-    for column in periods:
-        apart = all(uses[cell] == 1 for cell in columns[column]) or (words and column in numbers)
-        if apart and not (table.reading.labels or table.reading.confirmed):
-            raise table.error(
-                f"{table.name(column)} is unlike the other columns, so it may not be a "
-                f"period. {_HINT}"
-            )
-    return periods
-
-
-def _head_treatments(table: Table, columns: list[int]) -> bool:
-    """Titles like "Sample A"; or titles that say nothing of time, over cells that name periods."""
-    heads = [table.header[column] for column in columns]
-    if all(titles.tier(head.split(" ")[0], "treatment") is not None for head in heads):
-        return True
-    if any(titles.numbered(head) or titles.says_time(head) for head in heads):
-        return False
-    places = {str(place + 1) for place in range(len(columns))}
-    rows = set(zip(*(table.columns[column] for column in columns), strict=True))
-    named = (titles.numbered(cell) for row in rows for cell in row)
-    return all(set(row) == places for row in rows) or all(
-        part and titles.tier(part.stem, "period") is not None for part in named
-    )
-
-
-def _left_aside(table: Table, used: set[int | None], periods: list[int]) -> list[int]:
-    """The other columns. One that holds treatments may be a period."""
-    labels = {cell for column in periods for cell in table.columns[column]}
-    rest = [c for c in range(table.width) if c not in used and spelling(table.columns[c][:50])]
-    for column in rest:
-        title = table.header[column] if table.header else ""
-        unexplained = not (titles.has_role(title) or table.reading.options.get("period_columns"))
-        if unexplained and column and labels.issuperset(table.columns[column]):
-            raise table.error(
-                f"{table.name(column)} holds treatments, so it may be a period. {_HINT}"
-            )
-    if rest:
-        table.reading.how.append(f"left aside {', '.join(map(table.name, rest[:12]))}")
-    return rest
-
-
-def _rows(table: Table, periods: list[int]) -> list[Row]:
+def _rows(table: Table, periods: list[int], has_sequences: bool) -> list[Row]:
     rows = list(zip(*(table.columns[column] for column in periods), strict=True))
     for line, row in zip(table.body, rows, strict=True):
         if not all(row):
-            filled = sum(map(bool, row))
-            raise table.reading.grid.error(
-                f"has treatments for {filled} of the {len(row)} periods. Fill in the planned "
-                "sequence, or remove the row.",
-                line,
+            raise table.reading.ask(
+                f"has treatments for {sum(map(bool, row))} of the {len(row)} periods. Fill in the "
+                "planned sequence, or remove the row.",
+                *([{"layout": "sequences"}] if has_sequences else []),
+                line=line,
             )
     return rows
 
 
-def _names(table: Table, subject: int | None) -> list[str]:
-    unit = table.reading.grid.unit
-    if subject is None:
-        return [f"{unit} {line.number}" for line in table.body]
-    return [f"subject {line.cells[subject]} ({unit} {line.number})" for line in table.body]
-
-
-def _counts(table: Table, column: int | None) -> list[int]:
-    if column is None:
-        return [1] * len(table.body)
-    cells = table.columns[column]
-    vague = table.header and titles.tier(table.header[column], "count") != 0
-    if vague and not table.stated("count") and len(set(cells)) == len(cells) > 2:
-        raise table.error(f"{table.name(column)} could hold counts or subject numbers. {_HINT}")
-    return whole_counts(table, table.body, column)
-
-
-def _refuse_counts_as_ids(table: Table, subject: int, rows: list[Row], counted: bool) -> None:
-    """ "No." after a list of different sequences is as likely how many subjects each has."""
-    cells = table.columns[subject]
-    if (
-        counted
-        or table.stated("subject")
-        or not (subject and table.header)
-        or len(set(rows)) < len(rows)
-    ):
-        return
-    vague = (titles.tier(table.header[subject], "subject") or 0) >= 2
-    if (
-        vague
-        and all(map(COUNT.fullmatch, cells))
-        and not (titles.counts_up(cells) and cells[0] == "1")
-    ):
-        raise table.error(f"{table.name(subject)} could hold counts or subject numbers. {_HINT}")
-
-
 def _once_each(
-    table: Table,
-    subject: int,
-    groups: list[int],
-    rows: list[Row],
-    counts: list[int],
-    repeats: bool,
+    table: Table, subject: int, groups: list[int], rows: list[Row], counts: list[int], repeats: bool
 ) -> list[int]:
     """A subject may fill several rows only where a period column explains it; it counts once."""
     seen: dict[tuple[str, ...], int] = {}
-    within = [table.filled_down(column) for column in groups]
-    for place, line in enumerate(table.body):
-        name = line.cells[subject]
-        first = seen.setdefault((name, *(cells[place] for cells in within)), place)
-        if first != place and name:
+    # Under a period column, an empty cell continues the subject above.
+    names = table.filled_down(subject) if repeats else table.columns[subject]
+    for place, key in enumerate(zip(names, *map(table.filled_down, groups), strict=True)):
+        first = seen.setdefault(key, place)
+        if first != place and key[0]:
             if not repeats or rows[first] != rows[place]:
-                raise table.reading.grid.error(
-                    f"has subject {name} again, after {table.reading.grid.unit} "
-                    f"{table.body[first].number}. Remove one, or say --subject-column none.",
-                    line,
+                raise table.reading.ask(
+                    f"has subject {key[0]} again, after {table.reading.grid.unit} "
+                    f"{table.body[first].number}. Remove or mend one.",
+                    *([] if repeats else [table.way(subject=None)]),
+                    line=table.body[place],
                 )
             counts[place] = 0
     return counts

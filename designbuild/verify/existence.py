@@ -1,8 +1,12 @@
 """Sizes at which no design estimates what is asked."""
 
 from designbuild.core.bounds import bound_of
+from designbuild.core.weights import weights_for
 from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
+from designbuild.verify.exhaustion import nothing_is_estimable
+
+_TINY = 1e-6
 
 
 def only_ab_ba(problem: Problem) -> bool:
@@ -49,7 +53,9 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
             f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
             proved=True,
         )
-    if bound_of(problem) == 0:
+    # Floating point only says when to look; the claim itself is exact.
+    unit = weights_for(problem.covariance).matrix.trace()
+    if (problem.forbid or bound_of(problem) < _TINY * unit) and nothing_is_estimable(problem, None):
         raise NoDesignError(
             f"Under the {problem.model} model, no design of {problem.periods} periods with these "
             "restrictions estimates what is asked. Add a period, or use a simpler model.",

@@ -1,0 +1,53 @@
+"""Turning a reader's question into advice. A way out is followed before it is advised."""
+
+from collections.abc import Callable, Iterator
+
+from designbuild.design import Design, sequence_separator
+from designbuild.errors import InputError
+from designbuild.files.layouts.reading import QuestionError, Way
+from designbuild.report.command import option_words, quoted
+from designbuild.report.words import counted
+
+# An answer may raise another question, and so on.
+_MOST_QUESTIONS = 3
+_MOST_WAYS = 4
+_SHOWN_PERIODS = 8
+
+Attempt = Callable[[Way], Design]
+
+
+def advised(question: QuestionError, attempt: Attempt) -> InputError:
+    """The question, with each set of options that gives a design, and what that design is."""
+    outcomes: dict[Design, Way] = {}
+    for way, design in _followed(question, {}, attempt, _MOST_QUESTIONS):
+        outcomes.setdefault(design, way)
+    lines = [
+        f"\n  {' '.join(map(quoted, option_words(way)))}\n      gives {_described(design)}"
+        for design, way in list(outcomes.items())[:_MOST_WAYS]
+    ]
+    if not lines:
+        return InputError(*question.args)
+    lead = "Say which reading is right:" if len(lines) > 1 else "If this reading is right, say so:"
+    return InputError(f"{question} {lead}{''.join(lines)}")
+
+
+def _followed(
+    question: QuestionError, given: Way, attempt: Attempt, depth: int
+) -> Iterator[tuple[Way, Design]]:
+    for way in question.ways:
+        if not way or given.keys() & way.keys():
+            continue
+        try:
+            yield given | way, attempt(given | way)
+        except QuestionError as further:
+            if depth > 1:
+                yield from _followed(further, given | way, attempt, depth - 1)
+        except InputError:
+            continue
+
+
+def _described(design: Design) -> str:
+    first = sequence_separator(design.treatments).join(design[0][:_SHOWN_PERIODS])
+    more = "…" if design.periods > _SHOWN_PERIODS else ""
+    size = f"{counted(design.n, 'subject')}, {design.periods} periods"
+    return f"{size} and {len(design.treatments)} treatments, starting with {first}{more}"

@@ -1,0 +1,90 @@
+"""`status`, `proved` and the bound against brute force, under every model and option."""
+
+import numpy as np
+import pytest
+
+import designbuild
+from designbuild.core.criteria import Criterion
+from designbuild.models import MODELS
+from designbuild.problem import build_problem
+from designbuild.verify import exhaustion
+from tests import oracle
+
+# Each option at a size (p, t, n) that is small enough to list every design.
+OPTIONS = [
+    ((3, 2, 4), {}),
+    ((2, 3, 3), {"criterion": "D"}),
+    ((2, 2, 4), {"no_repeats": True}),
+    ((3, 3, 3), {"no_repeats": True, "criterion": "E"}),
+    ((3, 3, 2), {"no_repeats": True, "criterion": "T"}),
+    ((3, 2, 3), {"covariance": "ar1", "rho": 0.4}),
+    ((3, 2, 3), {"dropout": [0.1, 0.3, 0.6]}),
+    ((2, 2, 4), {"subject_variance": 1.5}),
+    ((2, 3, 3), {"control": "B"}),
+    ((3, 2, 4), {"forbid": "B>B"}),
+    ((2, 2, 3), {"forbid": ["A>B", "B>A"]}),
+]
+OWN_OPTIONS = [
+    ("proportional", (2, 3, 4), {"tau0": [0, 1, 3]}),
+    ("proportional", (3, 2, 3), {"criterion": "lambda", "lambda0": 0.3}),
+    ("proportional", (2, 3, 4), {"criterion": "A", "lambda0": -0.5}),
+    ("proportional-known", (3, 2, 3), {"lambda0": 0.5}),
+    ("proportional-known", (2, 2, 3), {"lambda0": 2, "no_repeats": True}),
+    ("placebo", (2, 3, 4), {"placebos": "A,B"}),
+]
+CASES = [(model, *case) for model in MODELS for case in OPTIONS] + OWN_OPTIONS
+
+
+@pytest.mark.parametrize(("model", "size", "options"), CASES, ids=str)
+def test_every_claim_agrees_with_brute_force(model, size, options):
+    (p, t, n), options = size, options | {"model": model}
+    problem = build_problem(periods=p, treatments=t, **options)
+    tables = np.array(list(oracle.all_designs(problem, n)))
+    values = np.array([oracle.value(problem, table) for table in tables])
+    fit = np.array([oracle.estimable(problem, table) for table in tables])
+    assert exhaustion.values(problem, tables) == pytest.approx(values, abs=1e-4)
+    assert exhaustion.nothing_is_estimable(problem, n) == (not fit.any())
+    # The best three values, and the worst estimable one.
+    _, firsts = np.unique(np.where(fit, values, 0).round(8), return_index=True)
+    for at in {*firsts[-3:], *firsts[:2]}:
+        checked = designbuild.check(np.array(problem.treatments)[tables[at]], **problem.to_dict())
+        assert checked.bound >= values.max() - 1e-9
+        assert checked.status != "optimal" or (fit[at] and values[at] > values.max() - 1e-9)
+    symmetric = np.array(
+        [f and oracle.pseudo_symmetric(problem, x) for f, x in zip(fit, tables, strict=True)]
+    )
+    for symmetry, wanted in (("ignore", fit), ("require", symmetric))[: 1 if problem.forbid else 2]:
+        try:
+            made = designbuild.make(n, symmetry=symmetry, effort=0.05, **problem.to_dict())
+        except designbuild.NoDesignError as error:
+            assert not (error.proved and wanted.any())
+            assert symmetry == "require" or (error.proved and not fit.any())
+        else:
+            assert symmetry == "require" or made.value == pytest.approx(values[fit].max())
+            assert made.status != "optimal" or made.value > values.max() - 1e-9
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_design_at_the_bound_is_proved_and_one_just_below_is_not(model):
+    periods = 2 if model == "second-order" else 3  # where 8 subjects can meet the bound
+    options = {"treatments": 2, "periods": periods, "symmetry": "ignore", "effort": 0.05}
+    rows = list(designbuild.make(8, model=model, **options).design) * 12_000
+    assert designbuild.check(rows, model=model).status == "optimal"
+    assert designbuild.check(rows[:-1], model=model).status == "not-proved"
+
+
+def test_a_fault_in_the_builders_scorer_proves_nothing(monkeypatch):
+    evaluate = Criterion.evaluate
+    monkeypatch.setattr(Criterion, "evaluate", lambda *given: np.divide(evaluate(*given), 2))
+    assert designbuild.check(["ABC", "BCA", "CAB", "AAB"]).status == "not-proved"
+
+
+@pytest.mark.parametrize("lambda0", [1.99999, 2.0000001])
+def test_little_information_is_not_called_none(lambda0):
+    options = {"model": "proportional-known", "lambda0": lambda0, "no_repeats": True}
+    checked = designbuild.check(["AB", "BA"], **options)
+    assert checked.estimable and checked.value == pytest.approx((2 - lambda0) ** 2 / 2, rel=1e-6)
+    try:
+        assert designbuild.make(2, treatments=2, **options).estimable
+    except designbuild.NoDesignError as error:
+        assert not error.proved
