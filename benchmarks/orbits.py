@@ -12,15 +12,15 @@ def run() -> None:
     # Imported late: a large parent would inflate the peak memory of the other sections' children.
     from ortools.sat.python import cp_model  # noqa: F401
 
-    from designbuild.construct.assignment import assign
+    from designbuild.construct.algebra.groups import portfolio, trivial_group
     from designbuild.construct.budget import Budget
-    from designbuild.construct.groups import portfolio, trivial_group
-    from designbuild.construct.rounding import ranked_roundings
-    from designbuild.problem import build_problem
+    from designbuild.construct.cpsat.assignment import assign
+    from designbuild.core.paper.rounding import ranked_roundings
+    from designbuild.problem import Problem
 
     header("(p, t, n)", "plain", "seconds", "with orbits", "seconds")
     for p, t, n in _SIZES:
-        problem = build_problem(periods=p, treatments=t, no_repeats=True)
+        problem = Problem(periods=p, treatments=t, no_repeats=True)
         counts, cells = ranked_roundings(problem, n)[0], []
         for groups, work in (((trivial_group(t),), _WORK), (portfolio(t), _WORK / 20)):
             start = time.perf_counter()

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from designbuild.api.result import Result
     from designbuild.api.sizing import Size, Sizes, sizes
     from designbuild.design import Design
+    from designbuild.problem import Problem
 
 __all__ = [
     "CatalogBuild",
@@ -39,6 +40,7 @@ __all__ = [
     "Lists",
     "NoDesignError",
     "Optimum",
+    "Problem",
     "Result",
     "Size",
     "Sizes",
@@ -72,6 +74,7 @@ _HOMES = {
     "api.result": ("Result",),
     "api.sizing": ("Size", "Sizes", "sizes"),
     "design": ("Design",),
+    "problem": ("Problem",),
 }
 
 if not TYPE_CHECKING:

@@ -1,8 +1,75 @@
-"""The errors that the package raises on purpose. Each message names the cause and the way out."""
+"""The errors that the package raises on purpose. Each message names the cause and the way out.
+
+A message marks an option as `block_sizes` or `model=none`, so that each interface can word it.
+"""
+
+import re
+from collections.abc import Callable
+
+# How an interface words an option, given its Python name and perhaps a value.
+Wording = Callable[[str, str | None], str]
+_MARKED = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`]*))?`")
+# The command repeats these options, once for each item.
+_SINGULARS = {
+    "block_sizes": "block-size",
+    "strata": "stratum",
+    "redcap_strata": "redcap-stratum",
+    "redcap_codes": "redcap-code",
+}
+_BARE = re.compile(r"[\w./:+=,-]+", re.ASCII)
+# One shell or another gives these a meaning even between double quotes.
+POSIX_ONLY = re.compile(r'["$`\\!]|%.*%')
+
+
+def flag_of(name: str) -> str:
+    return "--" + _SINGULARS.get(name, name.replace("_", "-"))
+
+
+def quoted(word: str) -> str:
+    """For a POSIX shell, cmd.exe and PowerShell alike, where that can be done."""
+    if POSIX_ONLY.search(word):
+        return "'" + word.replace("'", "'\"'\"'") + "'"
+    return word if _BARE.fullmatch(word) else f'"{word}"'
+
+
+def as_flag(name: str, value: str | None) -> str:
+    if value == "False":
+        return flag_of(f"no_{name}")
+    return flag_of(name) if value in (None, "True") else f"{flag_of(name)} {quoted(value or '')}"
+
+
+def as_keyword(name: str, value: str | None) -> str:
+    if value is None:
+        return f"`{name}`"
+    return f"`{name}={value if value in ('True', 'False') else repr(value)}`"
+
+
+def worded(message: str, wording: Wording) -> str:
+    return _MARKED.sub(lambda mark: wording(mark[1], mark[2]), message)
 
 
 class DesignbuildError(Exception):
-    """Base class of every expected failure."""
+    """Base class of every expected failure.
+
+    Attributes
+    ----------
+    field
+        The keyword argument that the error is about, if it is about one.
+    """
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        opening = _MARKED.match(message)
+        self.field = field or (opening[1] if opening else None)
+
+    def __str__(self) -> str:
+        return worded(self.message, as_keyword)
+
+    @property
+    def for_command(self) -> str:
+        """The message with the command's options in place of Python's keywords."""
+        return worded(self.message, as_flag)
 
 
 class InputError(DesignbuildError, ValueError):
@@ -20,8 +87,14 @@ class NoDesignError(DesignbuildError):
         Nearby numbers of subjects for which the request can be met.
     """
 
-    def __init__(self, message: str, proved: bool = False, nearest: tuple[int, ...] = ()) -> None:
-        super().__init__(message)
+    def __init__(
+        self,
+        message: str,
+        proved: bool = False,
+        nearest: tuple[int, ...] = (),
+        field: str | None = None,
+    ) -> None:
+        super().__init__(message, field)
         self.proved = proved
         self.nearest = nearest
 

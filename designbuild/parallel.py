@@ -54,7 +54,7 @@ class _Pool(ProcessPoolExecutor):
 def worker_count(workers: int | None) -> int:
     """None stands for all the cores that this process may use."""
     if workers is not None:
-        count = validate.whole_number("--workers", workers, 1, _MOST_WORKERS)
+        count = validate.whole_number("`workers`", workers, 1, _MOST_WORKERS)
     elif hasattr(os, "sched_getaffinity"):
         count = len(os.sched_getaffinity(0))
     else:

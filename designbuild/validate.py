@@ -77,9 +77,9 @@ def positive_number(name: str, value: object) -> float:
 
 
 def effort(value: object) -> float:
-    if positive_number("--effort", value) > MAX_EFFORT:
-        raise InputError(f"--effort must be at most {MAX_EFFORT:,}, not {value}.")
-    return finite_number("--effort", value)
+    if positive_number("`effort`", value) > MAX_EFFORT:
+        raise InputError(f"`effort` must be at most {MAX_EFFORT:,}, not {value}.")
+    return finite_number("`effort`", value)
 
 
 def flag(name: str, value: object) -> bool:

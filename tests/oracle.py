@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 
 
 def sigma_of(problem):
-    return np.array(problem.covariance.matrix, dtype=float)
+    return np.array(problem.errors.matrix, dtype=float)
 
 
 def incidences(table, t):
@@ -33,7 +33,7 @@ def carryover_columns(problem, table):
         "self-mixed": [carried * (1 - same), carried * same],
         "no-self": [carried * (1 - same)],
         "decay": [carried * same],
-        "placebo": [carried[:, [x not in problem.placebos for x in problem.treatments]]],
+        "placebo": [carried[:, [x not in (problem.placebos or ()) for x in problem.treatments]]],
         "second-order": [carried, twice.reshape(direct.shape)],
         "interaction": [direct * column[:, None] for column in carried.T],
     }[problem.model]
@@ -62,7 +62,7 @@ def gls_information(kept, nuisance, sigma, dropout=None, subject_variance=None):
 
 
 def errors_of(problem):
-    return sigma_of(problem), problem.covariance.dropout, problem.covariance.subject_variance
+    return sigma_of(problem), problem.dropout, problem.subject_variance
 
 
 def information_matrices(problem, table, taus=None):
@@ -124,7 +124,7 @@ def all_sequences(problem):
         sequence
         for sequence in sequences
         if not problem.no_repeats or np.ptp(np.bincount(sequence, minlength=problem.t)) <= 1
-        if not set(pairwise(problem.treatments[x] for x in sequence)) & set(problem.forbid)
+        if not set(pairwise(problem.treatments[x] for x in sequence)) & set(problem.forbid or ())
     ]
 
 

@@ -3,8 +3,19 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from designbuild.models import PAPER_MODELS
-from designbuild.problem import CRITERIA, build_problem
+from designbuild.core.compiling import compiled
+from designbuild.core.criteria import score
+from designbuild.core.paper.problem import PAPER_MODELS
+from designbuild.problem import Problem
+from designbuild.problem.options import CRITERIA
+
+
+def paper(problem=None, **options):
+    return compiled(problem or Problem(**options)).paper
+
+
+def builders_score(problem, table, counts=None):
+    return score(compiled(problem), table, np.ones(len(table)) if counts is None else counts)
 
 
 @st.composite
@@ -16,7 +27,7 @@ def problems(draw, most_periods=5, most_treatments=5):
     if covariance == "matrix":
         root = np.random.default_rng(draw(st.integers(0, 50))).normal(size=(periods, periods))
         covariance = root @ root.T / periods + np.eye(periods) / 2
-    return build_problem(
+    return Problem(
         treatments=draw(st.integers(2, most_treatments)),
         periods=periods,
         model=model,

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import designbuild
-from designbuild.core.criteria import Criterion
-from designbuild.models import MODELS
-from designbuild.problem import build_problem
+from designbuild.core import criteria
+from designbuild.problem import Problem
+from designbuild.problem.models import MODELS
 from designbuild.verify import exhaustion
 from tests import oracle
 
@@ -38,7 +38,7 @@ CASES = [(model, *case) for model in MODELS for case in OPTIONS] + OWN_OPTIONS
 @pytest.mark.parametrize(("model", "size", "options"), CASES, ids=str)
 def test_every_claim_agrees_with_brute_force(model, size, options):
     (p, t, n), options = size, options | {"model": model}
-    problem = build_problem(periods=p, treatments=t, **options)
+    problem = Problem(periods=p, treatments=t, **options)
     tables = np.array(list(oracle.all_designs(problem, n)))
     values = np.array([oracle.value(problem, table) for table in tables])
     fit = np.array([oracle.estimable(problem, table) for table in tables])
@@ -74,8 +74,8 @@ def test_a_design_at_the_bound_is_proved_and_one_just_below_is_not(model):
 
 
 def test_a_fault_in_the_builders_scorer_proves_nothing(monkeypatch):
-    evaluate = Criterion.evaluate
-    monkeypatch.setattr(Criterion, "evaluate", lambda *given: np.divide(evaluate(*given), 2))
+    evaluate = criteria.evaluate
+    monkeypatch.setattr(criteria, "evaluate", lambda *given: np.divide(evaluate(*given), 2))
     assert designbuild.check(["ABC", "BCA", "CAB", "AAB"]).status == "not-proved"
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from designbuild.catalog.recipe import read_recipe
 from designbuild.cli.group import group
-from designbuild.files.source import Source
+from designbuild.read.source import Source
 
 ROOT = Path(__file__).parents[1]
 

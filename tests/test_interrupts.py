@@ -44,7 +44,7 @@ def work(arm):
 SOLVER = """
 import numpy as np
 from designbuild.construct.budget import Budget
-from designbuild.construct.solver import IntegerModel
+from designbuild.construct.cpsat.solver import IntegerModel
 
 def work(arm):
     model = IntegerModel(np.array([5, 5]))

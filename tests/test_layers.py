@@ -3,7 +3,20 @@ from pathlib import Path
 
 import designbuild
 
-LAYERS = ["core", "verify", "construct", "trial", "report", "files", "catalog", "api", "web", "cli"]
+LAYERS = [
+    "problem",
+    "core",
+    "verify",
+    "construct",
+    "trial",
+    "report",
+    "write",
+    "read",
+    "catalog",
+    "api",
+    "web",
+    "cli",
+]
 
 
 def test_imports_go_one_way():

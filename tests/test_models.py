@@ -9,19 +9,20 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import designbuild
-from designbuild.core.blocks import members
-from designbuild.core.bounds import best_mixture, bound_of, is_tight
-from designbuild.core.criteria import Criterion
-from designbuild.core.information import joint_information, stacked_information
+from designbuild.core.approximate import approximate
+from designbuild.core.bounds import bound_of
+from designbuild.core.compiling import compiled
 from designbuild.design import design_from_table
-from designbuild.models import MODELS
-from designbuild.problem import build_problem
-from designbuild.verify.rating import rate
+from designbuild.problem import Problem
+from designbuild.problem.models import MODELS
+from designbuild.report import words
+from designbuild.verify.rating import Score, rate
 from tests import oracle
+from tests.strategies import builders_score
 
 
 @st.composite
-def studies(draw, model, alike=False):
+def studies(draw, model):
     """A problem under the model, with each option that it supports drawn now and then."""
     t, p = draw(st.integers(2, 4)), draw(st.integers(2, 4))
 
@@ -38,12 +39,11 @@ def studies(draw, model, alike=False):
         "subject_variance": sometimes(0, 1.5),
         "no_repeats": sometimes(False, True),
     }
-    if not alike:
-        options |= {"control": sometimes("B"), "forbid": sometimes(["A>B"], ["A>A", "B>A"])}
-        options["criterion"] = "A" if options["control"] else options["criterion"]
-        options["tau0"] = sometimes([0, 1, -1, 2.5][:t]) if model == "proportional" else None
-        options["placebos"] = sometimes("B", 2) if model == "placebo" else None
-    return build_problem(treatments=t, periods=p, model=model, **options)
+    options |= {"control": sometimes("B"), "forbid": sometimes(["A>B"], ["A>A", "B>A"])}
+    options["criterion"] = "A" if options["control"] else options["criterion"]
+    options["tau0"] = sometimes([0, 1, -1, 2.5][:t]) if model == "proportional" else None
+    options["placebos"] = sometimes("B", 2) if model == "placebo" else None
+    return Problem(treatments=t, periods=p, model=model, **options)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -58,22 +58,25 @@ class TestEveryModel:
             oracle.value(problem, table),
             rate(problem, design_from_table(table, problem.treatments)),
         )
-        assert value <= n * bound_of(problem) + 1e-8
+        assert value <= n * bound_of(compiled(problem)).upper + 1e-8
         assert rating.scores[problem.criterion].value == pytest.approx(value, abs=1e-7)
         assert rating.estimable == oracle.estimable(problem, table)
         assert rating.pseudo_symmetric == oracle.pseudo_symmetric(problem, table)
-        score = Criterion(problem).score(stacked_information(problem, table))
+        score = builders_score(problem, table)
         assert score == pytest.approx(value, abs=1e-7) if rating.estimable else score < 0
 
     @settings(max_examples=25)
     @given(st.data())
-    def test_where_all_treatments_are_alike_a_symmetric_design_meets_the_bound(self, model, data):
-        problem = data.draw(studies(model, alike=True))
-        mixture = best_mixture(problem)
-        parts = [members(block, problem.t) for block in mixture.sequences]
-        shares = np.repeat(mixture.weights / [len(x) for x in parts], [len(x) for x in parts])
-        value = Criterion(problem).evaluate(joint_information(problem, np.vstack(parts), shares))[0]
-        assert is_tight(problem) and value == pytest.approx(mixture.bound, rel=1e-6, abs=1e-9)
+    def test_an_approximate_design_comes_close_to_the_bound(self, model, data):
+        problem = data.draw(studies(model))
+        posed = compiled(problem)
+        assume((best := approximate(posed)) and bound_of(posed).upper > 1e-6)
+        orbits = [posed.symmetry.orbit(sequence, 1000) for sequence in best.sequences]
+        shares = np.repeat(best.weights / [len(x) for x in orbits], [len(x) for x in orbits])
+        # A trace of every sequence, since the optimum itself need not estimate everything.
+        value = builders_score(problem, np.vstack(orbits), 1e6 * shares + 1e-2) / 1e6
+        assume(value > 0)
+        assert value == pytest.approx(bound_of(posed).upper, rel=1e-4)
 
     @settings(max_examples=10)
     @given(st.data(), st.integers(17, 26))
@@ -98,7 +101,7 @@ class TestEveryModel:
     def test_optimal_and_impossible_agree_with_brute_force(self, model):
         for p, n, no_repeats in ((3, 4, False), (2, 4, False), (2, 3, True), (3, 2, False)):
             options = {"periods": p, "treatments": 2, "model": model, "no_repeats": no_repeats}
-            problem = build_problem(**options)
+            problem = Problem(**options)
             best = max(oracle.value(problem, table) for table in oracle.all_designs(problem, n))
             try:
                 result = designbuild.make(n, symmetry="ignore", effort=0.05, **options)
@@ -117,11 +120,30 @@ class TestEveryModel:
         {"model": "placebo", "placebos": "A,B"},
     ],
 )
-def test_a_bound_that_may_be_loose_is_said_to_be_and_is_close(cli, options):
+def test_treatments_singled_out_have_a_tight_bound(cli, options):
     line = " ".join(f"--{key} {value}" for key, value in options.items())
-    assert "may be loose" in cli(f"make --n 24 --effort 0.1 {line}").text
-    assert 1 <= designbuild.optimum(**options).certificate < 1.03
+    assert "may be loose" not in cli(f"make --n 24 --effort 0.1 {line}").text
+    assert 1 <= designbuild.optimum(**options).certificate < 1 + 1e-6
     assert "Sequence" in cli(f"optimum {line}").out
+
+
+def test_a_bound_that_may_be_loose_is_said_to_be(cli):
+    line = "make --n 30 -t 12 -p 8 --model classical --effort 0.01 --forbid A>B --forbid B>C"
+    assert "may be loose" in cli(f"{line} --forbid C>D --forbid D>E --forbid E>F").text
+
+
+def test_a_control_among_six_is_over_99_percent():
+    assert designbuild.make(24, treatments=6, model="classical", control="A").efficiency > 0.99
+
+
+@pytest.mark.parametrize("options", [{"control": "A"}, {"forbid": "A>A"}])
+def test_a_design_that_meets_such_a_bound_is_proved(options):
+    result = designbuild.make(40, periods=3, treatments=2, model="classical", **options)
+    assert (result.status, result.efficiency) == ("optimal", 1)
+
+
+def test_a_value_short_of_its_bound_is_never_printed_as_equal_to_it():
+    assert words.told_apart(Score(1 - 1e-10, 1.0, False)) == ("0.9999999999", "1")
 
 
 def test_a_known_tau_does_better_than_the_symmetric_optimum():
@@ -200,10 +222,8 @@ def test_the_robustness_table_agrees_with_least_squares(cli):
         ("model proportional, lambda0 = 0.25", {"lambda0": 0.25}),
         ("covariance ar1, rho = 0.6", {"covariance": "ar1", "rho": 0.6}),
     ):
-        assert cases[name] == pytest.approx(
-            oracle.value(build_problem(criterion="E", **options), table)
-        )
-    worst = min(oracle.value(build_problem(), np.delete(table, u, axis=0)) for u in range(8))
+        assert cases[name] == pytest.approx(oracle.value(Problem(criterion="E", **options), table))
+    worst = min(oracle.value(Problem(), np.delete(table, u, axis=0)) for u in range(8))
     assert found["robustness"][-1]["value"] == pytest.approx(worst)
     assert "worst loss of one subject" in cli("check own.json --robustness").text
 

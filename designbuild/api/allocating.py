@@ -8,9 +8,18 @@ from typing import Any, Unpack
 
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
-from designbuild.core.approximate import without_carryover
+from designbuild.core.compiling import without_carryover
 from designbuild.errors import InputError, NoDesignError, VerificationError
-from designbuild.files.atomic import (
+from designbuild.problem import Problem
+from designbuild.problem.keywords import explained
+from designbuild.problem.options import ProblemOptions
+from designbuild.read.options import ReadOptions
+from designbuild.report import findings, list_words
+from designbuild.report.record import Record, verified_record
+from designbuild.trial.allocation import Entry, randomise
+from designbuild.trial.plan import Plan, build_plan
+from designbuild.trial.stream import checked_seed
+from designbuild.write.atomic import (
     FilePath,
     Inputs,
     Output,
@@ -18,22 +27,16 @@ from designbuild.files.atomic import (
     refuse_inputs,
     write_all,
 )
-from designbuild.files.blinding import blinding_outputs
-from designbuild.files.csv_writer import write_long
-from designbuild.files.export import ending, list_outputs
-from designbuild.files.json_writer import listing_document
-from designbuild.files.redcap import StatedCodes, redcap_outputs
-from designbuild.files.sdtm import sdtm_outputs
-from designbuild.problem import Problem
-from designbuild.report import findings, list_words
-from designbuild.report.record import Record, verified_record
-from designbuild.trial.allocation import Entry, randomise
-from designbuild.trial.plan import Plan, build_plan
-from designbuild.trial.stream import checked_seed
+from designbuild.write.blinding import blinding_outputs
+from designbuild.write.csv_writer import write_long
+from designbuild.write.export import ending, list_outputs
+from designbuild.write.json_writer import listing_document
+from designbuild.write.redcap import StatedCodes, redcap_outputs
+from designbuild.write.sdtm import sdtm_outputs
 
 _HOW_TO_KEEP = (
     "To keep a list, give the .xlsx or .json that records it, and no other list options; or give "
-    "its CSV or key with the first --seed, its options and each earlier --replace."
+    "its CSV or key with the first `seed`, its options and each earlier `replace`."
 )
 # Anyone with the blinded sheet could try all the seeds that are shorter.
 _SAFE_SEED_LENGTH = 20
@@ -93,12 +96,12 @@ class Lists(RatedDesign):
         record = self._record
         if (blinded is None) != (key is None):
             raise InputError(
-                "--blinded and --key go together: without its key, no kit can be filled."
+                "`blinded` and `key` go together: without its key, no kit can be filled."
             )
         if redcap is None and (redcap_strata or redcap_field or redcap_codes):
-            raise InputError("--redcap-stratum, --redcap-code and --redcap-field need --redcap.")
+            raise InputError("`redcap_strata`, `redcap_codes` and `redcap_field` need `redcap`.")
         if sdtm is None and study_id is not None:
-            raise InputError("--study-id needs --sdtm.")
+            raise InputError("`study_id` needs `sdtm`.")
         outputs, warnings = list_outputs(record, paths, self._notes()), list[str]()
         if long is not None:
             ending(long, (".csv",))
@@ -123,6 +126,7 @@ class Lists(RatedDesign):
         return [str(output.path) for output in outputs]
 
 
+@explained(ProblemOptions, ReadOptions)
 def allocate(
     source: DesignSource,
     *,
@@ -135,14 +139,17 @@ def allocate(
     first_subject: int = 1,
     subject_digits: int = 1,
     keep_list: bool = False,
+    problem: Problem | None = None,
     **options: Unpack[SourceOptions],
 ) -> Lists:
     """Randomise subjects to the sequences of a design, as docs/randomisation.md specifies.
 
     Parameters
     ----------
-    source, **options
+    source
         As for `check`.
+    seed
+        Seeds the randomisation. By default drawn from the system.
     strata, block_sizes
         Split the design into parts, each as period-balanced as can be found.
     spare
@@ -154,12 +161,26 @@ def allocate(
         If the prefix holds "{stratum}", the numbers start again in each stratum.
     keep_list
         Take the seed and the options above from the list that the source records.
+    problem
+        A Problem to start from. The keywords below override it.
+    **options
+
+    Returns
+    -------
+    Lists
 
     Raises
     ------
     InputError, NoDesignError, VerificationError
+
+    Examples
+    --------
+    >>> import designbuild
+    >>> lists = designbuild.allocate(["AB", "BA"] * 2, model="none", block_sizes=2, seed=1)
+    >>> [entry.block for entry in lists.entries]
+    ['1', '1', '2', '2']
     """
-    loaded = load_design(source, options)
+    loaded = load_design(source, options, problem)
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
     design, notes = loaded.record.design, list(loaded.findings)
@@ -179,11 +200,11 @@ def allocate(
     its_own_seed = recorded is not None and seed == recorded.seed
     if keep_list or (plan.replace and (seed is None or (its_own_seed and plain))):
         if recorded is None or not plain or not (seed is None or its_own_seed):
-            raise InputError(f"--keep-list and --replace never change a list. {_HOW_TO_KEEP}")
+            raise InputError(f"`keep_list` and `replace` never change a list. {_HOW_TO_KEEP}")
         seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
     listed = loaded.listed
     if plan.replace and listed is not None and not listed:
-        raise InputError(f"--replace needs a list that designbuild made. {_HOW_TO_KEEP}")
+        raise InputError(f"`replace` needs a list that designbuild made. {_HOW_TO_KEEP}")
     allocation = randomise(design, checked_seed(seed), plan)
     if listed and allocation.entries[: len(listed)] != tuple(listed):
         if plan.replace:
@@ -193,7 +214,7 @@ def allocate(
             )
         keep = "--keep-list keeps that" if recorded else "only its own seed and options give that"
         notes.append(f"This is a new list, not the one in the file; {keep}.")
-    problem = _estimable_problem(loaded, options.get("model") is not None, notes)
+    problem = _estimable_problem(loaded, bool(problem or options.get("model")), notes)
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
     record = verified_record(problem, design, method, allocation)

@@ -14,10 +14,10 @@ from designbuild.catalog.recipe import read_recipe
 from designbuild.catalog.store import Store, catalog_files
 from designbuild.catalog.tables import WRITERS
 from designbuild.errors import InputError, VerificationError
-from designbuild.files.atomic import FilePath, Output, check_targets, write_all
-from designbuild.files.export import ending
-from designbuild.files.source import load
 from designbuild.parallel import worker_count
+from designbuild.read.source import load
+from designbuild.write.atomic import FilePath, Output, check_targets, write_all
+from designbuild.write.export import ending
 
 Counting = Callable[[int, int], None]
 

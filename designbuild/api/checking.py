@@ -5,11 +5,15 @@ from typing import Any, Unpack
 
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
-from designbuild.files.atomic import FilePath, Output, write_all
-from designbuild.files.export import ending
-from designbuild.files.html_report import Notes, write_report
+from designbuild.problem import Problem
+from designbuild.problem.keywords import explained
+from designbuild.problem.options import ProblemOptions
+from designbuild.read.options import ReadOptions
 from designbuild.report.findings import findings, flaws
 from designbuild.report.robustness import robustness as robustness_cases
+from designbuild.write.atomic import FilePath, Output, write_all
+from designbuild.write.export import ending
+from designbuild.write.html_report import Notes, write_report
 
 
 class Check(RatedDesign):
@@ -61,8 +65,13 @@ class Check(RatedDesign):
         ]
 
 
+@explained(ProblemOptions, ReadOptions)
 def check(
-    source: DesignSource, *, robustness: bool = False, **options: Unpack[SourceOptions]
+    source: DesignSource,
+    *,
+    robustness: bool = False,
+    problem: Problem | None = None,
+    **options: Unpack[SourceOptions],
 ) -> Check:
     """Rate a design, and hold one of our own files to its checksum and claims.
 
@@ -70,9 +79,15 @@ def check(
     ----------
     source
         A path, a binary stream, a result, a Design, or rows of labels with one for each subject.
+    robustness
+        Also rate it under other assumptions, and after losing a subject.
+    problem
+        A Problem to start from, in place of what the file stores. The keywords below override it.
     **options
-        Those of `make` that state the problem, which default to what the file stores; and layout,
-        sheet, encoding, header and the names of columns.
+
+    Returns
+    -------
+    Check
 
     Raises
     ------
@@ -80,5 +95,11 @@ def check(
         If the file cannot be read, or could be read in more than one way.
     VerificationError
         If one of our own files was edited so that it holds no design.
+
+    Examples
+    --------
+    >>> import designbuild
+    >>> designbuild.check(["AB", "BA"], model="classical").estimable
+    False
     """
-    return Check(load_design(source, options), robustness)
+    return Check(load_design(source, options, problem), robustness)

@@ -5,19 +5,22 @@ from contextlib import suppress
 from typing import Any
 
 from designbuild import validate
-from designbuild.api.options import ProblemOptions, refuse_unknown
+from designbuild.api.options import refuse_unknown
 from designbuild.api.result import Result
 from designbuild.catalog.entry import Entry, relabelled
 from designbuild.catalog.store import all_entries
 from designbuild.catalog.tables import in_order
 from designbuild.design import design_from_table
 from designbuild.errors import InputError, NoDesignError
-from designbuild.files.atomic import FilePath
-from designbuild.files.claims import stored_problem
-from designbuild.problem import STUDY_OPTIONS, build_problem, treatment_labels
+from designbuild.problem import Problem
+from designbuild.problem.keywords import explained
+from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, ProblemOptions
+from designbuild.problem.values import treatment_labels
+from designbuild.read.claims import stored_problem
 from designbuild.report.record import verified_record
 from designbuild.trial.allocation import randomise
 from designbuild.trial.stream import checked_seed
+from designbuild.write.atomic import FilePath
 
 Numbers = int | str | Iterable[int]
 
@@ -57,7 +60,7 @@ class Found:
             sizes = {(entry["periods"], len(entry["treatments"]), entry["n"]) for entry in matches}
             p, t, _ = min(sizes)
             usual = (
-                build_problem(periods=p, treatments=self._labels or t, **self._asked)
+                Problem(periods=p, treatments=self._labels or t, **self._asked)
                 if len(sizes) == 1
                 else None
             )
@@ -65,11 +68,12 @@ class Found:
         if not matches:
             raise InputError(
                 f"{len(self._matches):,} entries match. Narrow them to one size and problem with "
-                "-p, -t, --n and the like."
+                "`periods`, `treatments`, `n` and the like."
             )
         return max(matches, key=lambda entry: entry.preference)
 
 
+@explained(ProblemOptions)
 def catalog_find(
     path: FilePath | None = None,
     *,
@@ -79,26 +83,33 @@ def catalog_find(
     min_efficiency: float | None = None,
     pseudo_symmetric: bool | None = None,
     optimal: bool | None = None,
-    **problem: Any,
+    **options: Any,
 ) -> Found:
     """Filter a catalog; by default the shipped one. A filter that is None lets everything through.
 
-    Sizes may be ranges, such as "12:24". `treatments` may be labels, which the design then takes.
-    The other options that state a problem are filters too.
+    Parameters
+    ----------
+    path
+        A catalog's folder, or one of its files.
+    n, periods, treatments
+        Numbers, or ranges such as "12:24". `treatments` may be labels, which the design then takes.
+    min_efficiency, pseudo_symmetric, optimal
+        What the entry must claim.
+    **options
     """
-    refuse_unknown(problem, ProblemOptions)
-    asked = {key: value for key, value in problem.items() if value is not None}
+    refuse_unknown(options, OPTIONS)
+    asked = {key: value for key, value in options.items() if value is not None}
     least = (
         0.0
         if min_efficiency is None
-        else validate.finite_number("--min-efficiency", min_efficiency)
+        else validate.finite_number("`min_efficiency`", min_efficiency)
     )
     if not 0 <= least <= 1:
-        raise InputError(f"--min-efficiency must be from 0 to 1, such as 0.99, not {least:g}.")
+        raise InputError(f"`min_efficiency` must be from 0 to 1, such as 0.99, not {least:g}.")
     labels = _labels(treatments)
-    subjects = _among("--n", n, validate.MAX_SUBJECTS)
-    lengths = _among("--periods", periods, validate.MAX_PERIODS)
-    counts = _among("--treatments", len(labels) if labels else treatments, validate.MAX_TREATMENTS)
+    subjects = _among("`n`", n, validate.MAX_SUBJECTS)
+    lengths = _among("`periods`", periods, validate.MAX_PERIODS)
+    counts = _among("`treatments`", len(labels) if labels else treatments, validate.MAX_TREATMENTS)
 
     def matches(entry: Entry) -> bool:
         return (

@@ -5,21 +5,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, BinaryIO, TypeAlias, cast
 
-from designbuild.api.options import ProblemOptions, problem_from, refuse_unknown
+from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
 from designbuild.design import Design
 from designbuild.errors import InputError
-from designbuild.files.atomic import FilePath, Inputs, inputs_among
-from designbuild.files.claims import audited
-from designbuild.files.design_reader import Read, read_design, read_rows
-from designbuild.files.layouts.reading import ReadOptions
-from designbuild.files.source import load
-from designbuild.files.stored import Stored
-from designbuild.problem import treatment_labels
+from designbuild.problem import Problem
+from designbuild.problem.options import OPTIONS, ProblemOptions
+from designbuild.problem.values import treatment_labels
+from designbuild.read.claims import audited
+from designbuild.read.design_reader import Read, read_design, read_rows
+from designbuild.read.options import READ_OPTIONS, ReadOptions
+from designbuild.read.source import load
+from designbuild.read.stored import Stored
 from designbuild.report.findings import better_if_turned
 from designbuild.report.record import Record
 from designbuild.trial.allocation import Entry
 from designbuild.verify.rating import broken_restrictions, rate, without_restrictions
+from designbuild.write.atomic import FilePath, Inputs, inputs_among
 
 DesignSource: TypeAlias = FilePath | BinaryIO | RatedDesign | Design | Sequence[Sequence[object]]
 
@@ -45,11 +47,10 @@ class Loaded:
     inputs: Inputs
 
 
-def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
-    refuse_unknown(options, SourceOptions)
-    stated = {
-        k: v for k, v in options.items() if k in ProblemOptions.__annotations__ and v is not None
-    }
+def load_design(source: DesignSource, options: Mapping[str, Any], base: Problem | None) -> Loaded:
+    refuse_unknown(options, OPTIONS, READ_OPTIONS)
+    stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
+    stated = stated if base is None else problem_from(stated, base).to_dict()
     labels, count = _stated_treatments(stated.pop("treatments", None))
     own, contradictions, findings = None, list[str](), list[str]()
     listed: Sequence[Entry] | None = None
@@ -76,13 +77,12 @@ def load_design(source: DesignSource, options: Mapping[str, Any]) -> Loaded:
     ):
         if given not in (None, actual):
             raise InputError(
-                f"--{name} is {given}, but the design has {actual}. It was read as {how}."
+                f"`{name}` is {given}, but the design has {actual}. It was read as {how}."
             )
     if own is not None and own.problem.tau0 and design.treatments != own.problem.treatments:
-        raise InputError("The stored --tau0 follows the stored treatments: leave out --treatments.")
-    defaults = _still_applying(own.problem.to_dict(), stated) if own else {}
+        raise InputError("The stored `tau0` follows the stored treatments: leave out `treatments`.")
     size = {"treatments": design.treatments, "periods": design.periods}
-    problem = problem_from(defaults | stated | size)
+    problem = problem_from(stated | size, own.problem if own and base is None else None)
     broken = broken_restrictions(problem, design)
     findings += [f"{text} The bound is the one without that option." for text in broken.values()]
     problem = without_restrictions(problem, broken)
@@ -115,21 +115,7 @@ def _is_file(source: object) -> bool:
 def _read(
     source: Any, options: Mapping[str, Any], labels: tuple[str, ...] | None, periods: int | None
 ) -> Read | Stored:
-    reading = cast(
-        ReadOptions, {k: v for k, v in options.items() if k in ReadOptions.__annotations__}
-    )
+    reading = cast(ReadOptions, {name: x for name, x in options.items() if name in READ_OPTIONS})
     if _is_file(source):
         return read_design(load(source), reading, labels, periods)
     return read_rows(source.tolist() if hasattr(source, "tolist") else source, labels, periods)
-
-
-def _still_applying(stored: dict[str, Any], stated: dict[str, Any]) -> dict[str, Any]:
-    """Another model or covariance drops the stored settings that belong to the old one."""
-    dropped = set()
-    if stated.get("model", stored["model"]) != stored["model"]:
-        dropped |= {"criterion", "lambda0", "tau0", "placebos"}
-    if "control" in stated:
-        dropped.add("criterion")
-    if "covariance" in stated and str(stated["covariance"]) != stored["covariance"]:
-        dropped.add("rho")
-    return {key: value for key, value in stored.items() if key not in dropped}

@@ -6,20 +6,23 @@ from dataclasses import replace
 from typing import Unpack
 
 from designbuild import validate
-from designbuild.api.options import ProblemOptions, problem_from
+from designbuild.api.options import problem_from
 from designbuild.api.result import Result
 from designbuild.arrays import Ints
 from designbuild.construct.budget import Progress
 from designbuild.construct.strategy import construct, nearest_symmetric
 from designbuild.errors import NoDesignError
-from designbuild.files.atomic import FilePath, inputs_among
-from designbuild.problem import SYMMETRY_MODES, Problem
+from designbuild.problem import Problem
+from designbuild.problem.keywords import explained
+from designbuild.problem.options import SYMMETRY_MODES, ProblemOptions
 from designbuild.report import words
 from designbuild.report.confirm import confirmed
 from designbuild.trial.stream import checked_seed
 from designbuild.verify.existence import require_estimable_size
+from designbuild.write.atomic import FilePath, inputs_among
 
 
+@explained(ProblemOptions)
 def make(
     n: int,
     *,
@@ -29,12 +32,15 @@ def make(
     seed: int | str | None = None,
     catalog: FilePath | None = None,
     progress: Progress | None = None,
-    **problem: Unpack[ProblemOptions],
+    problem: Problem | None = None,
+    **options: Unpack[ProblemOptions],
 ) -> Result:
     """Build, verify and randomise an exact design for n subjects.
 
     Parameters
     ----------
+    n
+        The number of subjects.
     symmetry
         "prefer": the best pseudo symmetric design found, unless another is over 0.5% more
         efficient. "require": pseudo symmetric or NoDesignError. "ignore": the highest value.
@@ -48,25 +54,42 @@ def make(
         Start from this catalog's design, once verified; "shipped" is the package's own catalog.
     progress
         Called now and then with what is being tried and the best efficiency so far.
-    **problem
-        treatments, periods, model, criterion, lambda0, covariance, rho, no_repeats, placebos,
-        dropout, subject_variance, tau0, control and forbid.
+    problem
+        A Problem to start from. The keywords below override it.
+    **options
+
+    Returns
+    -------
+    Result
+        The design, with its value, bound and status, and its subjects randomised.
 
     Raises
     ------
-    InputError, NoDesignError, VerificationError
+    InputError
+        If an option is malformed, or past the limits.
+    NoDesignError
+        If no design was found; its `proved` says whether none exists.
+    VerificationError
+        If the verifier does not confirm the design, which is a fault in designbuild.
 
     References
     ----------
     W. Zheng, Optimal crossover designs for the proportional model, Annals of Statistics 41(4),
     2218–2235 (2013). The bound is from Theorems 6 to 9.
+
+    Examples
+    --------
+    >>> import designbuild
+    >>> result = designbuild.make(12, treatments="Test,Reference", model="none")
+    >>> result.status, result.design.sequences
+    ('optimal', {('Test', 'Reference'): 6, ('Reference', 'Test'): 6})
     """
-    n = validate.whole_number("--n", n, 1, validate.MAX_SUBJECTS)
-    validate.choice("--symmetry", symmetry, SYMMETRY_MODES)
+    n = validate.whole_number("`n`", n, 1, validate.MAX_SUBJECTS)
+    validate.choice("`symmetry`", symmetry, SYMMETRY_MODES)
     effort, deadline = validate.effort(effort), math.inf
     if time_limit is not None:
-        deadline = time.monotonic() + validate.positive_number("--time-limit", time_limit)
-    seed, posed = checked_seed(seed), problem_from(problem)
+        deadline = time.monotonic() + validate.positive_number("`time_limit`", time_limit)
+    seed, posed = checked_seed(seed), problem_from(options, problem)
     require_estimable_size(posed, n)
     known = [] if catalog is None else _stored_designs(catalog, posed, n)
     try:
@@ -79,12 +102,14 @@ def make(
         sizes = [
             f"{size} ({share:g}% efficient)" for size, share in zip(nearest, shares, strict=True)
         ]
-        advice = f"The nearest n found to work: {words.listed(sizes)}. Or use --symmetry prefer."
-        raise NoDesignError(f"{error} {advice}", error.proved, tuple(nearest)) from None
+        advice = f"The nearest n found to work: {words.listed(sizes)}. Or use `symmetry=prefer`."
+        raise NoDesignError(
+            f"{error.message} {advice}", error.proved, tuple(nearest), "n"
+        ) from None
     # With a catalog, these alone would not give the design again.
     settings = {} if known else {"symmetry": symmetry, "effort": effort}
     record = replace(confirmed(posed, n, symmetry, built, seed), settings=settings)
-    result = Result(record, inputs_among(problem.get("covariance")))
+    result = Result(record, inputs_among(options.get("covariance")))
     if catalog is not None and not known:
         result.warnings.append(
             "The catalog has no design for this problem and n, so none was used."

@@ -1,24 +1,32 @@
 """`optimum`: the approximate optimum with its certificate."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
 import numpy as np
 
-from designbuild.api.options import ProblemOptions, problem_from
-from designbuild.core import symmetric
-from designbuild.core.approximate import FACE_TOLERANCE, approximate_optimum, classical, shortfalls
-from designbuild.core.blocks import blocks_for, exact_traces
-from designbuild.core.bounds import best_mixture, equivalent, is_tight
-from designbuild.core.certificate import exact_optimum
+from designbuild.api.options import problem_from
+from designbuild.core.approximate import approximate
+from designbuild.core.bounds import bound_of, is_tight
+from designbuild.core.compiling import compiled
+from designbuild.core.paper import symmetric
+from designbuild.core.paper.blocks import blocks_for, exact_traces
+from designbuild.core.paper.certificate import exact_optimum
+from designbuild.core.paper.optimum import FACE_TOLERANCE, approximate_optimum, shortfalls
+from designbuild.core.paper.problem import PaperProblem
 from designbuild.design import block_name, design_from_table, sequence_separator
 from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
+from designbuild.problem.keywords import explained
+from designbuild.problem.options import ProblemOptions
 from designbuild.report.record import FORMAT
 from designbuild.verify.existence import require_estimable_size
 
 _MOST_LISTED = 1_000
+# The interior point method leaves every weight above 0; those below this are taken for 0.
+_LEAST_WEIGHT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -54,32 +62,47 @@ class Optimum:
             "exact_weights": {name: str(w) for name, w in exact.items()} if exact else None,
             "exact_value": _text(self.exact_value),
             "bound_tight": is_tight(problem),
+            "weights_on": "blocks" if compiled(problem).symmetry.is_full else "sequences",
         }
-        problem = equivalent(problem)
-        if not problem.follows_the_paper:
+        if (paper := compiled(problem).paper) is None:
             return document
-        plain = problem if problem.model == "none" else classical(problem)
+        plain = paper if paper.model == "none" else paper.classical
         document |= _minimax(plain, "x_star", "y_star", "Q")
-        if problem.criterion == "lambda":
-            document |= _minimax(problem, "x0", "y0", "R")
-        blocks = blocks_for(problem)
+        if paper.criterion == "lambda":
+            document |= _minimax(paper, "x0", "y0", "R")
+        blocks = blocks_for(paper)
         return document | {
             "block_count": len(blocks.sequences),
             "all_blocks": blocks.complete,
-            "blocks": _block_table(problem),
+            "blocks": _block_table(paper),
         }
 
 
-def optimum(**problem: Unpack[ProblemOptions]) -> Optimum:
+@explained(ProblemOptions)
+def optimum(*, problem: Problem | None = None, **options: Unpack[ProblemOptions]) -> Optimum:
     """The approximate optimum P⟨d⟩ of Zheng (2013), Theorems 6 to 9 and section 3.5.
 
-    Takes the keyword arguments of `make` that state the problem.
+    Parameters
+    ----------
+    problem
+        A Problem to start from. The keywords below override it.
+    **options
+
+    Returns
+    -------
+    Optimum
+
+    Examples
+    --------
+    >>> import designbuild
+    >>> designbuild.optimum(treatments=3).exact_weights
+    {'122': Fraction(1, 6), '123': Fraction(5, 6)}
     """
-    posed = problem_from(problem)
+    posed = problem_from(options, problem)
     require_estimable_size(posed)
-    if not equivalent(posed).follows_the_paper:
+    if (paper := compiled(posed).paper) is None:
         return _beyond_the_paper(posed)
-    best, exact = approximate_optimum(equivalent(posed)), exact_optimum(equivalent(posed))
+    best, exact = approximate_optimum(paper), exact_optimum(paper)
     names = [block_name(block.tolist()) for block in best.sequences]
     value = None if exact is None else exact.value
     return Optimum(
@@ -94,28 +117,32 @@ def optimum(**problem: Unpack[ProblemOptions]) -> Optimum:
 
 def _beyond_the_paper(problem: Problem) -> Optimum:
     """Where some treatments are singled out, the weights are on sequences instead of blocks."""
-    mixture = best_mixture(problem)
-    if not mixture.value:
+    posed = compiled(problem)
+    best, bound = approximate(posed), bound_of(posed)
+    if best is None or not bound.is_tight:
         raise NoDesignError(
-            "No approximate optimum was found: with --tau0, --control, --forbid or several "
-            "--placebos, it needs the criterion A, D, E or T, at most 12 treatments, and at most "
-            "8,000 sequences that between them compare the treatments."
+            "No approximate optimum was found: it takes over a million sequences, or more than "
+            "can be told apart by rounding errors. `make` may still give a design."
         )
-    names = [block_name(block) for block in mixture.sequences.tolist()]
-    if not is_tight(problem):
-        rows = design_from_table(mixture.sequences, problem.treatments)
-        names = list(map(sequence_separator(problem.treatments).join, rows))
-    weights = dict(sorted(zip(names, mixture.weights.tolist(), strict=True), key=lambda w: -w[1]))
-    return Optimum(
-        weights, mixture.value, max(mixture.bound / mixture.value, 1.0), None, None, problem
-    )
+    used = best.weights > _LEAST_WEIGHT
+    sequences, shares = best.sequences[used], best.weights[used] / best.weights[used].sum()
+    if posed.symmetry.is_full:
+        weights = dict(zip(map(block_name, sequences.tolist()), shares.tolist(), strict=True))
+    else:
+        weights, joint = defaultdict(float), sequence_separator(problem.treatments)
+        for sequence, share in zip(sequences, shares.tolist(), strict=True):
+            orbit = posed.symmetry.orbit(sequence, _MOST_LISTED * 100)
+            for row in design_from_table(orbit, problem.treatments):
+                weights[joint.join(row)] += share / len(orbit)
+    ranked = dict(sorted(weights.items(), key=lambda pair: -round(pair[1], 12)))
+    return Optimum(ranked, best.value, max(bound.upper / best.value, 1.0), None, None, problem)
 
 
 def _text(fraction: Fraction | None) -> str | None:
     return None if fraction is None else str(fraction)
 
 
-def _minimax(problem: Problem, x_key: str, y_key: str, set_key: str) -> dict[str, Any]:
+def _minimax(problem: PaperProblem, x_key: str, y_key: str, set_key: str) -> dict[str, Any]:
     best, exact, order = approximate_optimum(problem), exact_optimum(problem), problem.t - 1
     x = None if exact is None else exact.x
     y = None if exact is None or exact.value is None else exact.value * order
@@ -129,7 +156,7 @@ def _minimax(problem: Problem, x_key: str, y_key: str, set_key: str) -> dict[str
     }
 
 
-def _block_table(problem: Problem) -> list[dict[str, Any]]:
+def _block_table(problem: PaperProblem) -> list[dict[str, Any]]:
     """Closest to optimal first."""
     reach = 1 - shortfalls(problem)
     table = []

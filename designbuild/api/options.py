@@ -1,49 +1,46 @@
-"""The keyword arguments that state a problem, shared by the public functions."""
+"""From a public function's keywords to a problem."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypedDict
+from collections.abc import Mapping
+from typing import Any
 
-from designbuild.arrays import Floats
-from designbuild.covariance import FAMILIES
 from designbuild.errors import InputError
-from designbuild.files.covariance_reader import read_covariance
-from designbuild.problem import Problem, build_problem
+from designbuild.problem import Problem
+from designbuild.problem.covariance import FAMILIES
+from designbuild.problem.options import OPTIONS, applicable, unmet_need
 
 
-class ProblemOptions(TypedDict, total=False):
-    """Each is the command's option of the same name; None gives its default."""
-
-    treatments: int | str | Iterable[str] | None
-    periods: int | None
-    model: str | None
-    criterion: str | None
-    lambda0: float | None
-    covariance: str | os.PathLike[str] | Sequence[Sequence[float]] | Floats | None
-    rho: float | None
-    no_repeats: bool | None
-    placebos: int | str | Iterable[str] | None
-    dropout: str | Iterable[float] | None
-    subject_variance: float | None
-    tau0: str | Iterable[float] | None
-    control: str | None
-    forbid: str | Iterable[str | Sequence[str]] | None
-
-
-def refuse_unknown(options: Mapping[str, Any], *kinds: type) -> None:
-    unknown = options.keys() - {key for kind in kinds for key in kind.__annotations__}
-    if unknown:
+def refuse_unknown(options: Mapping[str, Any], *tables: Mapping[str, object]) -> None:
+    if unknown := set(options).difference(*tables):
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
 
 
-def problem_from(options: Mapping[str, Any]) -> Problem:
-    refuse_unknown(options, ProblemOptions)
-    covariance = options.get("covariance")
+def problem_from(options: Mapping[str, Any], base: Problem | None = None) -> Problem:
+    """The options that are not None override the base's."""
+    if base is not None and not isinstance(base, Problem):
+        raise InputError(f"`problem` must be a designbuild.Problem, not {type(base).__name__}.")
+    given = dict(options) if base is None else overridden(base, options)
+    covariance = given.get("covariance")
     if isinstance(covariance, str | os.PathLike) and covariance not in FAMILIES:
         if not os.path.exists(covariance):
             raise InputError(
-                f"--covariance must be {', '.join(FAMILIES)} or a matrix file, and there is no "
+                f"`covariance` must be {', '.join(FAMILIES)} or a matrix file, and there is no "
                 f"file {os.fspath(covariance)!r}."
             )
-        covariance = read_covariance(covariance)
-    return build_problem(**{**options, "covariance": covariance})
+        from designbuild.read.covariance_reader import read_covariance  # seldom needed
+
+        given["covariance"] = read_covariance(covariance)
+    return Problem(**given)
+
+
+def overridden(base: Problem, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Another model or covariance drops the base's settings that belong to the old one."""
+    stated = {name: value for name, value in options.items() if value is not None}
+    kept = base.to_dict()
+    if stated.get("model", base.model) != base.model:
+        kept |= {"criterion": None, "lambda0": None}
+    if any(unmet_need(name, {"criterion": base.criterion}) for name in OPTIONS.keys() & stated):
+        kept["criterion"] = None
+    if "covariance" in stated and str(stated["covariance"]) != base.covariance:
+        kept["rho"] = None
+    return applicable(kept | {k: stated[k] for k in stated.keys() & {"model"}}) | stated

@@ -3,11 +3,11 @@
 from typing import Any
 
 from designbuild.design import Design
-from designbuild.files.atomic import FilePath, Inputs, write_all
-from designbuild.files.export import list_outputs
-from designbuild.files.html_report import Notes
 from designbuild.report import words
 from designbuild.report.record import Record
+from designbuild.write.atomic import FilePath, Inputs, write_all
+from designbuild.write.export import list_outputs
+from designbuild.write.html_report import Notes
 
 
 class RatedDesign:

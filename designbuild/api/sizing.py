@@ -7,18 +7,20 @@ from functools import partial
 from typing import Any, Unpack
 
 from designbuild import validate
-from designbuild.api.options import ProblemOptions, problem_from
+from designbuild.api.options import problem_from
 from designbuild.construct.strategy import construct
 from designbuild.errors import InputError, NoDesignError
-from designbuild.files.atomic import FilePath, Inputs, inputs_among, write_all
-from designbuild.files.sizes_writer import sizes_output
 from designbuild.parallel import finished, local_executor, worker_count
-from designbuild.problem import SYMMETRY_MODES, Problem
+from designbuild.problem import Problem
+from designbuild.problem.keywords import explained
+from designbuild.problem.options import SYMMETRY_MODES, ProblemOptions
 from designbuild.report import size_words, words
 from designbuild.report.confirm import confirmed
 from designbuild.report.record import FORMAT
 from designbuild.trial.power import fewest_for_power, power_of
 from designbuild.verify.existence import require_estimable_size
+from designbuild.write.atomic import FilePath, Inputs, inputs_among, write_all
+from designbuild.write.sizes_writer import sizes_output
 
 _MOST_SIZES = 1_000
 
@@ -91,6 +93,7 @@ class Sizes:
         return words.assumptions(self._question.problem) + size_words.advice(self.to_dict())
 
 
+@explained(ProblemOptions)
 def sizes(
     n: int | str | Iterable[int],
     *,
@@ -102,7 +105,8 @@ def sizes(
     effort: float = 1.0,
     workers: int | None = 1,
     progress: Callable[[int, int], None] | None = None,
-    **problem: Unpack[ProblemOptions],
+    problem: Problem | None = None,
+    **options: Unpack[ProblemOptions],
 ) -> Sizes:
     """Build and rate a design for each n, as `make` would with the same options.
 
@@ -114,19 +118,34 @@ def sizes(
         The difference to detect, and the within-subject standard deviation.
     alpha, power
         The two-sided level (0.05) and the power wanted (0.8).
+    symmetry, effort
+        As for `make`.
     workers
         Processes to use; None for all cores. With more than one, a script must guard its work
         with `if __name__ == "__main__"`.
     progress
         Called with how many sizes are done, and of how many.
+    problem
+        A Problem to start from. The keywords below override it.
+    **options
+
+    Returns
+    -------
+    Sizes
+
+    Examples
+    --------
+    >>> import designbuild
+    >>> designbuild.sizes("12:36:12", treatments=2, model="none", delta=1, sd=1).least_n
+    24
     """
     wanted = _numbers(n)
     asked = _Question(
-        problem_from(problem),
-        validate.choice("--symmetry", symmetry, SYMMETRY_MODES),
+        problem_from(options, problem),
+        validate.choice("`symmetry`", symmetry, SYMMETRY_MODES),
         validate.effort(effort),
         *_test(delta, sd, alpha, power),
-        inputs_among(problem.get("covariance")),
+        inputs_among(options.get("covariance")),
     )
     require_estimable_size(asked.problem)
     workers, found = min(worker_count(workers), len(wanted)), []
@@ -165,10 +184,10 @@ def _size(asked: _Question, n: int) -> Size:
 
 
 def _numbers(n: Any) -> list[int]:
-    values = validate.whole_numbers("--n", n, 1, validate.MAX_SUBJECTS)
+    values = validate.whole_numbers("`n`", n, 1, validate.MAX_SUBJECTS)
     if len(values) > _MOST_SIZES:
         raise InputError(
-            f"--n names {len(values):,} sizes; the limit is {_MOST_SIZES:,}. Add a step, as in "
+            f"`n` names {len(values):,} sizes; the limit is {_MOST_SIZES:,}. Add a step, as in "
             "100:5000:100."
         )
     return values
@@ -178,13 +197,13 @@ def _test(
     delta: float | None, sd: float | None, alpha: float | None, power: float | None
 ) -> tuple[float | None, float, float, float]:
     if (delta is not None and sd is None) or (delta is None and (alpha, power) != (None, None)):
-        raise InputError("Power needs both --delta and --sd.")
-    if delta is not None and validate.finite_number("--delta", delta) == 0:
-        raise InputError("--delta must not be 0.")
+        raise InputError("Power needs both `delta` and `sd`.")
+    if delta is not None and validate.finite_number("`delta`", delta) == 0:
+        raise InputError("`delta` must not be 0.")
     shares = []
-    for name, value, default in (("--alpha", alpha, 0.05), ("--power", power, 0.8)):
+    for name, value, default in (("`alpha`", alpha, 0.05), ("`power`", power, 0.8)):
         shares.append(default if value is None else validate.finite_number(name, value))
         if not 0 < shares[-1] < 1:
             raise InputError(f"{name} must lie between 0 and 1, such as {default}, not {value:g}.")
-    spread = 1.0 if sd is None else validate.positive_number("--sd", sd)
+    spread = 1.0 if sd is None else validate.positive_number("`sd`", sd)
     return None if delta is None else float(delta), spread, shares[0], shares[1]

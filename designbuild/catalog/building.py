@@ -15,7 +15,7 @@ from designbuild.catalog.store import Store, file_name
 from designbuild.construct.strategy import construct, good_symmetric
 from designbuild.errors import DesignbuildError, InputError, NoDesignError
 from designbuild.parallel import finished, local_executor
-from designbuild.problem import build_problem
+from designbuild.problem import Problem
 from designbuild.report.confirm import confirmed
 from designbuild.version import __version__
 
@@ -115,11 +115,13 @@ class Build:
 
     def _fail(self, cell: Cell, error: Exception) -> None:
         self.outcomes[cell] = "failed"
-        self.failures[cell] = str(error) if isinstance(error, DesignbuildError) else repr(error)
+        self.failures[cell] = (
+            error.for_command if isinstance(error, DesignbuildError) else repr(error)
+        )
 
 
 def _file_name(options: tuple[tuple[str, Any], ...], symmetry: str) -> str:
-    return file_name(build_problem(**dict(options)), symmetry)
+    return file_name(Problem(**dict(options)), symmetry)
 
 
 @contextmanager

@@ -33,7 +33,7 @@ def cluster_executor(address: str) -> Iterator[tuple[Executor, Callable[[], int]
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs the extra 'cluster'. From a clone: pip install \".[cluster]\""
+            "`scheduler` needs the extra 'cluster'. From a clone: pip install \".[cluster]\""
         ) from None
     with _quiet(), _connected(distributed.Client, address) as connection:
         yield connection

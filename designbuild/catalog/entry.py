@@ -9,8 +9,10 @@ from designbuild import validate
 from designbuild.construct.strategy import WORTH_ASYMMETRY
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
-from designbuild.files.claims import false_claims, stored_problem
-from designbuild.problem import STUDY_OPTIONS, SYMMETRY_MODES, Problem, treatment_labels
+from designbuild.problem import Problem
+from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, SYMMETRY_MODES
+from designbuild.problem.values import treatment_labels
+from designbuild.read.claims import false_claims, stored_problem
 from designbuild.report.record import Record
 from designbuild.verify.rating import rate
 from designbuild.version import __version__
@@ -115,13 +117,12 @@ class Entry:
 
 def relabelled(problem: Problem, labels: tuple[str, ...]) -> Problem:
     new = dict(zip(problem.treatments, labels, strict=True))
-    return replace(
-        problem,
-        treatments=labels,
-        placebos=tuple(new[label] for label in problem.placebos),
-        control=problem.control and new[problem.control],
-        forbid=tuple((new[first], new[then]) for first, then in problem.forbid),
-    )
+
+    def renamed(value: Any) -> Any:
+        return tuple(map(renamed, value)) if isinstance(value, tuple) else new.get(value)
+
+    with_labels = (name for name, row in OPTIONS.items() if row.item in ("label", "pair"))
+    return replace(problem, **{name: renamed(getattr(problem, name)) for name in with_labels})
 
 
 def study_options(document: dict[str, Any]) -> str:

@@ -9,11 +9,12 @@ from itertools import product
 from typing import Any
 
 from designbuild import validate
-from designbuild.covariance import FAMILIES, MAX_SUBJECT_VARIANCE
 from designbuild.errors import InputError
-from designbuild.files.source import Source
-from designbuild.models import MODELS
-from designbuild.problem import CRITERIA, SYMMETRY_MODES, Problem, build_problem
+from designbuild.problem import Problem
+from designbuild.problem.option import Option
+from designbuild.problem.options import OPTIONS, SYMMETRY_MODES, applicable
+from designbuild.problem.values import plain
+from designbuild.read.source import Source
 
 MAX_CELLS = 100_000
 
@@ -30,7 +31,7 @@ class Cell:
 
     @property
     def problem(self) -> Problem:
-        return build_problem(**dict(self.options))
+        return Problem(**dict(self.options))
 
     def __str__(self) -> str:
         span = ":".join(map(str, dict.fromkeys((self.sizes[0], self.sizes[-1]))))
@@ -66,39 +67,27 @@ def _whole(check: Callable[[str, Any], Any]) -> Callable[[str, Any], list[Any]]:
     return values
 
 
-def _within(name: str, value: Any, least: float, most: float) -> float:
-    if not least <= validate.finite_number(name, value) <= most:
-        raise InputError(f"{name} must be from {least:g} to {most:g}, not {value}.")
-    return float(value) + 0.0
-
-
 def _sizes(name: str, given: Any, least: int, most: int) -> list[int]:
     if isinstance(given, dict):
         raise InputError(f'{name} must be a number, a list, or a range such as "2:6".')
     return validate.whole_numbers(name, given, least, most)
 
 
+def _sweep(row: Option) -> Callable[[str, Any], list[Any]]:
+    check = partial(plain, item=row.item, choices=row.choices, limits=row.limits)
+    return _whole(check) if row.many else _each(check)
+
+
 _SWEPT: dict[str, Callable[[str, Any], list[Any]]] = {
+    **{name: _sweep(row) for name, row in OPTIONS.items()},
     "periods": partial(_sizes, least=2, most=validate.MAX_PERIODS),
     "treatments": partial(_sizes, least=2, most=validate.MAX_TREATMENTS),
     "n": partial(_sizes, least=1, most=validate.MAX_SUBJECTS),
-    "model": _each(partial(validate.choice, choices=MODELS)),
-    "criterion": _each(partial(validate.choice, choices=CRITERIA)),
-    "lambda0": _each(partial(_within, least=-validate.MAX_LAMBDA0, most=validate.MAX_LAMBDA0)),
-    "covariance": _each(partial(validate.choice, choices=FAMILIES)),
-    "rho": _each(partial(_within, least=-1, most=1)),
-    "no_repeats": _each(validate.flag),
-    "subject_variance": _each(partial(_within, least=0, most=MAX_SUBJECT_VARIANCE)),
-    "control": _each(validate.short_text),
-    "placebos": _whole(validate.short_text),
-    "forbid": _whole(validate.short_text),
-    "dropout": _whole(validate.finite_number),
-    "tau0": _whole(validate.finite_number),
     "symmetry": _each(partial(validate.choice, choices=SYMMETRY_MODES)),
 }
 _SINGLE: dict[str, Callable[[str, Any], float]] = {
-    "effort": partial(_within, least=1e-6, most=validate.MAX_EFFORT),
-    "smallest": partial(_within, least=0.01, most=1),
+    "effort": partial(plain, item="number", choices=(), limits=(1e-6, validate.MAX_EFFORT)),
+    "smallest": partial(plain, item="number", choices=(), limits=(0.01, 1)),
 }
 
 
@@ -121,7 +110,8 @@ def read_recipe(source: Source, effort: float | None = None) -> list[Cell]:
             settings = _checked(top | grid | ({} if effort is None else {"effort": effort}))
             room -= _size(settings, room)
         except InputError as error:
-            raise source.error(f"in grid {number}, " * (len(grids) > 1) + str(error)) from None
+            where = f"in grid {number}, " if len(grids) > 1 else ""
+            raise source.error(where + error.message) from None
         cells.update(dict.fromkeys(_cells(settings)))
     return list(cells)
 
@@ -136,29 +126,19 @@ def _checked(grid: dict[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {
         key: checks[key](f"the key {key}", value) for key, value in grid.items()
     }
-    models = found.get("model", ["proportional"])
-    proportional, with_lambda = "proportional" in models, any(MODELS[m].uses_lambda for m in models)
-    correlated = bool({"ar1", "ma1"} & {*found.get("covariance", ())})
-    for wrong, message in (
-        (
-            any(found.get("lambda0", ())) and not with_lambda,
-            "lambda0 needs the proportional model",
-        ),
-        (
-            "lambda" in found.get("criterion", ()) and not proportional,
-            "criterion can be lambda only for the proportional model",
-        ),
-        (any(found.get("rho", ())) and not correlated, "rho needs the covariance ar1 or ma1"),
-        ("tau0" in found and not proportional, "tau0 needs the proportional model"),
-        ("placebos" in found and "placebo" not in models, "placebos needs the placebo model"),
-        (correlated and "rho" not in found, "rho is missing, and ar1 and ma1 need it"),
-        (
-            "smallest" in found and found.get("symmetry") != ["require"],
-            'smallest needs symmetry = "require"',
-        ),
-    ):
-        if wrong:
-            raise InputError(f"the key {message}.")
+    given = {"model": ["proportional"], "covariance": ["identity"]} | found
+    for name, row in OPTIONS.items():
+        for other in row.needs.keys() & {"model", "covariance"}:
+            if any(found.get(name, ())) and not {*given[other]} & {*row.needs[other]}:
+                raise InputError(
+                    f"the key {name} needs the {' or '.join(row.needs[other])} {other}."
+                )
+    if "lambda" in found.get("criterion", ()) and "proportional" not in given["model"]:
+        raise InputError("the key criterion can be lambda only for the proportional model.")
+    if {"ar1", "ma1"} & {*given["covariance"]} and "rho" not in found:
+        raise InputError("the key rho is missing, and ar1 and ma1 need it.")
+    if "smallest" in found and found.get("symmetry") != ["require"]:
+        raise InputError('the key smallest needs symmetry = "require".')
     return found
 
 
@@ -179,19 +159,10 @@ def _cells(settings: dict[str, Any]) -> Iterator[Cell]:
     keys = [key for key in _SWEPT if key != "n"]
     smallest, effort = settings.get("smallest"), settings.get("effort", 1.0)
     for values in product(*(settings.get(key, [None]) for key in keys)):
-        options = dict(zip(keys, values, strict=True))
+        options = applicable(dict(zip(keys, values, strict=True)))
         symmetry = options.pop("symmetry") or "prefer"
-        model = options["model"] or "proportional"
-        if model != "proportional":
-            if options["criterion"] == "lambda":
-                continue
-            options["tau0"] = None
-        if not MODELS[model].uses_lambda:
-            options["lambda0"] = None
-        if model != "placebo":
-            options["placebos"] = None
-        if options["covariance"] in (None, "identity"):
-            options["rho"] = None
+        if options["criterion"] == "lambda" and options["model"] not in (None, "proportional"):
+            continue
         series = [(n,) for n in settings["n"]] if smallest is None else [tuple(settings["n"])]
         for sizes in series:
             yield Cell(tuple(options.items()), sizes, symmetry, effort, smallest)

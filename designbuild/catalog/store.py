@@ -9,16 +9,16 @@ from filelock import FileLock
 
 from designbuild.catalog.entry import Entry, study_options
 from designbuild.errors import InputError
-from designbuild.files.atomic import (
+from designbuild.problem import Problem
+from designbuild.read.source import load
+from designbuild.validate import MAX_FILE_BYTES
+from designbuild.write.atomic import (
     FilePath,
     Output,
     remove_scratch,
     write_all,
     write_errors_explained,
 )
-from designbuild.files.source import load
-from designbuild.problem import Problem
-from designbuild.validate import MAX_FILE_BYTES
 
 SHIPPED = "shipped"
 
@@ -33,8 +33,8 @@ def catalog_path(path: FilePath | None) -> Path:
 
 def catalog_files(path: FilePath | None) -> list[Path]:
     root = catalog_path(path)
-    files = sorted(root.rglob("*.jsonl")) if root.is_dir() else [root] * (root.suffix == ".jsonl")
-    if not files or not root.exists():
+    files = sorted(root.rglob("*.jsonl")) if root.is_dir() else [root]
+    if not files or files[0].suffix != ".jsonl" or not root.exists():
         raise InputError(
             f"There is no catalog at {root}: name a folder that holds .jsonl files, one such file, "
             f"or {SHIPPED!r}."
@@ -53,13 +53,16 @@ def all_entries(path: FilePath | None) -> list[Entry]:
 
 def file_name(problem: Problem, symmetry: str) -> str:
     parts = [f"p{problem.periods}", f"t{problem.t}", problem.model, problem.criterion]
-    parts += [f"lambda{problem.lambda0!r}"] * (problem.lambda0 != 0)
-    parts += [f"{problem.covariance.name}_{problem.covariance.rho!r}"] * (
-        problem.covariance.rho is not None
-    )
+    if problem.lambda0:
+        parts.append(f"lambda{problem.lambda0!r}")
+    if problem.rho is not None:
+        parts.append(f"{problem.covariance}_{problem.rho!r}")
     if study := study_options(problem.to_dict()):
         parts.append(hashlib.sha256(study.encode()).hexdigest()[:10])
-    parts += ["no-repeats"] * problem.no_repeats + [symmetry] * (symmetry != "prefer")
+    if problem.no_repeats:
+        parts.append("no-repeats")
+    if symmetry != "prefer":
+        parts.append(symmetry)
     return "_".join(parts) + ".jsonl"
 
 

@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 
 from designbuild.catalog.entry import Entry, study_options
 from designbuild.errors import InputError
-from designbuild.files.csv_writer import write_rows
 from designbuild.validate import MAX_SHEET_ROWS
+from designbuild.write.csv_writer import write_rows
 
 _TITLES = {
     "entry": "Entry",
@@ -61,7 +61,7 @@ def _write_csv(entries: list[Entry], stream: BinaryIO) -> None:
 
 
 def _write_workbook(entries: list[Entry], stream: BinaryIO) -> None:
-    from designbuild.files.sheets import Sheet, figure, fitted, workbook  # slow to load
+    from designbuild.write.sheets import Sheet, figure, fitted, workbook  # slow to load
 
     rows = _rows(entries)
     index = [[row[key] for key in _TITLES] for row in rows]

@@ -60,7 +60,7 @@ def run(arguments: Sequence[str]) -> int:
         error.show()
         return error.exit_code
     except DesignbuildError as error:
-        click.echo(f"Error: {error}", err=True)
+        click.echo(f"Error: {error.for_command}", err=True)
         return 2 if isinstance(error, InputError) else 1
     except BrokenExecutor:
         click.echo(

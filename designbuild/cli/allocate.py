@@ -88,8 +88,8 @@ def allocate(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any)
     """
     from designbuild.api import allocating
     from designbuild.cli.design_report import show_notes
-    from designbuild.files.atomic import check_targets
     from designbuild.report import list_words, words
+    from designbuild.write.atomic import check_targets
 
     saving = {name: request.pop(name) for name in (*_FILES, *_FILE_SETTINGS)}
     check_targets([*outputs, *filter(None, map(saving.get, _FILES))], saving["force"])

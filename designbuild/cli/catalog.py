@@ -6,10 +6,8 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.terminal import progress_line, show_json, show_table, show_text
-from designbuild.covariance import FAMILIES
 from designbuild.errors import DesignbuildError, InputError, VerificationError
-from designbuild.models import MODELS
-from designbuild.problem import CRITERIA
+from designbuild.problem.options import OPTIONS
 
 _MOST_SHOWN = 10
 _path_argument = click.argument("path", required=False)
@@ -85,17 +83,7 @@ def verify(as_json: bool, **request: Any) -> None:
 @click.option("--min-efficiency", type=float, help="Such as 0.99.")
 @click.option("--pseudo-symmetric/--not-pseudo-symmetric", default=None)
 @click.option("--optimal", is_flag=True, default=None, help="Only those proved optimal.")
-@click.option("--model", type=click.Choice(list(MODELS), case_sensitive=False))
-@click.option(
-    "--criterion",
-    type=click.Choice(CRITERIA, case_sensitive=False),
-    metavar=f"[{'|'.join(CRITERIA)}]",
-)
-@click.option("--lambda0", type=float)
-@click.option("--covariance", type=click.Choice(FAMILIES))
-@click.option("--rho", type=float)
-@click.option("--no-repeats", is_flag=True, default=None)
-@options.study_options
+@options.options_for(OPTIONS, leaving_out=("periods", "treatments"))
 @options.output_option("Write the one match as make would: .xlsx, .csv, .json or .html.")
 @options.force_option
 @options.seed_option
@@ -106,7 +94,7 @@ def find(
     """List the designs that match, or write one out."""
     from designbuild.api.finding import catalog_find
     from designbuild.cli.design_report import show_result
-    from designbuild.files.export import check_exports
+    from designbuild.write.export import check_exports
 
     check_exports(outputs, force)
     found = catalog_find(**filters)
@@ -127,9 +115,11 @@ def _cells(entry: dict[str, Any]) -> tuple[object, ...]:
     from designbuild.catalog.entry import study_options
     from designbuild.report.words import short_of_all
 
-    problem = [entry["model"], entry["criterion"]] + ["no repeats"] * entry["no_repeats"]
-    problem += [f"lambda0 {entry['lambda0']:g}"] * bool(entry["lambda0"])
-    problem += [f"{entry['covariance']} {entry['rho']}"] * (entry["rho"] is not None)
+    problem = [entry["model"], entry["criterion"], "no repeats" if entry["no_repeats"] else ""]
+    if entry["lambda0"]:
+        problem.append(f"lambda0 {entry['lambda0']:g}")
+    if entry["rho"] is not None:
+        problem.append(f"{entry['covariance']} {entry['rho']}")
     return (
         ", ".join(filter(None, [*problem, study_options(entry)])),
         entry["periods"],

@@ -34,7 +34,7 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
         show_robustness,
         show_variances,
     )
-    from designbuild.files.export import check_exports
+    from designbuild.write.export import check_exports
 
     check_exports(outputs, force, (".html",))
     with progress_line("checking"):
@@ -52,7 +52,12 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
         if checked._own is not None and not checked.contradictions:
             listed = checked._own.allocation is not None
             show_notes(
-                "Stored", ["the claims hold" + ", and so do the checksum and seed." * listed]
+                "Stored",
+                [
+                    "the claims hold, and so do the checksum and seed."
+                    if listed
+                    else "the claims hold"
+                ],
             )
     if checked.contradictions:
         raise VerificationError(

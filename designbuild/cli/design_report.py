@@ -44,7 +44,7 @@ def show_variances(record: Record) -> None:
         return
     click.echo()
     mean = record.rating.mean_pairwise_variance
-    prior = ", averaged over the true effects" * record.problem.averages_over_effects
+    prior = ", averaged over the true effects" if record.problem.averages_over_effects else ""
     show_text(f"Variances of differences, with error variance 1{prior} (mean {mean:.6g}):")
     pairs = sorted(combinations(range(len(labels)), 2), key=lambda pair: -variances[pair].round(12))
     rows = [

@@ -26,7 +26,7 @@ def make(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -
     """Build, verify and export an exact design."""
     from designbuild.api import making
     from designbuild.cli.design_report import show_result
-    from designbuild.files.export import check_exports
+    from designbuild.write.export import check_exports
 
     check_exports(outputs, force)
     with progress_line("finding the approximate optimum") as status:

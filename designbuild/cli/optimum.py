@@ -32,13 +32,15 @@ def optimum(as_json: bool, **problem: Any) -> None:
         show_json(found)
         return
     size = f"{len(found['treatments'])} treatments in {found['periods']} periods"
-    show_text(f"Approximate optimum for {size}" + (", without repeats" * found["no_repeats"]))
+    show_text(
+        f"Approximate optimum for {size}" + (", without repeats" if found["no_repeats"] else "")
+    )
     click.echo()
     exact = found["exact_weights"] or {}
     rows = [(name, _number(weight, exact.get(name))) for name, weight in best.weights.items()]
     show_table(
         [
-            ("Block" if found["bound_tight"] else "Sequence", "Share of subjects"),
+            ("Block" if found["weights_on"] == "blocks" else "Sequence", "Share of subjects"),
             *rows[:_MOST_SHOWN],
         ],
         left=2,

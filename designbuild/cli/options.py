@@ -1,14 +1,15 @@
 """Options that several commands share."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Container, Mapping
 from typing import Any, BinaryIO, TypeVar
 
 import click
 
-from designbuild.files.layouts.reading import LAYOUTS
-from designbuild.models import MODELS
-from designbuild.problem import CRITERIA, SYMMETRY_MODES
+from designbuild.errors import flag_of, quoted
+from designbuild.problem.option import Option
+from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
+from designbuild.read.options import READ_OPTIONS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
@@ -23,66 +24,32 @@ def together(*options: Decorator[Any]) -> Decorator[Any]:
     return apply
 
 
-study_options = together(
-    click.option(
-        "--placebos", metavar="LABELS", help="For --model placebo.  [default: the first treatment]"
-    ),
-    click.option(
-        "--dropout", metavar="A1,...,AP", help="The chances of completing exactly 1 to p periods."
-    ),
-    click.option(
-        "--subject-variance", type=float, help="Random subjects: their variance over the errors'."
-    ),
-    click.option("--tau0", metavar="EFFECTS", help="Known treatment effects, such as 0,1,-1."),
-    click.option(
-        "--control", metavar="LABEL", help="Optimise the comparisons with this treatment."
-    ),
-    click.option(
-        "--forbid",
-        multiple=True,
-        callback=lambda _context, _option, pairs: pairs or None,
-        metavar="A>B",
-        help="A may never be followed directly by B; put it in quotes. Repeatable.",
-    ),
-)
+def _option(name: str, row: Option) -> Decorator[Any]:
+    """Every option is None unless it is given, so that a stored problem's own can show through."""
+    flags = [flag_of(name), *filter(None, [row.short_flag])]
+    settings: dict[str, Any] = {"help": row.help, "default": None}
+    if row.item == "boolean":
+        flags[0] += "" if row.default is False else f"/{flag_of(f'no_{name}')}"
+        settings["is_flag"] = True
+    elif row.repeatable:
+        settings |= {"multiple": True, "callback": lambda _context, _option, given: given or None}
+        settings["help"] += " Repeatable."
+    elif row.choices and not row.check:
+        settings["type"] = click.Choice(row.choices, case_sensitive=False)
+        settings |= {"metavar": "NAME", "help": f"{row.help} One of {', '.join(row.choices)}."}
+    elif not row.many:
+        settings["type"] = {"integer": int, "number": float}.get(row.item, str)
+    if row.example:
+        settings["metavar"] = quoted(row.example)
+    return click.option(*flags, name, **settings)
 
-problem_options = together(
-    click.option(
-        "-t",
-        "--treatments",
-        metavar="COUNT|LABELS",
-        help='A count, or labels: "Placebo,5 mg,10 mg".  [default: the periods, else 3]',
-    ),
-    click.option(
-        "-p", "--periods", type=int, help="Periods a subject.  [default: the treatments, else 3]"
-    ),
-    click.option(
-        "--model",
-        type=click.Choice(list(MODELS), case_sensitive=False),
-        metavar="MODEL",
-        help=f"How treatments carry over: {', '.join(MODELS)}.  [default: proportional]",
-    ),
-    click.option(
-        "--criterion",
-        type=click.Choice(CRITERIA, case_sensitive=False),
-        metavar=f"[{'|'.join(CRITERIA)}]",
-        help="What to optimise.  [default: E for proportional, else A]",
-    ),
-    click.option("--lambda0", type=float, help="The guessed carryover proportion.  [default: 0]"),
-    click.option(
-        "--covariance",
-        metavar="[identity|ar1|ma1|FILE]",
-        help="Of one subject's errors.  [default: identity]",
-    ),
-    click.option("--rho", type=float, help="The correlation of adjacent periods, for ar1 and ma1."),
-    click.option(
-        "--no-repeats",
-        is_flag=True,
-        default=None,
-        help="Nobody gets a treatment twice; or, with more periods, unevenly.",
-    ),
-    study_options,
-)
+
+def options_for(rows: Mapping[str, Option], leaving_out: Container[str] = ()) -> Decorator[Any]:
+    return together(*(_option(name, row) for name, row in rows.items() if name not in leaving_out))
+
+
+problem_options = options_for(OPTIONS)
+reading_options = options_for(READ_OPTIONS)
 
 search_options = together(
     click.option(
@@ -99,32 +66,6 @@ search_options = together(
         default=1.0,
         show_default=True,
         help="Scales the search. The same effort gives the same design.",
-    ),
-)
-
-reading_options = together(
-    click.option(
-        "--layout",
-        type=click.Choice(LAYOUTS),
-        help="How the file is laid out.  [default: detected]",
-    ),
-    click.option("--sheet", help="A workbook's sheet, by name or number."),
-    click.option("--encoding", help="Of a text file, such as cp1250.  [default: detected]"),
-    click.option(
-        "--header/--no-header", default=None, help="Whether the table's first row holds titles."
-    ),
-    *(
-        click.option(
-            f"--{role}-column",
-            metavar="COLUMN",
-            help=f"The {role} column: its title, number or none.",
-        )
-        for role in ("subject", "period", "treatment", "sequence", "count")
-    ),
-    click.option(
-        "--period-columns",
-        metavar="COLUMNS",
-        help="In a wide table: the periods, with commas between.",
     ),
 )
 

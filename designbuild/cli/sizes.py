@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 def sizes(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
     """Compare numbers of subjects, to choose one."""
     from designbuild.api import sizing
-    from designbuild.files.export import check_exports
-    from designbuild.files.sizes_writer import ENDINGS
+    from designbuild.write.export import check_exports
+    from designbuild.write.sizes_writer import ENDINGS
 
     check_exports(outputs, force, ENDINGS)
     with progress_line("building a design for each n") as status:

@@ -51,7 +51,7 @@ def show_table(rows: Sequence[Sequence[object]], left: int = 1) -> None:
 
 
 def show_json(document: Mapping[str, Any]) -> None:
-    from designbuild.files.json_writer import json_text
+    from designbuild.write.json_writer import json_text
 
     click.echo(json_text(document), nl=False)
 

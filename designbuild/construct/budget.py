@@ -19,9 +19,10 @@ class Budget:
     work: float
     deadline: float = math.inf
     parent: "Budget | None" = None
+    spent: float = 0.0
 
     def spend(self, work: float) -> None:
-        self.work -= work
+        self.work, self.spent = self.work - work, self.spent + work
         if self.parent is not None:
             self.parent.spend(work)
 

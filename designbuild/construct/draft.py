@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
-from designbuild.construct.groups import Group
+from designbuild.construct.algebra.groups import Group
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,16 @@ class Draft:
     def __sub__(self, other: "Draft") -> "Draft":
         return self + Draft(other.sequences, -other.counts)
 
+    def some_rows(self, most: int, rng: np.random.Generator) -> Ints:
+        """Up to `most` subjects' sequences, as many of them different as can be."""
+        copies = np.minimum(self.counts, most)
+        owner = np.repeat(np.arange(len(copies)), copies)
+        copy = np.arange(len(owner)) - np.repeat(np.cumsum(copies) - copies, copies)
+        return self.sequences[owner[np.argsort(copy + rng.random(len(owner)))[:most]]]
+
     def developed(self, group: Group) -> "Draft":
+        if group.order == 1:
+            return self
         return Draft.of(group.develop(self.sequences), np.repeat(self.counts, group.order))
 
 
@@ -48,9 +57,3 @@ def rounded(sequences: Ints, weights: Floats, size: int, offset: float) -> Ints:
     """`size` of the sequences in proportion to their weights; `offset` from 0 to 1 picks how."""
     places = (np.arange(size) + offset) / size
     return sequences[np.searchsorted(np.cumsum(weights)[:-1], places)]
-
-
-def relabelled(rows: Ints, t: int, rng: np.random.Generator) -> Ints:
-    """Each row under a random relabelling of its own."""
-    labels = rng.permuted(np.tile(np.arange(t), (len(rows), 1)), axis=1)
-    return np.take_along_axis(labels, rows.astype(int), axis=1)

@@ -1,60 +1,81 @@
 """The best designs found so far."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from designbuild.arrays import Floats
-from designbuild.construct.budget import Progress
+from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.draft import Draft
-from designbuild.construct.rounding import TIE_WEIGHT
-from designbuild.core.approximate import classical
 from designbuild.core.bounds import bound_of
-from designbuild.core.criteria import Criterion
-from designbuild.core.information import joint_information, split
-from designbuild.models import PAPER_MODELS
-from designbuild.problem import Problem
+from designbuild.core.compiled import Compiled
+from designbuild.core.criteria import score, scores
+from designbuild.core.paper.rounding import TIE_WEIGHT
+from designbuild.problem.covariance import Covariance
 from designbuild.verify.matrices import is_pseudo_symmetric
 
-TIE = 1e-12
+# Two designs whose values are this close differ by rounding errors alone.
+SAME_VALUE = 1e-12
+# Up to so many cells, designs are scored in one stack.
+_SMALL_TABLE = 2_000
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
     """`score` is the criterion value, or negative if the design is not estimable."""
 
+    problem: Compiled
     draft: Draft
     method: str
     score: float
-    tie_breaks: tuple[float, ...]
+
+    @cached_property
+    def classical_value(self) -> float:
+        other = self.problem.tie_break
+        return max(
+            self.score if other is None else score(other, self.draft.sequences, self.draft.counts),
+            0,
+        )
+
+    @cached_property
+    def imbalance(self) -> float:
+        """The variance of the treatments' counts in the periods."""
+        t, periods = self.problem.t, self.problem.periods
+        cells = (self.draft.sequences + t * np.arange(periods)).ravel()
+        return float(np.bincount(cells, np.repeat(self.draft.counts, periods), t * periods).var())
 
     @property
     def merit(self) -> float:
         """On the scale of `rounding.merit`."""
-        return self.score + TIE_WEIGHT * self.tie_breaks[0]
+        return self.score + TIE_WEIGHT * self.classical_value
 
     def beats(self, other: "Candidate | None") -> bool:
-        if other is None:
-            return True
-        mine, theirs = (self.score, *self.tie_breaks), (other.score, *other.tie_breaks)
-        for one, another in zip(mine, theirs, strict=True):
-            if abs(one - another) > TIE * max(abs(one), abs(another)):
-                return one > another
-        return False
+        """Ties go to the value under `classical`, then period balance, then fewer sequences."""
+        for mine, theirs in zip(self._ranks(), other._ranks(), strict=True) if other else ():
+            if abs(mine - theirs) > SAME_VALUE * max(abs(mine), abs(theirs)):
+                return mine > theirs
+        return other is None
+
+    def _ranks(self) -> Iterator[float]:
+        yield self.score
+        yield self.classical_value
+        yield -self.imbalance
+        yield -len(self.draft.counts)
 
 
 class Incumbents:
     """The best estimable design of n subjects, and the best that is also pseudo symmetric."""
 
-    def __init__(self, problem: Problem, n: int, progress: Progress | None = None) -> None:
-        self.problem, self.n, self._progress = problem, n, progress
-        self.bound = n * bound_of(problem)
-        # What is still worth hoping for; rounding to n can lower it.
+    def __init__(
+        self, problem: Compiled, covariance: Covariance, n: int, progress: Progress | None = None
+    ) -> None:
+        self.problem, self.n, self._covariance, self._progress = problem, n, covariance, progress
+        self.bound = n * bound_of(problem).upper
+        # What is still worth hoping for; rounding to n, or exhaustion, can lower it.
         self.ceiling = self.bound
-        self.exhausted = False
         self.best: Candidate | None = None
         self.symmetric: Candidate | None = None
-        self._criterion, self._classical = Criterion(problem), Criterion(classical(problem))
 
     @property
     def best_value(self) -> float:
@@ -66,40 +87,39 @@ class Incumbents:
 
     @property
     def unbeatable(self) -> bool:
-        return self.exhausted or 0 < self.best_value >= self.ceiling * (1 - TIE)
+        return 0 < self.best_value >= self.ceiling * (1 - 1e-10) or not self.ceiling
 
     def report(self, activity: str) -> None:
         if self._progress is not None:
             self._progress(activity, min(self.best_value / self.bound, 1.0))
 
-    def offer(self, draft: Draft, method: str) -> Candidate:
-        """Ties go to efficiency under `classical`, then period balance, then fewer sequences."""
-        joint = joint_information(self.problem, draft.sequences, draft.counts)
-        score = float(self._criterion.score(joint))
-        if self.problem.model not in PAPER_MODELS:
-            joint = joint_information(self._classical.problem, draft.sequences, draft.counts)
-        by_period = [
-            np.bincount(cells, draft.counts, self.problem.t) for cells in draft.sequences.T
-        ]
-        imbalance = float(np.var(by_period))
-        fallback = max(float(self._classical.score(joint)), 0)
-        tie_breaks = (fallback, -imbalance, -len(draft.counts))
-        candidate = Candidate(draft, method, score, tie_breaks)
-        if candidate.score > 0:
-            if candidate.beats(self.best):
-                self.best = candidate
-            if (
-                imbalance == 0
-                and candidate.beats(self.symmetric)
-                and _looks_symmetric(joint)
-                and is_pseudo_symmetric(draft.table, self.problem.t, self.problem.covariance)
-            ):
-                self.symmetric = candidate
+    def offer(self, draft: Draft, method: str, value: float | None = None) -> Candidate:
+        value = score(self.problem, draft.sequences, draft.counts) if value is None else value
+        candidate = Candidate(self.problem, draft, method, value)
+        if value > 0 and candidate.beats(self.best):
+            self.best = candidate
+        balanced = value > 0 and self.n % self.problem.t == 0 and candidate.imbalance == 0
+        if balanced and candidate.beats(self.symmetric) and self._is_symmetric(draft):
+            self.symmetric = candidate
         return candidate
 
+    def offer_best(self, drafts: Sequence[Draft], method: str, budget: Budget) -> Candidate:
+        """Offers them all, and returns the best."""
+        problem, estimand = self.problem, self.problem.estimand
+        if self.n * problem.periods <= _SMALL_TABLE:
+            values = scores(problem, np.array([draft.table for draft in drafts])).tolist()
+        else:
+            values = [score(problem, draft.sequences, draft.counts) for draft in drafts]
+        size, points = estimand.basis.shape[1], 0 if estimand.prior is None else estimand.prior.size
+        cells = drafts[0].sequences.size * size
+        budget.spend(2e-4 + len(drafts) * (1e-4 + 5e-8 * (size**2 + points) + 8e-9 * cells))
+        offered = [self.offer(draft, method, x) for draft, x in zip(drafts, values, strict=True)]
+        return max(offered, key=lambda candidate: candidate.score)
 
-def _looks_symmetric(joint: Floats) -> bool:
-    """A quick look in floats, which spares most designs the exact test."""
-    parts = np.array(split(joint, len(joint) // 2 + 1))
-    spherical = parts[:, :1, :1] * np.eye(parts.shape[-1])
-    return bool(np.abs(parts - spherical).max() <= 1e-11 * np.abs(parts).max())
+    def _is_symmetric(self, draft: Draft) -> bool:
+        """A quick look in floats spares most designs the exact test."""
+        classical = self.problem.tie_break or self.problem
+        whole = classical.information(draft.sequences, draft.counts, np.eye(classical.columns.size))
+        if np.abs(whole - classical.averaged(whole)).max() > 1e-11 * np.abs(whole).max():
+            return False
+        return is_pseudo_symmetric(draft.table, self.problem.t, self._covariance)

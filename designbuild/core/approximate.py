@@ -1,115 +1,175 @@
-"""The approximate optimum P⟨d⟩ over symmetric blocks, and the bound that it proves."""
+"""The approximate optimum of any problem: the best proportions of subjects for its sequences.
 
-from dataclasses import dataclass, replace
+It is found on a few orbits of sequences at a time. Each is then priced by its sensitivity
+tr(slope·M_s), and the dearest join those in hand. The largest sensitivity is a bound at any stage.
+"""
+
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
-from designbuild.core import symmetric
-from designbuild.core.blocks import blocks_for
-from designbuild.core.minimax import minimax
-from designbuild.problem import Problem
+from designbuild.core.compiled import Compiled
+from designbuild.core.criteria import evaluate
+from designbuild.core.expansion import Expansion
+from designbuild.core.paper.blocks import blocks_for
+from designbuild.core.paper.optimum import shortfalls
 
-# Blocks whose sensitivity is this close to the maximum form the optimal face.
-FACE_TOLERANCE = 1e-9
+# Stored bounds are held against today's, so this may rise but never fall.
+_MOST_ORBITS = 1_200_000
+# Where there are more, so many are drawn. That steers the search, and proves nothing.
+_DRAWN = 20_000
+_PAPER_BLOCKS = 400
+# Orbits in hand at first, added in a round, and kept between rounds.
+_FIRST, _ADDED, _KEPT = 80, 60, 240
+_MOST_ROUNDS, _MOST_STEPS = 30, 90
+# The share of the gap that a step aims to leave: if the criterion is smooth, and under E.
+_FALL = (0.03, 0.07)
+# The gap between bound and value to aim for: for a proof, and where the search alone needs it.
+_FINE, _ROUGH = 1e-11, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Approximate:
-    """An optimal mixture of blocks. All figures are per subject."""
+    """All figures are for one subject, and each sequence stands for its orbit.
+
+    Attributes
+    ----------
+    sequences, weights, sensitivities
+        The orbits that were priced, with their shares of the optimum, which are mostly 0.
+    information, slope
+        M* in the estimand's basis, and the slope over all the columns.
+    complete
+        Whether every allowed orbit was priced, so that the largest sensitivity is a bound.
+    """
 
     sequences: Ints
     weights: Floats
-    traces: Floats
-    x: float
+    sensitivities: Floats
     value: float
-    certificate: float
+    information: Floats
+    slope: Floats
+    complete: bool
 
     @property
-    def bound(self) -> float:
-        """From the equivalence theorem, so it holds even if the mixture is not quite optimal."""
-        return self.value * max(self.certificate, 1.0)
+    def highest(self) -> float:
+        return float(self.sensitivities.max())
 
 
-@lru_cache(maxsize=256)
-def approximate_optimum(problem: Problem) -> Approximate:
-    """The value is 0 if no design estimates anything."""
-    blocks = blocks_for(problem)
-    x, support, weights = _optimise(problem, blocks.traces)
-    if problem.model == "none":
-        # Many blocks tie without carryover; take the mixture that is best if there is some.
-        tied = np.flatnonzero(blocks.traces[:, 0] >= blocks.traces[:, 0].max() * (1 - 1e-13))
-        _, support, weights = _optimise(classical(problem), blocks.traces[tied])
-        support = tied[support]
-    traces = weights @ blocks.traces[support]
-    value = float(symmetric.value_of(problem, traces))
-    if value < 1e-12 * np.abs(traces).sum():
-        return Approximate(blocks.sequences[support], weights, traces, x, 0.0, 1.0)
-    certificate = float(symmetric.sensitivity(problem, traces, x, blocks.traces).max())
-    return Approximate(blocks.sequences[support], weights, traces, x, value, certificate)
-
-
-def classical(problem: Problem, criterion: str = "A") -> Problem:
-    """The same size and weights under the classical model, with no treatment singled out."""
-    size = (problem.treatments, problem.periods)
-    return Problem(*size, "classical", criterion, 0.0, problem.covariance, problem.no_repeats)
-
-
-def without_carryover(problem: Problem) -> Problem:
-    return replace(problem, model="none", criterion="A", lambda0=0.0, placebos=(), tau0=None)
-
-
-def shortfalls(problem: Problem) -> Floats:
-    """For each block, what one subject in it costs at least, as a share of the bound a subject."""
-    best = approximate_optimum(problem)
-    reach = symmetric.sensitivity(problem, best.traces, best.x, blocks_for(problem).traces)
-    return np.maximum(1 - reach * best.value / best.bound, 0)
-
-
-def _optimise(problem: Problem, traces: Floats) -> tuple[float, Ints, Floats]:
-    """Column generation: solve on a few blocks, then add the one that promises most."""
-    x, mixture = minimax(symmetric.parabolas(problem, traces))
-    in_hand, weights = list(mixture), np.array(list(mixture.values()))
-    for round_ in range(200 if symmetric.has_two_eigenvalues(problem) else 0):
-        reach = symmetric.sensitivity(problem, weights @ traces[in_hand], x, traces)
-        top = int(reach.argmax())
-        if reach[top] <= 1 + 1e-13 or (round_ > 0 and top in in_hand):
+@lru_cache(maxsize=16)
+def approximate(problem: Compiled) -> Approximate | None:
+    """None if no allowed sequence was found."""
+    sequences, complete = _orbits(problem)
+    if not len(sequences):
+        return None
+    rng, aim = np.random.default_rng(0), _FINE if complete else _ROUGH
+    first = max(_FIRST, 2 * problem.estimand.basis.shape[1] // len(problem.symmetry.others))
+    # The paper's blocks come best first.
+    in_hand = np.arange(len(sequences)) if problem.paper else rng.permutation(len(sequences))
+    in_hand, best = in_hand[: first // 4 if problem.paper else first], None
+    gap = aim if problem.paper or len(in_hand) == len(sequences) else 1e-3
+    for _ in range(_MOST_ROUNDS):
+        shares, information, value, slope = _optimum_of(problem, sequences[in_hand], gap)
+        sensitivities = problem.sensitivities(sequences, slope)
+        weights = np.bincount(in_hand, shares, len(sequences)).astype(float)
+        found = Approximate(sequences, weights, sensitivities, value, information, slope, complete)
+        best = found if best is None or found.highest < best.highest else best
+        # Sequences beyond those in hand that promise more than they do.
+        excess = sensitivities / max(sensitivities[in_hand].max(), 1e-300) - 1
+        dearer = np.flatnonzero(excess > max(aim, gap / 10))
+        if found.highest <= value * (1 + aim) or (gap == aim and not len(dearer)):
             break
-        if top not in in_hand:
-            in_hand.append(top)
-        x, weights = _trade_off(problem, traces[in_hand])
-    used = weights > 1e-12
-    support = [_last_twin(traces, index) for index in np.array(in_hand)[used]]
-    distinct, where = np.unique(support, return_inverse=True)
-    return x + 0.0, distinct, np.bincount(where, weights[used]) / weights[used].sum()
+        gap = max(aim, min(gap, excess.max() / 100 if len(dearer) else 0))
+        kept = in_hand[np.argsort(-shares)[:_KEPT]]
+        in_hand = np.concatenate([kept, dearer[np.argsort(-excess[dearer])[:_ADDED]]])
+    return best
 
 
-def _last_twin(traces: Floats, index: int) -> int:
-    """Of blocks with equal traces the last, so that rounding errors do not choose among them."""
-    tolerance = 1e-13 * np.abs(traces[index]).sum()
-    near = np.flatnonzero(np.abs(traces[:, 1] - traces[index, 1]) <= tolerance)
-    return int(near[np.abs(traces[near] - traces[index]).max(axis=1) <= tolerance][-1])
+def _orbits(problem: Compiled) -> tuple[Ints, bool]:
+    if problem.paper is not None:
+        nearest = np.argsort(shortfalls(problem.paper).round(10), kind="stable")[:_PAPER_BLOCKS]
+        return blocks_for(problem.paper).sequences[nearest], False
+    listed = problem.symmetry.representatives(problem.periods, problem.allows, _MOST_ORBITS)
+    return (_drawn(problem), False) if listed is None else (listed, True)
 
 
-def _trade_off(problem: Problem, traces: Floats) -> tuple[float, Floats]:
-    """Maximise μ·low + (1 − μ)·high, a minimax problem, for the criterion's own μ."""
-    highs = symmetric.quadratic(traces, problem.lambda0)
+def _drawn(problem: Compiled) -> Ints:
+    """Random walks, each with its own liking for treatments that it has not yet had."""
+    rng, t = np.random.default_rng(0), problem.t
+    count = _DRAWN * 30 // max(t * problem.periods, 30)
+    walks, liking = np.zeros((count, 0), dtype=np.int8), 3 * rng.random((count, 1))
+    for _ in range(problem.periods):
+        every = np.tile(np.arange(t, dtype=np.int8), (count, 1))
+        longer = np.dstack([np.repeat(walks[:, None], t, axis=1), every])
+        uses = (longer[..., :-1] == longer[..., -1:]).sum(axis=-1)
+        cost = liking * uses + rng.random((count, t)) + 1e3 * ~problem.allows(longer)
+        walks = longer[np.arange(count), cost.argmin(axis=1)]
+    return walks[problem.allows(walks)]
 
-    def solve(mu: float) -> tuple[float, Floats]:
-        x, mixture = minimax(mu * traces + np.outer((1 - mu) * highs, [1, 0, 0]))
-        return x, np.bincount(list(mixture), list(mixture.values()), len(traces)).astype(float)
 
-    def wanted(weights: Floats) -> float:
-        return symmetric.share_of_low(problem, *symmetric.eigenvalues(problem, weights @ traces))
+def orbit_informations(problem: Compiled, sequences: Ints) -> Floats:
+    """M_s averaged over each sequence's orbit, in the estimand's basis."""
+    rows, basis = problem.whitened(sequences, np.eye(problem.columns.size)), problem.estimand.basis
+    return basis.T @ problem.averaged(rows.mT @ rows) @ basis
 
-    below, above = 1 / (problem.t - 1), 1.0
-    for _ in range(55):
-        mu = (below + above) / 2
-        below, above = (mu, above) if wanted(solve(mu)[1]) > mu else (below, mu)
-    # Where the solution jumps at μ, the optimum lies between its two sides.
-    (_, one), (_, other) = solve(below), solve(above)
-    for _ in range(55):
-        middle = (one + other) / 2
-        one, other = (middle, other) if wanted(middle) > mu else (one, middle)
-    return float(symmetric.vertex(problem, one @ traces)), one
+
+def _optimum_of(
+    problem: Compiled, sequences: Ints, gap: float
+) -> tuple[Floats, Floats, float, Floats]:
+    """The weights, M, the value and the slope, by a primal-dual interior point method.
+
+    It maximises Φ + μ Σ log w for a falling μ (Boyd and Vandenberghe, Convex Optimization, 11.7).
+    Every weight stays above 0, so the slope exists even where the optimum's M is singular.
+    """
+    matrices, count = orbit_informations(problem, sequences), len(sequences)
+    weights, information = np.full(count, 1 / count), matrices.mean(axis=0)
+    value, missing = evaluate(problem.estimand, information, problem.unit)
+    scale = max(float(value), 1e-9 * problem.unit)
+    mu, estimand = 0.1 * scale / count, problem.estimand
+
+    def expanded(weights: Floats) -> Expansion:
+        return Expansion(problem, np.tensordot(weights, matrices, 1), mu * count / estimand.kept)
+
+    duals, here = mu / weights, expanded(weights)
+    least, best, best_value = np.inf, here, 0.0
+    for _ in range(1 if missing and estimand.criterion != "T" else _MOST_STEPS):
+        rates, vectors = here.changes(matrices)
+        if rates.max() < least:
+            least, best = rates.max(), here
+        best_value = max(best_value, here.value)
+        if least <= best_value * (1 + gap):
+            break
+        # At the centre for μ, the gap is about μ·count; so μ falls only as the gap does.
+        aim = _FALL[estimand.criterion == "E"] * (rates.max() - here.value) / count
+        if aim < mu:
+            mu = aim
+            if estimand.criterion == "E":
+                here = expanded(weights)
+                rates, vectors = here.changes(matrices)
+        step = _newton_step(weights, duals, rates + mu / weights, vectors)
+        dual_step = mu / weights - duals * (1 + step / weights)
+        level = here.smooth_value + mu * np.log(weights).sum() - 1e-14 * scale
+        for length in _longest(weights, step) / 2.0 ** np.arange(12):
+            trial = weights + length * step
+            if (here := expanded(trial)).smooth_value + mu * np.log(trial).sum() >= level:
+                break
+        else:
+            break
+        weights, duals = trial, duals + _longest(duals, dual_step) * dual_step
+    return weights, np.tensordot(weights, matrices, 1), best_value, best.slope()
+
+
+def _newton_step(weights: Floats, duals: Floats, gradient: Floats, vectors: Floats) -> Floats:
+    """One that keeps the weights' sum. It is solved for relative changes, for accuracy."""
+    scaled = vectors * weights[:, None]
+    hessian = 2 * scaled @ scaled.T + np.diag(duals * weights)
+    hessian += 1e-15 * np.diag(hessian.diagonal())
+    centred = gradient - weights @ gradient
+    free, summing = np.linalg.solve(hessian, np.column_stack([centred * weights, weights])).T
+    return weights * (free - summing * (weights @ free) / (weights @ summing))
+
+
+def _longest(values: Floats, step: Floats) -> float:
+    """Up to a whole step, but short of where any value would reach 0."""
+    return float(0.995 / max(0.995, (-step / values).max()))

@@ -1,57 +1,64 @@
-"""The bound of any problem, from whichever theory applies to it."""
+"""Upper bounds on a problem's value a subject. Each says when it applies, and the least is used."""
 
-import math
-from dataclasses import replace
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
 
-from designbuild.core.approximate import approximate_optimum
-from designbuild.core.linear_bound import Mixture, linear_optimum
-from designbuild.core.sequence_bound import sequence_optimum
+from designbuild.core.approximate import approximate
+from designbuild.core.compiled import Compiled
+from designbuild.core.compiling import compiled
+from designbuild.core.paper.optimum import approximate_optimum
 from designbuild.problem import Problem
 
+# A bound is called tight if some approximate design is known to come this close to it.
+_TIGHT = 5e-4
+# What rounding may take from a sensitivity, as a share of tr W.
+_ROUNDING = 1e-15
 
-def equivalent(problem: Problem) -> Problem:
-    """With one placebo, the periods absorb the missing column: that is the classical model."""
-    if len(problem.placebos) == problem.t:
-        return replace(problem, model="none", placebos=())
-    if len(problem.placebos) == 1:
-        return replace(problem, model="classical", placebos=())
-    return problem
+
+class Bound(NamedTuple):
+    """No design exceeds `upper`. An approximate design reaches `reached`, which may be 0."""
+
+    upper: float
+    reached: float
+
+    @property
+    def is_tight(self) -> bool:
+        return self.upper <= self.reached * (1 + _TIGHT) or self.upper == 0
+
+
+def _by_the_paper(problem: Compiled) -> Bound | None:
+    """Theorems 6 to 9 of Zheng (2013), over the symmetric blocks."""
+    if problem.paper is None:
+        return None
+    best = approximate_optimum(problem.paper)
+    return Bound(best.bound if best.value else 0.0, best.value)
+
+
+def _by_pricing(problem: Compiled) -> Bound | None:
+    """The equivalence theorem, where every orbit of sequences can be listed."""
+    best = None if problem.paper else approximate(problem)
+    if best is None or not best.complete:
+        return None
+    return Bound(best.highest + _ROUNDING * problem.unit, best.value)
+
+
+def _by_relaxing(problem: Compiled) -> Bound | None:
+    """That of an easier problem, where nothing above gives a tight one."""
+    if problem.relaxed is None or ((own := _by_pricing(problem)) and own.is_tight):
+        return None
+    easier, factor = problem.relaxed
+    best = approximate(problem)
+    return Bound(factor * bound_of(easier).upper, best.value if best else 0.0)
+
+
+BOUNDS: tuple[Callable[[Compiled], Bound | None], ...] = (_by_the_paper, _by_pricing, _by_relaxing)
+
+
+@lru_cache(maxsize=256)
+def bound_of(problem: Compiled) -> Bound:
+    return min(bound for rule in BOUNDS if (bound := rule(problem)) is not None)
 
 
 def is_tight(problem: Problem) -> bool:
-    """Whether some approximate design is known to meet the bound."""
-    return equivalent(problem).treats_all_alike
-
-
-def best_mixture(problem: Problem) -> Mixture:
-    """Where the problem is too large to weigh its sequences, that of an easier problem."""
-    problem = equivalent(problem)
-    if problem.follows_the_paper:
-        best = approximate_optimum(problem)
-        return Mixture(best.sequences, best.weights, best.value, best.bound if best.value else 0.0)
-    if problem.treats_all_alike:
-        return linear_optimum(replace(problem, criterion="A"))[0]
-    easier, factor = _relaxed(problem)
-    relaxed = best_mixture(easier)
-    mixture = sequence_optimum(problem) or replace(relaxed, value=0.0, bound=math.inf)
-    return replace(mixture, bound=min(mixture.bound, factor * relaxed.bound))
-
-
-def bound_of(problem: Problem) -> float:
-    """A subject."""
-    return best_mixture(problem).bound
-
-
-def _relaxed(problem: Problem) -> tuple[Problem, float]:
-    """A problem that treats all alike, and whose bound times the factor holds for this one."""
-    easier = replace(problem, forbid=(), control=None, tau0=None, placebos=())
-    # Without its nuisance columns a model has more information.
-    if problem.tau0 is not None:
-        easier = replace(easier, model="proportional-known")
-    if problem.placebos:
-        easier = replace(easier, model="none")
-    if problem.control is None:
-        return easier, 1.0
-    # By Cauchy–Schwarz, tr(LC⁻)·tr C ≥ (tr √L)², and L has the eigenvalues t, 1, …, 1.
-    t = problem.t
-    return replace(easier, criterion="T"), 2 * (t - 1) ** 2 / (math.sqrt(t) + t - 2) ** 2
+    return bound_of(compiled(problem)).is_tight

@@ -1,57 +1,59 @@
-"""Criterion values of many designs at once, from their joint information matrices."""
-
-from dataclasses import replace
-from functools import lru_cache
+"""Criterion values of many designs at once, from their information matrices M."""
 
 import numpy as np
 
-from designbuild.arrays import Floats
-from designbuild.core.information import contrasts, split
-from designbuild.core.weights import weights_for
-from designbuild.problem import Problem
+from designbuild.arrays import Floats, Ints
+from designbuild.core.compiled import Compiled, Estimand
 
-# Both are relative to the size of the information matrix.
-_RIDGE = 1e-13
+# Both are relative to the size of the information matrix. The ridge stands in for a generalised
+# inverse, and errs upwards. An eigenvalue below the other is taken for 0.
+RIDGE = 1e-13
 _SINGULAR = 1e-9
 
 
-class Criterion:
-    """A problem's criterion, averaged over the prior τ₀ = e_i − e_j where the model needs one."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._unit = float(np.trace(weights_for(problem.covariance).matrix))
-
-    def evaluate(self, joint: Floats) -> tuple[Floats, Floats]:
-        """The values, and how many contrasts each design fails to estimate (0 if estimable)."""
-        problem = self.problem
-        c11, c12, c22 = split(joint, problem.t)
-        scale = self._unit + np.trace(joint, axis1=-2, axis2=-1)[..., None] / joint.shape[-1]
-        if problem.model != "proportional":
-            direct = c11 if problem.model == "none" else _eliminate(c11, c12, c22, scale)
-            return _linear(problem, direct, scale)
-        cross = c12 + problem.lambda0 * c22
-        direct = c11 + problem.lambda0 * (cross + c12.mT)
-        scale = scale * (1 + problem.lambda0**2)
-        if problem.criterion != "lambda":
-            return _proportional(problem, direct, cross, c22, scale)
-        missing = _proportional(replace(problem, criterion="T"), direct, cross, c22, scale)[1]
-        value = np.trace(_eliminate(c22, cross.mT, direct, scale), axis1=-2, axis2=-1)
-        return value / (problem.t - 1), missing + (value < _SINGULAR * scale[..., 0])
-
-    def score(self, joint: Floats) -> Floats:
-        """The value if estimable, else a negative number that rises as contrasts are gained."""
-        value, missing = self.evaluate(joint)
-        return np.where(missing > 0, -missing * self._unit, value)
+def scores(problem: Compiled, tables: Ints) -> Floats:
+    """Of a stack of small designs: see `score`."""
+    also = problem.also_estimable
+    other = None if also is None else problem.informations(tables, also.basis)
+    return _scored(problem, problem.informations(tables), other)
 
 
-def _eliminate(kept: Floats, cross: Floats, nuisance: Floats, scale: Floats) -> Floats:
-    """The Schur complement. The ridge stands in for a generalised inverse, and errs upwards."""
-    ridge = _RIDGE * scale[..., None] * np.eye(nuisance.shape[-1])
-    return kept - cross @ np.linalg.solve(nuisance + ridge, cross.mT)
+def score(problem: Compiled, sequences: Ints, counts: Ints) -> float:
+    """The value if estimable, else a negative number that rises as contrasts are gained."""
+    also = problem.also_estimable
+    other = None if also is None else problem.information(sequences, counts, also.basis)
+    return float(_scored(problem, problem.information(sequences, counts), other))
 
 
-def _mean(criterion: str, spectrum: Floats) -> Floats:
+def _scored(problem: Compiled, information: Floats, other: Floats | None) -> Floats:
+    value, missing = evaluate(problem.estimand, information, problem.unit)
+    if problem.also_estimable is not None and other is not None:
+        missing = evaluate(problem.also_estimable, other, problem.unit)[1] + (
+            value < _SINGULAR * problem.unit
+        )
+    return np.where(missing > 0, -missing * problem.unit, value)
+
+
+def evaluate(estimand: Estimand, information: Floats, unit: float) -> tuple[Floats, Floats]:
+    """The values, and how many contrasts each design fails to estimate (0 if estimable)."""
+    q, d, size = estimand.nuisance, estimand.kept, information.shape[-1]
+    scale = unit + np.trace(information, axis1=-2, axis2=-1)[..., None] / size
+    # The Schur complement, which takes out the nuisance columns.
+    cross, ridge = information[..., :q, q:], RIDGE * scale[..., None] * np.eye(q)
+    rest = information[..., q:, q:] - cross.mT @ np.linalg.solve(
+        information[..., :q, :q] + ridge, cross
+    )
+    if estimand.prior is not None:
+        return _over_the_prior(
+            estimand, rest[..., :d, :d], rest[..., :d, d:], rest[..., d:, d:], scale
+        )
+    spectrum = np.linalg.eigvalsh(rest)
+    missing = (spectrum < _SINGULAR * scale).sum(axis=-1).astype(float)
+    return mean_of(estimand.criterion, np.maximum(spectrum, RIDGE * scale)), missing
+
+
+def mean_of(criterion: str, spectrum: Floats) -> Floats:
+    """Φ of ascending eigenvalues: their harmonic or geometric mean, their least, or their mean."""
     if criterion == "A":
         return 1 / (1 / spectrum).mean(axis=-1)
     if criterion == "D":
@@ -59,60 +61,26 @@ def _mean(criterion: str, spectrum: Floats) -> Floats:
     return spectrum[..., 0] if criterion == "E" else spectrum.mean(axis=-1)
 
 
-def _linear(problem: Problem, direct: Floats, scale: Floats) -> tuple[Floats, Floats]:
-    spectrum = np.linalg.eigvalsh(direct)
-    missing = (spectrum < _SINGULAR * scale).sum(axis=-1).astype(float)
-    if problem.control is None:
-        return _mean(problem.criterion, np.maximum(spectrum, _RIDGE * scale)), missing
-    unit = np.eye(direct.shape[-1])
-    inverse = np.linalg.inv(np.where(missing[..., None, None] > 0, unit, direct))
-    return (missing == 0) / (inverse * control_matrix(problem)).sum(axis=(-2, -1)), missing
-
-
-def control_matrix(problem: Problem) -> Floats:
-    """L with 1/tr(LC⁻¹) = 2 / the mean variance against the control, which is on Φ_A's scale."""
-    basis = contrasts(problem.t)
-    against = basis - basis[problem.treatments.index(problem.control or "")]
-    return against.T @ against / (2 * (problem.t - 1))
-
-
-def prior_of(problem: Problem) -> Floats:
-    """The points τ₀, as columns of contrasts."""
-    if problem.tau0 is None:
-        return _differences(problem.t)
-    point = contrasts(problem.t).T @ np.array(problem.tau0)
-    return point[:, None] / np.abs(point).max()
-
-
-@lru_cache
-def _differences(t: int) -> Floats:
-    first, second = np.triu_indices(t, 1)
-    return (contrasts(t)[first] - contrasts(t)[second]).T
-
-
-def _proportional(
-    problem: Problem, direct: Floats, cross: Floats, c22: Floats, scale: Floats
+def _over_the_prior(
+    estimand: Estimand, direct: Floats, cross: Floats, carried: Floats, scale: Floats
 ) -> tuple[Floats, Floats]:
     """Each τ₀ takes a rank-one piece zz′ off `direct`, so one decomposition serves the prior."""
-    order, criterion, prior = problem.t - 1, problem.criterion, prior_of(problem)
+    criterion, prior = estimand.criterion, np.asarray(estimand.prior)
     spectrum, vectors = np.linalg.eigh(direct)
     missing = (spectrum < _SINGULAR * scale).sum(axis=-1)
-    spectrum = np.maximum(spectrum, _RIDGE * scale)
-    carryover = np.maximum((c22 @ prior * prior).sum(axis=-2), _RIDGE * scale)
-    pieces = vectors.mT @ cross @ prior / np.sqrt(carryover)[..., None, :]
-    squares = pieces**2
-    levels = spectrum[..., None]
-    # det(direct − zz′) / det(direct)
-    kept = np.maximum(1 - (squares / levels).sum(axis=-2), _RIDGE)
+    spectrum = np.maximum(spectrum, RIDGE * scale)
+    carryover = np.maximum((carried @ prior * prior).sum(axis=-2), RIDGE * scale)
+    squares, levels = (
+        (vectors.mT @ cross @ prior) ** 2 / carryover[..., None, :],
+        spectrum[..., None],
+    )
+    # det(direct − zz′) / det(direct), and the trace of its inverse by Sherman and Morrison.
+    kept = np.maximum(1 - (squares / levels).sum(axis=-2), RIDGE)
     inverse_trace = (1 / levels).sum(axis=-2) + (squares / levels**2).sum(axis=-2) / kept
-    if problem.control is not None:
-        turned, solved = vectors.mT @ control_matrix(problem) @ vectors, pieces / levels
-        whole = (turned.diagonal(axis1=-2, axis2=-1) / spectrum).sum(axis=-1, keepdims=True)
-        values = 1 / (whole + (turned @ solved * solved).sum(axis=-2) / kept)
-    elif criterion == "A":
-        values = order / inverse_trace
+    if criterion == "A":
+        values = estimand.kept / inverse_trace
     elif criterion == "D":
-        values = _mean("D", spectrum)[..., None] * kept ** (1 / order)
+        values = mean_of("D", spectrum)[..., None] * kept ** (1 / estimand.kept)
     elif criterion == "T":
         values = (levels - squares).mean(axis=-2)
     else:

@@ -1,110 +1,75 @@
 """For small sizes, every design that could beat a value. Builder and verifier score them apart."""
 
 import math
-from collections.abc import Iterator
-from itertools import combinations_with_replacement
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import numpy as np
 
-from designbuild.arrays import Floats, Ints
-from designbuild.core import symmetric
-from designbuild.core.approximate import approximate_optimum, shortfalls
-from designbuild.core.blocks import blocks_for, members
-from designbuild.core.information import contrasts
-from designbuild.core.weights import weights_for
-from designbuild.problem import Problem
+from designbuild.arrays import Ints
+from designbuild.core.approximate import approximate
+from designbuild.core.compiled import Compiled
+from designbuild.core.paper import exhaustion as paper
 
 # Values this close count as equal. At a large n real differences would be smaller than that.
 TIE = 1e-10
-_MOST_SUBJECTS = 200
 # Stored "optimal" claims are proved again under these caps, so they may rise but never fall.
-_MOST_BLOCKS = 300
-_MOST_COUNT_VECTORS = 100_000
-_MOST_KEPT_VECTORS = 2_000
-_MOST_DESIGNS = 400_000
-_CHUNK_CELLS = 400_000
+_MOST_SUBJECTS = 200
+_MOST_SEQUENCES = 5_000
+_MOST_DESIGNS = 20_000
+_STACK = 2_000
 
 
-def rivals(problem: Problem, n: int, value: float) -> Iterator[Ints] | None:
+def _by_block_counts(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
+    return None if problem.paper is None else paper.rivals(problem.paper, n, to_beat)
+
+
+def _by_sensitivities(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
+    """A design's value is at most the sum of its sequences' sensitivities."""
+    if problem.paper or problem.t**problem.periods > _MOST_SEQUENCES:
+        return None
+    best = approximate(problem)
+    if best is None:
+        return iter(())
+    sequences = np.indices((problem.t,) * problem.periods).reshape(problem.periods, -1).T
+    sequences = sequences[problem.allows(sequences)]
+    sensitivities = problem.sensitivities(sequences, best.slope)
+    order = np.argsort(-sensitivities, kind="stable")
+    sequences, costs = sequences[order], sensitivities.max() - sensitivities[order]
+    slack = n * (sensitivities.max() + 1e-12 * problem.unit) - to_beat
+    if math.comb(int((costs <= slack / n).sum()) + n - 1, n) > _MOST_DESIGNS:
+        return None
+    # Each design lists its sequences by rising cost, so its last costs at least as much again.
+    chosen, spent = np.zeros((1, 1), dtype=np.int16), np.zeros(1)
+    for left in range(n, 0, -1):
+        ends = np.searchsorted(costs, (slack - spent) / left, side="right")
+        choices = np.maximum(ends - chosen[:, -1], 0)
+        if choices.sum() > _MOST_DESIGNS:
+            return None
+        parent = np.repeat(np.arange(len(chosen)), choices)
+        picks = chosen[parent, -1] + np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
+        chosen, spent = np.column_stack([chosen[parent], picks]), spent[parent] + costs[picks]
+    return (sequences[chosen[k : k + _STACK, 1:]] for k in range(0, len(chosen), _STACK))
+
+
+LISTINGS: tuple[Callable[[Compiled, int, float], Iterator[Ints] | None], ...] = (
+    _by_block_counts,
+    _by_sensitivities,
+)
+
+
+def rivals(problem: Compiled, n: int, value: float) -> list[Ints] | None:
     """In stacks, every design that no bound keeps below the value; None if they are too many.
 
-    A negative value lets every design in.
+    A negative value lets every design in. Of those that are relabellings, one may stand for all.
     """
-    if n > _MOST_SUBJECTS or not problem.follows_the_paper or not blocks_for(problem).complete:
-        return None
-    blocks, to_beat = blocks_for(problem), value * (1 + TIE)
-    found = _promising_counts(problem, n, to_beat)
-    if found is None:
-        return None
-    used, count_vectors = found
-    sizes = [math.perm(problem.t, int(block.max()) + 1) for block in blocks.sequences[used]]
-    if sum(_design_count(sizes, counts) for counts in count_vectors.tolist()) > _MOST_DESIGNS:
-        return None
-    stacks = (
-        tables[_ceiling(problem, tables, counts @ blocks.traces[used]) > to_beat]
-        for counts in count_vectors
-        for tables in _designs(blocks.sequences[used[counts > 0]], counts[counts > 0], problem.t)
-    )
-    return filter(len, stacks)
+    # Rounded, so that the verifier's value finds the list that the builder's has just made.
+    return _rivals(problem, n, float(f"{value * (1 + 0.9 * TIE):.11e}"))
 
 
-def _promising_counts(problem: Problem, n: int, to_beat: float) -> tuple[Ints, Ints] | None:
-    """The blocks, and all their counts, whose symmetric design would beat the value.
-
-    No design does better than the symmetric one with its block counts (Theorem 3).
-    """
-    slack = n - to_beat / approximate_optimum(problem).bound + 1e-9
-    costs = shortfalls(problem)
-    used = np.flatnonzero(costs <= max(slack, costs.min()))
-    if len(used) > _MOST_BLOCKS:
-        return None
-    used = used[np.argsort(-costs[used], kind="stable")]
-    counts, spent = np.zeros((1, 0), dtype=np.int16), np.zeros(1)
-    for cost in costs[used[:-1]]:
-        affordable = np.floor(np.maximum(slack - spent, 0) / max(cost, 1e-12))
-        choices = np.minimum(n - counts.sum(axis=1), affordable).astype(int) + 1
-        if choices.sum() > _MOST_COUNT_VECTORS:
-            return None
-        added = np.arange(choices.sum()) - np.repeat(np.cumsum(choices) - choices, choices)
-        counts = np.column_stack([np.repeat(counts, choices, axis=0), added.astype(np.int16)])
-        spent = np.repeat(spent, choices) + added * cost
-    counts = np.column_stack([counts, n - counts.sum(axis=1)])
-    counts = counts[
-        symmetric.value_of(problem, counts @ blocks_for(problem).traces[used]) > to_beat
-    ]
-    return (used, counts) if len(counts) <= _MOST_KEPT_VECTORS else None
-
-
-def _design_count(sizes: list[int], counts: list[int]) -> int:
-    present = [[size, count] for size, count in zip(sizes, counts, strict=True) if count]
-    min(present, key=lambda block: block[1] / block[0])[1] -= 1
-    return math.prod(math.comb(size + count - 1, count) for size, count in present)
-
-
-def _designs(blocks: Ints, counts: Ints, t: int) -> Iterator[Ints]:
-    """Stacks of tables. Relabelling changes no value, so one subject's sequence is fixed."""
-    sizes = [math.perm(t, int(block.max()) + 1) for block in blocks]
-    fixed = int(np.argmin(counts / np.array(sizes, dtype=float)))
-    parts = [blocks[fixed][None, None]]
-    for index, block in enumerate(blocks):
-        free = int(counts[index]) - (index == fixed)
-        if free:
-            picks = np.array(list(combinations_with_replacement(range(sizes[index]), free)))
-            parts.append(members(block, t)[picks])
-    shape = [len(part) for part in parts]
-    total, chunk = math.prod(shape), _CHUNK_CELLS // (int(counts.sum()) * blocks.shape[1] * t) + 1
-    for start in range(0, total, chunk):
-        where = np.unravel_index(np.arange(start, min(start + chunk, total)), shape)
-        yield np.hstack([part[pick] for part, pick in zip(parts, where, strict=True)])
-
-
-def _ceiling(problem: Problem, tables: Ints, totals: Floats) -> Floats:
-    """A cheap bound for each table: the symmetric value, less what unbalanced periods cost."""
-    count, n, periods = tables.shape
-    cells = (np.arange(count * periods).reshape(count, 1, periods) * problem.t + tables).ravel()
-    replications = np.bincount(cells, minlength=count * periods * problem.t)
-    imbalance = replications.reshape(-1, problem.t) @ contrasts(problem.t)
-    imbalance = imbalance.reshape(count, periods, -1)
-    kernels = weights_for(problem.covariance).kernels.reshape(3, -1)
-    lost = (imbalance @ imbalance.mT).reshape(count, -1) @ kernels.T / n
-    return symmetric.value_of(problem, totals - lost)
+@lru_cache(maxsize=2)
+def _rivals(problem: Compiled, n: int, to_beat: float) -> list[Ints] | None:
+    for listing in LISTINGS if n <= _MOST_SUBJECTS else ():
+        if (stacks := listing(problem, n, to_beat)) is not None:
+            return list(stacks)
+    return None

@@ -8,7 +8,7 @@ import numpy as np
 
 from designbuild.arrays import Exact, Floats
 from designbuild.core import rational
-from designbuild.covariance import Covariance
+from designbuild.problem.covariance import Covariance
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,15 @@ class Weights:
     @property
     def matrix(self) -> Floats:
         return self.kernels[0]
+
+
+@lru_cache
+def contrast_basis(t: int) -> Floats:
+    """A t × (t − 1) matrix whose orthonormal columns each sum to zero (Helmert's)."""
+    steps = np.arange(1, t)
+    basis = np.triu(np.ones((t, t - 1)))
+    basis[steps, steps - 1] = -steps
+    return basis / np.sqrt(steps * (steps + 1))
 
 
 @lru_cache(maxsize=64)

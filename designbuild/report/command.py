@@ -1,72 +1,49 @@
 """Commands to print, in a form that a POSIX shell, cmd.exe and PowerShell all read alike."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
-from designbuild.problem import build_problem, treatment_labels
+from designbuild.errors import POSIX_ONLY, flag_of, quoted
+from designbuild.problem import Problem
+from designbuild.problem.options import OPTIONS
+from designbuild.problem.values import treatment_labels
 from designbuild.report.record import Record
-
-_BARE = re.compile(r"[\w./:+=,-]+", re.ASCII)
-# One shell or another gives these a meaning even between double quotes.
-_UNSAFE = re.compile(r'["$`\\!]|%.*%')
+from designbuild.report.words import comma_joined
 
 
 def commands(record: Record) -> list[tuple[str, str]]:
     """Each with what it does. Only a recorded design and seed give the same list for certain."""
     problem = record.problem
-    given = problem.to_dict()
-    usual = build_problem(treatments=problem.treatments, periods=problem.periods).to_dict()
-    usual["criterion"] = "E" if problem.model == "proportional" and not problem.control else "A"
-    options = option_words({key: value for key, value in given.items() if value != usual[key]})
+    usual = Problem(treatments=problem.treatments, periods=problem.periods).to_dict()
+    usual["criterion"] = replace(problem, criterion=None).criterion  # type: ignore[arg-type]
+    options = list(_words({k: x for k, x in problem.to_dict().items() if x != usual[k]}))
     if record.allocation is None:
         return [("This rating, where FILE holds the design:", _line("check", "FILE", *options))]
-    found = [
-        (
-            "This very list in any other form, where FILE is its .xlsx or .json:",
-            _line("allocate", "FILE", "--keep-list", "-o", "list.csv"),
-        )
-    ]
+    keep = _line("allocate", "FILE", "--keep-list", "-o", "list.csv")
+    found = [("This very list in any other form, where FILE is its .xlsx or .json:", keep)]
     if record.settings:
         default_labels = problem.treatments == treatment_labels(problem.t)
-        labels = str(problem.t) if default_labels else _joined(problem.treatments)
+        labels = str(problem.t) if default_labels else comma_joined(problem.treatments)
         size = ["--n", str(record.design.n), "-p", str(problem.periods), "-t", labels]
         defaults = {"symmetry": "prefer", "effort": 1}
         own = {key: value for key, value in record.settings.items() if value != defaults[key]}
-        line = _line("make", *size, *options, *option_words(own), "-o", "trial.xlsx")
+        line = _line("make", *size, *options, *_words(own), "-o", "trial.xlsx")
         found.append(("A new list for the same request. Its design may be another as good:", line))
     return found
 
 
-def option_words(values: Mapping[str, object]) -> list[str]:
-    """Python's keywords as the command's options."""
-    words = []
-    for key, value in values.items():
-        name = key.replace("_", "-")
-        if isinstance(value, bool):
-            words.append(f"--{name}" if value else f"--no-{name}")
-        elif not isinstance(value, list | tuple):
-            words += [f"--{name}", str(value)]
-        elif key == "forbid":
-            words += [word for pair in value for word in ("--forbid", ">".join(pair))]
+def _words(values: Mapping[str, object]) -> Iterator[str]:
+    for name, value in values.items():
+        if value is True:
+            yield flag_of(name)
+        elif not isinstance(value, list):
+            yield from (flag_of(name), str(value))
+        elif OPTIONS[name].repeatable:
+            yield from (word for item in value for word in (flag_of(name), ">".join(item)))
         else:
-            words += [f"--{name}", "MATRIX_FILE" if key == "covariance" else _joined(value)]
-    return words
-
-
-def quoted(word: str) -> str:
-    """No quoting of a word with `_UNSAFE` marks suits all shells, so that gets the POSIX one."""
-    if _UNSAFE.search(word):
-        return "'" + word.replace("'", "'\"'\"'") + "'"
-    return word if _BARE.fullmatch(word) else f'"{word}"'
+            yield from (flag_of(name), comma_joined(value) if OPTIONS[name].many else "MATRIX_FILE")
 
 
 def _line(*words: str) -> str:
-    note = "  # quoted for a POSIX shell" if any(map(_UNSAFE.search, words)) else ""
+    note = "  # quoted for a POSIX shell" if any(map(POSIX_ONLY.search, words)) else ""
     return " ".join(["designbuild", *map(quoted, words)]) + note
-
-
-def _joined(items: Iterable[object]) -> str:
-    csv.writer(text := io.StringIO(), lineterminator="").writerow(items)
-    return text.getvalue()

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from designbuild.core.approximate import without_carryover
+from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
-from designbuild.problem import build_problem
+from designbuild.problem import Problem
 from designbuild.report.record import Record
 from designbuild.report.words import counted, listed
 from designbuild.validate import MAX_PERIODS
@@ -29,7 +29,7 @@ def flaws(record: Record) -> dict[str, Any]:
         "missing_pairs": [
             [labels[a], labels[b]]
             for a, b in permutations(range(len(labels)), 2)
-            if not follows[a, b] and (labels[a], labels[b]) not in record.problem.forbid
+            if not follows[a, b] and (labels[a], labels[b]) not in (record.problem.forbid or ())
         ],
         "comparable_groups": _comparable_groups(record),
     }
@@ -65,7 +65,7 @@ def better_if_turned(design: Design) -> list[str]:
         return []
 
     def efficiency(table: Design) -> float:
-        posed = build_problem(treatments=table.treatments, periods=table.periods)
+        posed = Problem(treatments=table.treatments, periods=table.periods)
         return score_of(posed, table).efficiency
 
     if (as_read := efficiency(design)) * _FAR_BETTER > 1:

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from designbuild.core.blocks import block_count
 from designbuild.core.bounds import is_tight
-from designbuild.core.criteria import Criterion
-from designbuild.core.information import without_each
+from designbuild.core.compiling import compiled
+from designbuild.core.criteria import evaluate
+from designbuild.core.paper.blocks import block_count
+from designbuild.core.paper.problem import PAPER_MODELS
 from designbuild.design import Design
 from designbuild.errors import InputError
-from designbuild.models import MODELS, PAPER_MODELS
-from designbuild.problem import Problem, build_problem
+from designbuild.problem import Problem
+from designbuild.problem.models import MODELS
+from designbuild.problem.options import applicable
 from designbuild.report.record import Record
 from designbuild.verify.rating import Score, score_of
 
@@ -47,7 +49,7 @@ def robustness(record: Record) -> list[Case]:
     cases = []
     for name, changes in _changes(record.problem):
         with suppress(InputError):
-            posed = build_problem(**record.problem.to_dict() | changes)
+            posed = Problem(**record.problem.to_dict() | changes)
             cases.append(_case(name, posed, record.design))
     if record.design.n > 1 and len(record.sequences) <= _MOST_SEQUENCES:
         cases.append(_after_the_worst_loss(record))
@@ -63,8 +65,8 @@ def _changes(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
         if name not in PAPER_MODELS and not small:
             continue
         own = name == problem.model
-        changes = {"model": name, "criterion": problem.criterion if own else criterion}
-        changes |= {} if own else dict.fromkeys(("tau0", "placebos", "lambda0"))  # type: ignore[arg-type]
+        changes = applicable(problem.to_dict() | {"model": name})
+        changes |= {} if own else {"criterion": criterion, "lambda0": None}
         if not model.uses_lambda:
             yield f"model {name}", changes
         for guess in sorted({*_GUESSES, problem.lambda0}) if model.uses_lambda else ():
@@ -76,8 +78,11 @@ def _changes(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
 def _after_the_worst_loss(record: Record) -> Case:
     problem, sequences = record.problem, record.sequences
     table = Design(problem.treatments, tuple(sequences)).table
-    joints = without_each(problem, table, np.array(list(sequences.values())))
-    scores = np.concatenate([Criterion(problem).score(joint) for joint in joints])
+    posed = compiled(problem)
+    whole = posed.information(table, np.array(list(sequences.values())))
+    parts = (posed.informations(table[k : k + 128, None]) for k in range(0, len(table), 128))
+    values, missing = np.hstack([evaluate(posed.estimand, whole - x, posed.unit) for x in parts])
+    scores = np.where(missing > 0, -missing * posed.unit, values)
     lost = list(sequences)[int((scores / np.abs(scores).max()).round(11).argmin())]
     rows = list(record.design.rows)
     rows.remove(lost)

@@ -1,12 +1,15 @@
 """A design's findings in plain words, for the terminal and the workbook alike."""
 
+import csv
+import io
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 from designbuild.core.bounds import is_tight
-from designbuild.models import MODELS
+from designbuild.core.compiling import compiled
 from designbuild.problem import Problem
+from designbuild.problem.models import MODELS
 from designbuild.report.record import Record
 from designbuild.verify.existence import only_ab_ba
 from designbuild.verify.rating import Score
@@ -33,6 +36,12 @@ def listed(items: Iterable[object], most: int = 12, joint: str = "and") -> str:
     return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def comma_joined(items: Iterable[object]) -> str:
+    """As an option takes a list: an item with a comma of its own gets quotation marks."""
+    csv.writer(text := io.StringIO(), lineterminator="").writerow(items)
+    return text.getvalue()
+
+
 def percent(score: Score) -> str:
     """Rounded down, so that 100% is only ever shown with a proof."""
     return "100%" if score.meets_bound else short_of_all(score.efficiency)
@@ -40,6 +49,15 @@ def percent(score: Score) -> str:
 
 def short_of_all(share: float) -> str:
     return f"{min(math.floor(share * 10_000 + 1e-9), 9_999) / 100:.2f}%"
+
+
+def told_apart(score: Score) -> tuple[str, str]:
+    """The value and the bound; with more digits than usual, if it takes those to show a gap."""
+    for digits in range(8, 18):
+        value, bound = f"{score.value:.{digits}g}", f"{score.bound:.{digits}g}"
+        if value != bound or score.meets_bound:
+            break
+    return value, bound
 
 
 def size(record: Record) -> str:
@@ -51,15 +69,18 @@ def size(record: Record) -> str:
 
 
 def assumptions(problem: Problem) -> list[tuple[str, str]]:
-    covariance, model = problem.covariance, MODELS[problem.model].description
+    covariance, model = problem.errors, MODELS[problem.model].description
     if problem.lambda0:
-        model += f" ({'guessed at ' * (problem.model == 'proportional')}{problem.lambda0:g})"
-    criterion = CRITERIA[problem.criterion] + f" with {problem.control}" * bool(problem.control)
+        guessed = "guessed at " if problem.model == "proportional" else ""
+        model += f" ({guessed}{problem.lambda0:g})"
+    criterion = CRITERIA[problem.criterion]
+    if problem.control:
+        criterion += f" with {problem.control}"
     errors = {"identity": "independent", "matrix": "with the given covariance matrix"}
     theta = covariance.subject_variance
     facts = [
         ("Model", f"{problem.model}: {model}"),
-        ("Placebos", listed(problem.placebos, 30)),
+        ("Placebos", listed(problem.placebos or (), 30)),
         ("Effects", problem.tau0 and f"taken to be {_numbers(problem.tau0)}"),
         ("Criterion", f"{problem.criterion}: {criterion}"),
         ("Errors", errors.get(covariance.name, f"correlated, {covariance}")),
@@ -73,7 +94,7 @@ def assumptions(problem: Problem) -> list[tuple[str, str]]:
             and f"1 to {problem.periods} periods are completed with the chances "
             f"{_numbers(covariance.dropout)}; all figures are of the expected information",
         ),
-        ("Forbidden", listed((f"{first} then {then}" for first, then in problem.forbid), 30)),
+        ("Forbidden", listed((f"{first} then {then}" for first, then in problem.forbid or ()), 30)),
     ]
     return [(name, text) for name, text in facts if text]
 
@@ -85,7 +106,9 @@ def _numbers(values: Iterable[float]) -> str:
 def verdicts(record: Record) -> list[tuple[str, str]]:
     score, rating = record.score, record.rating
     rivals = "design of this size" + (" without repeats" if record.problem.no_repeats else "")
-    rivals += " that avoids the forbidden pairs" * bool(record.problem.forbid)
+    if record.problem.forbid:
+        rivals += " that avoids the forbidden pairs"
+    value, bound = told_apart(score)
     loose = (
         ""
         if is_tight(record.problem)
@@ -94,8 +117,7 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
     lines = [
         (
             "Efficiency",
-            f"{percent(score)}: the value is {score.value:.8g}, and no {rivals} can exceed "
-            f"{score.bound:.8g}{loose}",
+            f"{percent(score)}: the value is {value}, and no {rivals} can exceed {bound}{loose}",
         ),
         ("Status", f"{record.status}: {_proof(record, rivals)}"),
         ("Balance", _balance(record)),
@@ -164,7 +186,10 @@ def stray_quotes(texts: Iterable[str]) -> list[str]:
 
 def _proof(record: Record, rivals: str) -> str:
     if record.rating.proof == "bound":
-        return "it meets the bound, shown in exact arithmetic"
+        exact = compiled(record.problem).paper is not None
+        return (
+            f"it meets the bound, {'shown in exact arithmetic' if exact else 'to 1 part in 10^9'}"
+        )
     if record.rating.proof == "exhaustion":
         return f"exhaustion shows that no {rivals} is better"
     return "a better design has not been ruled out, though the bound may be out of reach"
@@ -174,7 +199,7 @@ def _balance(record: Record) -> str:
     if record.rating.pseudo_symmetric:
         alike = (
             "and no pair of treatments is favoured"
-            if record.problem.follows_the_paper
+            if compiled(record.problem).paper
             else "and the three matrices of the classical model are symmetric"
         )
         return f"pseudo symmetric: periods are balanced, {alike}"
@@ -189,7 +214,7 @@ def _precision(record: Record) -> str:
     variances = record.rating.pairwise_variances
     least, most = (f"{math.sqrt(v):.4g}" for v in (variances[variances > 0].min(), variances.max()))
     error = least if least == most else f"{least} to {most}"
-    own_scale = record.problem.covariance.name == "matrix"
+    own_scale = record.problem.errors.name == "matrix"
     unit = "in the units of the covariance matrix" if own_scale else "within-subject SDs"
     text = f"a difference of two treatments has a standard error of {error} {unit}"
     worst = f"{math.sqrt(record.rating.worst_pairwise_variance):.4g}"

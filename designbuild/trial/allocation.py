@@ -140,7 +140,7 @@ class _Listing:
             subject = f"{prefix}{plan.first_subject + self._issued[prefix]:0{plan.subject_digits}}"
             if subject in self.entries:
                 raise InputError(
-                    f"Two subjects would both be {subject}. End --subject-prefix with a mark, "
+                    f"Two subjects would both be {subject}. End `subject_prefix` with a mark, "
                     f"as in {STRATUM_FIELD}-."
                 )
             self._issued[prefix] += 1

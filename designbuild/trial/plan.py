@@ -49,24 +49,24 @@ def build_plan(
     subject_digits: Any = 1,
 ) -> Plan:
     most = validate.MAX_SUBJECTS
-    sizes = {validate.whole_number("--block-size", size, 2, most) for size in _each(block_sizes)}
+    sizes = {validate.whole_number("`block_sizes`", size, 2, most) for size in _each(block_sizes)}
     if len(sizes) > _MOST_BLOCK_SIZES:
         raise InputError(f"Give at most {_MOST_BLOCK_SIZES} different block sizes.")
     plan = Plan(
         _strata(n, strata),
         tuple(sorted(sizes)),
-        validate.whole_number("--spare", spare, 0, most),
-        tuple(validate.short_text("--replace", subject) for subject in _each(replace)),
-        "" if subject_prefix == "" else validate.short_text("--subject-prefix", subject_prefix),
-        validate.whole_number("--first-subject", first_subject, 0, 10**12),
-        validate.whole_number("--subject-digits", subject_digits, 1, 15),
+        validate.whole_number("`spare`", spare, 0, most),
+        tuple(validate.short_text("`replace`", subject) for subject in _each(replace)),
+        "" if subject_prefix == "" else validate.short_text("`subject_prefix`", subject_prefix),
+        validate.whole_number("`first_subject`", first_subject, 0, 10**12),
+        validate.whole_number("`subject_digits`", subject_digits, 1, 15),
     )
     if plan.spare * max(len(plan.strata), 1) + len(plan.replace) > most:
         raise InputError(f"The spares and replacements together must be at most {most:,}.")
     if "{" in plan.subject_prefix.replace(STRATUM_FIELD, ""):
-        raise InputError(f"The only field that --subject-prefix can hold is {STRATUM_FIELD}.")
+        raise InputError(f"The only field that `subject_prefix` can hold is {STRATUM_FIELD}.")
     if STRATUM_FIELD in plan.subject_prefix and not plan.strata:
-        raise InputError(f"--subject-prefix has {STRATUM_FIELD}, but there is no --stratum.")
+        raise InputError(f"`subject_prefix` has {STRATUM_FIELD}, but there is no `strata`.")
     return plan
 
 
@@ -81,7 +81,7 @@ def _strata(n: int, given: Any) -> tuple[tuple[str, int], ...]:
     for entry in given.items() if isinstance(given, Mapping) else _each(given):
         pair = _name_and_size(entry) if isinstance(entry, str) else _each(entry)
         if len(pair) != 2:
-            raise InputError(f"--stratum must be NAME=SIZE, such as North=18, not {entry!r}.")
+            raise InputError(f"`strata` must be NAME=SIZE, such as North=18, not {entry!r}.")
         name = validate.short_text("A stratum's name", pair[0])
         if name in strata:
             raise InputError(f"The stratum {name!r} is named twice.")

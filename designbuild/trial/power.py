@@ -4,8 +4,8 @@ import math
 from bisect import bisect_left
 from dataclasses import replace
 
-from designbuild.core.approximate import classical
 from designbuild.core.bounds import bound_of
+from designbuild.core.compiling import classical, compiled
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.verify.existence import fewest_subjects
@@ -31,7 +31,7 @@ def fewest_for_power(problem: Problem, delta: float, sd: float, alpha: float, po
     # With τ₀ unknown the least favourable effects count, which is the classical model.
     unknown = problem.averages_over_effects
     linear = classical(problem) if unknown else replace(problem, criterion="A", control=None)
-    bound, sizes = bound_of(linear), range(MAX_SUBJECTS + 1)
+    bound, sizes = bound_of(compiled(linear)).upper, range(MAX_SUBJECTS + 1)
 
     def may_reach(n: int) -> bool:
         df = (n - 1) * (problem.periods - 1) - (problem.t - 1)

@@ -20,7 +20,7 @@ Item = TypeVar("Item")
 
 def checked_seed(seed: int | str | None) -> str:
     """A seed is text. Without one, 128 bits are drawn from the system."""
-    return str(secrets.randbits(128)) if seed is None else validate.short_text("--seed", seed)
+    return str(secrets.randbits(128)) if seed is None else validate.short_text("`seed`", seed)
 
 
 class Stream:

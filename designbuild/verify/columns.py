@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from designbuild.arrays import Exact, Ints
-from designbuild.covariance import Covariance, as_written
-from designbuild.models import MODELS, Cells
 from designbuild.problem import Problem
+from designbuild.problem.covariance import Covariance, as_written
+from designbuild.problem.models import MODELS, Cells
 from designbuild.verify.matrices import exact_weights
 
 

@@ -7,12 +7,12 @@ from math import comb
 import numpy as np
 
 from designbuild.arrays import Bools, Exact, Floats, Ints
-from designbuild.core.blocks import allowed
+from designbuild.core.compiling import compiled
 from designbuild.core.exhaustion import TIE, rivals
 from designbuild.core.rational import clear_denominators
-from designbuild.covariance import as_written
-from designbuild.models import MODELS, Cells
 from designbuild.problem import Problem
+from designbuild.problem.covariance import as_written
+from designbuild.problem.models import MODELS, Cells
 from designbuild.verify.matrices import exact_weights
 
 # Exact elimination takes about 50 µs a design.
@@ -25,7 +25,7 @@ _NOISE = 1e-12
 
 def is_unbeaten(problem: Problem, n: int, value: float) -> bool:
     """True only if every design of n subjects was either bounded below the value, or scored."""
-    stacks = rivals(problem, n, value)
+    stacks = rivals(compiled(problem), n, value)
     return stacks is not None and all(
         values(problem, tables).max() <= value * (1 + TIE) for tables in stacks
     )
@@ -33,7 +33,7 @@ def is_unbeaten(problem: Problem, n: int, value: float) -> bool:
 
 def values(problem: Problem, tables: Ints) -> Floats:
     """Each table's criterion value, by least squares at each point of the prior."""
-    numerators, denominator = exact_weights(problem.covariance)
+    numerators, denominator = exact_weights(problem.errors)
     weights, found = (numerators / denominator).astype(float), []
     for nuisance, kept in _columns(problem, tables, problem.lambda0, problem.criterion == "lambda"):
         joint = _joint(np.concatenate([nuisance, kept], axis=-1), weights) / tables.shape[1]
@@ -72,16 +72,15 @@ def nothing_is_estimable(problem: Problem, n: int | None) -> bool:
     if t**periods > _MOST_SEQUENCES:
         return False
     sequences = np.indices((t,) * periods).reshape(periods, -1).T
-    sequences = sequences[allowed(problem, sequences)]
+    sequences = sequences[compiled(problem).allows(sequences)]
     size = min(n or len(sequences), len(sequences))
     # Where labels do not matter, some sequence can be made to start A, B, C… in that order.
-    in_order = (sequences[:, 1:] <= np.maximum.accumulate(sequences, axis=1)[:, :-1] + 1).all(
-        axis=1
-    )
-    anchors = np.flatnonzero(in_order & (sequences[:, 0] == 0)).tolist()
+    newest = np.maximum.accumulate(sequences, axis=1)
+    in_order = (sequences[:, 1:] <= newest[:, :-1] + 1).all(axis=1) & (sequences[:, 0] == 0)
+    anchors = np.flatnonzero(in_order).tolist()
     choices: Iterator[tuple[int, ...]] = combinations(range(len(sequences)), size)
     count = comb(len(sequences), size)
-    if problem.treats_all_alike and len(anchors) * size < len(sequences):
+    if compiled(problem).symmetry.is_full and len(anchors) * size < len(sequences):
         count = len(anchors) * comb(len(sequences) - 1, size - 1)
         others = {a: [k for k in range(len(sequences)) if k != a] for a in anchors}
         choices = ((a, *rest) for a in anchors for rest in combinations(others[a], size - 1))
@@ -95,7 +94,7 @@ def nothing_is_estimable(problem: Problem, n: int | None) -> bool:
 
 def _are_estimable(problem: Problem, tables: Ints) -> Bools:
     """Ranks do not depend on Σ, so the simplest weights will do."""
-    weights, lambda0 = exact_weights(problem.covariance.plain)[0], as_written(problem.lambda0)
+    weights, lambda0 = exact_weights(problem.errors.plain)[0], as_written(problem.lambda0)
     fit = np.ones(len(tables), dtype=bool)
     for of_lambda in (False, True) if problem.criterion == "lambda" else (False,):
         for nuisance, kept in _columns(problem, tables, lambda0, of_lambda):

@@ -1,7 +1,7 @@
 """Sizes at which no design estimates what is asked."""
 
 from designbuild.core.bounds import bound_of
-from designbuild.core.weights import weights_for
+from designbuild.core.compiling import compiled
 from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
 from designbuild.verify.exhaustion import nothing_is_estimable
@@ -12,8 +12,7 @@ _TINY = 1e-6
 def only_ab_ba(problem: Problem) -> bool:
     """With only AB and BA, carryover is confounded with the treatment difference at every n."""
     carried = (
-        problem.model in ("proportional", "classical")
-        and problem.covariance.subject_variance is None
+        problem.model in ("proportional", "classical") and problem.errors.subject_variance is None
     )
     return problem.no_repeats and problem.t == problem.periods == 2 and carried
 
@@ -26,7 +25,7 @@ def fewest_subjects(problem: Problem) -> int:
     over, and take a degree each (in all one, if proportional).
     """
     t = problem.t
-    if problem.covariance.subject_variance is not None:
+    if problem.errors.subject_variance is not None:
         # Differences between subjects count too, and then (n − 1)p degrees are left.
         return 1 + -(-(t - 1) // problem.periods)
 
@@ -43,8 +42,8 @@ def fewest_subjects(problem: Problem) -> int:
 def require_estimable_size(problem: Problem, n: int | None = None) -> None:
     if only_ab_ba(problem):
         raise NoDesignError(
-            "With --no-repeats only AB and BA remain, and they cannot tell the treatments from "
-            "their carryover. AB/BA needs --model none; or drop --no-repeats, or add a period.",
+            "With `no_repeats` only AB and BA remain, and they cannot tell the treatments from "
+            "their carryover. AB/BA needs `model=none`; or drop `no_repeats`, or add a period.",
             proved=True,
         )
     if n is not None and n < fewest_subjects(problem):
@@ -52,10 +51,11 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
             f"With n = {n} there are too few subjects to compare {problem.t} treatments in "
             f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
             proved=True,
+            field="n",
         )
     # Floating point only says when to look; the claim itself is exact.
-    unit = weights_for(problem.covariance).matrix.trace()
-    if (problem.forbid or bound_of(problem) < _TINY * unit) and nothing_is_estimable(problem, None):
+    posed = compiled(problem)
+    if bound_of(posed).reached < _TINY * posed.unit and nothing_is_estimable(problem, None):
         raise NoDesignError(
             f"Under the {problem.model} model, no design of {problem.periods} periods with these "
             "restrictions estimates what is asked. Add a period, or use a simpler model.",

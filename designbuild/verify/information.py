@@ -9,8 +9,8 @@ import numpy as np
 
 from designbuild.arrays import Exact, Floats, Ints
 from designbuild.core import rational
-from designbuild.covariance import as_written
 from designbuild.problem import Problem
+from designbuild.problem.covariance import as_written
 from designbuild.verify.columns import linear_parts
 from designbuild.verify.matrices import Matrices
 
@@ -81,9 +81,9 @@ def direct_information(
         return Information(matrices.c11.astype(float)[None], np.array([_rank(plain.c11)]), 0)
     parts, ranked = ((m.c11, m.c12, m.c22) for m in (matrices, plain))
     if problem.model != "classical":
-        parts = ranked = linear_parts(problem, table, problem.covariance)
+        parts = ranked = linear_parts(problem, table, problem.errors)
         if matrices is not plain:
-            ranked = linear_parts(problem, table, problem.covariance.plain)
+            ranked = linear_parts(problem, table, problem.errors.plain)
     nuisance_rank, rest = _sweep(ranked[2], ranked[1].T, ranked[0])
     matrix = _schur(*parts, nuisance_rank)
     return Information(matrix[None], np.array([_rank(rest)]), nuisance_rank)

@@ -8,7 +8,7 @@ import numpy as np
 
 from designbuild.arrays import Exact, Ints
 from designbuild.core import rational
-from designbuild.covariance import Covariance
+from designbuild.problem.covariance import Covariance
 
 
 @dataclass(frozen=True, eq=False)

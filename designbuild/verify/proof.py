@@ -1,35 +1,47 @@
-"""The exact test of whether a design meets the bound."""
-
-from dataclasses import replace
+"""The tests of whether a design meets the bound."""
 
 import numpy as np
 
 from designbuild.arrays import Ints
-from designbuild.core import symmetric
-from designbuild.core.certificate import is_optimal_mixture, likely_x
-from designbuild.core.linear_bound import exact_trace_bound
-from designbuild.covariance import as_written
-from designbuild.problem import Problem
-from designbuild.verify.columns import linear_parts
+from designbuild.core.approximate import approximate
+from designbuild.core.bounds import bound_of
+from designbuild.core.compiled import Compiled
+from designbuild.core.expansion import Expansion
+from designbuild.core.paper import symmetric
+from designbuild.core.paper.certificate import is_optimal_mixture, likely_x
+from designbuild.core.paper.problem import PaperProblem
+from designbuild.problem.covariance import as_written
 from designbuild.verify.matrices import Matrices, completely_symmetric
 
-
-def linear_value_at_bound(problem: Problem, table: Ints) -> float | None:
-    """The same for any linear model: the exact information matrix has the bound's trace."""
-    trace = exact_trace_bound(replace(problem, criterion="A"))
-    kept, cross, nuisance = linear_parts(problem, table, problem.covariance)
-    work = np.block([[nuisance, cross.T], [cross, kept]])
-    for _ in range(len(nuisance)):
-        pivot, column, work = work[0, 0], work[1:, 0], work[1:, 1:]
-        work = work - np.outer(column, column) / pivot if pivot else work
-    if trace is None or work.trace() != len(table) * trace:
-        return None
-    even = problem.criterion == "T" or completely_symmetric(work)
-    return float(work.trace() / (problem.t - 1)) if even else None
+# Beyond the paper, a design meets the bound if it is short by less than both of these: a share of
+# the bound, and a number of subjects. A design that can be bettered loses about 0.1/n subjects.
+NUMERICAL_TIE = 1e-9
+_SUBJECTS_SHORT = 1e-7
 
 
-def value_at_bound(problem: Problem, n: int, matrices: Matrices) -> float | None:
-    """The design's value if it provably equals the bound, else None.
+def meets_bound(problem: Compiled, table: Ints, value: float) -> bool:
+    """For any problem, in floating point: whether the value is that of the approximate optimum.
+
+    With many subjects a design can be within rounding error of the bound and not meet it. Its own
+    sensitivities then show that, since they move to first order where the value moves to second.
+    """
+    n, bound = len(table), bound_of(problem)
+    if value < n * bound.upper * (1 - NUMERICAL_TIE):
+        return False
+    if n * bound.upper - value < _SUBJECTS_SHORT * bound.upper:
+        return True
+    best, information = approximate(problem), problem.information(table, np.ones(n)) / n
+    if best is None or not best.complete:
+        return False
+    slope = Expansion(problem, information, _SUBJECTS_SHORT / n, invariant=False).slope()
+    return bool(
+        n * problem.sensitivities(best.sequences, slope).max() - value
+        < _SUBJECTS_SHORT * bound.upper
+    )
+
+
+def value_at_bound(problem: PaperProblem, n: int, matrices: Matrices) -> float | None:
+    """The design's value if exact arithmetic shows that it equals the bound, else None.
 
     First the design must have the value of a symmetric design with its traces: it is pseudo
     symmetric, or meets the equations of Theorem 4 (Theorem 10, for λ). Then those traces must

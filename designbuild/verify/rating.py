@@ -7,18 +7,20 @@ from itertools import pairwise
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
-from designbuild.core.approximate import classical
-from designbuild.core.bounds import bound_of, equivalent
+from designbuild.core.bounds import bound_of
+from designbuild.core.compiling import classical, compiled
 from designbuild.design import Design
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
 from designbuild.verify import matrices as counting
-from designbuild.verify.exhaustion import is_unbeaten
+from designbuild.verify.exhaustion import is_unbeaten, nothing_is_estimable
 from designbuild.verify.information import Information, direct_information, lambda_value
-from designbuild.verify.proof import linear_value_at_bound, value_at_bound
+from designbuild.verify.proof import meets_bound, value_at_bound
 
 # How far two floating-point routes to one number may differ.
 AGREEMENT = 1e-7
+# A bound below this share of tr W may be all rounding error.
+_NEXT_TO_NOTHING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ def broken_restrictions(problem: Problem, design: Design) -> dict[str, str]:
 
 
 def without_restrictions(problem: Problem, options: Container[str]) -> Problem:
-    forbid = () if "forbid" in options else problem.forbid
+    forbid = None if "forbid" in options else problem.forbid
     return replace(
         problem, no_repeats=problem.no_repeats and "no_repeats" not in options, forbid=forbid
     )
@@ -147,10 +149,10 @@ def repeating_subjects(design: Design) -> int:
 def _counted(problem: Problem, design: Design) -> tuple[Ints, counting.Matrices, counting.Matrices]:
     """The pair counts, and the C_dij under the problem's Σ and under Σ = I."""
     pairs = counting.pair_counts(design.table, problem.t)
-    matrices = counting.exact_matrices(pairs, problem.covariance)
-    if problem.covariance.name == "identity":
+    matrices = counting.exact_matrices(pairs, problem.errors)
+    if problem.errors.name == "identity":
         return pairs, matrices, matrices
-    return pairs, matrices, counting.exact_matrices(pairs, problem.covariance.plain)
+    return pairs, matrices, counting.exact_matrices(pairs, problem.errors.plain)
 
 
 def _values(problem: Problem, information: Information) -> dict[str, float]:
@@ -162,29 +164,32 @@ def _values(problem: Problem, information: Information) -> dict[str, float]:
 
 def _within_subject_df(problem: Problem, n: int) -> int:
     """Left by subjects and periods; with dropouts, from the expected number of observations."""
-    completions = problem.covariance.completions
+    completions = problem.errors.completions
     observations = n * sum(length * chance for length, chance in completions)
     return int(observations) - n - (completions[-1][0] - 1)
 
 
 def _score(problem: Problem, design: Design, value: float, matrices: counting.Matrices) -> Score:
-    problem, bound = equivalent(problem), design.n * bound_of(problem)
+    posed = compiled(problem)
+    bound = design.n * bound_of(posed).upper
     if value > bound * (1 + AGREEMENT):
         raise VerificationError(
             f"The design's {problem.criterion} value {value!r} is above its bound {bound!r}. "
             "This is a fault in designbuild; please report it with the command that you ran."
         )
-    exact = None
-    if value > bound * (1 - AGREEMENT) and problem.follows_the_paper:
-        exact = value_at_bound(problem, design.n, matrices)
-    elif value > bound * (1 - AGREEMENT) and problem.treats_all_alike:
-        exact = linear_value_at_bound(problem, design.table)
-    if exact is not None:
-        return Score(exact, exact, True)
+    if value == 0 and bound < _NEXT_TO_NOTHING * design.n * posed.unit:
+        return Score(0.0, 0.0 if nothing_is_estimable(problem, None) else bound, False)
+    if posed.paper is None:
+        if meets_bound(posed, design.table, value):
+            return Score(value, value, True)
+    elif value > bound * (1 - AGREEMENT):
+        exact = value_at_bound(posed.paper, design.n, matrices)
+        if exact is not None:
+            return Score(exact, exact, True)
     return Score(min(value, bound), bound, False)
 
 
 def _proof(problem: Problem, n: int, score: Score) -> str | None:
     if score.meets_bound:
         return "bound"
-    return "exhaustion" if is_unbeaten(equivalent(problem), n, score.value) else None
+    return "exhaustion" if is_unbeaten(problem, n, score.value) else None

@@ -5,7 +5,6 @@ import json
 from collections.abc import AsyncIterator, Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +14,17 @@ from starlette.requests import ClientDisconnect
 
 from designbuild.api.finding import catalog_find
 from designbuild.errors import DesignbuildError, InputError
-from designbuild.files.html_report import style_sheet
-from designbuild.files.json_writer import json_text
-from designbuild.models import MODELS
+from designbuild.problem.options import OPTIONS
+from designbuild.read.options import READ_OPTIONS
 from designbuild.validate import MAX_FILE_BYTES
 from designbuild.version import __version__
 from designbuild.web import guard
+from designbuild.web.form import fields
 from designbuild.web.jobs import JSON, Job, Reply, refusal, refusal_of
 from designbuild.web.schema import BODIES, CATALOG
 from designbuild.web.workers import Listener, Workers
+from designbuild.write.html_report import style_sheet
+from designbuild.write.json_writer import json_text
 
 # The largest file in base64, and some options.
 MAX_BODY_BYTES = MAX_FILE_BYTES * 4 // 3 + 100_000
@@ -179,12 +180,11 @@ def _parsed(key: str, text: str) -> Any:
         if kind == "boolean":
             return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
         return float(text) if kind == "number" else text
-    raise InputError(f"--{key.replace('_', '-')} must be a {kind}, not {text[:40]!r}.")
+    raise InputError(f"`{key}` must be a {kind}, not {text[:40]!r}.")
 
 
 def _page() -> str:
-    models = "".join(
-        f'<option value="{name}">{name}: {escape(model.description)}</option>'
-        for name, model in MODELS.items()
-    )
-    return Path(__file__).with_name("page.html").read_text("utf-8").replace("@MODELS@", models)
+    page = Path(__file__).with_name("page.html").read_text("utf-8")
+    folded = {name: row for name, row in OPTIONS.items() if name not in ("periods", "treatments")}
+    checking = {name: OPTIONS[name] for name in ("model", "treatments")} | READ_OPTIONS
+    return page.replace("@PROBLEM@", fields(folded)).replace("@READING@", fields(checking))

@@ -3,7 +3,6 @@
 import base64
 import io
 import json
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,12 +15,12 @@ from designbuild.api.making import make
 from designbuild.api.optimising import optimum
 from designbuild.api.result import RatedDesign
 from designbuild.construct.budget import Progress
-from designbuild.covariance import FAMILIES
 from designbuild.errors import DesignbuildError, InputError, NoDesignError
-from designbuild.files.export import list_outputs
-from designbuild.files.html_report import view
-from designbuild.files.json_writer import json_text, listing_document
+from designbuild.problem.covariance import FAMILIES
 from designbuild.web.schema import BODIES
+from designbuild.write.export import list_outputs
+from designbuild.write.html_report import view
+from designbuild.write.json_writer import json_text, listing_document
 
 JSON = "application/json"
 _SHOWN_ROWS = 240
@@ -31,7 +30,6 @@ _MEDIA = {
     "json": JSON,
     "html": "text/html",
 }
-_FIELDS = {"block_size": "block_sizes", "stratum": "strata"}
 
 
 @dataclass(frozen=True)
@@ -57,15 +55,12 @@ def refusal(status: int, message: str, **more: Any) -> Reply:
 
 def refusal_of(error: DesignbuildError) -> Reply:
     """The command's own message, and the key that it is about."""
-    message = str(error)
-    if isinstance(error, NoDesignError):
-        field = "n" if "n = " in message else None
-        return refusal(422, message, field=field, proved=error.proved, nearest=error.nearest)
-    option = re.match(r"--([\w-]+)|With --([\w-]+)", message)
-    field = option and (option[1] or option[2]).replace("-", "_")
-    if not option and re.match("The label|A treatment label|The number of treatments", message):
-        field = "treatments"
-    return refusal(422, message, field=_FIELDS.get(field or "", field))
+    more = (
+        {"proved": error.proved, "nearest": error.nearest}
+        if isinstance(error, NoDesignError)
+        else {}
+    )
+    return refusal(422, error.for_command, field=error.field, **more)
 
 
 def answer(job: Job, progress: Progress) -> Reply:
@@ -80,7 +75,7 @@ def answer(job: Job, progress: Progress) -> Reply:
         if job.name == "download":
             return _download(options)
         if job.name == "make":
-            limit = validate.positive_number("--time-limit", options.pop("time_limit", job.seconds))
+            limit = validate.positive_number("`time_limit`", options.pop("time_limit", job.seconds))
             options |= {"time_limit": min(limit, job.seconds), "progress": progress}
         result = _WORK[job.name](options)
         document = _view(result) if job.for_page else result.to_dict()
@@ -97,7 +92,7 @@ def _accepted(name: str, request: dict[str, Any]) -> dict[str, Any]:
             )
     # The library would take any other text for a path.
     if isinstance(request.get("covariance"), str):
-        validate.choice("--covariance", request["covariance"], FAMILIES)
+        validate.choice("`covariance`", request["covariance"], FAMILIES)
     return {key: value for key, value in request.items() if value is not None}
 
 

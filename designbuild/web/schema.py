@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from designbuild.covariance import FAMILIES
-from designbuild.files.layouts.reading import LAYOUTS
-from designbuild.models import MODELS
-from designbuild.problem import CRITERIA, SYMMETRY_MODES
+from designbuild.problem.covariance import FAMILIES
+from designbuild.problem.option import Option
+from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
+from designbuild.read.options import READ_OPTIONS
 
 Schema = dict[str, Any]
 
@@ -14,21 +14,18 @@ def _of(*kinds: str, **more: Any) -> Schema:
     return {"type": kinds[0] if len(kinds) == 1 else list(kinds), **more}
 
 
-PROBLEM = {
-    "treatments": _of("integer", "string", "array", description="A count, or labels"),
-    "periods": _of("integer"),
-    "model": _of("string", enum=list(MODELS)),
-    "criterion": _of("string", enum=list(CRITERIA)),
-    "lambda0": _of("number"),
-    "covariance": _of("string", "array", description=f"{', '.join(FAMILIES)}, or a matrix"),
-    "rho": _of("number"),
-    "no_repeats": _of("boolean"),
-    "placebos": _of("integer", "string", "array"),
-    "dropout": _of("string", "array"),
-    "subject_variance": _of("number"),
-    "tau0": _of("string", "array"),
-    "control": _of("string"),
-    "forbid": _of("string", "array"),
+def _schema(row: Option) -> Schema:
+    kind = row.item if row.item in ("integer", "number", "boolean") else "string"
+    if row.many:
+        # A list may be given as text, and labels by their count.
+        return _of(
+            *(["integer"] if row.item == "label" else []), "string", "array", description=row.help
+        )
+    return _of(kind, description=row.help, **({"enum": list(row.choices)} if row.choices else {}))
+
+
+PROBLEM = {name: _schema(row) for name, row in OPTIONS.items()} | {
+    "covariance": _of("string", "array", description=f"{', '.join(FAMILIES)}, or a matrix")
 }
 _SEED = {"seed": _of("string", "integer")}
 DESIGN = {
@@ -41,13 +38,7 @@ DESIGN = {
     "file": _of(
         "string", contentEncoding="base64", description="A file's bytes, in place of design"
     ),
-    "layout": _of("string", enum=list(LAYOUTS)),
-    "header": _of("boolean"),
-    **{key: _of("string") for key in ("sheet", "encoding", "period_columns")},
-    **{
-        f"{role}_column": _of("string")
-        for role in ("subject", "period", "treatment", "sequence", "count")
-    },
+    **{name: _schema(row) for name, row in READ_OPTIONS.items()},
 }
 CATALOG = {
     **{

@@ -24,12 +24,12 @@ def serve(
 ) -> None:
     """Runs until interrupted. `listening` is told the address once connections are taken."""
     guard.require_safe(host, token)
-    count, waiting = worker_count(workers), validate.whole_number("--queue", queue, 0, 1_000)
-    seconds = min(validate.positive_number("--time-limit", time_limit), 86_400)
+    count, waiting = worker_count(workers), validate.whole_number("`queue`", queue, 0, 1_000)
+    seconds = min(validate.positive_number("`time_limit`", time_limit), 86_400)
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         bound = socket.create_server(
-            (host, validate.whole_number("--port", port, 0, 65_535)), family=family
+            (host, validate.whole_number("`port`", port, 0, 65_535)), family=family
         )
     except OSError as error:
         raise InputError(

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from designbuild.catalog.recipe import read_recipe
-from designbuild.files.source import Source
+from designbuild.read.source import Source
 
 
 def cells(text):

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import designbuild
-from designbuild.problem import build_problem
+from designbuild.problem import Problem
 from designbuild.verify.existence import fewest_subjects
 from tests import oracle
 
@@ -146,7 +146,7 @@ def test_the_shipped_catalog_has_every_estimable_size():
     }
     for p in range(2, 7):
         for t in range(2, 7):
-            for n in range(fewest_subjects(build_problem(periods=p, treatments=t)), 49):
+            for n in range(fewest_subjects(Problem(periods=p, treatments=t)), 49):
                 if (p, t, n) not in sizes:
                     with pytest.raises(designbuild.NoDesignError) as raised:
                         designbuild.make(n, periods=p, treatments=t, effort=0.05)
@@ -158,7 +158,7 @@ def test_the_shipped_catalog_has_every_estimable_size():
 def test_shipped_values_agree_with_least_squares(size):
     p, t, n = size
     found = designbuild.catalog_find(periods=p, treatments=t, n=n)
-    value = oracle.value(build_problem(periods=p, treatments=t), found.design().design.table)
+    value = oracle.value(Problem(periods=p, treatments=t), found.design().design.table)
     assert found.entries[0]["value"] == pytest.approx(value)
 
 

@@ -4,16 +4,17 @@ import numpy as np
 import pytest
 
 import designbuild
-from designbuild.construct import assignment
+from designbuild.construct.algebra.groups import portfolio, trivial_group
 from designbuild.construct.budget import Budget
-from designbuild.construct.groups import portfolio, trivial_group
-from designbuild.construct.rounding import nearby_classes, ranked_roundings
-from designbuild.construct.solver import IntegerModel
-from designbuild.construct.symmetry_model import small_pair_weights
-from designbuild.construct.theorem4 import theorem4_kernels
-from designbuild.core.approximate import approximate_optimum
-from designbuild.problem import build_problem
+from designbuild.construct.cpsat import assignment
+from designbuild.construct.cpsat.solver import IntegerModel
+from designbuild.construct.cpsat.symmetry_model import small_pair_weights
+from designbuild.construct.cpsat.theorem4 import theorem4_kernels
+from designbuild.core.paper.optimum import approximate_optimum
+from designbuild.core.paper.rounding import nearby_classes, ranked_roundings
+from designbuild.problem import Problem
 from tests import oracle
+from tests.strategies import paper
 
 
 def balanced_designs(p, t, n):
@@ -54,7 +55,7 @@ def balanced_designs(p, t, n):
     ],
 )
 def test_require_agrees_with_brute_force(p, t, n, options):
-    problem = build_problem(periods=p, treatments=t, **options)
+    problem = Problem(periods=p, treatments=t, **options)
     values = [
         oracle.value(problem, table)
         for table in balanced_designs(p, t, n)
@@ -70,22 +71,22 @@ def test_require_agrees_with_brute_force(p, t, n, options):
 
 
 def test_roundings_are_ranked_and_start_with_the_best_counts():
-    problem = build_problem(periods=3, treatments=3)
-    ranked = ranked_roundings(problem, 20)
+    problem = Problem(periods=3, treatments=3)
+    ranked = ranked_roundings(paper(problem), 20)
     assert all(rounding.counts.sum() == 20 and rounding.counts.min() >= 0 for rounding in ranked)
     assert np.all(np.diff([rounding.merit for rounding in ranked]) < 1e-9)
     assert ranked[0].counts[:2].tolist() == [3, 17]
 
 
 def test_rounding_sees_the_whole_optimal_face():
-    classes = nearby_classes(build_problem(periods=5, treatments=3))
+    classes = nearby_classes(paper(periods=5, treatments=3))
     assert sum(len(entry.blocks) for entry in classes if entry.on_face) == 15
 
 
 def test_blocks_make_up_for_one_another():
-    problem = build_problem()
+    problem = Problem()
     outcome = assignment.assign(
-        problem, ranked_roundings(problem, 54)[0], trivial_group(3), Budget(5)
+        paper(problem), ranked_roundings(paper(problem), 54)[0], trivial_group(3), Budget(5)
     )
     table = outcome.draft.table
     repeats = table[:, 1] == table[:, 2]
@@ -95,21 +96,28 @@ def test_blocks_make_up_for_one_another():
 
 
 def test_the_three_verdicts():
-    problem = build_problem()
-    best = ranked_roundings(problem, 12)[0]
-    assert assignment.assign(problem, best, trivial_group(3), Budget(5)).verdict == "impossible"
-    problem = build_problem(periods=4, treatments=6, no_repeats=True)
-    only = ranked_roundings(problem, 30)[0]
-    assert assignment.assign(problem, only, trivial_group(6), Budget(1e-4)).verdict == "undecided"
-    verdicts = {assignment.assign(problem, only, g, Budget(0.1)).verdict for g in portfolio(6)}
+    problem = Problem()
+    best = ranked_roundings(paper(problem), 12)[0]
+    assert (
+        assignment.assign(paper(problem), best, trivial_group(3), Budget(5)).verdict == "impossible"
+    )
+    problem = Problem(periods=4, treatments=6, no_repeats=True)
+    only = ranked_roundings(paper(problem), 30)[0]
+    assert (
+        assignment.assign(paper(problem), only, trivial_group(6), Budget(1e-4)).verdict
+        == "undecided"
+    )
+    verdicts = {
+        assignment.assign(paper(problem), only, g, Budget(0.1)).verdict for g in portfolio(6)
+    }
     assert "found" in verdicts
 
 
 def test_an_awkward_covariance_is_solved_but_never_called_impossible():
     options = {"covariance": "ar1", "rho": 0.123456789, "periods": 4, "treatments": 3}
-    problem = build_problem(**options)
-    assert not small_pair_weights(problem.covariance)[1]
-    outcome = assignment.best_over_all_blocks(problem, 6, trivial_group(3), 0, Budget(5))
+    problem = Problem(**options)
+    assert not small_pair_weights(problem.errors)[1]
+    outcome = assignment.best_over_all_blocks(paper(problem), 6, trivial_group(3), 0, Budget(5))
     assert oracle.pseudo_symmetric(problem, outcome.draft.table)
 
 
@@ -123,10 +131,12 @@ def test_an_awkward_covariance_is_solved_but_never_called_impossible():
     ],
 )
 def test_theorem_4_solutions_meet_the_bound(p, t, n, options):
-    problem = build_problem(periods=p, treatments=t, **options)
+    problem = Problem(periods=p, treatments=t, **options)
     cyclic = next(group for group in portfolio(t) if group.name == f"Z{t}")
-    outcome = assignment.assign_theorem4(problem, theorem4_kernels(problem), n, cyclic, Budget(5))
-    bound = n * approximate_optimum(problem).bound
+    outcome = assignment.assign_theorem4(
+        paper(problem), theorem4_kernels(paper(problem)), n, cyclic, Budget(5)
+    )
+    bound = n * approximate_optimum(paper(problem)).bound
     assert oracle.value(problem, outcome.draft.table) == pytest.approx(bound)
 
 

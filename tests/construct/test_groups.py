@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from designbuild.construct.algebra import williams
-from designbuild.construct.fields import field
-from designbuild.construct.groups import portfolio
-from designbuild.construct.orbits import orbits_of
+from designbuild.construct.algebra.fields import field
+from designbuild.construct.algebra.groups import portfolio
+from designbuild.construct.algebra.squares import williams
+from designbuild.construct.cpsat.orbits import orbits_of
 from tests import oracle
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import designbuild
-from designbuild.problem import build_problem
+from designbuild.problem import Problem
 from tests import oracle
 
 AT_BOUND = [(3, 3, 36), (3, 3, 54), (2, 3, 9), (4, 3, 6), (4, 2, 4), (6, 2, 4), (6, 2, 16)]
@@ -32,7 +32,7 @@ def made(size, **options):
     """A result, once plain least squares has confirmed its value and its symmetry."""
     p, t, n = size
     result = designbuild.make(n, periods=p, treatments=t, **options)
-    problem = build_problem(periods=p, treatments=t)
+    problem = Problem(periods=p, treatments=t)
     assert result.design.table.shape == (n, p)
     assert result.pseudo_symmetric == oracle.pseudo_symmetric(problem, result.design.table)
     if n * t * t < 3000:

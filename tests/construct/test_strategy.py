@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import designbuild
-from designbuild.construct.algebra import williams
-from designbuild.problem import SYMMETRY_MODES
+from designbuild.construct.algebra.squares import williams
+from designbuild.problem.options import SYMMETRY_MODES
 from tests import oracle
 from tests.strategies import problems
 

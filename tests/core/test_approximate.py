@@ -6,36 +6,39 @@ import pytest
 from hypothesis import given, settings
 
 import designbuild
-from designbuild.core.approximate import approximate_optimum
-from designbuild.core.blocks import members
-from designbuild.core.criteria import Criterion
-from designbuild.core.information import joint_information
-from designbuild.problem import build_problem
+from designbuild.core.compiling import compiled
+from designbuild.core.criteria import evaluate
+from designbuild.core.paper.blocks import members
+from designbuild.core.paper.optimum import approximate_optimum
 from tests import oracle
-from tests.strategies import problems, problems_with_tables
+from tests.strategies import paper, problems, problems_with_tables
 
 
 @settings(max_examples=400)
 @given(problems(most_periods=7, most_treatments=8))
 def test_the_certificate_is_one(problem):
     for posed in (problem, replace(problem, no_repeats=True)):
-        assert approximate_optimum(posed).certificate == pytest.approx(1, abs=1e-9)
+        assert approximate_optimum(paper(posed)).certificate == pytest.approx(1, abs=1e-9)
 
 
 @settings(max_examples=300)
 @given(problems_with_tables())
 def test_no_design_beats_its_bound(case):
     problem, table = case
-    assert oracle.value(problem, table) <= len(table) * approximate_optimum(problem).bound + 1e-8
+    assert (
+        oracle.value(problem, table)
+        <= len(table) * approximate_optimum(paper(problem)).bound + 1e-8
+    )
 
 
 @given(problems(most_periods=4, most_treatments=4))
 def test_the_symmetric_design_with_the_optimal_weights_meets_the_bound(problem):
-    best = approximate_optimum(problem)
+    best = approximate_optimum(paper(problem))
     parts = [members(block, problem.t) for block in best.sequences]
     shares = np.repeat(best.weights / [len(part) for part in parts], [len(part) for part in parts])
-    joint = joint_information(problem, np.vstack(parts), shares)
-    assert Criterion(problem).evaluate(joint)[0] == pytest.approx(best.bound, rel=1e-8)
+    posed = compiled(problem)
+    value, _ = evaluate(posed.estimand, posed.information(np.vstack(parts), shares), posed.unit)
+    assert value == pytest.approx(best.bound, rel=1e-8)
 
 
 @pytest.mark.parametrize("rho", [None, 0.4])
@@ -75,5 +78,5 @@ def test_the_whole_optimal_face_is_listed():
 
 
 def test_many_periods_give_kushners_weights():
-    best = approximate_optimum(build_problem(periods=20, treatments=20))
+    best = approximate_optimum(paper(periods=20, treatments=20))
     assert best.weights == pytest.approx([1 / 380, 379 / 380])

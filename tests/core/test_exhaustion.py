@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import designbuild
+from designbuild.core.compiling import compiled
 from designbuild.core.exhaustion import rivals
+from designbuild.core.paper.problem import PAPER_MODELS
 from designbuild.design import design_from_table
-from designbuild.models import PAPER_MODELS
-from designbuild.problem import build_problem
+from designbuild.problem import Problem
 from designbuild.verify import exhaustion
 from designbuild.verify.existence import fewest_subjects
 from designbuild.verify.rating import rate
@@ -31,12 +32,14 @@ TINY = [
 
 @pytest.mark.parametrize(("p", "t", "n", "options"), TINY)
 def test_make_and_its_proofs_agree_with_brute_force(p, t, n, options):
-    problem = build_problem(periods=p, treatments=t, **options)
+    problem = Problem(periods=p, treatments=t, **options)
     tables = list(oracle.all_designs(problem, n))
     values = [oracle.value(problem, table) for table in tables]
     ranked = sorted(zip(values, tables, strict=True), key=lambda entry: -entry[0])
     best = next(value for value, table in ranked if oracle.estimable(problem, table))
-    every = np.concatenate([exhaustion.values(problem, x) for x in rivals(problem, n, -1.0)])
+    every = np.concatenate(
+        [exhaustion.values(problem, x) for x in rivals(compiled(problem), n, -1.0)]
+    )
     assert every.max() == pytest.approx(max(values))
     result = designbuild.make(n, periods=p, treatments=t, symmetry="ignore", effort=0.05, **options)
     assert result.value == pytest.approx(best)
@@ -52,21 +55,19 @@ def test_make_and_its_proofs_agree_with_brute_force(p, t, n, options):
 )
 def test_too_few_subjects_means_that_nothing_is_estimable(size, model):
     for criterion in ("A", "lambda") if model == "proportional" else ("A",):
-        problem = build_problem(
-            periods=size[0], treatments=size[1], model=model, criterion=criterion
-        )
+        problem = Problem(periods=size[0], treatments=size[1], model=model, criterion=criterion)
         designs = oracle.all_designs(problem, fewest_subjects(problem) - 1)
         assert not any(oracle.estimable(problem, table) for table in designs)
 
 
 def test_ab_ba_is_never_estimable_with_carryover():
     for model, lambda0 in (("classical", 0), ("proportional", 0), ("proportional", 0.5)):
-        problem = build_problem(periods=2, model=model, lambda0=lambda0, no_repeats=True)
+        problem = Problem(periods=2, model=model, lambda0=lambda0, no_repeats=True)
         assert not any(oracle.estimable(problem, table) for table in oracle.all_designs(problem, 7))
-        with pytest.raises(designbuild.NoDesignError, match="--model none") as raised:
+        with pytest.raises(designbuild.NoDesignError, match="model='none'") as raised:
             designbuild.make(7, periods=2, model=model, lambda0=lambda0, no_repeats=True)
         assert raised.value.proved
 
 
 def test_a_large_size_is_left_unproved():
-    assert rivals(build_problem(treatments=5), 23, 20.0) is None
+    assert rivals(compiled(Problem(treatments=5)), 23, 20.0) is None

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import designbuild
-from designbuild.core import symmetric
-from designbuild.core.approximate import approximate_optimum
-from designbuild.core.blocks import exact_traces, members
+from designbuild.core.paper import symmetric
+from designbuild.core.paper.blocks import exact_traces, members
+from designbuild.core.paper.optimum import approximate_optimum
 from designbuild.design import design_from_table
-from designbuild.problem import build_problem
+from designbuild.problem import Problem
 from designbuild.verify.rating import rate
 from tests import oracle
 
@@ -31,7 +31,7 @@ def options(p, t, criterion="E", lambda0=0.0, rho=0.0):
 
 
 def efficiency(weights, *posed):
-    problem = build_problem(**options(*posed))
+    problem = Problem(**options(*posed))
     traces = sum(
         weight * exact_traces(problem, oracle.table_of(block)[0]).astype(float)
         for block, weight in weights.items()
@@ -44,7 +44,7 @@ def support(*posed):
 
 
 def rated(table, **posed):
-    problem = build_problem(periods=table.shape[1], treatments=int(table.max()) + 1, **posed)
+    problem = Problem(periods=table.shape[1], treatments=int(table.max()) + 1, **posed)
     return rate(problem, design_from_table(table, problem.treatments))
 
 
@@ -166,7 +166,7 @@ def test_five_periods_use_all_three_treatments_but_for_one_corner():
 def by_least_squares(blocks, *posed):
     """The value a subject of the symmetric design on these blocks."""
     table = np.vstack([members(block, posed[1]) for block in oracle.table_of(blocks)])
-    return oracle.value(build_problem(**options(*posed)), table) / len(table)
+    return oracle.value(Problem(**options(*posed)), table) / len(table)
 
 
 def test_the_paper_misses_a_window_in_which_di_is_not_optimal():
@@ -199,7 +199,7 @@ def test_the_design_with_sixteen_runs(model):
 
 
 def test_a_known_tau_favours_other_designs_though_not_the_papers():
-    problem = build_problem()
+    problem = Problem()
 
     def gain(old, new):
         table = d1_table()

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from designbuild.construct.algebra import williams
+from designbuild.construct.algebra.squares import williams
 from designbuild.trial.parts import split
 from designbuild.trial.stream import Stream
 

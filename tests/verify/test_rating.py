@@ -4,21 +4,19 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from designbuild.core.criteria import Criterion
-from designbuild.core.information import stacked_information
 from designbuild.design import design_from_table
 from designbuild.errors import VerificationError
-from designbuild.problem import build_problem
+from designbuild.problem import Problem
 from designbuild.verify.rating import rate
 from tests import oracle
-from tests.strategies import problems_with_tables
+from tests.strategies import builders_score, problems_with_tables
 
 ORDERS = np.array(list(permutations(range(3))))
 D1 = np.vstack([*[ORDERS] * 5, ORDERS[:, [0, 1, 1]]])
 
 
 def rated(table, **options):
-    problem = build_problem(periods=table.shape[1], treatments=int(table.max()) + 1, **options)
+    problem = Problem(periods=table.shape[1], treatments=int(table.max()) + 1, **options)
     return rate(problem, design_from_table(table, problem.treatments))
 
 
@@ -38,7 +36,7 @@ def test_verifier_and_builder_agree_with_least_squares(case):
     assert rating.scores[problem.criterion].value == value
     assert rating.estimable == oracle.estimable(problem, table)
     assert rating.pseudo_symmetric == oracle.pseudo_symmetric(problem, table)
-    score = Criterion(problem).score(stacked_information(problem, table))
+    score = builders_score(problem, table)
     assert score == value if rating.estimable else score < 0
 
 
@@ -70,7 +68,7 @@ def test_variances_and_degrees_of_freedom_agree_with_least_squares(case):
 
 def test_the_worst_case_over_tau_is_the_classical_value():
     rng = np.random.default_rng(3)
-    table, problem = rng.integers(3, size=(12, 3)), build_problem(lambda0=0.3)
+    table, problem = rng.integers(3, size=(12, 3)), Problem(lambda0=0.3)
     angles = np.linspace(0, np.pi, 400)
     taus = np.outer(np.cos(angles), [1, -1, 0]) + np.outer(np.sin(angles), [1, 1, -2])
     least = min(oracle.phi("E", c) for c in oracle.information_matrices(problem, table, taus))

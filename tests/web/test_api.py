@@ -10,8 +10,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from designbuild.api.options import ProblemOptions
-from designbuild.files.layouts.reading import ReadOptions
+from designbuild.problem.options import ProblemOptions
+from designbuild.read.options import ReadOptions
 from designbuild.web import jobs, schema
 from designbuild.web.app import MAX_BODY_BYTES
 

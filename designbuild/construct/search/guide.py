@@ -1,0 +1,141 @@
+"""A quadratic model of what a design loses against the bound, cheap enough to steer a search.
+
+Each sequence has a cost and a vector of features, and a design's loss, in subjects, is about
+Σ cost + |Σ features|². Exchanging a sequence then changes the loss by one dot product. Compare
+Harman and Filová's quadratic approximation of a criterion around the approximate optimum.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from designbuild.arrays import Floats, Ints
+from designbuild.construct.algebra.groups import Group
+from designbuild.core.approximate import Approximate, approximate, orbit_informations
+from designbuild.core.compiled import Compiled, square_root
+from designbuild.core.expansion import Expansion
+
+
+class Term(NamedTuple):
+    """Of some sequences: their costs and their features. A guide is a sum of such terms."""
+
+    costs: Callable[[Ints], Floats]
+    features: Callable[[Ints], Floats]
+
+
+# Directions that weigh less than this share of the heaviest are left out of the features.
+_NEGLIGIBLE = 1e-3
+# So many subjects of all kinds are mixed into M*, so that it can be inverted.
+_MIXED_IN = 0.3
+_CHUNK = 1024
+
+
+class Guide:
+    """For designs that are unions of a group's orbits, where a sequence stands for its orbit."""
+
+    def __init__(self, terms: Sequence[Term], order: int = 1, axes: Floats | None = None) -> None:
+        self._terms, self._order, self._axes = terms, order, axes
+
+    def __call__(self, sequences: Ints) -> tuple[Floats, Floats]:
+        return self.of_orbits(self.costs(sequences), self.features(sequences))
+
+    def features(self, sequences: Ints) -> Floats:
+        """Of single sequences, whatever the group."""
+        chunks = (sequences[start : start + _CHUNK] for start in range(0, len(sequences), _CHUNK))
+        return np.block([[term.features(part) for term in self._terms] for part in chunks])
+
+    def costs(self, sequences: Ints) -> Floats:
+        """Of single sequences, whatever the group."""
+        return np.sum([term.costs(sequences) for term in self._terms], axis=0)
+
+    def of_orbits(self, costs: Floats, features: Floats) -> tuple[Floats, Floats]:
+        """From the plain guide's figures for the same sequences."""
+        return (
+            (costs, features)
+            if self._axes is None
+            else (self._order * costs, features @ self._axes)
+        )
+
+    def among_orbits(self, group: Group, sample: Ints, width: int) -> "Guide":
+        """Relabelling turns the features rigidly, so an orbit's sum is a projection of any one's.
+
+        The axes of that projection are found from the sums over some orbits of the sample.
+        """
+        count = 2 * width // group.order + 4
+        while True:
+            features = self(group.develop(sample[:count]))[1]
+            sums = features.reshape(-1, group.order, width).sum(axis=1)
+            levels, vectors = np.linalg.eigh(sums @ sums.T)
+            real = levels > 1e-10 * (features**2).sum()
+            if real.sum() < len(sums) - 2 or count >= len(sample):
+                axes = sums.T @ (vectors[:, real] / np.sqrt(levels[real]))
+                return Guide(self._terms, group.order, group.order * axes)
+            count *= 2
+
+
+@lru_cache(maxsize=8)
+def criterion_term(problem: Compiled, n: int, weight: float = 1.0) -> Term:
+    """cost = 1 − tr(U′M_sU)/Φ* and features = R′(M_s − M*)U/√(nΦ*), where UU′ is the slope.
+
+    RR′ is the curvature of `core.expansion`. That is exact for A under a linear model.
+    """
+    best = approximate(problem)
+    assert best is not None
+    level = max(best.highest, 1e-12 * problem.unit)
+    slope = square_root(best.slope * weight / level, _NEGLIGIBLE)
+    curvature = square_root(_curvature(problem, best, n) / n, _NEGLIGIBLE**2)
+    used = np.flatnonzero(best.weights)
+    everything = np.eye(problem.columns.size)
+    optimum = problem.averaged(
+        problem.information(best.sequences[used], best.weights[used], everything)
+    )
+    centre, both = curvature.T @ optimum @ slope, np.hstack([curvature, slope])
+
+    def costs(sequences: Ints) -> Floats:
+        rows = problem.whitened(sequences, slope)
+        return weight - np.einsum("srk,srk->s", rows, rows)
+
+    def features(sequences: Ints) -> Floats:
+        rows = problem.whitened(sequences, both)
+        left, right = rows[..., : curvature.shape[1]], rows[..., curvature.shape[1] :]
+        return (left.mT @ right - centre).reshape(len(rows), -1)
+
+    return Term(costs, features)
+
+
+def _curvature(problem: Compiled, best: Approximate, n: int) -> Floats:
+    estimand, t = problem.estimand, problem.t
+    varied = np.random.default_rng(0).integers(t, size=(20, problem.periods))
+    mixed = best.information + orbit_informations(problem, varied).mean(axis=0) * _MIXED_IN / n
+    # Good designs have eigenvalues about this far apart, so E's kinks are smoothed over that.
+    spread = min(0.05, 0.25 * t**1.5 / (n * problem.periods))
+    here = Expansion(problem, mixed, spread * max(best.value, 1e-9) / estimand.kept)
+    bends = here.bends
+    if estimand.criterion == "E":
+        second = here.spectrum[:, :2].max(axis=1, keepdims=True)
+        bends = np.ones_like(bends) / (second - (1 - spread) * here.spectrum[:, :1])
+    elif estimand.criterion == "T":
+        # T does not care whether the treatments can be compared, but the design must do that.
+        bends = np.ones_like(bends) * 0.02 / here.spectrum[:, -1:]
+    nuisance = np.broadcast_to(here.nuisance, (len(bends), *here.nuisance.shape))
+    # A point of the prior has one of the t − 1 carried columns. What they share, such as the block
+    # counts, weighs t − 1 times their mean, and the rest no more than it. This is in between.
+    parts = ((nuisance, 1.0), (here.carried, np.sqrt(t - 1)), (here.kept, bends))
+    return np.asarray(sum(here.mean_square(*part) for part in parts if part[0].size))
+
+
+def symmetry_term(classical: Compiled, n: int, weight: float) -> Term:
+    """Features that add up to 0 just if the design is pseudo symmetric."""
+    everything = np.eye(classical.columns.size)
+    scale = np.sqrt(weight * classical.t / n) / classical.unit
+    # The upper triangle, without the periods' own corner.
+    first, second = np.triu_indices(classical.columns.starts[-1], m=len(everything))
+
+    def features(sequences: Ints) -> Floats:
+        rows = classical.whitened(sequences, everything)
+        own = rows.mT @ rows
+        return scale * (own - classical.averaged(own))[:, first, second]
+
+    return Term(lambda sequences: np.zeros(len(sequences)), features)

@@ -1,0 +1,46 @@
+"""Sequences that are likely to be of use, drawn once for all the groups to share."""
+
+import numpy as np
+
+from designbuild.arrays import Floats, Ints
+from designbuild.construct.draft import Draft, rounded
+from designbuild.construct.search.guide import Guide
+from designbuild.core.approximate import Approximate
+from designbuild.core.compiled import Compiled
+
+# The sequences in a sample, and the numbers that their features may take up.
+_MOST_SEQUENCES, MOST_FEATURES = 4_000, 1_500_000
+# A sequence that costs so many subjects is drawn e times less often than one that costs nothing.
+USUAL_COST = 0.04
+
+
+class Sample:
+    """`figures` are the plain guide's costs and features of the `sequences`."""
+
+    def __init__(
+        self, problem: Compiled, best: Approximate, guide: Guide, rng: np.random.Generator
+    ) -> None:
+        self.problem, self.guide, self._best, self.rng = problem, guide, best, rng
+        self.width = guide(best.sequences[:1])[1].shape[1]
+        costs = 1 - best.sensitivities / max(best.highest, 1e-300)
+        sizes = problem.symmetry.orbit_sizes(best.sequences)
+        # So many sequences matter. If they are few, each is drawn several times over, and so found.
+        self.useful = float(sizes[costs < USUAL_COST].sum())
+        self.drawn = int(
+            min(_MOST_SEQUENCES, max(MOST_FEATURES // self.width, 50), 300 + 6 * self.useful)
+        )
+        chances = sizes * np.exp(-costs / USUAL_COST)
+        self._chances = (chances / chances.sum() + best.weights) / 2
+        self.sequences = rng.permutation(Draft.of(self._draw(self._chances, self.drawn)).sequences)
+        self.figures = guide(self.sequences)
+
+    def rounded_optimum(self, size: int) -> Ints:
+        return self._draw(self._best.weights, size)
+
+    def _draw(self, chances: Floats, size: int) -> Ints:
+        drawn = rounded(self._best.sequences, chances, size, self.rng.random())
+        return self.problem.symmetry.relabelled(drawn, self.rng)
+
+    def feature_work(self, count: int) -> float:
+        """Seconds, about."""
+        return 6e-5 + count * (4e-7 + self.width * (3e-9 + 3e-10 * self.problem.periods))

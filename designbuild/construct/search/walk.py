@@ -1,0 +1,124 @@
+"""Tabu walks on the guide. Several run side by side, and make the best move or pair of moves."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from designbuild.arrays import Floats, Ints
+
+# A sequence that has left may not come back for so many steps.
+_TENURE = (2, 8)
+# So many of the best moves are tried in pairs.
+_PAIRED = 100
+# The change in loss that stands for a move that may not be made.
+_BARRED = 1e6
+
+
+class Rated(NamedTuple):
+    """Sequences with the guide's figures, under any leading axes.
+
+    A mark is the same for those that the guide cannot tell apart.
+    """
+
+    sequences: Ints
+    costs: Floats
+    features: Floats
+    marks: Floats
+
+    def at(self, index: Any) -> "Rated":
+        return self.each(lambda part: part[index])
+
+    def each(self, change: Callable[[Any], Any]) -> "Rated":
+        return Rated(*map(change, self))
+
+
+# For rows under any leading axes, the sequences that each could be exchanged for, along one more
+# axis. A place that is not in use has an infinite cost.
+Exchanges = Callable[[Rated], Rated]
+
+
+def walk(
+    rows: Rated, rest: Floats, exchanges: Exchanges, steps: int, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """Every design visited, with its loss. `rows` has a design for each walk to start from.
+
+    `rest` is the sum of the features of the rows that stay as they are.
+    """
+    moves = _moves(rows, exchanges(rows))
+    walkers, size, breadth = moves.costs.shape
+    each, paired = np.arange(walkers)[:, None], min(_PAIRED, size * breadth - 1)
+    # Views that list a walk's moves along one axis.
+    sequences, own, shifts, marks = moves.each(
+        lambda part: part.reshape(walkers, size * breadth, *part.shape[3:])
+    )
+    tenures, gone = rng.integers(*_TENURE, steps), np.full((walkers, 2 * steps + 2), np.nan)
+    visits, losses = [], []
+    for step in range(steps + 1):
+        residual = rows.features.sum(axis=1) + rest
+        visits.append(rows.sequences.copy())
+        losses.append(rows.costs.sum(axis=1) + np.vecdot(residual, residual))
+        if step == steps or not paired:
+            break
+        # A move changes the loss by its own part and 2r·shift, and a pair by 2 shift·shift more.
+        changes = own + (shifts @ (2 * residual[..., None]).astype(np.float32))[..., 0]
+        top = each, np.argpartition(changes, paired, axis=1)[:, :paired]
+        changes, places, coming = changes[top], top[1] // breadth, marks[top]
+        recent = gone[:, 2 * max(step - tenures[step], 0) : 2 * step, None]
+        changes[(coming[:, None] == recent).any(axis=1)] = _BARRED
+        two = each, _best_pair(changes, shifts[top], places, rows.marks[each, places], coming)
+        chosen, at = (each, top[1][two]), (each, places[two])
+        cost_shifts = own[chosen] - np.vecdot(shifts[chosen], shifts[chosen])
+        new = Rated(
+            sequences[chosen],
+            rows.costs[at] + cost_shifts,
+            rows.features[at] + shifts[chosen],
+            marks[chosen],
+        )
+        gone[:, 2 * step : 2 * step + 2] = rows.marks[at]
+        for whole, part in zip((*rows, *moves), (*new, *_moves(new, exchanges(new))), strict=True):
+            whole[at] = part
+    return np.concatenate(visits), np.concatenate(losses)
+
+
+def _moves(rows: Rated, options: Rated) -> Rated:
+    """With what each adds to the features' sum, and to the loss where that sum is 0.
+
+    A place that is not in use is chosen only if no other is open. It leaves the sequence as it is,
+    and the loss too high to matter.
+    """
+    unused = np.isinf(options.costs) | (options.marks == rows.marks[..., None])
+    sequences, shifts = options.sequences, options.features - rows.features[..., None, :]
+    own = options.costs - rows.costs[..., None] + np.vecdot(shifts, shifts)
+    np.copyto(sequences, rows.sequences[..., None, :], where=unused[..., None])
+    return Rated(
+        sequences, np.where(unused, _BARRED, own).astype(np.float32), shifts, options.marks
+    )
+
+
+def _best_pair(changes: Floats, shifts: Floats, places: Ints, old: Floats, new: Floats) -> Ints:
+    """For each walk, two of these moves; or the same one twice, if it is best alone."""
+    count, sides = changes.shape[1], np.stack([changes, np.ones_like(changes)], axis=2)
+    together = (
+        np.concatenate([2 * shifts, sides], axis=2)
+        @ np.concatenate([shifts, sides[..., ::-1]], axis=2).mT
+    )
+    # Two moves cannot change one row, and one that brings back what the other took is no move.
+    places, old, new = places.astype(np.int8), old.astype(np.float32), new.astype(np.float32)
+    np.putmask(
+        together, (places[:, None] == places[..., None]) | (new[:, None] == old[..., None]), np.inf
+    )
+    together = together.reshape(len(changes), -1)
+    together[:, :: count + 1] = changes
+    return np.stack(np.divmod(together.argmin(axis=1), count), axis=1)
+
+
+def step_work(walkers: int, size: int, breadth: int, width: int) -> float:
+    """Seconds, about: for a step's overhead, its moves, and its pairs."""
+    moves, paired = size * breadth, min(_PAIRED, size * breadth)
+    each = (
+        moves * (6e-9 + 1.5e-10 * width)
+        + paired**2 * (2e-9 + 3e-11 * width)
+        + breadth * (1e-7 + 3e-9 * width)
+    )
+    return 1.5e-4 + walkers * each

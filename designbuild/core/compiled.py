@@ -1,0 +1,124 @@
+"""A problem as the mathematics needs it. Below this point, no code asks which option was typed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from designbuild.arrays import Bools, Floats, Ints
+from designbuild.core.columns import Columns
+from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.rules import SequenceRule
+from designbuild.core.symmetry import Averaging, Symmetry
+
+# Sequences whose matrices are held at one time.
+_CHUNK = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Estimand:
+    """What is to be estimated, as a basis for the columns: nuisance, then kept, then carried.
+
+    The information C is that on the `kept` columns, which are scaled so that C⁻¹ is the covariance
+    of the contrasts. Under the proportional model, each column τ₀ of `prior` adds the nuisance
+    column carried·τ₀, and the criterion is the mean over those points.
+    """
+
+    basis: Floats
+    nuisance: int
+    kept: int
+    criterion: str
+    prior: Floats | None = None
+
+    @property
+    def kept_columns(self) -> slice:
+        return slice(self.nuisance, self.nuisance + self.kept)
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """A design's information is M = Σ M_s over its sequences, with M_s = X_s′WX_s.
+
+    Attributes
+    ----------
+    root
+        A matrix with root′·root = W, the weights through which the covariance enters.
+    also_estimable
+        What else a design must estimate to be of use.
+    paper
+        The same problem in the paper's terms, if it can be put in them.
+    relaxed
+        An easier problem, and a factor that makes its bound one for this problem.
+    tie_break
+        The problem that decides between designs of equal value, if it is another.
+    """
+
+    columns: Columns
+    root: Floats
+    estimand: Estimand
+    rules: tuple[SequenceRule, ...]
+    symmetry: Symmetry
+    also_estimable: Estimand | None = None
+    paper: PaperProblem | None = None
+    relaxed: "tuple[Compiled, float] | None" = None
+    tie_break: "Compiled | None" = None
+
+    @property
+    def t(self) -> int:
+        return self.columns.t
+
+    @property
+    def periods(self) -> int:
+        return self.columns.periods
+
+    @cached_property
+    def unit(self) -> float:
+        """tr W: the scale of one subject's information."""
+        return float((self.root**2).sum())
+
+    @cached_property
+    def averaged(self) -> Averaging:
+        return Averaging(self.symmetry, self.columns)
+
+    def allows(self, sequences: Ints) -> Bools:
+        fit = np.ones(sequences.shape[:-1], dtype=bool)
+        for rule in self.rules:
+            fit &= rule.allows(sequences)
+        return fit
+
+    def whitened(self, sequences: Ints, basis: Floats | None = None) -> Floats:
+        """root·X_s·basis for each sequence, whose square is M_s; by default in the estimand's."""
+        basis = self.estimand.basis if basis is None else basis
+        return self.root @ self.columns.times(sequences, basis)
+
+    def information(
+        self, sequences: Ints, counts: Ints | Floats, basis: Floats | None = None
+    ) -> Floats:
+        """M of the design that gives `sequences[i]` to `counts[i]` subjects."""
+        total = np.zeros(())
+        for at in (slice(start, start + _CHUNK) for start in range(0, len(counts), _CHUNK)):
+            rows = self.whitened(sequences[at], basis) * np.sqrt(counts[at, None, None])
+            flat = rows.reshape(-1, rows.shape[-1])
+            total = total + flat.T @ flat
+        return total
+
+    def informations(self, tables: Ints, basis: Floats | None = None) -> Floats:
+        """M of many small designs, each an n × p table."""
+        rows = self.whitened(tables, basis)
+        flat = rows.reshape(*tables.shape[:-2], -1, rows.shape[-1])
+        return flat.mT @ flat
+
+    def sensitivities(self, sequences: Ints, slope: Floats) -> Floats:
+        """tr(slope·M_s) for each sequence, for a semidefinite `slope` over all the columns."""
+        factor, step = square_root(slope), 8 * _CHUNK
+        parts = (
+            self.whitened(sequences[k : k + step], factor) for k in range(0, len(sequences), step)
+        )
+        return np.concatenate([np.einsum("srk,srk->s", part, part) for part in parts])
+
+
+def square_root(matrix: Floats, least: float = 1e-14) -> Floats:
+    """R with RR′ = a semidefinite matrix, without eigenvalues under `least` times the largest."""
+    values, vectors = np.linalg.eigh(matrix)
+    kept = values > least * max(values[-1], 0)
+    return vectors[:, kept] * np.sqrt(values[kept])

@@ -1,0 +1,1 @@
+"""The theory of Zheng (2013): symmetric blocks, their three traces, and the optimum P⟨d⟩."""

@@ -1,0 +1,153 @@
+"""Holding one of our own files to what it says of itself."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from designbuild import validate
+from designbuild.design import Design
+from designbuild.errors import InputError, VerificationError
+from designbuild.problem import Problem
+from designbuild.problem.options import OPTIONS
+from designbuild.read import verification
+from designbuild.read.spellings import spells_out
+from designbuild.read.stored import Stored
+from designbuild.read.stored_bounds import bound_holds, efficiency_holds, may_meet_bound
+from designbuild.report.record import Record
+from designbuild.report.words import listed
+from designbuild.trial.allocation import Allocation, checksum, randomise
+from designbuild.trial.plan import build_plan
+from designbuild.trial.stream import ALGORITHM
+from designbuild.verify.rating import AGREEMENT, broken_restrictions, rate, without_restrictions
+
+# Not claims about the design, or checked in another way.
+_NOT_RECOMPUTED = {"version", "method", "status", "proof", "design", "plan", "seed", "checksum"}
+
+
+def stored_problem(document: dict[str, Any]) -> Problem:
+    return Problem(**{name: document.get(name) for name in OPTIONS})
+
+
+def audited(stored: Stored) -> tuple[Record, list[str]]:
+    """The file's design rated under the file's problem, and each way in which the file is false.
+
+    The record has the list only if nothing is false.
+    """
+    source, document = stored.source, stored.document
+    try:
+        problem = stored_problem(document)
+        design = Design(problem.treatments, tuple(stored.rows))
+        if design.periods != problem.periods:
+            raise InputError(f"It has {design.periods} periods, not {problem.periods}.")
+    except InputError as error:
+        raise VerificationError(
+            f"{source.name} has been edited or damaged. {error.message}"
+        ) from None
+    broken = broken_restrictions(problem, design)
+    problem, false = without_restrictions(problem, broken), list(broken.values())
+    method = document.get("method")
+    record = Record(
+        problem, design, rate(problem, design), method if isinstance(method, str) else None
+    )
+    allocation = None
+    if stored.entries is not None:
+        false += _edited_rows(stored)
+        allocation, flaws = _replayed(stored, design)
+        false += flaws if not false else []
+    false += [
+        f"The design differs from {where}."
+        for where, rows in stored.copies.items()
+        if Counter(rows) != design.sequences
+    ]
+    false += false_claims(document, record)
+    if stored.verification is not None and not false:
+        false += verification.false_rows(stored.verification, record)
+    settings: dict[str, Any] = {
+        key: document[key] for key in ("symmetry", "effort") if key in document
+    }
+    return replace(record, allocation=None if false else allocation, settings=settings), false
+
+
+def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
+    """A claim that is weaker than what can be shown today is true: theory improves, files stay."""
+    for key, actual in record.to_dict().items():
+        if (
+            key in document
+            and key not in _NOT_RECOMPUTED
+            and not _holds(key, actual, document, record)
+        ):
+            if isinstance(actual, list | dict):
+                yield f"Its {key} are not the design's."
+            else:
+                yield f"It claims {key} = {document[key]!r}, but the design has {actual!r}."
+    status, proof, held = (
+        document.get("status", "not-proved"),
+        document.get("proof"),
+        record.rating.proof,
+    )
+    if proof == "bound" and may_meet_bound(record.score, record.problem):
+        held = proof
+    if status not in ("best-found", "not-proved") and not (status == "optimal" and held):
+        yield f"It claims the status {status!r}, for which there is no proof."
+    # Meeting the bound is the stronger proof, so it bears out a claim of exhaustion too.
+    if proof not in (None, held) and (proof, held) != ("exhaustion", "bound"):
+        yield f"It claims the proof {proof!r}, which does not hold."
+
+
+def _holds(key: str, actual: Any, document: dict[str, Any], record: Record) -> bool:
+    claimed, problem, scores = document[key], record.problem, record.rating.scores
+    if key == "bound":
+        return bound_holds(claimed, record.score, problem)
+    if key == "efficiency":
+        return efficiency_holds(claimed, document.get("bound"), record.score, problem)
+    if key == "efficiencies":
+        # The other criteria's bounds are not stored, so these may be anything up to today's.
+        return isinstance(claimed, dict) and all(
+            name in scores and efficiency_holds(share, None, scores[name], problem)
+            for name, share in claimed.items()
+        )
+    if key == "bound_tight":
+        return claimed in (False, actual)
+    return _same(claimed, actual)
+
+
+def _same(claimed: Any, actual: Any) -> bool:
+    if isinstance(actual, list):
+        same_length = isinstance(claimed, list) and len(claimed) == len(actual)
+        return same_length and all(map(_same, claimed, actual))
+    if isinstance(actual, dict):
+        same_keys = isinstance(claimed, dict) and claimed.keys() == actual.keys()
+        return same_keys and all(_same(claimed[key], actual[key]) for key in actual)
+    if isinstance(actual, float) and isinstance(claimed, int | float):
+        return abs(claimed) < 1e300 and math.isclose(claimed, actual, rel_tol=AGREEMENT)
+    return bool(claimed == actual)
+
+
+def _edited_rows(stored: Stored) -> Iterator[str]:
+    entries = stored.entries or []
+    if checksum(entries) != stored.document.get("checksum"):
+        yield "The list does not have its stored checksum: it has been edited or reordered."
+    if stored.names is not None:
+        pairs = {(name, entry.sequence) for name, entry in zip(stored.names, entries, strict=False)}
+        wrong = {pair for pair in pairs if not spells_out(*pair)}
+        named = zip(stored.names, entries, strict=False)
+        who = [entry.subject for name, entry in named if (name, entry.sequence) in wrong]
+        if who:
+            yield f"The Sequence column contradicts the periods for subject {listed(who)}."
+
+
+def _replayed(stored: Stored, design: Design) -> tuple[Allocation | None, list[str]]:
+    """Randomise again from the recorded seed, as an auditor would."""
+    document = stored.document
+    if document.get("algorithm") != ALGORITHM:
+        return None, [f"Its randomisation algorithm {document.get('algorithm')!r} is not known."]
+    try:
+        plan = build_plan(design.n, **document.get("plan", {}))
+        allocation = randomise(design, validate.short_text("The seed", document.get("seed")), plan)
+    except (InputError, TypeError) as error:
+        return None, [f"Its seed or plan cannot be used: {error}"]
+    if list(allocation.entries) != stored.entries:
+        return None, ["The recorded seed and plan do not give this list."]
+    return allocation, []

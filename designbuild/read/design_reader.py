@@ -1,0 +1,167 @@
+"""Reading a design from any kind of file."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+from designbuild import validate
+from designbuild.design import Design
+from designbuild.errors import InputError, VerificationError
+from designbuild.problem.values import plain
+from designbuild.read import own_csv
+from designbuild.read.advice import advised
+from designbuild.read.cdisc import by_standard_names
+from designbuild.read.grid import Grid, cleaned, trimmed
+from designbuild.read.layouts.agreement import DisagreementError
+from designbuild.read.layouts.choice import read_table
+from designbuild.read.layouts.frame import find_table
+from designbuild.read.layouts.long import is_long
+from designbuild.read.layouts.reading import QuestionError, Reading, Way
+from designbuild.read.options import READ_OPTIONS, ReadOptions
+from designbuild.read.sas_reader import is_sas, read_sas
+from designbuild.read.source import Source
+from designbuild.read.stored import (
+    Stored,
+    is_our_workbook,
+    stored_json,
+    stored_workbook,
+)
+from designbuild.read.text_reader import read_text
+from designbuild.read.workbook_reader import WorkbookReader
+from designbuild.trial.allocation import Entry
+
+# Subjects, as many spares, and some titles.
+_MOST_WIDE_LINES = 2 * validate.MAX_SUBJECTS + 1000
+_PLAIN_ROWS = ReadOptions(layout="wide", header=False, subject_column="none", count_column="none")
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*(["{]|\[\s*("|\d+\s*,)))')
+
+
+@dataclass(frozen=True)
+class Read:
+    """A user's design, with how the file was read and what is amiss in it."""
+
+    design: Design
+    how: str
+    findings: list[str]
+    # The rows, if this is one of our own lists.
+    entries: list[Entry]
+    # Whether its rows could as well be periods.
+    may_be_turned: bool
+
+
+def read_design(
+    source: Source, options: ReadOptions, labels: tuple[str, ...] | None, periods: int | None
+) -> Read | Stored:
+    for name, row in READ_OPTIONS.items():
+        if (value := options.get(name)) is not None:
+            plain(f"`{name}`", value, row.item, row.choices, row.limits)
+    found = _from_workbook(source, options) if source.is_zip else _from_text(source, options)
+    if isinstance(found, Stored):
+        return found
+    return _read(Reading(found, options, labels, periods))
+
+
+def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None) -> Read:
+    """Rows handed over by a program, with one for each subject and nothing else."""
+    if not isinstance(rows, list | tuple):
+        raise InputError(
+            "A design must be a file, a Design, or a list with a row for each subject."
+        )
+    grid = _grid_of_rows(Source("The design", b""), list(rows), "a list")
+    return _read(Reading(grid, _PLAIN_ROWS, labels, periods, confirmed=True))
+
+
+def _read(reading: Reading) -> Read:
+    grid, options, labels, periods = reading.grid, reading.options, reading.labels, reading.periods
+    entries, ours = own_csv.entries_in(grid), own_csv.is_our_csv(grid)
+
+    def attempt(way: Way) -> Design:
+        changed = cast(ReadOptions, {**options, **way})
+        return _design_in(Reading(grid, changed, way.get("treatments", labels), periods))
+
+    try:
+        design = _design_in(reading)
+    except QuestionError as question:
+        if ours and isinstance(question, DisagreementError):
+            raise VerificationError(f"This list has been edited. {question.message}") from None
+        raise advised(question, attempt) from None
+    if ours:
+        reading.findings += own_csv.flaws(grid)
+    how = "; ".join([grid.how, *reading.how])
+    return Read(design, how, reading.findings, entries, reading.may_be_turned)
+
+
+def _design_in(reading: Reading) -> Design:
+    return read_table(by_standard_names(find_table(reading)))
+
+
+def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
+    book, wanted = WorkbookReader(source), options.get("sheet")
+    title = None if wanted is None else book.find(str(wanted))
+    if title in (None, "Allocation") and is_our_workbook(book):
+        return stored_workbook(book)
+    if title is not None:
+        return book.grid(title, as_shown=True)
+    filled = book.filled_titles()
+    grids = [book.grid(title, as_shown=True) for title in filled]
+    designs = [grid for grid in grids if len(grids) == 1 or _is_design(grid, options)]
+    if len(designs) == 1:
+        others = f" (no design in {len(grids) - 1} more)" if len(grids) > 1 else ""
+        return replace(designs[0], how=designs[0].how + others)
+    if not filled:
+        raise source.error("the workbook is empty.")
+    raise source.error(f"it has the sheets {', '.join(filled)}. Choose one with `sheet`.")
+
+
+def _is_design(grid: Grid, options: ReadOptions) -> bool:
+    """Or a faulty one: any table of some size counts, lest another sheet be read in its place."""
+    try:
+        return _design_in(Reading(grid, options)).n > 1
+    except InputError:
+        return sum(len(line.cells) > 2 for line in grid.lines) > 2
+
+
+def _from_text(source: Source, options: ReadOptions) -> Grid | Stored:
+    if options.get("sheet") is not None:
+        raise source.error("`sheet` is for workbooks, and this is not one.")
+    if is_sas(source):
+        return read_sas(source, options.get("encoding"))
+    text, _ = source.text(options.get("encoding"))
+    if _JSON.match(text):
+        return _from_json(source, text)
+    if text.count("\n") > _MOST_WIDE_LINES:
+        _require_long(source, text, options)
+    return read_text(source, options.get("encoding"))
+
+
+def _require_long(source: Source, text: str, options: ReadOptions) -> None:
+    """Refuse too many subjects from the top of the file alone, which is quick."""
+    top = Source(source.name, text[: text.rfind("\n", 0, 100_000) + 1].encode())
+    filled = re.compile(rf"(?:[\s,;]*[^\s,;].*\n){{{_MOST_WIDE_LINES}}}+")
+    table = find_table(Reading(read_text(top), options))
+    if not (is_long(table) or table.candidates("period")) and filled.match(text):
+        raise source.error(f"it has over {validate.MAX_SUBJECTS:,} subjects, which is the limit.")
+
+
+def _from_json(source: Source, text: str) -> Grid | Stored:
+    try:
+        document: Any = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise source.error(f"the JSON is damaged{where}.") from None
+    if isinstance(document, dict) and "format" in document:
+        return stored_json(source, document)
+    rows = document.get("design") if isinstance(document, dict) else document
+    if isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows):
+        rows = [list(rows[0]), *([row.get(key) for key in rows[0]] for row in rows)]
+    if not isinstance(rows, list) or any(isinstance(row, dict) for row in rows):
+        raise source.error('the JSON must be a list of rows, or have one under "design".')
+    return _grid_of_rows(source, rows, "a JSON list")
+
+
+def _grid_of_rows(source: Source, rows: list[Any], how: str) -> Grid:
+    """Rows that a program made: each a list of cells, or one string."""
+    cells = (row if isinstance(row, list | tuple) else [row] for row in rows)
+    texts = (["" if cell is None else str(cell) for cell in row] for row in cells)
+    return cleaned(source, trimmed(enumerate(texts, start=1), guards=False), "row", how)

@@ -1,0 +1,117 @@
+"""The cells of a text file or a sheet, before anything is known of their meaning."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from designbuild.errors import InputError
+from designbuild.read.source import Source, visible
+from designbuild.read.spellings import SHEET_ERRORS
+from designbuild.validate import tidy
+from designbuild.write.csv_writer import unguarded
+
+# Stands for a cell that Excel took for a date, as it does with 1-2-3.
+DATE = "(a date)"
+_NUMBERED = re.compile(r"#\s?\d+")
+_RULE = re.compile(r"[:+]?[-=_][-=_+: ]*")
+
+
+class Line(NamedTuple):
+    """Trimmed cells, with no empty ones at the end; `number` is as an editor shows it."""
+
+    number: int
+    cells: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`unit` is "line" or "row". `how` tells the user what kind of file it was taken for."""
+
+    source: Source
+    lines: list[Line]
+    unit: str
+    how: str
+    # The numbers of the lines that are left out as comments, though shaped like the others.
+    commented_out: tuple[int, ...] = ()
+    # Whether it was taken for Windows-1252 only because it is not Unicode.
+    guessed_encoding: bool = False
+
+    def error(self, message: str, line: Line | None = None) -> InputError:
+        return self.source.error(f"{self.unit} {line.number} {message}" if line else message)
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as the text that a CSV would hold."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return DATE
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)
+
+
+def trimmed(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Line]:
+    """Trim the cells, and drop the empty rows.
+
+    With `guards`, take off the apostrophes that keep a CSV's cells from being formulas.
+    """
+    unguard = unguarded if guards else str
+    clean = lru_cache(maxsize=4096)(lambda cell: unguard(tidy(visible(cell))))
+    lines = []
+    for number, row in rows:
+        cells = list(map(clean, row))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            lines.append(Line(number, cells))
+    return lines
+
+
+def cleaned(source: Source, lines: list[Line], unit: str, how: str) -> Grid:
+    """Without rules, comments and empty columns on the left."""
+    lines = [line for line in lines if not _is_rule(line.cells)]
+    kept = _without_comments(lines)
+    numbers, widths = {line.number for line in kept}, {len(line.cells) for line in kept}
+    lost = tuple(n for n, cells in lines if n not in numbers and len(cells) in widths)
+    if margin := min((_indent(line.cells) for line in kept), default=0):
+        kept = [Line(number, cells[margin:]) for number, cells in kept]
+    return Grid(source, kept, unit, how, lost)
+
+
+def _is_rule(cells: list[str]) -> bool:
+    if cells[-1][0] not in ":+-=_":
+        return False
+    return all(map(_RULE.fullmatch, filter(None, cells))) and max(map(len, cells)) > 2
+
+
+def _indent(cells: list[str]) -> int:
+    return 0 if cells[0] else next(place for place, cell in enumerate(cells) if cell)
+
+
+def _without_comments(lines: list[Line]) -> list[Line]:
+    """A row that starts with # is data only if that cell is a label or a subject's number."""
+    marked = [line for line in lines if line.cells[0].startswith(("#", "//"))]
+    if not marked:
+        return lines
+    labels = {cell for line in lines for cell in line.cells[1:]}
+    numbered = sum(bool(_NUMBERED.fullmatch(line.cells[0])) for line in marked) * 2 > len(lines)
+
+    def is_data(first: str) -> bool:
+        if not first.startswith(("#", "//")):
+            return True
+        starts_sequence = any(first.startswith(label) for label in hashed)
+        if starts_sequence or first in SHEET_ERRORS:
+            return True
+        return numbered and bool(_NUMBERED.fullmatch(first))
+
+    hashed = [label for label in labels if label.startswith("#") and " " not in label][:50]
+    return [line for line in lines if is_data(line.cells[0]) or _is_number_header(line)]
+
+
+def _is_number_header(line: Line) -> bool:
+    return line.cells[0] == "#" and len(line.cells) > 1

@@ -1,0 +1,81 @@
+"""Holding a file's sequence column against the treatments that it lists period by period."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from designbuild.design import Row
+from designbuild.read.layouts.reading import NO_COLUMN, QuestionError, Reading
+from designbuild.read.layouts.strings import pieces
+from designbuild.read.spellings import spelling, spells_out
+
+# What a spreadsheet leaves of a long string of digits, or of 1-2-3.
+DAMAGED = re.compile(r"\d([.,]\d+)?[eE]\+\d+|\(a date\)")
+
+
+class DisagreementError(QuestionError):
+    """The sequence column says one thing, and the periods another."""
+
+
+def require_agreement(
+    reading: Reading, names: Sequence[str], codes: Sequence[str], rows: Sequence[Row]
+) -> bool:
+    """True if the column spells the sequences out; else it holds codes, one for each sequence."""
+    if damaged := next(filter(DAMAGED.fullmatch, set(codes)), None):
+        reading.findings.append(
+            f"A spreadsheet has turned the sequence column into values such as {damaged}, so the "
+            "rows were read without it."
+        )
+        return False
+    pairs = Counter(pair for pair in zip(codes, rows, strict=True) if pair[0])
+    letters = set(spelling([label for _, row in pairs for label in row]))
+    # Even if most disagree, strings made of the labels' own letters are meant as sequences. If
+    # they are too long, a period has been lost.
+    spells = 2 * sum(
+        len(text := spelling([code])) >= len(spelling(row)) and letters.issuperset(text)
+        for code, row in pairs
+    ) > len(pairs)
+    usual = dict(pair for pair, _ in reversed(pairs.most_common()))
+    right = {pair for pair in pairs if spells_out(*pair)} if spells else set(usual.items())
+    for name, code, row in zip(names, codes, rows, strict=True):
+        if code and (code, row) not in right:
+            others = "" if spells else ", unlike others of that sequence"
+            error = reading.grid.error(
+                f"{name} is in sequence {code}, but gets {', '.join(row)}{others}. Mend the file, "
+                "or trust one of the two."
+            )
+            raise DisagreementError(error, {"sequence_column": NO_COLUMN}, {"layout": "sequences"})
+    if not spells and (wrong := _misleading(usual)):
+        told = (f"{x} gets {usual[x][0]} first, then {', '.join(usual[x][1:])}" for x in wrong[:3])
+        reading.findings.append(
+            f"The sequence column disagrees with the rows, which were read: {'; '.join(told)}."
+        )
+    literal = all(label in code for code, row in pairs for label in row)
+    reading.confirmed = spells and literal and all(codes)
+    return spells
+
+
+def _misleading(rows: dict[str, Row]) -> list[str]:
+    """The codes that spell their sequences in other names, such as initials, and do it wrongly."""
+    split, labels = pieces(list(rows)), {label for row in rows.values() for label in row}
+    meant = {piece: _meant(piece, labels) for row in split.values() for piece in row}
+    if all(meant.values()) and all(len(row) > 1 for row in split.values()):
+        return sorted(code for code in rows if tuple(map(meant.get, split[code])) != rows[code])
+    if any(len(split[code]) != len(row) for code, row in rows.items()) or len(meant) > len(labels):
+        return []
+    # The names are unknown, but each must stand for one treatment; and all or none are labels.
+    uses = {pair for code, row in rows.items() for pair in zip(split[code], row, strict=True)}
+    return sorted(rows) if len(uses) > len(meant) or not labels.isdisjoint(meant) else []
+
+
+def _meant(piece: str, labels: Collection[str]) -> str | None:
+    """The one label that starts with the piece, or has it for initials."""
+    if piece in labels:
+        return piece
+    short = spelling([piece])
+    found = [
+        label
+        for label in labels
+        if spelling([label]).startswith(short) or spelling([w[0] for w in label.split()]) == short
+    ]
+    return found[0] if len(found) == 1 and not short.isdecimal() else None

@@ -1,0 +1,129 @@
+"""Choosing the layout in which to read a table."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from designbuild.design import Design, Row
+from designbuild.read.grid import Line
+from designbuild.read.layouts import evidence, titles
+from designbuild.read.layouts.counts import refuse_counts_of_columns
+from designbuild.read.layouts.labels import design_of
+from designbuild.read.layouts.long import is_long, read_long
+from designbuild.read.layouts.reading import NO_COLUMN
+from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.layouts.wide import read_wide
+from designbuild.read.options import ReadOptions
+from designbuild.trial.allocation import REPLACES, SPARE
+from designbuild.validate import MAX_SUBJECTS
+
+
+def read_table(table: Table) -> Design:
+    reading, table = table.reading, _without_reserves(table)
+    first = table.body[0].cells
+    if is_long(table):
+        name, subjects = "long, a row for each subject and period", read_long(table)
+    elif _has_periods_in_rows(table):
+        name, subjects = "a row for each period", read_wide(_transposed(table))
+    elif len(table.body) == 1 and not table.header and {*map(len, first)} - {1} == {len(first[0])}:
+        name, subjects = "one row of sequences", read_wide(_transposed(table))
+    else:
+        if len(table.body) > MAX_SUBJECTS and not any(map(table.candidates, ("count", "period"))):
+            raise table.error(f"it has over {MAX_SUBJECTS:,} subjects, which is the limit.")
+        name, subjects = "a row for each subject or sequence", read_wide(table)
+        _doubt_other_layouts(table, subjects.rows)
+    reading.how.insert(0, name)
+    design = design_of(reading, subjects)
+    evidence.account_for_notes(table, design)
+    return design
+
+
+def _without_reserves(table: Table) -> Table:
+    """Spares and replacements are no part of the design."""
+    roles = [cell.casefold() for c in table.candidates("role")[:1] for cell in table.columns[c]]
+    planned = [role != SPARE and not role.startswith(REPLACES) for role in roles]
+    if all(planned) or not any(planned):
+        return table
+    table.reading.how.append(f"left out {planned.count(False)} rows of spares or replacements")
+    return table.keeping(planned)
+
+
+def _period_names(table: Table) -> list[titles.Numbered]:
+    """The first column's cells, if they are one series, such as "Period 1", "Period 2"."""
+    first = [line.cells[0] for line in table.body]
+    start = titles.numbered(first[0])
+    if not start or not start.may_be_period or start.says_subject or start.number > 99:
+        return []
+    parts = [part for cell in first if (part := titles.numbered(cell)) and part.stem == start.stem]
+    corner = bool(table.header) and (not table.header[0] or titles.has_role(table.header[0]))
+    apart = corner or set(first).isdisjoint(cell for line in table.body for cell in line.cells[1:])
+    return parts if apart and len({*parts}) == len(first) > 1 < table.width else []
+
+
+def _has_periods_in_rows(table: Table) -> bool:
+    """Only titles can show this."""
+    if table.reading.layout is not None:
+        return table.reading.layout == "periods-in-rows"
+    across = [part for title in table.header[1:] if (part := titles.numbered(title))]
+    named = any(table.stated(role) is not None for role in ("subject", "sequence", "periods"))
+    if named or len(table.body) < 2 or any(part.says_period for part in across):
+        return False
+    down = _period_names(table)
+    said = bool(down) and (down[0].says_period or titles.has_role(table.title(0), "period"))
+    return said or 2 * sum(part.says_subject for part in across) > table.width - 1
+
+
+def _transposed(table: Table) -> Table:
+    reading = table.reading
+    refuse_counts_of_columns(table)
+    notes = [c for c in range(1, table.width) if titles.has_role(table.title(c), "other")]
+    if notes:
+        reading.how.append(f"left aside {', '.join(map(table.name, notes))}")
+    down, columns = _period_names(table), table.columns
+    # Without names such as "Period 1", a first column that holds no label still names the rows.
+    apart = set(columns[0]).isdisjoint(x for column in columns[1:] for x in column)
+    named = bool(down) or (apart and len(table.body) > 1 and table.width > 2)
+    order = sorted(range(len(table.body)), key=down.__getitem__ if down else int)
+    kept = [c for c in range(named, table.width) if c not in notes]
+    for place, line in enumerate(table.body):
+        if (filled := sum(bool(columns[c][place]) for c in kept)) < len(kept):
+            raise table.error(f"has {filled} of {len(kept)} cells filled.", line)
+    lines = [Line(c + 1, [columns[c][place] for place in order]) for c in kept]
+    reading.grid = replace(reading.grid, unit="column")
+    reading.options = ReadOptions(subject_column=NO_COLUMN, count_column=NO_COLUMN)
+    return Table(reading, [f"period {k + 1}" for k in order] if len(order) > 1 else [], lines)
+
+
+def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
+    """A table whose titles tell nothing is read as wide only if no other layout is as likely."""
+    reading, n, periods = table.reading, len(rows), len(rows[0])
+    told = titles.are_telling([t for t in table.header if not titles.has_role(t, "other")])
+    told |= any(table.stated(role) for role in ("periods", "count", "sequence", "subject"))
+    # Titles that number both sessions and the places within them can only head periods.
+    told |= all(re.match(r"\D+\d+\D+\d", title) for title in table.header[1:] or [""])
+    if reading.layout or told or table.width < periods:
+        return
+    columns, wide = list(zip(*rows, strict=True)), {"layout": "wide"}
+    if table.width == periods == 3 and _lists_each_dose(*columns):
+        doubt = "the columns could be three periods, or subject, period and treatment."
+        raise reading.ask(doubt, wide, {"layout": "long"})
+    reading.may_be_turned = reading.periods is None
+    p_down = any(part.stem == "p" for part in _period_names(table)[:1])
+    wider = periods > n or (p_down and periods == n)
+    if wider and reading.periods != periods and (_even(rows) or not _even(columns)):
+        doubt = f"its {n} rows could be subjects, with {periods} periods each, or periods."
+        raise reading.ask(doubt, wide, {"layout": "periods-in-rows"})
+
+
+def _even(lines: Sequence[Sequence[str]]) -> bool:
+    """Whether each line has every treatment equally often."""
+    labels = {label for line in lines for label in line}
+    return all(Counter(line) == dict.fromkeys(labels, len(line) / len(labels)) for line in lines)
+
+
+def _lists_each_dose(first: Row, second: Row, third: Row) -> bool:
+    """Whether two columns list every pair of their values once, and one has values of its own."""
+    complete = distinct(first, second) == len(first) == distinct(first) * distinct(second)
+    varied = min(distinct(first), distinct(second)) > 1
+    return complete and varied and not set(first) == set(second) == set(third)

@@ -1,0 +1,105 @@
+"""How many subjects share a row: a column that says so, and the other places where people do."""
+
+import re
+from itertools import pairwise
+
+from designbuild.design import Row
+from designbuild.read.grid import Line
+from designbuild.read.layouts import titles
+from designbuild.read.layouts.table import Table, distinct
+from designbuild.validate import MAX_SUBJECTS
+
+COUNT = re.compile(
+    r"[x×(]?(\d{1,9}|[1-9]\d{0,2}(?:[, ]\d{3}){1,2})(?:[.,]0{1,2})?(?:[eE]\+?00?)?\)?"
+)
+_IN_A_CELL = re.compile(r"(?i)\bn ?= ?\d")
+_RUN = re.compile(r"(\d{1,6})(?: ?(?:-|–|to) ?(\d{1,6}))?")
+_MEND = "Write a row for each sequence, with a column titled count."
+
+
+def counts_of_rows(
+    table: Table, column: int | None, subject: int | None, rows: list[Row], repeats: bool
+) -> list[int]:
+    """`repeats` says that a subject has a row for each period, so that no row is a group."""
+    if table.stated("count") is None and not repeats:
+        _doubt_counts(table, column, subject, all_differ=len(set(rows)) == len(rows))
+    if column is None or (repeats and not table.stated("count")):
+        return [1] * len(rows)
+    return whole_counts(table, table.body, column)
+
+
+def whole_counts(table: Table, lines: list[Line], column: int) -> list[int]:
+    counts = []
+    for line in lines:
+        cell = "".join(line.cells[column : column + 1])
+        if (match := COUNT.fullmatch(cell)) is None:
+            fault = f"has the count {cell[:20]!r}, which is not a whole number."
+            raise table.reading.ask(fault, table.way(count=None), line=line)
+        counts.append(int(re.sub("[, ]", "", match[1])))
+    if sum(counts) > MAX_SUBJECTS:
+        raise table.error(f"the counts add up to {sum(counts):,}; the limit is {MAX_SUBJECTS:,}.")
+    for note in table.notes:
+        total = "".join(note.cells[column : column + 1])
+        if "total" in note.cells[0].casefold() and total.isdecimal() and total != str(sum(counts)):
+            raise table.error(f"has the total {total}, but the counts make {sum(counts)}.", note)
+    table.reading.how.append(f"counts from {table.name(column)}")
+    return counts
+
+
+def _doubt_counts(table: Table, count: int | None, subject: int | None, all_differ: bool) -> None:
+    """If the sequences `all_differ`, even named rows may be groups."""
+    ask, uncounted = table.reading.ask, table.way(count=None)
+    if _IN_A_CELL.search(" ".join(table.body[0].cells[:100])):
+        raise table.error(f"has a count inside a cell. {_MEND}", table.body[0])
+    rank = 0 if subject is None else titles.tier(table.title(subject), "subject")
+    names_people = subject is not None and rank is not None and rank < titles.VAGUE
+    if count is not None:
+        cells = table.columns[count]
+        vague = titles.tier(table.title(count), "count") not in (0, None)
+        if (vague and distinct(cells) == len(cells) > 2) or (names_people and {*cells} != {"1"}):
+            doubt = f"{table.name(count)} could hold counts or subject numbers, or a measurement."
+            raise ask(doubt, table.way(count=count), uncounted)
+        return
+    for column in table.free if subject is None else (subject, *table.free):
+        title, cells = table.title(column), table.columns[column]
+        if (column == subject or titles.says_subjects(title)) and _list_subjects(cells):
+            raise table.error(f"{table.name(column)} seems to list several subjects a row. {_MEND}")
+        if column == subject:
+            # "No." after a list of different sequences is as likely how many subjects each has.
+            doubtful = bool(column and rank and not names_people and all_differ)
+            doubtful &= not table.stated("subject")
+        else:
+            unknown = subject is None and not titles.has_role(title)
+            doubtful = unknown or (titles.says_count(title) and (subject is None or all_differ))
+        numbering = titles.counts_up(cells) and (
+            column == 0 or (column, cells[0]) == (subject, "1")
+        )
+        if doubtful and not numbering and all(map(COUNT.fullmatch, cells)):
+            other = "or subject numbers" if column == subject else "or something else"
+            doubt = f"{table.name(column)} could hold the counts {other}."
+            raise ask(doubt, table.way(count=column), uncounted)
+
+
+def refuse_counts_of_columns(table: Table) -> None:
+    """With periods in rows, a column may stand for a group of subjects."""
+    if table.stated("count") is not None:
+        return
+    if any(map(_IN_A_CELL.search, table.header[1:])) or _list_subjects(table.header[1:]):
+        raise table.error(f"the header seems to say how many subjects each column has. {_MEND}")
+    for line in table.notes:
+        is_footer = line.number > table.body[0].number
+        if is_footer and len(line.cells) > 2 and all(map(COUNT.fullmatch, line.cells[1:])):
+            raise table.error(f"could hold counts. {_MEND} Or else remove it.", line)
+
+
+def _list_subjects(cells: list[str]) -> bool:
+    """As in 1-4 or "1, 4, 5": more numbers than cells, and none twice."""
+    runs = []
+    for cell in cells:
+        for part in re.split(r" ?[,;] ?| and ", cell):
+            if (run := _RUN.fullmatch(part)) is None:
+                return False
+            runs.append((int(run[1]), int(run[2] or run[1])))
+    apart = all(one[1] < other[0] for one, other in pairwise(sorted(runs)))
+    rising = all(first <= last for first, last in runs)
+    return apart and rising and sum(last - first + 1 for first, last in runs) > len(cells)

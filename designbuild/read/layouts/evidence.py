@@ -1,0 +1,141 @@
+"""What a reading must show: its periods are periods, and what it left out holds none."""
+
+import re
+from collections import Counter
+
+from designbuild.design import Design, Row
+from designbuild.read.layouts import titles
+from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.spellings import are_numbers, natural, spelling
+from designbuild.report.words import listed
+
+_LEGEND = re.compile(r"(?i)\b(treatments|products|conditions|drugs|diets|samples|key|total|sum)\b")
+
+
+def doubt_constant_columns(table: Table, free: list[int]) -> None:
+    """Several columns that never vary number the periods, as in a listing from SAS's PROC PLAN."""
+    constant = [column for column in free if distinct(table.columns[column]) == 1]
+    if len(table.body) > 1 and titles.counts_up([table.columns[c][0] for c in constant]):
+        after = [column for column in free if column > constant[-1]]
+        doubt = f"{listed(map(table.name, constant))} only number the periods."
+        raise table.reading.ask(doubt, table.way(periods=after, count=None))
+
+
+def starts_with_ids(table: Table, free: list[int]) -> bool:
+    """Ids are all different, and either count the rows or are no labels."""
+    first, *rest = (table.columns[column] for column in free)
+    outside, counting = set(first).difference(*rest), titles.counts_up(first)
+    if distinct(first) < len(first):
+        return False
+    rising = all(map(str.isdecimal, first)) and first == sorted(first, key=natural)
+    mostly = rising and (2 * len(outside) > len(first) or (counting and bool(outside)))
+    if mostly or len(outside) == len(first) or table.header[:1] == [""]:
+        return True
+    own_again = any(cell in row for cell, *row in zip(first, *rest, strict=True))
+    if len(outside) > 1 or (own_again and (outside or counting)):
+        doubt = "column 1 could hold subject numbers or a first period."
+        raise table.reading.ask(doubt, table.way(subject=0), table.way(subject=None))
+    if counting:
+        # No row has its own number again, which is how a Latin square starts.
+        table.reading.how.append("column 1 as a period (if it holds ids, say --subject-column 1)")
+    return False
+
+
+def doubt_periods(table: Table, periods: list[int]) -> None:
+    """For columns whose titles do not say that they are periods."""
+    reading, columns = table.reading, [table.columns[column] for column in periods]
+    heads, labels = [table.title(column) for column in periods], {x for c in columns for x in c}
+    if all(heads) and _head_treatments(heads, columns):
+        raise reading.ask(
+            f"{table.name(periods[0])} and the columns after it seem to be treatments, with their "
+            "positions in the cells. If so, write a column for each period instead.",
+            table.way(periods=periods),
+        )
+    sure = titles.counts_up(heads) or titles.are_telling(table.header) or not all(heads)
+    if labels.issuperset(heads) and not sure and reading.options.get("header") is None:
+        doubt = "the first row could be a header or a subject's sequence."
+        raise reading.ask(doubt, {"header": True}, {"header": False})
+    unknown_titles = all(heads) and not any(map(titles.series_of, heads))
+    if not reading.knows_labels and (odd := _odd_one_out(columns, unknown_titles)) is not None:
+        column, rest = periods[odd], periods[:odd] + periods[odd + 1 :]
+        raise reading.ask(
+            f"{table.name(column)} is unlike the other columns, so it may not be a period. Name "
+            "them with `period_columns`, or with `layout=long` and its column options.",
+            table.way(count=column),
+            table.way(periods=rest, count=None) if odd else table.way(subject=column),
+            {} if table.header else {"layout": "long"},
+            table.way(periods=periods),
+        )
+
+
+def _odd_one_out(columns: list[list[str]], unknown_titles: bool) -> int | None:
+    """A column that shares no label; or, at either end, one that spoils an even design."""
+    uses = Counter(label for column in columns for label in set(column))
+    numeric = [all(map(str.isdecimal, column)) for column in columns]
+    words = any(not any(map(str.isdecimal, column)) for column in columns)
+    for place, column in enumerate(columns):
+        if all(uses[label] == 1 for label in column) or (words and numeric[place]):
+            return place
+    tallies = [[column.count(label) for label in uses] for column in columns if len(uses) < 100]
+    spreads = [max(tally) - min(tally) for tally in tallies]
+    for place in (len(columns) - 1, 0) if len(spreads) > 2 else ():
+        rows = set(zip(*columns[:place], *columns[place + 1 :], strict=True))
+        spoils = all(set(row) == uses.keys() for row in rows) or distinct(columns[place]) == 1
+        spoils |= unknown_titles and sorted(spreads)[-2] <= 1
+        if (numeric[place] or unknown_titles) and spreads[place] > 1 and spoils:
+            return place
+    return None
+
+
+def _head_treatments(heads: list[str], columns: list[list[str]]) -> bool:
+    """Titles like "Sample A"; or titles that say nothing of time, over cells that name periods."""
+    if all(titles.has_role(head.split(" ")[0], "treatment") for head in heads):
+        return True
+    if any(titles.numbered(head) or titles.says_time(head) for head in heads):
+        return False
+    places, rows = {str(k + 1) for k in range(len(heads))}, set(zip(*columns, strict=True))
+    named = (titles.numbered(cell) for row in rows for cell in row)
+    return all(set(row) == places for row in rows) or all(
+        part and titles.has_role(part.stem, "period") for part in named
+    )
+
+
+def account_for_columns(
+    table: Table, rows: list[Row], periods: list[int], sequence: int | None
+) -> None:
+    """A column that is left aside holds no treatments, unless its title explains them."""
+    labels, design = {label for row in set(rows) for label in row}, [*zip(*rows, strict=True)]
+    rest = [column for column in table.free if spelling(table.columns[column][:50])]
+    # The user, or a second copy of the design, may have settled which columns hold it.
+    settled = table.stated("periods" if periods else "sequence") or table.reading.confirmed
+    settled = settled or table.reading.layout == "sequences"
+    copies = {tuple(table.columns[c]) for c in range(table.width) if c not in periods}
+    for column in () if settled or copies.issuperset(design) else rest:
+        title, cells = table.title(column), [cell for cell in table.columns[column] if cell]
+        held = [cell for cell in cells if cell in labels]
+        holds = len(held) == len(cells) or (2 * len(held) > len(cells) and not are_numbers(held))
+        explained = titles.has_role(title) and not titles.has_role(title, "treatment", "period")
+        if holds and not (explained or (column == 0 and titles.counts_up(cells))):
+            ways = [table.way(periods=periods), table.way(periods=sorted([*periods, column]))]
+            doubt = f"{table.name(column)} holds treatments, so it may be a period."
+            raise table.reading.ask(doubt, *(ways if periods else [table.way(sequence=sequence)]))
+    if rest:
+        table.reading.how.append(f"left aside {listed(map(table.name, rest))}")
+
+
+def account_for_notes(table: Table, design: Design) -> None:
+    """A title or a footer does not end in a sequence, unless it is a legend."""
+    sequence = f"(?:{'|'.join(map(re.escape, design.treatments))})"
+    ending = re.compile(rf"(?<!\w)({sequence}\W{{0,3}}){{{design.periods}}}$")
+    # A title often ends in numbers, such as a date.
+    start = table.body[0].number if are_numbers(design.treatments) else 0
+    for line in (note for note in table.notes if note.number > start):
+        text = " ".join(line.cells)[-3000:]
+        found = ending.search(text)
+        is_design = found and design.n > 1 and len(text) - len(found[0]) < 20
+        if is_design and not (_LEGEND.search(text) or titles.are_telling(line.cells[1:])):
+            raise table.error(
+                "is outside the table, yet ends in a sequence. Make it like the other rows, or "
+                "start it with #.",
+                line,
+            )

@@ -1,0 +1,63 @@
+"""What a user may say about a file, and what comes of reading it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from designbuild.design import Row
+from designbuild.errors import InputError
+from designbuild.read.grid import Grid, Line
+from designbuild.read.options import ReadOptions
+
+# Given for a column's name, says that the file has no such column.
+NO_COLUMN = "none"
+# Options that would settle a question: some of ReadOptions, or `treatments`.
+Way = dict[str, Any]
+
+
+class QuestionError(InputError):
+    """A file with no one sure reading. `read.advice` tries its ways out before any is advised."""
+
+    def __init__(self, error: InputError, *ways: Way) -> None:
+        super().__init__(error.message)
+        self.ways = ways
+
+
+@dataclass
+class Reading:
+    """One reading of a grid. `labels` and `periods` are what the user stated, if anything.
+
+    `how` gathers what the user is told about the reading, and `findings` what is amiss in the file.
+    """
+
+    grid: Grid
+    options: ReadOptions
+    labels: tuple[str, ...] | None = None
+    periods: int | None = None
+    how: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    # Whether odd labels are meant: a second column spells them, or a program gave them.
+    confirmed: bool = False
+    # Whether we guessed where one label ends and the next begins.
+    split: bool = False
+    # Whether nothing but custom says that a row is a subject.
+    may_be_turned: bool = False
+
+    @property
+    def layout(self) -> str | None:
+        return self.options.get("layout")
+
+    @property
+    def knows_labels(self) -> bool:
+        return bool(self.labels or self.confirmed)
+
+    def ask(self, message: str, *ways: Way, line: Line | None = None) -> QuestionError:
+        return QuestionError(self.grid.error(message, line), *ways)
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """Each row stands for `counts` subjects, and comes from the line with that number."""
+
+    rows: list[Row]
+    counts: list[int]
+    numbers: list[int]

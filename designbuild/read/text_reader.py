@@ -1,0 +1,149 @@
+"""Delimited text as a grid: finds the separator, and follows the quoting."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from designbuild.read.grid import Grid, cleaned, trimmed
+from designbuild.read.source import LAST_GUESS, Source
+from designbuild.validate import MAX_SUBJECTS
+
+# By rank: commas come late, since they also turn up inside cells, as in "0,5 mg".
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+# Marks part no cells inside quotation marks, or in R's [1,] and [,1].
+_QUOTED = re.compile(r'"[^"]*"|\[\d*,\d*\]')
+_COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//|```).*$", re.MULTILINE)
+_END_COMMENT = re.compile(r"[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
+_DOSE_COMMA = re.compile(r"(?<=\d),(?=\d+ ?[^\W\d_])")
+_ALIGNED = re.compile(r" {2,}")
+_TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
+_PRINTED = re.compile(r"^(?:##|#>)(?: (.*))?$")
+_BOX = str.maketrans("│┃║─━═┌┐└┘├┤┬┴┼╔╗╚╝╠╣╦╩╬╒╕╘╛╞╡╤╧╪", "|||---" + "+" * 27)
+_BORDER = re.compile(r"^ *\+[-=][-=+]+\+ *$", re.MULTILINE)
+_GAP_IN_A_BOX = re.compile(r"(?<=[^\s|]) {2,}(?=[^\s|])")
+_CAPTION = re.compile(r"^([^\W\d]+ \w+:)(?= )")
+_SAMPLE_LINES = 400
+
+
+def read_text(source: Source, encoding: str | None = None, separator: str | None = None) -> Grid:
+    stated, (text, encoding) = encoding, source.text(encoding)
+    text = _unboxed(_printed_part(text))
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    if any(mark in text for mark in ("#", "//", "```")):
+        text = _COMMENT.sub("", text)
+        without_notes = _END_COMMENT.sub("", text)
+        # If such a mark is still left, it is part of a label, like "Dose # 1".
+        text = text if " # " in without_notes else without_notes
+    sample = [line for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    separator = separator or _likely_separator(sample)
+    if separator == "," and _has_decimal_commas(sample):
+        text, separator, how = text.replace(", ", "\t"), "\t", "commas"
+    elif separator == " ":
+        text, separator = _spaced(text, sample)
+        how = "spaces"
+    else:
+        how = SEPARATORS.get(separator, repr(separator))
+    lines = trimmed(_rows(source, text, separator), guards=True)
+    grid = cleaned(source, lines, "line", f"{encoding} text")
+    grid = replace(grid, guessed_encoding=not stated and encoding == LAST_GUESS)
+    several = any(len(line.cells) > 1 for line in grid.lines)
+    return replace(grid, how=f"{grid.how} with {how}") if several else grid
+
+
+def _printed_part(text: str) -> str:
+    """knitr and reprex print a table as comments, under the line or two of code that made it."""
+    lines = text.split("\n") if "##" in text or "#>" in text else []
+    printed = [_PRINTED.match(line) for line in lines]
+    code = [line for line in lines if line.strip() and not line.startswith(("#", "```"))]
+    calls = sum("(" in line or "<-" in line for line in code)
+    # Else they really are comments, above a table.
+    if not any(printed) or len(code) > calls + 1 or len(code) >= sum(map(bool, printed)):
+        return text
+    return "\n".join((match and match[1]) or "" for match in printed)
+
+
+def _unboxed(text: str) -> str:
+    """Drawn borders become bars; and where one box holds several columns, bars part those too."""
+    text = text if text.isascii() else text.translate(_BOX)
+    text = _BORDER.sub("", text) if "+-" in text else text
+    rows = [line for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.count("|") > 1]
+    gaps = {len(_GAP_IN_A_BOX.findall(line)) for line in rows if any(map(str.isalnum, line))}
+    return _GAP_IN_A_BOX.sub("|", text) if len(rows) > 2 and min(gaps, default=0) > 0 else text
+
+
+def _likely_separator(sample: list[str]) -> str:
+    """The first mark that most lines hold, unless a later one alone fits the header too."""
+    bare = [line.strip() or line for line in _QUOTED.sub("q", "\n".join(sample)).split("\n")]
+    tail = bare[len(bare) // 2 :]
+    found = [mark for mark in list(SEPARATORS)[:-1] if _runs_through(mark, bare, tail)]
+    if len(found) > 1 and "," not in _DOSE_COMMA.sub("", "".join(tail)):
+        found = [mark for mark in found if mark != ","]
+    for line in bare[:10]:
+        marks = [mark for mark in found if mark in line]
+        if len(marks) == 1 and re.search("(?i)seq|order", line):
+            width = line.count(marks[0])
+            if all(other.count(marks[0]) == width for other in tail):
+                return marks[0]
+    # Under the lone title "Sequence", spaces are part of the cells.
+    lone = any(re.fullmatch('(?i)"?sequences?"?', line.strip()) for line in sample[:5])
+    return found[0] if found else "\t" if lone else " "
+
+
+def _runs_through(mark: str, lines: list[str], tail: list[str]) -> bool:
+    """Most lines hold it, or the later ones do; or all do alike, but for a title and a footer."""
+    inner = {line.count(mark) for line in lines[1:-1]}
+    return (
+        2 * sum(mark in line for line in lines) > len(lines)
+        or (len(tail) > 1 and all(mark in line for line in tail))
+        or (len(lines) > 3 and len(inner) == 1 and 0 not in inner)
+    )
+
+
+def _has_decimal_commas(sample: list[str]) -> bool:
+    """In "Placebo, 0,5 mg, 1 mg" only a comma before a space parts the cells."""
+    rest, doses = _DOSE_COMMA.subn("", "\n".join(sample))
+    return doses > 0 and '"' not in rest and 0 < rest.count(", ") == rest.count(",")
+
+
+def _spaced(text: str, sample: list[str]) -> tuple[str, str]:
+    """Where wide gaps part all the columns, single spaces belong to the cells, as in "5 mg"."""
+    tail = [line.strip() for line in sample[len(sample) // 2 :]]
+    widths = {len(_ALIGNED.split(line)) for line in tail}
+    lines = (line.strip() for line in text.replace("\xa0", " ").replace("\t", "  ").split("\n"))
+    # A program that quotes its cells, or numbers its rows as R does, parts them by any space.
+    phrases = any(" " in cell for line in tail for cell in _ALIGNED.split(line))
+    phrases &= not any(map(_QUOTED.search, tail))
+    if (
+        phrases
+        and len(widths) == 1
+        and min(widths) > 2
+        and not any(map(_TWO_NUMBERS.search, sample))
+    ):
+        return "\n".join(_ALIGNED.sub("\t", line) for line in lines), "\t"
+    return "\n".join(_CAPTION.sub(r'"\1"', line) for line in lines), " "
+
+
+def _rows(source: Source, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    lines = [line + "\n" for line in text.split("\n")]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for row in reader:
+            if reader.line_num - number > 3 or (
+                reader.line_num > number
+                and "".join(lines[number - 1 : reader.line_num]).count('"') % 2
+            ):
+                raise source.error(f"line {number} opens a quotation mark that is not closed.")
+            if len(row) > MAX_SUBJECTS + 1000:
+                raise source.error(
+                    f"line {number} has over {MAX_SUBJECTS:,} cells, which is the limit."
+                )
+            yield number, row
+            number = reader.line_num + 1
+    except csv.Error:
+        raise source.error(
+            f"line {number} has an unclosed quotation mark or a huge cell."
+        ) from None

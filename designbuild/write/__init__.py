@@ -1,0 +1,1 @@
+"""Writing verified records as workbooks, CSV, JSON and HTML."""

@@ -1,0 +1,57 @@
+"""The blinded sheet, which holds only subjects, periods and kit codes, and the key to it."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from typing import BinaryIO
+
+from designbuild.errors import InputError
+from designbuild.report.record import Record
+from designbuild.validate import MAX_SHEET_ROWS
+from designbuild.write.atomic import FilePath, Output
+from designbuild.write.csv_writer import KEY_HEADER, write_rows
+from designbuild.write.export import ending
+
+
+def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[Output]:
+    outputs = []
+    for path, is_key in ((blinded, False), (key, True)):
+        is_workbook = ending(path, (".xlsx", ".csv")) == ".xlsx"
+        if is_workbook and len(record.listing.entries) * record.problem.periods >= MAX_SHEET_ROWS:
+            raise InputError(f"{path} would have more rows than a sheet can hold. Use .csv.")
+        write = _write_workbook if is_workbook else _write_csv
+        outputs.append(Output(path, partial(write, record, is_key), private=is_key))
+    return outputs
+
+
+def _header(record: Record, is_key: bool) -> tuple[str, ...]:
+    return (*KEY_HEADER, *record.listing.details) if is_key else KEY_HEADER[:-1]
+
+
+def _rows(record: Record, is_key: bool) -> Iterator[tuple[str, ...]]:
+    listing = record.listing
+    for entry, kits in zip(listing.entries, listing.kits, strict=True):
+        details = [getattr(entry, name) for name in listing.details]
+        for period, (kit, label) in enumerate(zip(kits, entry.sequence, strict=True), start=1):
+            row = (entry.subject, str(period), kit)
+            yield (*row, label, *details) if is_key else row
+
+
+def _write_csv(record: Record, is_key: bool, stream: BinaryIO) -> None:
+    write_rows(chain([_header(record, is_key)], _rows(record, is_key)), stream)
+
+
+def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
+    from designbuild.write.sheets import Sheet, fitted, workbook  # slow to load
+    from designbuild.write.workbook_writer import add_about
+
+    header, entries = _header(record, is_key), record.listing.entries
+    widths = [fitted(entry.subject for entry in entries), 10, 16]
+    if is_key:
+        widths.append(fitted(record.problem.treatments, least=12))
+        widths += [fitted({getattr(entry, name) for entry in entries}) for name in header[4:]]
+    with workbook(stream) as book:
+        sheet = Sheet(book, "Key" if is_key else "Kits", widths, map(str.title, header))
+        sheet.add_list(_rows(record, is_key), range(3, 4), record.problem.treatments * is_key)
+        if is_key:
+            add_about(book, record)

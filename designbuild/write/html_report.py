@@ -1,0 +1,202 @@
+"""A design as HTML: the view of the served page, and a file that needs nothing else."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import BinaryIO
+
+from designbuild.arrays import Ints
+from designbuild.report import words
+from designbuild.report.command import commands
+from designbuild.report.nearby import nearby
+from designbuild.report.record import Record
+from designbuild.report.robustness import LEFT_OUT, Case
+from designbuild.write.palette import FILLS, fill_numbers
+
+_HEAT_LEVELS = 5
+_ROWS_A_COLUMN = 12
+
+# Each heading with its sentences, such as "Warning".
+Notes = Sequence[tuple[str, Sequence[str]]]
+
+
+class Markup(str):
+    """HTML that is safe as it is. Any other string is text, and `tag` escapes it."""
+
+
+def tag(name: str, /, *children: object, **attributes: object) -> Markup:
+    given = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
+        for key, value in attributes.items()
+    )
+    inner = "".join(
+        c if isinstance(c, Markup) else escape(str(c)) for c in children if c is not None
+    )
+    return Markup(f"<{name}{given}>" if name == "input" else f"<{name}{given}>{inner}</{name}>")
+
+
+def style_sheet() -> str:
+    fills = "".join(
+        f".report .t{i} {{ background: #{colour}; }}\n" for i, colour in enumerate(FILLS)
+    )
+    return Path(__file__).with_name("report.css").read_text("utf-8") + fills
+
+
+def view(
+    record: Record, notes: Notes, cases: Sequence[Case] = (), most_rows: int | None = None
+) -> Markup:
+    problem, rating, labels = record.problem, record.rating, record.problem.treatments
+    badges = [f"{words.percent(record.score)} efficient", record.status]
+    badges += ["pseudo symmetric"] * rating.pseudo_symmetric + ["not estimable"] * (
+        not rating.estimable
+    )
+    periods = [f"Period {k + 1}" for k in range(problem.periods)]
+    lines = [x for text, line in commands(record) for x in (tag("p", text), tag("pre", line))]
+    return tag(
+        "article",
+        tag("h2", words.size(record), tabindex=-1),
+        tag("p", *(tag("span", badge) for badge in badges), class_="badges"),
+        *(
+            tag(
+                "p",
+                tag("strong", f"{heading}: "),
+                text,
+                class_=f"note {heading.split()[0].lower()}",
+            )
+            for heading, texts in notes
+            for text in texts
+        ),
+        _section("Allocation" if record.allocation else "Design", *_grid(record, most_rows)),
+        _section("Verification", _facts([*words.verdicts(record), *words.assumptions(problem)])),
+        tag(
+            "div",
+            _heat_map(
+                "Period balance",
+                "Subjects on each treatment.",
+                periods,
+                labels,
+                rating.period_counts,
+            ),
+            _heat_map(
+                "Carryover balance",
+                "How often the row is followed by the column.",
+                labels,
+                labels,
+                rating.carryover_counts,
+            ),
+            _nearby(record),
+            class_="panels",
+        ),
+        _robustness(cases) if cases else None,
+        _section("On the command line", *lines),
+        _provenance(record),
+        class_="report",
+    )
+
+
+def write_report(record: Record, notes: Notes, cases: Sequence[Case], stream: BinaryIO) -> None:
+    head = (
+        '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        '<meta http-equiv="Content-Security-Policy" '
+        "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+    )
+    title, style = (
+        tag("title", f"Crossover design: {words.size(record)}"),
+        tag("style", Markup(style_sheet())),
+    )
+    stream.write(
+        f"{head}{title}\n{style}\n{tag('main', view(record, notes, cases))}\n</html>\n".encode()
+    )
+
+
+def _section(title: str, *children: object) -> Markup:
+    return tag("section", tag("h3", title), *children)
+
+
+def _facts(facts: Iterable[tuple[str, str]]) -> Markup:
+    return tag("dl", *(part for name, text in facts for part in (tag("dt", name), tag("dd", text))))
+
+
+def _table(titles: Iterable[object], rows: Iterable[tuple[object, Iterable[Markup]]]) -> Markup:
+    head = tag("thead", tag("tr", *(tag("th", title, scope="col") for title in titles)))
+    body = tag("tbody", *(tag("tr", tag("th", name, scope="row"), *cells) for name, cells in rows))
+    return tag("div", tag("table", head, body), class_="scroll")
+
+
+def _grid(record: Record, most_rows: int | None) -> list[Markup]:
+    """In short tables that sit side by side where there is room."""
+    fills = fill_numbers(record.problem.treatments).items()
+    doses = {
+        label: tag("td", label, class_="plain" if i is None else f"t{i}") for label, i in fills
+    }
+    details = record.allocation.details if record.allocation else ()
+    rows: list[tuple[object, list[Markup]]]
+    if record.allocation is None:
+        total = record.design.n
+        rows = [(i, [doses[x] for x in row]) for i, row in enumerate(record.design[:most_rows], 1)]
+    else:
+        total = len(record.allocation.entries)
+        rows = [
+            (
+                e.subject,
+                [*(doses[x] for x in e.sequence), *(tag("td", getattr(e, d)) for d in details)],
+            )
+            for e in record.allocation.entries[:most_rows]
+        ]
+    titles = [
+        "Subject" if record.allocation else "Row",
+        *(f"Period {k + 1}" for k in range(record.problem.periods)),
+        *map(str.title, details),
+    ]
+    tables = (
+        _table(titles, rows[i : i + _ROWS_A_COLUMN]) for i in range(0, len(rows), _ROWS_A_COLUMN)
+    )
+    cut = [tag("p", f"These are the first {len(rows):,} of {total:,} rows.")] * (len(rows) < total)
+    return [tag("div", *tables, class_="grid"), *cut]
+
+
+def _heat_map(
+    title: str, note: str, names: Sequence[str], labels: Sequence[str], counts: Ints
+) -> Markup:
+    def cell(count: int) -> Markup:
+        return tag("td", count, class_=f"h{-(-count * _HEAT_LEVELS // int(counts.max()))}")
+
+    rows = ((name, map(cell, row)) for name, row in zip(names, counts.tolist(), strict=True))
+    return _section(title, tag("p", note), _table(["", *labels], rows))
+
+
+def _nearby(record: Record) -> Markup | None:
+    def cells(other: Record) -> list[Markup]:
+        own = {"class_": "own"} if other is record else {}
+        bar = tag("meter", value=other.score.efficiency, min=least, max=1)
+        symmetric = "yes" if other.rating.pseudo_symmetric else "no"
+        return [tag("td", words.percent(other.score), " ", bar, **own), tag("td", symmetric, **own)]
+
+    others = nearby(record)
+    if not others:
+        return None
+    least = max(0, int(min(other.score.efficiency for other in others) * 100 - 0.5)) / 100
+    table = _table(
+        ["n", "Efficiency", "Pseudo symmetric"], ((o.design.n, cells(o)) for o in others)
+    )
+    return _section(
+        "Nearby sizes", tag("p", f"By a quick search; the bars start at {least:.0%}."), table
+    )
+
+
+def _robustness(cases: Sequence[Case]) -> Markup:
+    rows = ((case.name, [tag("td", words.percent(case.score))]) for case in cases)
+    return _section(
+        "If one assumption is changed", tag("p", LEFT_OUT), _table(["Case", "Efficiency"], rows)
+    )
+
+
+def _provenance(record: Record) -> Markup | None:
+    if record.allocation is None:
+        return None
+    facts = [("Seed", record.allocation.seed), ("Checksum", record.allocation.checksum)]
+    note = tag(
+        "p", "This list is not blind. Keep its workbook or JSON, which can be checked later."
+    )
+    return _section("Randomisation", _facts(facts), note)
