@@ -2,12 +2,14 @@
 
 import sys
 
-from benchmarks import catalog, orbits, quality, scale, service, startup, trial
+from benchmarks import catalog, earlier, orbits, quality, scale, service, startup, studies, trial
 from benchmarks.measure import missed
 
 SECTIONS = {
     "startup": startup.run,
     "quality": quality.run,
+    "studies": studies.run,
+    "earlier": earlier.run,
     "scale": scale.run,
     "trial": trial.run,
     "catalog": catalog.run,

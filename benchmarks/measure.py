@@ -27,10 +27,12 @@ class Run:
         return json.loads(self.output)
 
 
-def python(*arguments: str) -> Run:
+def python(*arguments: str, env: dict[str, str] | None = None) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *arguments], stdout=output, stderr=output)
+        process = subprocess.Popen(
+            [sys.executable, *arguments], stdout=output, stderr=output, env=env
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
         output.seek(0)

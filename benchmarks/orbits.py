@@ -15,12 +15,13 @@ def run() -> None:
     from designbuild.construct.algebra.groups import portfolio, trivial_group
     from designbuild.construct.budget import Budget
     from designbuild.construct.cpsat.assignment import assign
+    from designbuild.core.compiling import compiled
     from designbuild.core.paper.rounding import ranked_roundings
     from designbuild.problem import Problem
 
     header("(p, t, n)", "plain", "seconds", "with orbits", "seconds")
     for p, t, n in _SIZES:
-        problem = Problem(periods=p, treatments=t, no_repeats=True)
+        problem = compiled(Problem(periods=p, treatments=t, no_repeats=True)).paper
         counts, cells = ranked_roundings(problem, n)[0], []
         for groups, work in (((trivial_group(t),), _WORK), (portfolio(t), _WORK / 20)):
             start = time.perf_counter()
@@ -28,7 +29,7 @@ def run() -> None:
                 outcome = assign(problem, counts, group, Budget(work))
                 verdict = "too large" if outcome is None else outcome.verdict
                 if verdict == "found":
-                    verdict += f" under {group.name}" * (group.order > 1)
+                    verdict += f" under {group.name}" if group.order > 1 else ""
                     break
             cells += [verdict, f"{time.perf_counter() - start:.2f}"]
         row((p, t, n), *cells)

@@ -1,5 +1,7 @@
 import json
 import os
+import re
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 # Before NumPy loads; on small matrices threads only slow it down.
@@ -8,6 +10,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+from designbuild import InputError
 from designbuild.cli import run
 
 settings.register_profile(
@@ -35,6 +38,14 @@ class Ran:
     def text(self):
         """Both streams, with the line breaks of wrapping undone."""
         return " ".join((self.out + self.err).split())
+
+
+@contextmanager
+def refused(pattern):
+    """An InputError whose words, as the command gives them, have the pattern."""
+    with pytest.raises(InputError) as raised:
+        yield raised
+    assert re.search(pattern, raised.value.for_command)
 
 
 @pytest.fixture

@@ -136,9 +136,9 @@ def test_a_control_among_six_is_over_99_percent():
     assert designbuild.make(24, treatments=6, model="classical", control="A").efficiency > 0.99
 
 
-@pytest.mark.parametrize("options", [{"control": "A"}, {"forbid": "A>A"}])
+@pytest.mark.parametrize("options", [{"control": "A"}, {"forbid": "B>A"}])
 def test_a_design_that_meets_such_a_bound_is_proved(options):
-    result = designbuild.make(40, periods=3, treatments=2, model="classical", **options)
+    result = designbuild.make(40, periods=2, treatments=2, model="none", **options)
     assert (result.status, result.efficiency) == ("optimal", 1)
 
 

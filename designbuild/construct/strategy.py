@@ -10,14 +10,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from designbuild.arrays import Ints
-from designbuild.construct.algebra import squares
+from designbuild.construct.algebra import squares, unions
 from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.cpsat.route import PaperRoute
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import SAME_VALUE, Candidate, Incumbents
 from designbuild.construct.search.running import Search
 from designbuild.core.bounds import bound_of
-from designbuild.core.compiling import compiled
+from designbuild.core.compiling import compiled, paper_neighbours
 from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
@@ -150,6 +150,8 @@ class _Run:
         found, route, budget = self.found, self._route, self._budget(_SOLVER_WORK[symmetry])
         if route is not None and route.settle(floor, budget.share(budget.work / 2)):
             return
+        if route is None:
+            self._unions(budget if symmetry == "require" else None)
         # Rare structures, such as a row-complete square, are worth a long search if they gain much.
         hope = route.best_open_value if route else found.ceiling
         gains_much = route and hope > max(found.symmetric_value, found.best_value) * WORTH_ASYMMETRY
@@ -157,6 +159,24 @@ class _Run:
         self._search.for_symmetry(floor, hope, patience)
         if route is not None and symmetry == "require":
             route.solve_patiently(floor, budget)
+
+    def _unions(self, budget: Budget | None) -> None:
+        """Beyond the paper, its route still gives a small part; with a budget, by CP-SAT too."""
+        found = self.found
+        for size in unions.remainders(self._problem.t, found.n):
+            parts: list[Draft | None] = [] if size else [None]
+            for problem in paper_neighbours(self._problem) if size else ():
+                small = Incumbents(compiled(problem), problem.errors, size)
+                if small.bound and (route := PaperRoute.where_it_applies(small)):
+                    route.write_down()
+                    if budget is not None and small.symmetric is None:
+                        route.settle(0, budget.share(budget.work / 4))
+                parts += [small.symmetric.draft] if small.symmetric else []
+            for draft in (
+                x for part in parts for x in unions.completions(found.problem, part, found.n)
+            ):
+                if found.problem.allows(draft.sequences).all():
+                    found.offer(draft, "a union of pseudo symmetric designs")
 
     def _meet_the_bound(self) -> None:
         if self._route is not None and not self.found.unbeatable:

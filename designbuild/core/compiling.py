@@ -53,6 +53,13 @@ def classical(problem: Problem) -> Problem:
     return Problem(**kept, model="classical")
 
 
+def paper_neighbours(problem: Problem) -> list[Problem]:
+    """Of the same size. A design without repeats suits a model in which a repeat has a cost."""
+    carried = classical(problem)
+    others = replace(carried, model="none"), replace(carried, no_repeats=True)
+    return list(dict.fromkeys([carried, *others]))
+
+
 def without_carryover(problem: Problem) -> Problem:
     return replace(problem, model="none", criterion="A", lambda0=0.0, placebos=None, tau0=None)
 

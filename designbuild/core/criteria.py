@@ -15,17 +15,18 @@ def scores(problem: Compiled, tables: Ints) -> Floats:
     """Of a stack of small designs: see `score`."""
     also = problem.also_estimable
     other = None if also is None else problem.informations(tables, also.basis)
-    return _scored(problem, problem.informations(tables), other)
+    return scored(problem, problem.informations(tables), other)
 
 
 def score(problem: Compiled, sequences: Ints, counts: Ints) -> float:
     """The value if estimable, else a negative number that rises as contrasts are gained."""
     also = problem.also_estimable
     other = None if also is None else problem.information(sequences, counts, also.basis)
-    return float(_scored(problem, problem.information(sequences, counts), other))
+    return float(scored(problem, problem.information(sequences, counts), other))
 
 
-def _scored(problem: Compiled, information: Floats, other: Floats | None) -> Floats:
+def scored(problem: Compiled, information: Floats, other: Floats | None) -> Floats:
+    """`other` is M in the basis of `also_estimable`, if the problem has that."""
     value, missing = evaluate(problem.estimand, information, problem.unit)
     if problem.also_estimable is not None and other is not None:
         missing = evaluate(problem.also_estimable, other, problem.unit)[1] + (

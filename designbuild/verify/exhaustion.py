@@ -10,6 +10,7 @@ from designbuild.arrays import Bools, Exact, Floats, Ints
 from designbuild.core.compiling import compiled
 from designbuild.core.exhaustion import TIE, rivals
 from designbuild.core.rational import clear_denominators
+from designbuild.core.weights import contrast_basis
 from designbuild.problem import Problem
 from designbuild.problem.covariance import as_written
 from designbuild.problem.models import MODELS, Cells
@@ -51,8 +52,9 @@ def values(problem: Problem, tables: Ints) -> Floats:
 
 def _criterion(problem: Problem, information: Floats, noise: Floats) -> Floats:
     """An eigenvalue that is 0 is taken to be `noise`, which can only overstate a rival."""
-    spectrum, vectors = np.linalg.eigh(information)
-    spectrum, vectors = np.maximum(spectrum[:, 1:], noise), vectors[:, :, 1:]
+    basis = contrast_basis(problem.t)
+    spectrum, vectors = np.linalg.eigh(basis.T @ information @ basis)
+    spectrum, vectors = np.maximum(spectrum, noise), basis @ vectors
     if problem.control is not None:
         against = vectors - vectors[:, problem.numbers_of([problem.control])]
         return 2 * (problem.t - 1) / (against**2 / spectrum[:, None]).sum(axis=(1, 2))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from designbuild.core.compiling import compiled
 from designbuild.core.paper import blocks
 from designbuild.core.weights import weights_for
 from designbuild.design import block_name
@@ -46,4 +47,4 @@ def test_classes_for_many_periods_miss_no_traces(p, t, no_repeats):
     traces = blocks.traces_of(weights_for(problem.errors).kernels, representatives, t)
     every = blocks.blocks_for(paper(problem)).traces
     assert set(map(tuple, traces.round(7))) == set(map(tuple, every.round(7)))
-    assert blocks.allowed(paper(problem), representatives).all()
+    assert compiled(problem).allows(representatives).all()

@@ -14,6 +14,7 @@ from designbuild.design import design_from_table
 from designbuild.problem import Problem
 from designbuild.verify.rating import rate
 from tests import oracle
+from tests.strategies import paper
 
 D1, D2 = {"122": 1 / 6, "123": 5 / 6}, {"123": 1}
 D3, D4 = {"122": 1 / 8, "123": 7 / 8}, {"123": 1}
@@ -31,7 +32,7 @@ def options(p, t, criterion="E", lambda0=0.0, rho=0.0):
 
 
 def efficiency(weights, *posed):
-    problem = Problem(**options(*posed))
+    problem = paper(**options(*posed))
     traces = sum(
         weight * exact_traces(problem, oracle.table_of(block)[0]).astype(float)
         for block, weight in weights.items()

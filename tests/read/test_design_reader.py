@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import designbuild
+from tests.conftest import refused
 
 ORDERS = ["BCA", "ABC", "CBA", "ACB", "CAB", "BAC"]
 
@@ -273,7 +274,7 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
     ids=lambda value: repr(value[:12]),
 )
 def test_faulty_files_are_refused_with_the_place(text, message):
-    with pytest.raises(designbuild.InputError, match=message):
+    with refused(message):
         read(text)
 
 
@@ -304,7 +305,7 @@ def test_faulty_files_are_refused_with_the_place(text, message):
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, settled):
-    with pytest.raises(designbuild.InputError, match=option):
+    with refused(option):
         read(text)
     assert Counter(map(numeric, sequences(read(text, **settled)).elements())) == Counter(
         map(numeric, ORDERS)
@@ -322,14 +323,14 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, settle
 def test_labels_are_not_cut_at_a_mark_of_their_own(labels, joint):
     rows = list(permutations(labels))
     text = "Subject,Sequence\n" + "".join(f"{i},{joint.join(r)}\n" for i, r in enumerate(rows))
-    with pytest.raises(designbuild.InputError, match="pieces of one label"):
+    with refused("pieces of one label"):
         read(text)
     assert sorted(read(text, treatments=labels).design) == sorted(rows)
 
 
 def test_subjects_that_come_again_in_each_replicate_are_asked_about():
     text = "Rep,Cow,Period,Diet\n" + "".join(long_lines(r + ",{i},{k},{x}") for r in "123")
-    with pytest.raises(designbuild.InputError, match=r"--subject-column 1,2\n +gives 18 sub"):
+    with refused(r"--subject-column 1,2\n +gives 18 sub"):
         read(text)
     assert sequences(read(text, subject_column="Rep,Cow")) == Counter(ORDERS * 3)
     once = read(text, subject_column="2")
@@ -339,7 +340,7 @@ def test_subjects_that_come_again_in_each_replicate_are_asked_about():
 def test_the_advice_on_replicates_holds_with_sites_and_merged_cells():
     rows = "{},{},1,1,A\n,,1,2,B\n,,2,1,B\n,,2,2,A\n"
     text = "Site,Rep,Cow,Period,Diet\n" + "".join(rows.format(s, r) for s in "NS" for r in "12")
-    with pytest.raises(designbuild.InputError, match=r"--subject-column 2,3\n +gives 8 sub"):
+    with refused(r"--subject-column 2,3\n +gives 8 sub"):
         read(text)
     assert sequences(read(text, subject_column="2,3")) == {"AB": 4, "BA": 4}
 
@@ -384,7 +385,7 @@ def test_the_one_sheet_with_a_design_is_found():
 
 def test_two_sheets_with_designs_need_a_choice():
     content = workbook(Old=ROWS[:-1], New=ROWS)
-    with pytest.raises(designbuild.InputError, match=r"Old, New.*--sheet"):
+    with refused(r"Old, New.*--sheet"):
         read(content)
     assert read(content, sheet="new").n == 6
 
@@ -411,5 +412,5 @@ def test_a_wrong_stored_size_drops_no_rows():
     ],
 )
 def test_damaged_and_oversized_workbooks_are_refused(change, message):
-    with pytest.raises(designbuild.InputError, match=message):
+    with refused(message):
         read(repacked(workbook(Plan=ROWS), change))

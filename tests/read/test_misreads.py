@@ -14,6 +14,7 @@ import pyreadstat
 import pytest
 
 import designbuild
+from tests.conftest import refused
 from tests.read.test_design_reader import ORDERS, lines, long_lines, numeric, read, workbook
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -130,16 +131,16 @@ def test_every_way_out_gives_what_it_says_and_one_is_right(cli, kind):
 
 def test_a_way_out_that_fails_is_not_advised():
     coded = "subject,period,treatment,sequence\n" + long_lines("{i},{k},{x},1")
-    with pytest.raises(designbuild.InputError, match="--sequence-column none") as raised:
+    with refused("--sequence-column none") as raised:
         read(coded)
-    assert "--layout sequences" not in str(raised.value)
+    assert "--layout sequences" not in raised.value.for_command
 
 
 @pytest.mark.parametrize(
     "slip", ["Plcebo", "Placebo*", "Palcebo", "Plac", "Placebo (2)", "placebo,"]
 )
 def test_a_rare_near_copy_is_questioned(slip):
-    with pytest.raises(designbuild.InputError, match="Spell a treatment one way"):
+    with refused("Spell a treatment one way"):
         read(DOSES.replace("Placebo", f'"{slip}"', 1))
 
 
@@ -167,7 +168,7 @@ def test_a_rare_label_that_differs_on_purpose_is_read(pair):
     ],
 )
 def test_what_has_no_sure_reading_is_refused(text, message):
-    with pytest.raises(designbuild.InputError, match=message):
+    with refused(message):
         read(text)
 
 
@@ -249,12 +250,12 @@ def test_cdisc_by_its_standard_names(tmp_path, table, version):
 def test_a_sas_data_set_is_read_and_a_damaged_one_refused():
     content = (SAMPLES / "dm.sas7bdat").read_bytes()
     assert rows_of(content) == GEL
-    with pytest.raises(designbuild.InputError, match="damaged"):
+    with refused("damaged"):
         read(content[:3000])
 
 
 def test_an_arms_code_and_name_are_compared():
-    with pytest.raises(designbuild.InputError, match="Z9-05 has the ARM"):
+    with refused("Z9-05 has the ARM"):
         read(DM.assign(ARMCD=["GT", "SCRNFAIL", "TG", "TG", "TG"]).to_csv(index=False))
 
 
@@ -272,7 +273,7 @@ def test_an_arms_code_and_name_are_compared():
 )
 def test_another_code_page_is_asked_for_and_never_guessed(encoding, labels):
     content = "".join(",".join(row) + "\n" for row in permutations(labels)).encode(encoding)
-    with pytest.raises(designbuild.InputError, match="--encoding"):
+    with refused("--encoding"):
         read(content)
     assert rows_of(content, encoding=encoding) == Counter(permutations(labels))
 

@@ -46,5 +46,5 @@ def test_drawn_seeds_are_long_and_differ():
 
 @pytest.mark.parametrize("seed", ["", " ", "a\x00b", 1.5, True])
 def test_bad_seeds_are_refused(seed):
-    with pytest.raises(ValueError, match="--seed"):
+    with pytest.raises(ValueError, match="`seed`"):
         checked_seed(seed)

@@ -48,7 +48,7 @@ def test_the_workbook_is_laid_out_for_use_and_text_stays_text(result, tmp_path):
 
 def test_nothing_is_overwritten_unasked(result, tmp_path):
     (tmp_path / "old.csv").write_text("mine")
-    with pytest.raises(designbuild.InputError, match="--force"):
+    with pytest.raises(designbuild.InputError, match="`force`"):
         result.save(tmp_path / "new.csv", tmp_path / "old.csv")
     assert os.listdir(tmp_path) == ["old.csv"] and (tmp_path / "old.csv").read_text() == "mine"
     result.save(tmp_path / "old.csv", force=True)

@@ -7,7 +7,7 @@ from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
 from designbuild.construct.search.moves import neighbours
 from designbuild.core.compiled import Compiled
-from designbuild.core.criteria import evaluate
+from designbuild.core.criteria import scored
 
 # The subjects that may change in one walk, and the numbers that their neighbours may take up.
 _MOST_ROWS, _MOST_CELLS = 24, 400_000
@@ -88,7 +88,7 @@ class _State:
         if self._is_exact:
             kept = self._problem.estimand.kept_columns
             return -float(np.linalg.inv(self._information + self._ridge)[kept, kept].trace())
-        return float(self._true_scores(self._information))
+        return float(scored(self._problem, self._information, self._also(self.rows[:1], 0)))
 
     def replace(self, row: int, sequence: Ints) -> None:
         self.rows[row], own = sequence, self._problem.informations(sequence[None])
@@ -109,12 +109,20 @@ class _State:
         )
         row, slot = np.divmod(chosen, self._breadth)
         columns, scores = self._columns[row, :, :, slot], np.full(variances.shape, -np.inf)
-        scores[row, slot] = self._true_scores(without[row] + columns @ columns.mT)
+        informations = without[row] + columns @ columns.mT
+        also = self._also(self.candidates[row, slot, None], row)
+        scores[row, slot] = scored(self._problem, informations, also)
         return scores
 
-    def _true_scores(self, information: Floats) -> Floats:
-        value, missing = evaluate(self._problem.estimand, information, self._problem.unit)
-        return np.where(missing > 0, -missing * self._problem.unit, value)
+    def _also(self, new: Ints, row: Ints | int) -> Floats | None:
+        """M for what else must be estimable, with each new sequence in the place of its row."""
+        problem, estimand = self._problem, self._problem.also_estimable
+        if estimand is None:
+            return None
+        now = self.fixed + Draft.of(self.rows)
+        whole = problem.information(now.sequences, now.counts, estimand.basis)
+        old = problem.informations(self.rows[row, None], estimand.basis)
+        return whole - old + problem.informations(new, estimand.basis)
 
     def _variances(self, without: Floats) -> Floats:
         """The trace of the kept part of (M₋ + Z′Z)⁻¹, where M₋ lacks the row that is exchanged.

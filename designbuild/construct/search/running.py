@@ -14,6 +14,7 @@ from designbuild.construct.search.guide import Guide, Term, criterion_term, symm
 from designbuild.construct.search.race import Race
 from designbuild.construct.search.sample import Sample
 from designbuild.core.approximate import approximate
+from designbuild.core.bounds import bound_of
 from designbuild.core.criteria import scores
 from designbuild.core.exhaustion import TIE, rivals
 
@@ -41,6 +42,8 @@ class Search:
         found, problem = self._found, self._found.problem
         # Without carryover many designs meet the bound, and the search goes on to break the tie.
         tie_break = problem.tie_break if len(problem.columns.orders) == 1 else None
+        if tie_break is not None and not bound_of(tie_break).upper:
+            tie_break = None
         if approximate(problem) is None or (found.unbeatable and tie_break is None):
             return
         terms = [criterion_term(problem, found.n)]

@@ -53,6 +53,8 @@ def approximate_optimum(problem: PaperProblem) -> Approximate:
 def shortfalls(problem: PaperProblem) -> Floats:
     """For each block, what one subject in it costs at least, as a share of the bound a subject."""
     best = approximate_optimum(problem)
+    if not best.value:
+        return np.zeros(len(blocks_for(problem).traces))
     reach = symmetric.sensitivity(problem, best.traces, best.x, blocks_for(problem).traces)
     return np.maximum(1 - reach * best.value / best.bound, 0)
 

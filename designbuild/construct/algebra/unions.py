@@ -1,0 +1,48 @@
+"""Pseudo symmetric designs for any problem: a small one, and orbits to make up the rest."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from designbuild.construct.algebra.squares import doubly_transitive
+from designbuild.construct.draft import Draft, rounded
+from designbuild.core.approximate import approximate
+from designbuild.core.compiled import Compiled
+from designbuild.core.criteria import evaluate
+
+# The sequences whose orbits are tried, and the exchanges of one orbit for another.
+_MOST_ORBITS, _MOST_EXCHANGES = 80, 30
+
+
+def remainders(t: int, n: int) -> list[int]:
+    """The sizes of the small design: the least two that orbits can complete, and n itself."""
+    group = doubly_transitive(t)
+    sizes = range(n % group.order, n, group.order)[:2] if group else ()
+    return [*sizes, n]
+
+
+def completions(problem: Compiled, part: Draft | None, n: int) -> Iterator[Draft]:
+    """With the best orbits found of a doubly transitive group, each of which is symmetric."""
+    group, best = doubly_transitive(problem.t), approximate(problem)
+    missing = n - (part.n if part else 0)
+    if part and not missing:
+        yield part
+    if not missing or group is None or best is None:
+        return
+    likely = np.lexsort([-best.sensitivities, -best.weights.round(6)])[:_MOST_ORBITS]
+    bases, weights = best.sequences[likely], best.weights[likely] / best.weights[likely].sum()
+    orbits = np.array([problem.informations(group.develop(base[None])) for base in bases])
+    fixed = problem.information(part.sequences, part.counts) if part else 0
+    start = rounded(np.arange(len(bases)), weights, missing // group.order, 0.5)
+    counts, unit = np.bincount(start, minlength=len(bases)), np.eye(len(bases), dtype=int)
+    for _ in range(_MOST_EXCHANGES):
+        moves = (unit - unit[np.flatnonzero(counts), None]).reshape(-1, len(bases))
+        options = np.vstack([counts, counts + moves])
+        informations = fixed + np.tensordot(options, orbits, 1)
+        values, lacking = evaluate(problem.estimand, informations, problem.unit)
+        scores = np.where(lacking > 0, -lacking, values)
+        if scores.max() <= scores[0] + 1e-12 * abs(scores[0]):
+            break
+        counts = options[scores.argmax()]
+    whole = Draft.of(bases, counts).developed(group)
+    yield whole + part if part else whole
