@@ -21,6 +21,7 @@ from typing import Any, TypeVar
 from designbuild import validate
 from designbuild.errors import InputError
 from designbuild.interrupts import children_deaf_to_ctrl_c, interrupts_held
+from designbuild.threads import use_one_thread
 
 _MOST_WORKERS = 1024
 # Windows waits on at most 63 handles, and a pool needs two of them for itself.
@@ -108,12 +109,6 @@ def finished(
                 done = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
         for future in done:
             yield running.pop(future), future
-
-
-def use_one_thread() -> None:
-    """Call before NumPy loads. The matrices are small, so more threads only get in the way."""
-    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
 
 
 def start_worker(lifeline: Any) -> None:

@@ -11,9 +11,10 @@ from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.report.findings import findings, flaws
 from designbuild.report.robustness import robustness as robustness_cases
+from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Output, write_all
 from designbuild.write.export import ending
-from designbuild.write.html_report import Notes, write_report
+from designbuild.write.html_report import write_report
 
 
 class Check(RatedDesign):

@@ -5,9 +5,9 @@ from typing import Any
 from designbuild.design import Design
 from designbuild.report import words
 from designbuild.report.record import Record
+from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Inputs, write_all
 from designbuild.write.export import list_outputs
-from designbuild.write.html_report import Notes
 
 
 class RatedDesign:

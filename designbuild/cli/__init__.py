@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor
 
 from designbuild.errors import DesignbuildError, InputError
 from designbuild.interrupts import INTERRUPTS
-from designbuild.parallel import use_one_thread
+from designbuild.threads import use_one_thread
 
 
 def main() -> None:

@@ -30,7 +30,9 @@ WORTH_ASYMMETRY = 1.005
 _FIRST_LOOK_WORK = 0.25
 _SOLVER_WORK = {"require": 3.0, "prefer": 0.6, "ignore": 0.5}
 # The patience of the search for a pseudo symmetric design, against that for the best.
-_SYMMETRY_SEARCH, _LONG_SEARCH = {"require": 3.0, "prefer": 0.5, "ignore": 0.5}, 8.0
+_SYMMETRY_SEARCH = {"require": 3.0, "prefer": 0.5, "ignore": 0.5}
+# The same where symmetry would gain much, in a design of up to so many cells.
+_LONG_SEARCH, _LONG_SEARCH_CELLS = 8.0, 150
 # After "impossible": the multiples of t that are tried on each side of n, and at what effort.
 _NEAREST_TRIED, _NEAREST_EFFORT = 6, 0.1
 
@@ -155,7 +157,8 @@ class _Run:
         # Rare structures, such as a row-complete square, are worth a long search if they gain much.
         hope = route.best_open_value if route else found.ceiling
         gains_much = route and hope > max(found.symmetric_value, found.best_value) * WORTH_ASYMMETRY
-        patience = _LONG_SEARCH if gains_much else _SYMMETRY_SEARCH[symmetry]
+        is_small = found.n * self._problem.periods <= _LONG_SEARCH_CELLS
+        patience = _LONG_SEARCH if gains_much and is_small else _SYMMETRY_SEARCH[symmetry]
         self._search.for_symmetry(floor, hope, patience)
         if route is not None and symmetry == "require":
             route.solve_patiently(floor, budget)

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from designbuild.core.bounds import is_tight
@@ -21,6 +21,8 @@ CRITERIA = {
     "T": "the total information on the treatments",
     "lambda": "the precision of the carryover proportion",
 }
+# Each heading with its sentences, such as "Warning".
+Notes = Sequence[tuple[str, Sequence[str]]]
 _POOR = 0.9
 _WEAK = 0.5
 

@@ -7,9 +7,9 @@ from typing import BinaryIO
 
 from designbuild.errors import InputError
 from designbuild.report.record import Record
+from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Output, check_targets
 from designbuild.write.csv_writer import write_wide
-from designbuild.write.html_report import Notes, write_report
 from designbuild.write.json_writer import write_json
 
 
@@ -17,6 +17,12 @@ def _write_workbook(record: Record, stream: BinaryIO) -> None:
     from designbuild.write.workbook_writer import write_workbook  # slow to load
 
     write_workbook(record, stream)
+
+
+def _write_report(record: Record, notes: Notes, stream: BinaryIO) -> None:
+    from designbuild.write.html_report import write_report  # slow to load
+
+    write_report(record, notes, (), stream)
 
 
 _WRITERS: dict[str, Callable[[Record, BinaryIO], None]] = {
@@ -44,5 +50,5 @@ def list_outputs(record: Record, paths: Sequence[FilePath], notes: Notes) -> lis
     writers: dict[str, Callable[[BinaryIO], None]] = {
         suffix: partial(write, record) for suffix, write in _WRITERS.items()
     }
-    writers[".html"] = partial(write_report, record, notes, ())
+    writers[".html"] = partial(_write_report, record, notes)
     return [Output(path, writers[ending(path, _ENDINGS)]) for path in paths]

@@ -11,13 +11,11 @@ from designbuild.report.command import commands
 from designbuild.report.nearby import nearby
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
+from designbuild.report.words import Notes
 from designbuild.write.palette import FILLS, fill_numbers
 
 _HEAT_LEVELS = 5
 _ROWS_A_COLUMN = 12
-
-# Each heading with its sentences, such as "Warning".
-Notes = Sequence[tuple[str, Sequence[str]]]
 
 
 class Markup(str):

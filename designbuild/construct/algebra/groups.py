@@ -50,7 +50,7 @@ class Group:
         return self.elements[:, base].swapaxes(0, 1).reshape(-1, base.shape[-1])
 
     def orbit(self, sequence: Ints) -> Ints:
-        return np.unique(self.elements[:, sequence], axis=0)
+        return np.array(sorted(set(map(tuple, self.elements[:, sequence].tolist()))), np.int8)
 
 
 @lru_cache
