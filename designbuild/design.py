@@ -84,6 +84,11 @@ def design_from_table(table: Ints, treatments: tuple[str, ...]) -> Design:
     return Design(treatments, np.array(treatments, dtype=object)[table].tolist())
 
 
+def combination(levels: Iterable[str]) -> str:
+    """The label of a treatment that is one level of each of several factors."""
+    return "/".join(levels)
+
+
 def sequence_separator(treatments: Iterable[str]) -> str:
     """What joins labels into a sequence's name: a mark that no label holds, where one exists."""
     used = "".join(treatments)

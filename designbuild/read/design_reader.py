@@ -89,7 +89,7 @@ def _read(reading: Reading) -> Read:
     if ours:
         reading.findings += own_csv.flaws(grid)
     how = "; ".join([grid.how, *reading.how])
-    return Read(design, how, reading.findings, entries, reading.may_be_turned)
+    return Read(design, how, [*grid.findings, *reading.findings], entries, reading.may_be_turned)
 
 
 def _design_in(reading: Reading) -> Design:

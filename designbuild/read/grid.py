@@ -39,6 +39,8 @@ class Grid:
     commented_out: tuple[int, ...] = ()
     # Whether it was taken for Windows-1252 only because it is not Unicode.
     guessed_encoding: bool = False
+    # What the user should know of the cells, such as that some are hidden.
+    findings: tuple[str, ...] = ()
 
     def error(self, message: str, line: Line | None = None) -> InputError:
         return self.source.error(f"{self.unit} {line.number} {message}" if line else message)
@@ -86,7 +88,9 @@ def cleaned(source: Source, lines: list[Line], unit: str, how: str) -> Grid:
 def _is_rule(cells: list[str]) -> bool:
     if cells[-1][0] not in ":+-=_":
         return False
-    return all(map(_RULE.fullmatch, filter(None, cells))) and max(map(len, cells)) > 2
+    return all(map(_RULE.fullmatch, filter(None, cells))) and len("".join(cells)) > max(
+        len(cells), 2
+    )
 
 
 def _indent(cells: list[str]) -> int:

@@ -29,7 +29,7 @@ class ReadOptions(TypedDict, total=False):
     """In long data, the period column: its title or number."""
 
     treatment_column: Annotated[str | None, Option("Treatment column", "string")]
-    """In long data, the treatment column: its title or number."""
+    """In long data, the treatment column: its title or number; or several, one for each factor."""
 
     sequence_column: Annotated[str | None, Option("Sequence column", "string")]
     """The sequence column: its title, its number, or none."""

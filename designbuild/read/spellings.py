@@ -7,7 +7,9 @@ from difflib import SequenceMatcher
 
 SHEET_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
 _NO_TREATMENT = "na n/a n.a. nan null - -- – — . ? missing withdrawn withdrew dropout discontinued"
-MISSING = frozenset((*_NO_TREATMENT.split(), "dropped out", *map(str.casefold, SHEET_ERRORS)))
+MISSING = frozenset(
+    (*_NO_TREATMENT.split(), "dropped out", "...", *map(str.casefold, SHEET_ERRORS))
+)
 NAME_THE_ENCODING = (
     "Name its code page with `encoding`: cp1252 (Western), cp1250 (Central European), cp1251 "
     "(Cyrillic), cp1253 (Greek), cp932 (Japanese), gbk (Chinese), cp949 (Korean), mac_roman or "

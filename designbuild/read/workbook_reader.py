@@ -6,19 +6,22 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from designbuild.errors import DesignbuildError
-from designbuild.read.grid import Grid, cell_text, cleaned, trimmed
+from designbuild.read.grid import Grid, Line, cell_text, cleaned, trimmed
 from designbuild.read.source import Source
+from designbuild.report.words import listed
 from designbuild.validate import MAX_CELLS, MAX_SHEET_ROWS, MAX_UNZIPPED_BYTES
 
+_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^<>]*\bhidden="(?:1|true)"[^<>]*>')
 _ESCAPE = re.compile("(_x005F_)(?=x[0-9A-Fa-f]{4}_)|_x000D_(?=\n|$)")
 
 
 class WorkbookReader:
     def __init__(self, source: Source) -> None:
-        self.source = source
+        self.source, self._struck_rows = source, set[int]()
         with self._damage_explained():
             members = zipfile.ZipFile(io.BytesIO(source.content)).infolist()
             if sum(member.file_size for member in members) > MAX_UNZIPPED_BYTES:
@@ -56,10 +59,33 @@ class WorkbookReader:
 
         `as_shown` keeps the zeros and the percent sign that a format gives to 047 or 5%.
         """
+        self._struck_rows.clear()
         with self._damage_explained():
             lines = trimmed(self._rows(title, as_shown), guards=False)
+            findings = tuple(self._unseen(title, lines)) if as_shown else ()
         how = f"sheet {title!r} of a workbook"
-        return (Grid if verbatim else cleaned)(self.source, lines, "row", how)
+        grid = (Grid if verbatim else cleaned)(self.source, lines, "row", how)
+        return replace(grid, findings=findings)
+
+    def _unseen(self, title: str, lines: list[Line]) -> Iterator[str]:
+        """People hide or strike out what they mean to leave out. openpyxl does not stream that."""
+        sheet: Any = self._book[title]
+        markup = zipfile.ZipFile(io.BytesIO(self.source.content)).read(sheet._worksheet_path)
+        hidden: dict[bytes, set[int]] = {b"row": set(), b"col": set()}
+        for tag in _HIDDEN.finditer(markup):
+            hidden[tag[1]].update(map(int, re.findall(rb' (?:r|min)="(\d+)"', tag[0])))
+        filled = {line.number for line in lines}
+        width = max((len(line.cells) for line in lines), default=0)
+        for kind, places in (
+            ("hidden rows", hidden[b"row"] & filled),
+            ("hidden columns", {place for place in hidden[b"col"] if place <= width}),
+            ("struck-out rows", self._struck_rows & filled),
+        ):
+            if places:
+                yield (
+                    f"The sheet has {kind} ({listed(sorted(places))}), which were read like the "
+                    "rest. Delete them if they are no part of the design."
+                )
 
     def _rows(self, title: str, as_shown: bool = False) -> Iterator[tuple[int, list[str]]]:
         sheet: Any = self._book[title]
@@ -70,6 +96,8 @@ class WorkbookReader:
             cells += len(row)
             if cells > MAX_CELLS or number > MAX_SHEET_ROWS:
                 raise self.source.error(f"sheet {title!r} is too large to be a design.")
+            if as_shown and any(cell.value is not None and cell.font.strike for cell in row):
+                self._struck_rows.add(number)
             yield number, list(map(_shown if as_shown else _text, row))
 
     @contextmanager

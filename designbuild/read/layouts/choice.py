@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from designbuild.design import Design, Row
+from designbuild.errors import InputError
 from designbuild.read.grid import Line
 from designbuild.read.layouts import evidence, titles
-from designbuild.read.layouts.counts import refuse_counts_of_columns
+from designbuild.read.layouts.counts import doubt_numbers_in_notes, refuse_counts_of_columns
 from designbuild.read.layouts.labels import design_of
-from designbuild.read.layouts.long import is_long, read_long
-from designbuild.read.layouts.reading import NO_COLUMN
+from designbuild.read.layouts.long import is_long, read_long, ways_to_read_as_long
+from designbuild.read.layouts.reading import NO_COLUMN, QuestionError, Subjects
 from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.layouts.wide import read_wide
 from designbuild.read.options import ReadOptions
@@ -31,12 +32,25 @@ def read_table(table: Table) -> Design:
     else:
         if len(table.body) > MAX_SUBJECTS and not any(map(table.candidates, ("count", "period"))):
             raise table.error(f"it has over {MAX_SUBJECTS:,} subjects, which is the limit.")
-        name, subjects = "a row for each subject or sequence", read_wide(table)
-        _doubt_other_layouts(table, subjects.rows)
+        name, subjects = "a row for each subject or sequence", _wide_unless_long(table)
     reading.how.insert(0, name)
     design = design_of(reading, subjects)
     evidence.account_for_notes(table, design)
+    doubt_numbers_in_notes(table, design.n, is_counted=max(subjects.counts) > 1)
     return design
+
+
+def _wide_unless_long(table: Table) -> Subjects:
+    try:
+        subjects = read_wide(table)
+        _doubt_other_layouts(table, subjects.rows)
+    except InputError as error:
+        if table.reading.layout or not (ways := ways_to_read_as_long(table)):
+            raise
+        doubt = f"{error.message} It may have a row for each subject and numbered period."
+        others = error.ways if isinstance(error, QuestionError) else ()
+        raise QuestionError(InputError(doubt), *ways, *others) from None
+    return subjects
 
 
 def _without_reserves(table: Table) -> Table:

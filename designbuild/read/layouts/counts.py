@@ -13,7 +13,13 @@ COUNT = re.compile(
     r"[x×(]?(\d{1,9}|[1-9]\d{0,2}(?:[, ]\d{3}){1,2})(?:[.,]0{1,2})?(?:[eE]\+?00?)?\)?"
 )
 _IN_A_CELL = re.compile(r"(?i)\bn ?= ?\d")
-_RUN = re.compile(r"(\d{1,6})(?: ?(?:-|–|to) ?(\d{1,6}))?")
+_RUN = re.compile(r"(?:[^\W\d]+ ?)?(\d{1,6})(?: ?(?:-|–|to) ?[^\W\d]*(\d{1,6}))?:?")
+# As in "1 (12)", "12 cows" and "Ann & Bob".
+_SEVERAL = re.compile(r"\w \(\d+\)|\b\d+ ([^\W\d]{2,}s|people|men|women)\b|\w (&|and) \w")
+_STATED_NUMBER = re.compile(
+    r"(?i)\b(\d{1,6}) (?:more )?(?:rows|subjects|patients|participants|volunteers|animals|people)\b"
+    r"|^total \W*(\d{1,6})\b"
+)
 _MEND = "Write a row for each sequence, with a column titled count."
 
 
@@ -34,6 +40,8 @@ def whole_counts(table: Table, lines: list[Line], column: int) -> list[int]:
         cell = "".join(line.cells[column : column + 1])
         if (match := COUNT.fullmatch(cell)) is None:
             fault = f"has the count {cell[:20]!r}, which is not a whole number."
+            if len(re.findall(r"\d[\d.]*", cell)) > 1:
+                raise table.error(f"{fault} {_MEND}", line)
             raise table.reading.ask(fault, table.way(count=None), line=line)
         counts.append(int(re.sub("[, ]", "", match[1])))
     if sum(counts) > MAX_SUBJECTS:
@@ -64,6 +72,13 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
         title, cells = table.title(column), table.columns[column]
         if (column == subject or titles.says_subjects(title)) and _list_subjects(cells):
             raise table.error(f"{table.name(column)} seems to list several subjects a row. {_MEND}")
+        plural = (
+            title.endswith("s") and titles.says_subjects(title) and all(", " in x for x in cells)
+        )
+        if all_differ and (plural or all(map(_SEVERAL.search, cells))):
+            raise ask(
+                f"{table.name(column)} may stand for several subjects a row. {_MEND}", uncounted
+            )
         if column == subject:
             # "No." after a list of different sequences is as likely how many subjects each has.
             doubtful = bool(column and rank and not names_people and all_differ)
@@ -84,12 +99,23 @@ def refuse_counts_of_columns(table: Table) -> None:
     """With periods in rows, a column may stand for a group of subjects."""
     if table.stated("count") is not None:
         return
-    if any(map(_IN_A_CELL.search, table.header[1:])) or _list_subjects(table.header[1:]):
+    heads = table.header[1:]
+    if _list_subjects(heads) or any(_IN_A_CELL.search(x) or _SEVERAL.search(x) for x in heads):
         raise table.error(f"the header seems to say how many subjects each column has. {_MEND}")
     for line in table.notes:
         is_footer = line.number > table.body[0].number
         if is_footer and len(line.cells) > 2 and all(map(COUNT.fullmatch, line.cells[1:])):
             raise table.error(f"could hold counts. {_MEND} Or else remove it.", line)
+
+
+def doubt_numbers_in_notes(table: Table, n: int, is_counted: bool) -> None:
+    """A title or a footer may tell of more subjects than were read, or of rows left out."""
+    for line in () if is_counted or table.stated("count") is not None else table.notes:
+        text = " ".join(line.cells)[:300]
+        stated = [int(match[1] or match[2]) for match in _STATED_NUMBER.finditer(text)]
+        if stated and (n not in stated or re.search("omitted|more rows", text)) and max(stated) > 1:
+            doubt = f"says {text[:50]!r}, but {n:,} subjects were read. Add the counts or the rows."
+            raise table.reading.ask(doubt, table.way(count=None), line=line)
 
 
 def _list_subjects(cells: list[str]) -> bool:

@@ -1,7 +1,7 @@
 """What a reading must show: its periods are periods, and what it left out holds none."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 
 from designbuild.design import Design, Row
 from designbuild.read.layouts import titles
@@ -45,12 +45,7 @@ def doubt_periods(table: Table, periods: list[int]) -> None:
     """For columns whose titles do not say that they are periods."""
     reading, columns = table.reading, [table.columns[column] for column in periods]
     heads, labels = [table.title(column) for column in periods], {x for c in columns for x in c}
-    if all(heads) and _head_treatments(heads, columns):
-        raise reading.ask(
-            f"{table.name(periods[0])} and the columns after it seem to be treatments, with their "
-            "positions in the cells. If so, write a column for each period instead.",
-            table.way(periods=periods),
-        )
+    doubt_positions(table, periods)
     sure = titles.counts_up(heads) or titles.are_telling(table.header) or not all(heads)
     if labels.issuperset(heads) and not sure and reading.options.get("header") is None:
         doubt = "the first row could be a header or a subject's sequence."
@@ -62,7 +57,8 @@ def doubt_periods(table: Table, periods: list[int]) -> None:
             f"{table.name(column)} is unlike the other columns, so it may not be a period. Name "
             "them with `period_columns`, or with `layout=long` and its column options.",
             table.way(count=column),
-            table.way(periods=rest, count=None) if odd else table.way(subject=column),
+            table.way(periods=rest, count=None),
+            {} if odd else table.way(subject=column),
             {} if table.header else {"layout": "long"},
             table.way(periods=periods),
         )
@@ -87,17 +83,51 @@ def _odd_one_out(columns: list[list[str]], unknown_titles: bool) -> int | None:
     return None
 
 
+def doubt_positions(table: Table, periods: list[int]) -> None:
+    """The titles may be the treatments, and the cells their positions."""
+    heads, columns = [table.title(c) for c in periods], [table.columns[c] for c in periods]
+    if all(heads) and _head_treatments(heads, columns):
+        raise table.reading.ask(
+            f"{table.name(periods[0])} and the columns after it seem to be treatments, with their "
+            "positions in the cells. If so, write a column for each period instead.",
+            table.way(periods=periods),
+        )
+
+
 def _head_treatments(heads: list[str], columns: list[list[str]]) -> bool:
-    """Titles like "Sample A"; or titles that say nothing of time, over cells that name periods."""
-    if all(titles.has_role(head.split(" ")[0], "treatment") for head in heads):
-        return True
-    if any(titles.numbered(head) or titles.says_time(head) for head in heads):
+    """Titles like "Sample A"; or ones that neither count nor tell the time, over positions."""
+    numbers = [str(part.number) for head in heads if (part := titles.numbered(head))]
+    if titles.counts_up(numbers) or all(map(titles.says_time, heads)):
         return False
-    places, rows = {str(k + 1) for k in range(len(heads))}, set(zip(*columns, strict=True))
-    named = (titles.numbered(cell) for row in rows for cell in row)
-    return all(set(row) == places for row in rows) or all(
-        part and titles.has_role(part.stem, "period") for part in named
+    if not numbers and all(titles.has_role(head.split(" ")[0], "treatment") for head in heads):
+        return True
+    rows = [list(map(titles.numbered, row)) for row in set(zip(*columns, strict=True))]
+    places = {*range(1, len(heads) + 1)}
+    ranked = all({x and not x.stem and x.number for x in row} == places for row in rows)
+    lettered = all(len(head.rstrip("0123456789_. ")) < 2 for head in heads) and bool(numbers)
+    named = all(x and titles.has_role(x.stem, "period") for row in rows for x in row)
+    return (ranked and not lettered) or named
+
+
+def tells_repeats_apart(rows: list[Row], beside: list[Row]) -> bool:
+    """Whether most subjects repeat a treatment, but none with the same cell beside it.
+
+    Not if the cells beside are as good as all different, or only tell the period, the treatment
+    before, or which time it is that the subject gets this one.
+    """
+    paired = [list(zip(*pair, strict=True)) for pair in zip(rows, beside, strict=True)]
+    repeating = sum(len(set(row)) < len(row) for row in rows)
+    if 2 * repeating <= len(rows) or any(len(set(row)) < len(row) for row in paired):
+        return False
+    places = [(row, k) for row in rows for k in range(len(row))]
+    cells, labels = [cell for row in beside for cell in row], [row[k] for row, k in places]
+    causes = (
+        [str(k) for _, k in places],
+        [str(row[k - 1 : k]) for row, k in places],
+        [f"{row[k]} {row[:k].count(row[k])}" for row, k in places],
     )
+    explained = any(distinct(cause, cells) == distinct(cause) for cause in causes)
+    return not explained and distinct(labels, cells) <= min(len(cells) // 2, 2 * len(rows[0]))
 
 
 def account_for_columns(
@@ -119,6 +149,15 @@ def account_for_columns(
             ways = [table.way(periods=periods), table.way(periods=sorted([*periods, column]))]
             doubt = f"{table.name(column)} holds treatments, so it may be a period."
             raise table.reading.ask(doubt, *(ways if periods else [table.way(sequence=sequence)]))
+    series = defaultdict(list)
+    for column in () if settled else rest:
+        series[titles.series_of(table.title(column))].append(column)
+    for columns in (found for found in series.values() if len(found) == len(periods)):
+        if tells_repeats_apart(rows, [*zip(*(table.columns[c] for c in columns), strict=True)]):
+            doubt = f"{listed(map(table.name, columns))} may tell treatments apart. If so, join "
+            raise table.reading.ask(
+                doubt + "each to its period's cell.", table.way(periods=periods)
+            )
     if rest:
         table.reading.how.append(f"left aside {listed(map(table.name, rest))}")
 

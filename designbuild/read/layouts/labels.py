@@ -96,6 +96,11 @@ def _doubt(reading: Reading, read: Subjects, design: Design, uses: Counter[str])
     firsts = set(periods[0])
     if reading.split and len(firsts) == design.n > 2 and len(firsts.difference(*periods[1:])) > 1:
         return "its sequences seem to start with ids. If so, give those a column of their own."
+    for place, cells in enumerate(periods if reading.split and len(periods) > 2 else ()):
+        if set(cells).isdisjoint(
+            x for other in periods[:place] + periods[place + 1 :] for x in other
+        ):
+            return f"{cells[0]!r} stands only in period {place + 1}, like a name or a unit."
     *counts, last = read.counts
     above = {label for row in read.rows[:-1] for label in row}
     if len(counts) > 1 and last == sum(counts) and not above.issuperset(read.rows[-1]):

@@ -3,17 +3,22 @@
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import combinations, islice
 
-from designbuild.design import Row
+from designbuild.design import Row, combination
 from designbuild.read.grid import Line
-from designbuild.read.layouts import titles
+from designbuild.read.layouts import evidence, titles
 from designbuild.read.layouts.agreement import DAMAGED, require_agreement
 from designbuild.read.layouts.counts import whole_counts
-from designbuild.read.layouts.reading import Subjects
+from designbuild.read.layouts.reading import Subjects, Way
 from designbuild.read.layouts.strings import by_labels
 from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.spellings import MISSING, spelling
 from designbuild.report.words import listed
+from designbuild.validate import MAX_TREATMENTS
+
+# The subjects, and the columns, that are looked at for another reading.
+_SAMPLE, _MOST_COLUMNS = 500, 20
 
 
 @dataclass
@@ -55,12 +60,20 @@ def read_long(table: Table) -> Subjects:
     reading.how.append(
         ", ".join(f"{r}s from {table.name(c)}" for r, c in roles.items() if c is not None)
     )
+    factors = table.stated("treatment") or [treatment]
+    table.taken.update(factors)
+    labels = [
+        combination(cells) if all(cells) else ""
+        for cells in zip(*(table.columns[column] for column in factors), strict=True)
+    ]
     _account_for_the_rest(table, treatment)
     order = _period_order(table, period)
     reading.how.append(f"periods in the order {listed(order, joint='then')}")
     keys = _keys(table, subject, period, sequence, groups)
     _account_for_repeats(table, keys, subject, period)
-    subjects = _subjects(table, keys, order, (period, treatment, sequence))
+    codes = [""] * len(keys) if sequence is None else table.columns[sequence]
+    subjects = _subjects(table, keys, order, (table.columns[period], labels, codes))
+    _doubt_second_factors(table, keys, order, period, treatment)
     rows = _completed(table, subjects, max(order.values()) + 1)
     lines = [one.line for one in subjects]
     # In long data a count is as likely a response, so it is used only when named.
@@ -94,12 +107,44 @@ def _account_for_the_rest(table: Table, treatment: int) -> None:
         pairs = set(zip(table.columns[treatment], table.columns[column], strict=True))
         given = [x for x, cell in pairs if cell.strip("0.,") and cell.casefold() not in MISSING]
         if len(given) > len(set(given)):
-            doubt = f"{table.name(column)} varies within a treatment. "
-            doubt += "If it tells treatments apart, join the two in one column."
+            doubt = f"{table.name(column)} varies within a treatment."
             is_dose = (titles.tier(table.title(column), "treatment") or 0) >= titles.VAGUE
             if is_dose and not table.stated("treatment"):
-                raise table.reading.ask(doubt, table.way(treatment=treatment))
+                ways = (table.way(treatment=given) for given in ([treatment, column], treatment))
+                raise table.reading.ask(doubt, *ways)
             table.reading.findings.append(doubt)
+
+
+def _doubt_second_factors(
+    table: Table, keys: list[str], order: dict[str, int], period: int, treatment: int
+) -> None:
+    """Whatever its title, a column that tells a subject's repeats apart may be a factor."""
+
+    def by_subject(column: int) -> list[Row]:
+        cells: dict[str, dict[int, str]] = defaultdict(dict)
+        for key, when, cell in zip(keys, table.columns[period], table.columns[column], strict=True):
+            cells[key].setdefault(order[when], cell)
+        return [tuple(own[k] for k in sorted(own)) for own in islice(cells.values(), _SAMPLE)]
+
+    few = (c for c in table.free if distinct(table.columns[c]) <= MAX_TREATMENTS)
+    for column in () if table.stated("treatment") else few:
+        if evidence.tells_repeats_apart(by_subject(treatment), by_subject(column)):
+            ways = (table.way(treatment=given) for given in ([treatment, column], treatment))
+            raise table.reading.ask(f"{table.name(column)} may tell treatments apart.", *ways)
+
+
+def ways_to_read_as_long(table: Table) -> list[Way]:
+    """From the cells alone: where two columns list every pair of their values once."""
+    columns = [table.filled_down(column) for column in range(min(table.width, _MOST_COLUMNS))]
+    sizes, rows = list(map(distinct, columns)), len(table.body)
+    varied = [column for column, size in enumerate(sizes) if 1 < size < rows]
+    return [
+        {"layout": "long"} | table.way(subject=subject, period=period, treatment=treatment)
+        for subject, period in combinations(varied, 2)
+        if sizes[subject] * sizes[period] == rows == distinct(columns[subject], columns[period])
+        for treatment in varied
+        if treatment not in (subject, period) and sizes[treatment] <= MAX_TREATMENTS
+    ][:4]
 
 
 def _period_order(table: Table, column: int) -> dict[str, int]:
@@ -162,9 +207,9 @@ def _account_for_repeats(table: Table, keys: list[str], subject: int, period: in
 
 
 def _subjects(
-    table: Table, keys: list[str], order: dict[str, int], columns: tuple[int, int, int | None]
+    table: Table, keys: list[str], order: dict[str, int], cells: tuple[list[str], ...]
 ) -> list[_Subject]:
-    cells = ([""] * len(keys) if column is None else table.columns[column] for column in columns)
+    """`cells` are each row's period, treatment and sequence."""
     known, subjects = table.reading.labels or (), dict[str, _Subject]()
     for key, line, period, label, code in zip(keys, table.body, *cells, strict=True):
         one = subjects.get(key) or subjects.setdefault(key, _Subject(key, line))

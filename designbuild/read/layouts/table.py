@@ -69,12 +69,14 @@ class Table:
         return way
 
     def stated(self, role: str) -> list[int] | None:
-        """The columns that the user named for a role. Subjects may be named by several."""
+        """The columns that the user named for a role. Subjects and treatments may have several."""
         key = "period_columns" if role == "periods" else f"{role}_column"
         if (wanted := self.reading.options.get(key)) is None:
             return None
         text, option = str(wanted).strip().casefold(), f"`{key}`"
-        several = role in ("subject", "periods") and text not in map(str.casefold, self.header)
+        several = role in ("subject", "treatment", "periods") and text not in map(
+            str.casefold, self.header
+        )
         parts = str(wanted).split(",") if several else [str(wanted)]
         places = [] if text == NO_COLUMN else [self.named(part, option) for part in parts]
         if len(set(places)) < len(places):

@@ -65,13 +65,16 @@ def _titled_periods(table: Table) -> list[int]:
         names = ", ".join(table.header[place] for place in choices[0][:30])
         doubt = f"a period is missing or doubled among {names}. Mend the titles, or the columns."
         raise table.reading.ask(doubt, table.way(periods=sorted(choices[0])))
+    evidence.doubt_positions(table, choices[0])
     return choices[0]
 
 
 def _one_of(table: Table, choices: list[list[int]]) -> list[int]:
     if len(choices) > 1:
         starts = " or at ".join(table.name(choice[0]) for choice in choices[:4])
-        ways = (table.way(periods=choice) for choice in choices[:4])
+        ways = [table.way(periods=choice) for choice in choices[:3]]
+        if len({frozenset(x for c in own for x in table.columns[c]) for own in choices}) == 1:
+            ways.insert(0, table.way(periods=sorted(c for own in choices for c in own)))
         raise table.reading.ask(f"the periods could start at {starts}.", *ways)
     return choices[0] if choices else []
 

@@ -1,0 +1,99 @@
+"""Files in which a column, a title or a note changes what the table means."""
+
+import io
+
+import pytest
+from openpyxl import Workbook
+from openpyxl.styles import Font
+
+import designbuild
+from tests.conftest import refused
+
+SQUARE = [(0, 1, 2), (1, 2, 0), (2, 0, 1), (0, 2, 1), (1, 0, 2), (2, 1, 0)]
+
+
+def checked(text, **options):
+    return designbuild.check(io.BytesIO(text.encode()), **options)
+
+
+def long_rows(header, cells, rows=SQUARE):
+    lines = (f"{u},{k},{cells[x]}" for u, row in enumerate(rows, 1) for k, x in enumerate(row, 1))
+    return "\n".join([header, *lines])
+
+
+@pytest.mark.parametrize("title", ["dose_mg", "food", "EXDOSFRM", "Konzentration"])
+def test_a_column_that_tells_repeats_apart_is_asked_about(title):
+    text = long_rows(f"subject,period,treatment,{title}", ["X,5", "X,10", "P,5"])
+    with refused(r"--treatment-column 3,4\n +gives 6 subjects, 3 periods and 3 treatments"):
+        checked(text)
+    assert checked(text, treatment_column="3,4").treatments == ("P/5", "X/5", "X/10")
+
+
+def test_a_column_that_only_counts_the_repeats_is_left_aside():
+    text = long_rows(
+        "id,period,trt,time", ["T,1", "R,1", "T,2", "R,2"], [(0, 1, 2, 3), (1, 0, 3, 2)] * 2
+    )
+    assert checked(text).treatments == ("R", "T")
+
+
+@pytest.mark.parametrize(
+    ("header", "ranks"),
+    [
+        ("5 mg,10 mg,20 mg", "1 2 3"),
+        ("FL_4_DO_Happy,FL_4_DO_Sad,FL_4_DO_Calm", "1 2 3"),
+        ("Sample 374,Sample 516,Sample 829", "1 2 3"),
+        ("Stroop,Flanker,Nback", "1st 2nd 3rd"),
+    ],
+)
+def test_positions_under_treatments_are_not_read_as_treatments(header, ranks):
+    rows = (f"{u}," + ",".join(ranks.split()[x] for x in row) for u, row in enumerate(SQUARE, 1))
+    with refused("seem to be treatments"):
+        checked("\n".join([f"Subject,{header}", *rows]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Subjects 1-6: A, B\nSubjects 7-12: B, A",
+        "ID,Period 1,Period 2\nP01-P06,A,B\nP07-P12,B,A",
+        ",Period 1,Period 2\nGroup 1 (12 patients),A,B\nGroup 2 (12 patients),B,A",
+        "Group,Period 1,Period 2\n1 (12),A,B\n2 (12),B,A",
+        "Order,Panelists\nAB,Ann & Bob\nBA,Cy & Di",
+        "Period,Group 1 (8 cows),Group 2 (8 cows)\n1,A,B\n2,B,A",
+        "Sequence,Period 1,Period 2\n1,A,B\n2,B,A\n\n12 subjects per sequence",
+        "  p1 p2\n1  A  B\n2  B  A\n [ reached the limit -- omitted 18 rows ]",
+        'Sequence,Subjects\nAB,"1, 4, 5"\nBA,"2, 3, 6"',
+    ],
+)
+def test_a_row_that_stands_for_several_is_not_read_as_one(text):
+    with refused("count"):
+        checked(text)
+
+
+@pytest.mark.parametrize("rows", ["0/5/10mg;5/10/0mg;10/0/5mg", "S1_T_R;S2_R_T;S2_R_T;S1_T_R"])
+def test_a_unit_or_a_name_in_a_sequence_is_no_treatment(rows):
+    with refused("stands only in period"):
+        checked("\n".join(["sequence", *rows.split(";")]))
+
+
+@pytest.mark.parametrize("header", ["Vp,Durchgang,Bedingung", "participant,block,condition"])
+def test_long_data_under_unknown_titles_gets_the_options_that_read_it(header):
+    with refused(r"--period-column 2 --treatment-column 3\n +gives 6 subjects, 3 periods"):
+        checked(long_rows(header, "123"))
+
+
+def test_two_series_of_titles_may_be_one():
+    with refused(r"--period-columns 2,3,4,5\n +gives 2 subjects, 4 periods"):
+        checked("ID,Day 1 AM,Day 1 PM,Day 2 AM,Day 2 PM\n1,A,B,B,A\n2,B,A,A,B")
+
+
+def test_hidden_and_struck_out_cells_are_named(tmp_path):
+    book = Workbook()
+    for row in [("ID", "Period 1", "Period 2"), (1, "A", "B"), (2, "B", "A"), (3, "A", "B")]:
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = book.active.column_dimensions["C"].hidden = True
+    book.active["A4"].font = Font(strike=True)
+    book.save(tmp_path / "x.xlsx")
+    findings = " ".join(designbuild.check(tmp_path / "x.xlsx").findings)
+    for part in ("hidden rows (3)", "hidden columns (3)", "struck-out rows (4)"):
+        assert part in findings
