@@ -12,7 +12,6 @@ from benchmarks import studies
 from benchmarks.measure import Run, header, python, row, target
 
 _COMMIT = "4210841"
-_RELEASED_SETS = ("few-subjects", "control", "forbid", "tau0", "models")
 _HERE = Path(__file__).parent
 
 
@@ -26,7 +25,7 @@ def run() -> None:
             2.7,
         ),
         "studies": (
-            [studies.arguments(x) for x in studies.cases() if x["set"] in _RELEASED_SETS],
+            [studies.arguments(x) for x in studies.cases() if x["set"] in studies.RELEASED_SETS],
             2,
         ),
         "sizes": ([["sizes", "--n", "12:60", "-t", "4"]], 3),

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         catalog_verify,
     )
     from designbuild.api.checking import Check, check
+    from designbuild.api.extending import extend
     from designbuild.api.finding import Found, catalog_find
     from designbuild.api.making import make
     from designbuild.api.optimising import Optimum, optimum
@@ -52,6 +53,7 @@ __all__ = [
     "catalog_find",
     "catalog_verify",
     "check",
+    "extend",
     "make",
     "optimum",
     "sizes",
@@ -68,6 +70,7 @@ _HOMES = {
         "catalog_verify",
     ),
     "api.checking": ("Check", "check"),
+    "api.extending": ("extend",),
     "api.finding": ("Found", "catalog_find"),
     "api.making": ("make",),
     "api.optimising": ("Optimum", "optimum"),

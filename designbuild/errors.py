@@ -12,6 +12,8 @@ _MARKED = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`]*))?`")
 # The command repeats these options, once for each item.
 _SINGULARS = {
     "block_sizes": "block-size",
+    "contrasts": "contrast",
+    "factors": "factor",
     "strata": "stratum",
     "redcap_strata": "redcap-stratum",
     "redcap_codes": "redcap-code",

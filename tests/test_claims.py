@@ -23,6 +23,15 @@ OPTIONS = [
     ((2, 3, 3), {"control": "B"}),
     ((3, 2, 4), {"forbid": "B>B"}),
     ((2, 2, 3), {"forbid": ["A>B", "B>A"]}),
+    ((2, 3, 3), {"contrasts": "A - C"}),
+    ((2, 3, 3), {"contrasts": ["1,1,-2"], "balanced_periods": True}),
+    ((4, 2, 3), {"sessions": 2, "no_repeats": True}),
+    ((3, 2, 3), {"circular": True, "forbid": "A>A"}),
+    ((3, 2, 4), {"per_subject": [2, 1]}),
+    ((3, 2, 4), {"max_sequences": 2}),
+    ((3, 2, 3), {"replications": [6, 3]}),
+    ((3, 2, 5), {"sequences": "ABB,BAA,ABA"}),
+    ((3, 2, 4), {"balanced_periods": True, "forbid": ["A>A", "A>B"]}),
 ]
 OWN_OPTIONS = [
     ("proportional", (2, 3, 4), {"tau0": [0, 1, 3]}),
@@ -30,6 +39,11 @@ OWN_OPTIONS = [
     ("proportional", (2, 3, 4), {"criterion": "A", "lambda0": -0.5}),
     ("proportional-known", (3, 2, 3), {"lambda0": 0.5}),
     ("proportional-known", (2, 2, 3), {"lambda0": 2, "no_repeats": True}),
+    ("classical", (3, 2, 3), {"effect": "total"}),
+    ("classical", (2, 3, 4), {"effect": "carryover"}),
+    ("interference", (4, 2, 2), {"effect": "total", "circular": True}),
+    ("none", (2, 4, 2), {"factors": ["X=a,b", "Y=c,d"], "terms": "main"}),
+    ("none", (2, 3, 3), {"replications": [4, 1, 1], "max_sequences": 2}),
     ("placebo", (2, 3, 4), {"placebos": "A,B"}),
 ]
 CASES = [(model, *case) for model in MODELS for case in OPTIONS] + OWN_OPTIONS
@@ -40,10 +54,17 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
     (p, t, n), options = size, options | {"model": model}
     problem = Problem(periods=p, treatments=t, **options)
     tables = np.array(list(oracle.all_designs(problem, n)))
+    if not len(tables):
+        with pytest.raises(designbuild.NoDesignError) as raised:
+            designbuild.make(n, problem=problem, effort=0.05)
+        assert raised.value.proved
+        return
     values = np.array([oracle.value(problem, table) for table in tables])
     fit = np.array([oracle.estimable(problem, table) for table in tables])
     assert exhaustion.values(problem, tables) == pytest.approx(values, abs=1e-4)
-    assert exhaustion.nothing_is_estimable(problem, n) == (not fit.any())
+    hopeless = exhaustion.nothing_is_estimable(problem, n)
+    complete = not problem.in_use & {"sequences", "replications", "balanced_periods"}
+    assert hopeless == (not fit.any()) if complete else not (hopeless and fit.any())
     # The best three values, and the worst estimable one.
     _, firsts = np.unique(np.where(fit, values, 0).round(8), return_index=True)
     for at in {*firsts[-3:], *firsts[:2]}:
@@ -58,7 +79,7 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
             made = designbuild.make(n, symmetry=symmetry, effort=0.05, **problem.to_dict())
         except designbuild.NoDesignError as error:
             assert not (error.proved and wanted.any())
-            assert symmetry == "require" or (error.proved and not fit.any())
+            assert symmetry == "require" or ((error.proved or not complete) and not fit.any())
         else:
             assert symmetry == "require" or made.value == pytest.approx(values[fit].max())
             assert made.status != "optimal" or made.value > values.max() - 1e-9
@@ -66,7 +87,9 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_design_at_the_bound_is_proved_and_one_just_below_is_not(model):
-    periods = 2 if model == "second-order" else 3  # where 8 subjects can meet the bound
+    periods = {"second-order": 2, "interference": 4}.get(
+        model, 3
+    )  # where 8 subjects can meet the bound
     options = {"treatments": 2, "periods": periods, "symmetry": "ignore", "effort": 0.05}
     rows = list(designbuild.make(8, model=model, **options).design) * 12_000
     assert designbuild.check(rows, model=model).status == "optimal"

@@ -1,6 +1,7 @@
 """One contract for every model and every option of a study."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +44,15 @@ def studies(draw, model):
     options["criterion"] = "A" if options["control"] else options["criterion"]
     options["tau0"] = sometimes([0, 1, -1, 2.5][:t]) if model == "proportional" else None
     options["placebos"] = sometimes("B", 2) if model == "placebo" else None
-    return Problem(treatments=t, periods=p, model=model, **options)
+    options |= sometimes({"circular": True}, {"sessions": 2 - p % 2}) or {}
+    options["per_subject"] = sometimes(None, [p - 1, 1, 0, 0][:t])
+    if not MODELS[model].uses_lambda:
+        options["effect"] = sometimes("total", "carryover" if model == "classical" else None)
+    factorial = {"factors": {"X": "a,b", "Y": "c,d"}, "terms": "X,X:Y", "treatments": "A,B,C,D"}
+    trend = {"contrasts": [[-3, 1, 2, 0][:t] if t > 2 else [2, -2], "B - A"]}
+    if aim := sometimes(trend, {"contrasts": "A - B"}, factorial if t == 4 else None):
+        options |= aim | {"control": None, "criterion": "A"}
+    return Problem(**{"treatments": t, "periods": p, "model": model} | options)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -82,14 +91,18 @@ class TestEveryModel:
     @given(st.data(), st.integers(17, 26))
     def test_make_gives_an_allowed_design_that_does_not_beat_the_bound(self, model, data, n):
         problem = data.draw(studies(model))
+        cells = np.bincount(np.arange(n * problem.periods) % (problem.t + 1) % problem.t).tolist()
+        rules = [{}, {}, {"balanced_periods": True}, {"max_sequences": 9}, {"replications": cells}]
+        problem = replace(problem, **data.draw(st.sampled_from(rules)))
         try:
             result = designbuild.make(n, effort=0.03, **problem.to_dict())
-        except designbuild.NoDesignError:
+        except designbuild.NoDesignError as error:
             everything = np.array(oracle.all_sequences(problem))
             assert (
                 not len(everything)
                 or not oracle.estimable(problem, everything)
                 or problem.forbid
+                or (error.proved and (problem.per_subject or problem.replications))
                 or model == "interaction"
             )
             return
@@ -97,6 +110,25 @@ class TestEveryModel:
         assert set(map(tuple, table.tolist())) <= set(oracle.all_sequences(problem))
         assert oracle.value(problem, table) == pytest.approx(result.value, rel=1e-7)
         assert oracle.estimable(problem, table) and result.value <= result.bound
+        assert oracle.obeys(problem, table)
+
+    @settings(max_examples=8)
+    @given(st.data(), st.integers(0, 999))
+    def test_a_trial_under_way_is_rated_and_extended_as_by_least_squares(self, model, data, seed):
+        problem, rng = data.draw(studies(model)), np.random.default_rng(seed)
+        assume(pool := oracle.all_sequences(problem))
+        table, done = rng.choice(pool, 14), [0, 1, problem.periods - 1] + [problem.periods] * 11
+        assume(oracle.estimable(problem, table[3:]))
+        rows, left = design_from_table(table, problem.treatments), dict(enumerate(done[:3], 1))
+        as_run = designbuild.check(rows, withdrawn=left, problem=problem)
+        assert as_run.value == pytest.approx(oracle.value(problem.without("dropout"), table, done))
+        whole = designbuild.extend(rows, 2, withdrawn=left, effort=0.03, problem=problem)
+        done += [problem.periods] * 2
+        assert whole.design[:14] == rows[:] and list(whole.design.completed) == done
+        assert whole.value == pytest.approx(oracle.value(problem, whole.design.table, done))
+        for added in rng.choice(pool, (10, 2)):
+            other = oracle.value(problem, np.vstack([table, added]), done)
+            assert other <= (whole.value if whole.status == "optimal" else whole.bound) + 1e-8
 
     def test_optimal_and_impossible_agree_with_brute_force(self, model):
         for p, n, no_repeats in ((3, 4, False), (2, 4, False), (2, 3, True), (3, 2, False)):

@@ -13,7 +13,13 @@ from designbuild.core import compiling
 from designbuild.problem.options import OPTIONS
 
 PUBLIC = [getattr(designbuild, name) for name in designbuild.__all__]
-TAKE_A_PROBLEM = [designbuild.make, designbuild.optimum, designbuild.check, designbuild.sizes]
+TAKE_A_PROBLEM = [
+    designbuild.make,
+    designbuild.optimum,
+    designbuild.check,
+    designbuild.sizes,
+    designbuild.extend,
+]
 
 
 def test_a_problem_has_an_attribute_for_each_option():

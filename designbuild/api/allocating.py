@@ -6,15 +6,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
+from designbuild import validate
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
+from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
+from designbuild.design import Design
 from designbuild.errors import InputError, NoDesignError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.report import findings, list_words
+from designbuild.report.confirm import confirmed
 from designbuild.report.record import Record, verified_record
 from designbuild.trial.allocation import Entry, randomise
 from designbuild.trial.plan import Plan, build_plan
@@ -130,6 +134,7 @@ class Lists(RatedDesign):
 def allocate(
     source: DesignSource,
     *,
+    n: int | None = None,
     seed: int | str | None = None,
     strata: Mapping[str, int] | Iterable[str] = (),
     block_sizes: int | Iterable[int] = (),
@@ -148,6 +153,8 @@ def allocate(
     ----------
     source
         As for `check`.
+    n
+        In place of the source's subjects, so many on its sequences, as equally as can be.
     seed
         Seeds the randomisation. By default drawn from the system.
     strata, block_sizes
@@ -184,6 +191,19 @@ def allocate(
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
     design, notes = loaded.record.design, list(loaded.findings)
+    problem = estimable_problem(
+        loaded, loaded.record.problem, bool(problem or options.get("model")), notes
+    )
+    if n is not None:
+        if keep_list or replace:
+            raise InputError(
+                "`n` makes a new list, and is not supported with `keep_list` or `replace`."
+            )
+        resized = _resized(problem, design, n)
+        problem, design = resized.problem, resized.design
+        loaded = dataclasses.replace(loaded, record=resized, own=resized, listed=None)
+    elif problem == loaded.record.problem and not loaded.record.rating.estimable:
+        raise NoDesignError(f"{findings.findings(loaded.record)[0]} No list was made.", proved=True)
     plan = build_plan(
         design.n,
         strata=strata,
@@ -202,6 +222,10 @@ def allocate(
         if recorded is None or not plain or not (seed is None or its_own_seed):
             raise InputError(f"`keep_list` and `replace` never change a list. {_HOW_TO_KEEP}")
         seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
+    if design.completed is not None and not plan.extensions:
+        raise InputError(
+            "This trial is under way, so its list cannot be drawn anew. Use `keep_list`."
+        )
     listed = loaded.listed
     if plan.replace and listed is not None and not listed:
         raise InputError(f"`replace` needs a list that designbuild made. {_HOW_TO_KEEP}")
@@ -214,7 +238,6 @@ def allocate(
             )
         keep = "--keep-list keeps that" if recorded else "only its own seed and options give that"
         notes.append(f"This is a new list, not the one in the file; {keep}.")
-    problem = _estimable_problem(loaded, bool(problem or options.get("model")), notes)
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
     record = verified_record(problem, design, method, allocation)
@@ -229,15 +252,24 @@ def _with_replacements(plan: Plan, subjects: tuple[str, ...]) -> Plan:
     return dataclasses.replace(plan, replace=plan.replace + subjects)
 
 
-def _estimable_problem(loaded: Loaded, model_stated: bool, notes: list[str]) -> Problem:
+def estimable_problem(
+    loaded: Loaded, problem: Problem, model_stated: bool, notes: list[str]
+) -> Problem:
     """A design such as AB/BA, whose file names no model, is taken to assume no carryover."""
     record = loaded.record
-    if record.rating.estimable:
-        return record.problem
-    if not model_stated and loaded.own is None and findings.is_estimable_without_carryover(record):
-        notes.append(
-            "This design cannot tell treatments from their carryover, so it is rated under "
-            "--model none. It is sound only if a washout rules carryover out."
-        )
-        return without_carryover(record.problem)
-    raise NoDesignError(f"{findings.findings(record)[0]} No list was made.", proved=True)
+    if record.rating.estimable or model_stated or loaded.own is not None:
+        return problem
+    if not findings.is_estimable_without_carryover(record):
+        return problem
+    notes.append(
+        "This design cannot tell treatments from their carryover, so it is rated under "
+        "--model none. It is sound only if a washout rules carryover out."
+    )
+    return without_carryover(problem)
+
+
+def _resized(problem: Problem, design: Design, n: int) -> Record:
+    """The design's sequences, as equally often as n allows."""
+    n = validate.whole_number("`n`", n, 1, validate.MAX_SUBJECTS)
+    posed = dataclasses.replace(problem, sequences=tuple(design.sequences))
+    return confirmed(posed, n, "ignore", construct(posed, n, "ignore"), None)

@@ -1,17 +1,23 @@
 """`check`: verify and rate any design."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
+from designbuild import validate
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
+from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.report.findings import findings, flaws
+from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
 from designbuild.report.words import Notes
+from designbuild.verify.rating import rate
+from designbuild.verify.restrictions import broken_restrictions
 from designbuild.write.atomic import FilePath, Output, write_all
 from designbuild.write.export import ending
 from designbuild.write.html_report import write_report
@@ -71,6 +77,8 @@ def check(
     source: DesignSource,
     *,
     robustness: bool = False,
+    as_run: bool = False,
+    withdrawn: Withdrawn = None,
     problem: Problem | None = None,
     **options: Unpack[SourceOptions],
 ) -> Check:
@@ -82,6 +90,10 @@ def check(
         A path, a binary stream, a result, a Design, or rows of labels with one for each subject.
     robustness
         Also rate it under other assumptions, and after losing a subject.
+    as_run
+        Rate the observed cells alone, so that a subject may lack periods.
+    withdrawn
+        As for `extend`. It implies `as_run`.
     problem
         A Problem to start from, in place of what the file stores. The keywords below override it.
     **options
@@ -103,4 +115,15 @@ def check(
     >>> designbuild.check(["AB", "BA"], model="classical").estimable
     False
     """
-    return Check(load_design(source, options, problem), robustness)
+    loaded = load_design(source, options, problem, validate.flag("`as_run`", as_run or False))
+    if withdrawn or (as_run and loaded.own is not None):
+        loaded = _as_run(loaded, withdrawn)
+    return Check(loaded, robustness)
+
+
+def _as_run(loaded: Loaded, withdrawn: Withdrawn) -> Loaded:
+    _, design = as_it_stands(loaded, withdrawn, loaded.findings)
+    design = replace(design, completed=None) if design.observed.all() else design
+    problem = loaded.record.problem.without("dropout")
+    problem = problem.without(*broken_restrictions(problem, design))
+    return replace(loaded, record=Record(problem, design, rate(problem, design)))

@@ -56,7 +56,7 @@ class Found:
             raise NoDesignError(
                 "No entry matches. Loosen the filters, or build the design with make."
             )
-        if len({(stored_problem(entry.document), entry["n"]) for entry in matches}) > 1:
+        if len({(entry.problem, entry["n"]) for entry in matches}) > 1:
             sizes = {(entry["periods"], len(entry["treatments"]), entry["n"]) for entry in matches}
             p, t, _ = min(sizes)
             usual = (
@@ -130,10 +130,10 @@ def _has(entry: Entry, key: str, value: Any, labels: tuple[str, ...] | None) -> 
     if key not in STUDY_OPTIONS:
         return bool(entry[key] == value)
     with suppress(InputError):
-        stored = stored_problem(entry.document)
+        stored = entry.problem
         own = relabelled(stored, labels or stored.treatments)
         posed = stored_problem(own.to_dict() | {key: value})
-        return entry.document.get(key) is not None and posed == own
+        return posed == own
     return False
 
 

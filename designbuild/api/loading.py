@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, BinaryIO, TypeAlias, cast
 
 from designbuild.api.options import problem_from, refuse_unknown
@@ -10,8 +10,9 @@ from designbuild.api.result import RatedDesign
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.problem import Problem
-from designbuild.problem.options import OPTIONS, ProblemOptions
-from designbuild.problem.values import treatment_labels
+from designbuild.problem.comparisons import factors_from, labels_for
+from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
+from designbuild.problem.values import stated_treatments
 from designbuild.read.claims import audited
 from designbuild.read.design_reader import Read, read_design, read_rows
 from designbuild.read.options import READ_OPTIONS, ReadOptions
@@ -19,8 +20,9 @@ from designbuild.read.source import load
 from designbuild.read.stored import Stored
 from designbuild.report.findings import better_if_turned
 from designbuild.report.record import Record
-from designbuild.trial.allocation import Entry
-from designbuild.verify.rating import broken_restrictions, rate, without_restrictions
+from designbuild.trial.allocation import Entry, in_design
+from designbuild.verify.rating import rate
+from designbuild.verify.restrictions import CHECKS, broken_restrictions
 from designbuild.write.atomic import FilePath, Inputs, inputs_among
 
 DesignSource: TypeAlias = FilePath | BinaryIO | RatedDesign | Design | Sequence[Sequence[object]]
@@ -32,27 +34,48 @@ class SourceOptions(ProblemOptions, ReadOptions, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """`own` is the record under the problem that came with the design.
+    """A rated design, with what its source says of it.
 
-    `listed` is the source's own list: empty for a user's file, which may be a list in use, and None
-    for a bare design.
+    Attributes
+    ----------
+    own
+        The record under the problem that came with the design.
+    asked
+        The problem as it was asked, with any restrictions that the design breaks.
+    listed
+        The source's own list: empty for a user's file, which may be a list in use, and None for a
+        bare design.
+    read
+        What else a user's file tells.
     """
 
     record: Record
     own: Record | None
+    asked: Problem
     listed: Sequence[Entry] | None
+    read: Read | None
     how: str
     findings: list[str]
     contradictions: list[str]
     inputs: Inputs
 
+    @property
+    def subjects(self) -> list[str]:
+        """The name of each row's subject; where the source names none, 1, 2, …"""
+        if self.own is not None and self.own.allocation is not None:
+            return [entry.subject for entry in in_design(self.own.allocation.entries)]
+        named = self.read.names if self.read else None
+        return named or [str(row + 1) for row in range(self.record.design.n)]
 
-def load_design(source: DesignSource, options: Mapping[str, Any], base: Problem | None) -> Loaded:
+
+def load_design(
+    source: DesignSource, options: Mapping[str, Any], base: Problem | None, as_run: bool = False
+) -> Loaded:
     refuse_unknown(options, OPTIONS, READ_OPTIONS)
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated = stated if base is None else problem_from(stated, base).to_dict()
-    labels, count = _stated_treatments(stated.pop("treatments", None))
-    own, contradictions, findings = None, list[str](), list[str]()
+    labels, count = stated_treatments(stated.pop("treatments", None))
+    own, read, contradictions, findings = None, None, list[str](), list[str]()
     listed: Sequence[Entry] | None = None
     if isinstance(source, RatedDesign):
         own, how = source._record, "a result"
@@ -60,17 +83,18 @@ def load_design(source: DesignSource, options: Mapping[str, Any], base: Problem 
     elif isinstance(source, Design):
         design, how = source, "a Design"
     else:
-        found = _read(source, options, labels, stated.get("periods"))
+        found = _read(source, options, labels, stated.get("periods"), as_run)
         how = found.how
         if isinstance(found, Stored):
             own, contradictions = audited(found)
             design = own.design
         else:
-            design, findings = found.design, found.findings
+            read, design, findings = found, found.design, found.findings
             findings += better_if_turned(design) if found.may_be_turned else []
             listed = found.entries if _is_file(source) else None
-    if labels is not None and labels != design.treatments:
-        design = Design(labels, design.rows)
+    if own is not None and own.allocation is not None:
+        listed = own.allocation.entries
+    design = _labelled(design, labels, stated, own)
     for name, given, actual in (
         ("treatments", count, len(design.treatments)),
         ("periods", stated.get("periods"), design.periods),
@@ -79,33 +103,59 @@ def load_design(source: DesignSource, options: Mapping[str, Any], base: Problem 
             raise InputError(
                 f"`{name}` is {given}, but the design has {actual}. It was read as {how}."
             )
-    if own is not None and own.problem.tau0 and design.treatments != own.problem.treatments:
-        raise InputError("The stored `tau0` follows the stored treatments: leave out `treatments`.")
     size = {"treatments": design.treatments, "periods": design.periods}
-    problem = problem_from(stated | size, own.problem if own and base is None else None)
-    broken = broken_restrictions(problem, design)
+    asked = problem_from(stated | size, own.problem if own and base is None else None)
+    design = (
+        replace(design, treatments=asked.treatments)
+        if asked.treatments != design.treatments
+        else design
+    )
+    _refuse_what_needs_the_plan(asked, design)
+    broken = broken_restrictions(asked, design)
     findings += [f"{text} The bound is the one without that option." for text in broken.values()]
-    problem = without_restrictions(problem, broken)
+    problem = asked.without(*broken)
     rating = own.rating if own and own.problem == problem else rate(problem, design)
-    if own is not None and own.allocation is not None:
-        listed = own.allocation.entries
-    inputs = inputs_among(source, stated.get("covariance"))
+    inputs = inputs_among(source, stated.get("covariance"), stated.get("sequences"))
     inputs |= source._inputs if isinstance(source, RatedDesign) else frozenset()
     record = Record(problem, design, rating)
-    return Loaded(record, own, listed, how, findings, contradictions, inputs)
+    return Loaded(record, own, asked, listed, read, how, findings, contradictions, inputs)
 
 
-def _stated_treatments(treatments: Any) -> tuple[tuple[str, ...] | None, int | None]:
-    """Labels, or else only their number."""
-    if treatments is None:
-        return None, None
-    labels = treatment_labels(treatments)
-    is_count = (
-        "," not in treatments
-        if isinstance(treatments, str)
-        else not hasattr(treatments, "__iter__")
-    )
-    return None if is_count else labels, len(labels)
+def _labelled(
+    design: Design, labels: tuple[str, ...] | None, stated: Mapping[str, Any], own: Record | None
+) -> Design:
+    """With the treatments that the user states, or that the factors give."""
+    factors = factors_from(stated.get("factors") or ())
+    if labels is None and factors is not None and not (own and own.problem.factors):
+        labels = labels_for(factors, None)
+        if not set(design.treatments) <= set(labels):
+            raise InputError(
+                f"`factors` give the treatments {', '.join(labels)}, but the design has "
+                f"{', '.join(design.treatments)}. List those in that order with `treatments`."
+            )
+    if labels is None or labels == design.treatments:
+        return design
+    if own is not None and (ordered := (own.problem.in_use & BY_ORDER) - stated.keys()):
+        raise InputError(
+            f"The stored `{min(ordered)}` follows the stored treatments: leave out `treatments`."
+        )
+    return replace(design, treatments=labels)
+
+
+def _refuse_what_needs_the_plan(problem: Problem, design: Design) -> None:
+    """Where some of a subject's treatments are not known."""
+    known = design.table >= 0
+    if known.all():
+        return
+    if needing := problem.in_use & {*CHECKS, "circular", "dropout"}:
+        raise InputError(f"`as_run` is not supported with `{min(needing)}`.")
+    if problem.model == "interference":
+        raise InputError("`as_run` is not supported with `model=interference`.")
+    if problem.model != "none" and (known[:, 1:] > known[:, :-1]).any():
+        raise InputError(
+            "A subject lacks a period and has a later one, into which an unknown treatment may "
+            "carry over. With such gaps, `as_run` needs `model=none`."
+        )
 
 
 def _is_file(source: object) -> bool:
@@ -113,9 +163,15 @@ def _is_file(source: object) -> bool:
 
 
 def _read(
-    source: Any, options: Mapping[str, Any], labels: tuple[str, ...] | None, periods: int | None
+    source: Any,
+    options: Mapping[str, Any],
+    labels: tuple[str, ...] | None,
+    periods: int | None,
+    as_run: bool,
 ) -> Read | Stored:
     reading = cast(ReadOptions, {name: x for name, x in options.items() if name in READ_OPTIONS})
     if _is_file(source):
-        return read_design(load(source), reading, labels, periods)
-    return read_rows(source.tolist() if hasattr(source, "tolist") else source, labels, periods)
+        return read_design(load(source), reading, labels, periods, as_run)
+    return read_rows(
+        source.tolist() if hasattr(source, "tolist") else source, labels, periods, as_run
+    )

@@ -109,7 +109,7 @@ def make(
     # With a catalog, these alone would not give the design again.
     settings = {} if known else {"symmetry": symmetry, "effort": effort}
     record = replace(confirmed(posed, n, symmetry, built, seed), settings=settings)
-    result = Result(record, inputs_among(options.get("covariance")))
+    result = Result(record, inputs_among(options.get("covariance"), options.get("sequences")))
     if catalog is not None and not known:
         result.warnings.append(
             "The catalog has no design for this problem and n, so none was used."

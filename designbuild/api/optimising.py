@@ -16,6 +16,7 @@ from designbuild.core.paper.blocks import blocks_for, exact_traces
 from designbuild.core.paper.certificate import exact_optimum
 from designbuild.core.paper.optimum import FACE_TOLERANCE, approximate_optimum, shortfalls
 from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.restricting import ignored_by_bound, unrestricted
 from designbuild.design import block_name, design_from_table, sequence_separator
 from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
@@ -62,9 +63,12 @@ class Optimum:
             "exact_weights": {name: str(w) for name, w in exact.items()} if exact else None,
             "exact_value": _text(self.exact_value),
             "bound_tight": is_tight(problem),
-            "weights_on": "blocks" if compiled(problem).symmetry.is_full else "sequences",
+            "bound_ignores": ignored_by_bound(problem),
+            "weights_on": "blocks"
+            if compiled(unrestricted(problem)).symmetry.is_full
+            else "sequences",
         }
-        if (paper := compiled(problem).paper) is None:
+        if (paper := compiled(unrestricted(problem)).paper) is None:
             return document
         plain = paper if paper.model == "none" else paper.classical
         document |= _minimax(plain, "x_star", "y_star", "Q")
@@ -81,6 +85,8 @@ class Optimum:
 @explained(ProblemOptions)
 def optimum(*, problem: Problem | None = None, **options: Unpack[ProblemOptions]) -> Optimum:
     """The approximate optimum P⟨d⟩ of Zheng (2013), Theorems 6 to 9 and section 3.5.
+
+    It is the bound of `make`, and so ignores the rules on a whole design; `to_dict` names them.
 
     Parameters
     ----------
@@ -100,7 +106,7 @@ def optimum(*, problem: Problem | None = None, **options: Unpack[ProblemOptions]
     """
     posed = problem_from(options, problem)
     require_estimable_size(posed)
-    if (paper := compiled(posed).paper) is None:
+    if (paper := compiled(unrestricted(posed)).paper) is None:
         return _beyond_the_paper(posed)
     best, exact = approximate_optimum(paper), exact_optimum(paper)
     names = [block_name(block.tolist()) for block in best.sequences]
@@ -117,7 +123,7 @@ def optimum(*, problem: Problem | None = None, **options: Unpack[ProblemOptions]
 
 def _beyond_the_paper(problem: Problem) -> Optimum:
     """Where some treatments are singled out, the weights are on sequences instead of blocks."""
-    posed = compiled(problem)
+    posed = compiled(unrestricted(problem))
     best, bound = approximate(posed), bound_of(posed)
     if best is None or not bound.is_tight:
         raise NoDesignError(

@@ -14,7 +14,8 @@ from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import SYMMETRY_MODES, ProblemOptions
-from designbuild.report import size_words, words
+from designbuild.report import size_words
+from designbuild.report.assumptions import assumptions
 from designbuild.report.confirm import confirmed
 from designbuild.report.record import FORMAT
 from designbuild.trial.power import fewest_for_power, power_of
@@ -90,7 +91,7 @@ class Sizes:
         write_all(outputs, force, self._question.inputs)
 
     def _facts(self) -> list[tuple[str, str]]:
-        return words.assumptions(self._question.problem) + size_words.advice(self.to_dict())
+        return assumptions(self._question.problem) + size_words.advice(self.to_dict())
 
 
 @explained(ProblemOptions)
@@ -145,7 +146,7 @@ def sizes(
         validate.choice("`symmetry`", symmetry, SYMMETRY_MODES),
         validate.effort(effort),
         *_test(delta, sd, alpha, power),
-        inputs_among(options.get("covariance")),
+        inputs_among(options.get("covariance"), options.get("sequences")),
     )
     require_estimable_size(asked.problem)
     workers, found = min(worker_count(workers), len(wanted)), []

@@ -1,13 +1,14 @@
 """One design in a catalog, as it is stored: a line of JSON."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from designbuild import validate
 from designbuild.construct.strategy import WORTH_ASYMMETRY
-from designbuild.design import Design
+from designbuild.design import Design, sequence_separator
 from designbuild.errors import InputError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, SYMMETRY_MODES
@@ -34,7 +35,19 @@ _KINDS: dict[str, type | tuple[type, ...]] = {
     "method": str,
     "sequences": dict,
 }
-_KEYS = {*_KINDS, *_FIGURES, *STUDY_OPTIONS, "format", "version", "proof", "symmetry", "effort"}
+# The key "sequences" holds an entry's design, so the option of that name is stored under this.
+_GIVEN = "given_sequences"
+_KEYS = {
+    _GIVEN,
+    *_KINDS,
+    *_FIGURES,
+    *STUDY_OPTIONS,
+    "format",
+    "version",
+    "proof",
+    "symmetry",
+    "effort",
+}
 _GAIN = 1 + 1e-9
 
 
@@ -65,6 +78,10 @@ class Entry:
         validate.choice(f"In {self.where}, symmetry", document.get("symmetry"), SYMMETRY_MODES)
         return document
 
+    @property
+    def problem(self) -> Problem:
+        return stored_problem(_with_given_sequences(self.document))
+
     def __getitem__(self, key: str) -> Any:
         return self.document[key]
 
@@ -87,11 +104,12 @@ class Entry:
 
     def poses(self, problem: Problem) -> bool:
         """Whether it is for this problem, whatever the labels."""
-        wanted = relabelled(problem, treatment_labels(problem.t)).to_dict()
-        labels = wanted.pop("treatments")
-        return len(self["treatments"]) == len(labels) and all(
-            self.document.get(k) == v for k, v in wanted.items()
-        )
+        size, letters = (problem.periods, problem.t, problem.model), treatment_labels(problem.t)
+        if (self["periods"], len(self["treatments"]), self["model"]) != size:
+            return False
+        with suppress(InputError):
+            return relabelled(self.problem, letters) == relabelled(problem, letters)
+        return False
 
     def verified(self) -> Record:
         """Every claim, recomputed from the sequences. Raises VerificationError if one is false."""
@@ -100,12 +118,12 @@ class Entry:
         except InputError as error:
             raise VerificationError(str(error)) from None
         try:
-            problem = stored_problem(document)
+            problem = self.problem
             design = _design(problem, document["sequences"])
             record = Record(problem, design, rate(problem, design), document["method"])
         except (InputError, VerificationError) as error:
             raise VerificationError(f"{self.name}: {error}") from None
-        false = list(false_claims(document | {"estimable": True}, record))
+        false = list(false_claims(_with_given_sequences(document) | {"estimable": True}, record))
         # It could be part of the problem, which was then not the one verified.
         false += [f"Its key {key!r} is not known." for key in sorted(document.keys() - _KEYS)]
         if document["symmetry"] == "require" and not record.rating.pseudo_symmetric:
@@ -115,20 +133,28 @@ class Entry:
         return record
 
 
+def _with_given_sequences(document: dict[str, Any]) -> dict[str, Any]:
+    is_entry = isinstance(document["sequences"], dict)
+    return document | {"sequences": document.get(_GIVEN)} if is_entry else document
+
+
 def relabelled(problem: Problem, labels: tuple[str, ...]) -> Problem:
     new = dict(zip(problem.treatments, labels, strict=True))
 
     def renamed(value: Any) -> Any:
         return tuple(map(renamed, value)) if isinstance(value, tuple) else new.get(value)
 
-    with_labels = (name for name, row in OPTIONS.items() if row.item in ("label", "pair"))
+    with_labels = (
+        name for name, row in OPTIONS.items() if row.item in ("label", "pair", "sequence")
+    )
     return replace(problem, **{name: renamed(getattr(problem, name)) for name in with_labels})
 
 
 def study_options(document: dict[str, Any]) -> str:
     """Those that are set, in a few words."""
+    document = _with_given_sequences(document)
     given = ((key, document.get(key)) for key in STUDY_OPTIONS)
-    texts = (f"{key} {json.dumps(value)}" for key, value in given if value is not None)
+    texts = (f"{key} {json.dumps(x)}" for key, x in given if x not in (None, OPTIONS[key].default))
     return ", ".join(texts).replace('"', "")
 
 
@@ -138,9 +164,9 @@ def entry_of(record: Record, symmetry: str, effort: float) -> Entry:
         "format": CATALOG_FORMAT,
         "n": record.design.n,
         **{
-            k: v
+            _GIVEN if k == "sequences" else k: v
             for k, v in record.problem.to_dict().items()
-            if v is not None or k not in STUDY_OPTIONS
+            if v != OPTIONS[k].default or k not in STUDY_OPTIONS
         },
         # The last digits differ between machines, and would only clutter a diff.
         **{key: float(f"{found[key]:.11g}") for key in _FIGURES},
@@ -148,7 +174,7 @@ def entry_of(record: Record, symmetry: str, effort: float) -> Entry:
         "symmetry": symmetry,
         "effort": effort,
         "version": __version__,
-        "sequences": {"-".join(row): count for row, count in record.sequences.items()},
+        "sequences": {record.names[row]: count for row, count in record.sequences.items()},
     }
     return Entry(json.dumps(document), "a new entry")
 
@@ -157,6 +183,6 @@ def _design(problem: Problem, sequences: dict[str, Any]) -> Design:
     most = validate.MAX_SUBJECTS
     counts = [validate.whole_number("A count", count, 1, most) for count in sequences.values()]
     validate.whole_number("The number of subjects", sum(counts), 1, most)
-    rows = (tuple(name.split("-")) for name in sequences)
+    rows = (tuple(name.split(sequence_separator(problem.treatments))) for name in sequences)
     pairs = zip(rows, counts, strict=True)
     return Design(problem.treatments, tuple(row for row, count in pairs for _ in range(count)))

@@ -18,6 +18,8 @@ from designbuild.errors import VerificationError
     is_flag=True,
     help="Also rate it under other assumptions, and after losing a subject.",
 )
+@click.option("--as-run", is_flag=True, help="Rate the observed cells alone.")
+@options.withdrawn_option
 @options.output_option("Write the report as .html.")
 @options.force_option
 @options.json_option

@@ -8,6 +8,7 @@ import numpy as np
 from designbuild.api.result import Result
 from designbuild.cli.terminal import show_facts, show_json, show_table, show_text
 from designbuild.report import words
+from designbuild.report.assumptions import assumptions
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
 
@@ -24,7 +25,7 @@ def show_design(record: Record) -> None:
         more = words.counted(len(record.sequences) - _MOST_SEQUENCES, "more sequence")
         click.echo(f"  and {more}; --json lists them all")
     click.echo()
-    show_facts([*words.assumptions(record.problem), *words.verdicts(record)])
+    show_facts([*assumptions(record.problem), *words.verdicts(record)])
 
 
 def show_result(result: Result, outputs: tuple[str, ...], as_json: bool) -> None:

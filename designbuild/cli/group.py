@@ -5,6 +5,7 @@ import click
 from designbuild.cli.allocate import allocate
 from designbuild.cli.catalog import catalog
 from designbuild.cli.check import check
+from designbuild.cli.extend import extend
 from designbuild.cli.make import make
 from designbuild.cli.optimum import optimum
 from designbuild.cli.serve import serve
@@ -13,7 +14,7 @@ from designbuild.version import __version__
 
 
 @click.group(
-    commands=[make, optimum, check, allocate, sizes, catalog, serve],
+    commands=[make, optimum, check, allocate, extend, sizes, catalog, serve],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Start with: designbuild make --n 36 -o trial.xlsx",
 )

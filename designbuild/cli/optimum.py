@@ -6,6 +6,7 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.terminal import progress_line, show_facts, show_json, show_table, show_text
+from designbuild.errors import flag_of
 
 _MOST_SHOWN = 20
 _LONGEST_FRACTION = 12
@@ -24,6 +25,7 @@ def optimum(as_json: bool, **problem: Any) -> None:
     """Show the approximate optimum and its certificate."""
     from designbuild.api import optimising
     from designbuild.report import words
+    from designbuild.report.assumptions import assumptions
 
     with progress_line("finding the approximate optimum"):
         best = optimising.optimum(**problem)
@@ -50,7 +52,7 @@ def optimum(as_json: bool, **problem: Any) -> None:
     click.echo()
     how = "in exact arithmetic" if exact else "in floating point"
     facts = [
-        *words.assumptions(best._problem),
+        *assumptions(best._problem),
         ("Value", f"{_number(best.value, found['exact_value'])} a subject"),
         ("Certificate", f"{best.certificate:.12g} {how} (the largest sensitivity; 1 is optimal)"),
     ]
@@ -58,6 +60,10 @@ def optimum(as_json: bool, **problem: Any) -> None:
         if key in found:
             facts.append((name, _number(found[key], found[f"exact_{key}"])))
     facts += [(key, words.listed(found[key], _MOST_SHOWN)) for key in ("Q", "R") if key in found]
+    if ignored := words.listed(map(flag_of, found["bound_ignores"])):
+        facts.append(
+            ("Left out", f"{ignored}: this is the bound, against which make shows the cost")
+        )
     show_facts(facts)
     if "blocks" not in found:
         return

@@ -51,6 +51,22 @@ def options_for(rows: Mapping[str, Option], leaving_out: Container[str] = ()) ->
 problem_options = options_for(OPTIONS)
 reading_options = options_for(READ_OPTIONS)
 
+effort_option = click.option(
+    "--effort",
+    type=float,
+    default=1.0,
+    show_default=True,
+    help="Scales the search. The same effort gives the same design.",
+)
+time_limit_option = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Also stop searching after this."
+)
+withdrawn_option = click.option(
+    "--withdrawn",
+    multiple=True,
+    metavar="SUBJECT=K",
+    help="This subject completed only K periods. Repeatable.",
+)
 search_options = together(
     click.option(
         "--symmetry",
@@ -60,13 +76,7 @@ search_options = together(
         help="Prefer a pseudo symmetric design unless another is over 0.5% more efficient; "
         "require one; or take the highest value.",
     ),
-    click.option(
-        "--effort",
-        type=float,
-        default=1.0,
-        show_default=True,
-        help="Scales the search. The same effort gives the same design.",
-    ),
+    effort_option,
 )
 
 

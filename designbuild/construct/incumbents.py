@@ -10,9 +10,11 @@ from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.draft import Draft
 from designbuild.core.bounds import bound_of
 from designbuild.core.compiled import Compiled
+from designbuild.core.compiling import compiled
 from designbuild.core.criteria import score, scores
 from designbuild.core.paper.rounding import TIE_WEIGHT
-from designbuild.problem.covariance import Covariance
+from designbuild.core.restricting import Given
+from designbuild.problem import Problem
 from designbuild.verify.matrices import is_pseudo_symmetric
 
 # Two designs whose values are this close differ by rounding errors alone.
@@ -23,7 +25,7 @@ _SMALL_TABLE = 2_000
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`score` is the criterion value, or negative if the design is not estimable."""
+    """`score` is the criterion value, or negative if the design is not estimable or allowed."""
 
     problem: Compiled
     draft: Draft
@@ -68,10 +70,11 @@ class Incumbents:
     """The best estimable design of n subjects, and the best that is also pseudo symmetric."""
 
     def __init__(
-        self, problem: Compiled, covariance: Covariance, n: int, progress: Progress | None = None
+        self, stated: Problem, n: int, progress: Progress | None = None, given: Given | None = None
     ) -> None:
-        self.problem, self.n, self._covariance, self._progress = problem, n, covariance, progress
-        self.bound = n * bound_of(problem).upper
+        self.problem, self.n = compiled(stated, given), n
+        self.stated, self._progress = stated, progress
+        self.bound = n * bound_of(self.problem).upper
         # What is still worth hoping for; rounding to n, or exhaustion, can lower it.
         self.ceiling = self.bound
         self.best: Candidate | None = None
@@ -95,11 +98,19 @@ class Incumbents:
 
     def offer(self, draft: Draft, method: str, value: float | None = None) -> Candidate:
         value = score(self.problem, draft.sequences, draft.counts) if value is None else value
+        rules = self.problem.design_rules
+        if rules is not None and (breach := rules.breach(draft.sequences, draft.counts)):
+            value = -(self.problem.t + breach) * self.problem.unit
         candidate = Candidate(self.problem, draft, method, value)
         if value > 0 and candidate.beats(self.best):
             self.best = candidate
-        balanced = value > 0 and self.n % self.problem.t == 0 and candidate.imbalance == 0
-        if balanced and candidate.beats(self.symmetric) and self._is_symmetric(draft):
+        may_be = value > 0 and self.n % self.problem.t == 0 and self.problem.offset is None
+        if (
+            may_be
+            and candidate.imbalance == 0
+            and candidate.beats(self.symmetric)
+            and self._is_symmetric(draft)
+        ):
             self.symmetric = candidate
         return candidate
 
@@ -122,4 +133,5 @@ class Incumbents:
         whole = classical.information(draft.sequences, draft.counts, np.eye(classical.columns.size))
         if np.abs(whole - classical.averaged(whole)).max() > 1e-11 * np.abs(whole).max():
             return False
-        return is_pseudo_symmetric(draft.table, self.problem.t, self._covariance)
+        stated = self.stated
+        return is_pseudo_symmetric(draft.table, stated.t, stated.errors, stated.previous)

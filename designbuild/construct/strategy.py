@@ -2,26 +2,32 @@
 
 The paper's route comes first, where it applies: round P⟨d⟩ to n subjects, and fill those block
 counts by algebra or by CP-SAT. The search follows, for any problem; then exhaustion, if the size is
-tiny. Whatever comes of it goes to the verifier, in `report.confirm`.
+tiny. Given sequences, and a cap on their number, have searches of their own. Whatever comes of it
+goes to the verifier, in `report.confirm`.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+import numpy as np
+
 from designbuild.arrays import Ints
-from designbuild.construct.algebra import squares, unions
+from designbuild.construct import answers
+from designbuild.construct.algebra import squares
 from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.cpsat.route import PaperRoute
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import SAME_VALUE, Candidate, Incumbents
+from designbuild.construct.search.few_sequences import among_given, under_a_cap
 from designbuild.construct.search.running import Search
+from designbuild.construct.unions import offer_unions
 from designbuild.core.bounds import bound_of
-from designbuild.core.compiling import compiled, paper_neighbours
+from designbuild.core.compiling import compiled
+from designbuild.core.restricting import Given, unrestricted
 from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
-from designbuild.verify.exhaustion import nothing_is_estimable
 from designbuild.verify.existence import fewest_subjects, require_estimable_size
 
 # Under "prefer", what another design must gain to displace a pseudo symmetric one.
@@ -33,6 +39,8 @@ _SOLVER_WORK = {"require": 3.0, "prefer": 0.6, "ignore": 0.5}
 _SYMMETRY_SEARCH = {"require": 3.0, "prefer": 0.5, "ignore": 0.5}
 # The same where symmetry would gain much, in a design of up to so many cells.
 _LONG_SEARCH, _LONG_SEARCH_CELLS = 8.0, 150
+# With few sequences: the work, and the share of the effort for each design to start from.
+_FEW_SEQUENCES_WORK, _UNCAPPED_EFFORT = 1.0, 0.3
 # After "impossible": the multiples of t that are tried on each side of n, and at what effort.
 _NEAREST_TRIED, _NEAREST_EFFORT = 6, 0.1
 
@@ -50,13 +58,24 @@ def construct(
 
     `known` are tables to start from, each with how it was made.
     """
+    if problem.forbid and symmetry == "require":
+        raise InputError("`symmetry=require` is not supported with `forbid`.")
     require_estimable_size(problem, n)
     run = _Run(problem, n, effort, deadline, progress)
     for table, method in known:
         run.found.offer(Draft.of(table), method)
-    if symmetry == "require":
-        return run.symmetric_only()
-    return run.preferring_symmetry() if symmetry == "prefer" else run.highest()
+    return run.best_under(symmetry)
+
+
+def construct_additions(
+    problem: Problem,
+    given: Given,
+    effort: float = 1.0,
+    deadline: float = math.inf,
+    progress: Progress | None = None,
+) -> Candidate:
+    """The subjects to add to a trial under way. The score is that of the whole."""
+    return _Run(problem, given.added, effort, deadline, progress, given).best_under("ignore")
 
 
 def good_symmetric(problem: Problem, n: int, effort: float, efficiency: float) -> Candidate | None:
@@ -80,46 +99,51 @@ def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) 
         steps += [(unit, k) for unit in (t * (t - 1), *squares.symmetric_sizes(t)) for k in (0, 1)]
         sizes = {side * unit * (side * n // unit + 1 + k) for unit, k in steps}
         for size in sorted(sizes, key=lambda size: abs(size - n)):
-            if fewest_subjects(problem) <= size <= MAX_SUBJECTS:
+            if fewest_subjects(problem) <= size <= MAX_SUBJECTS and not problem.replications:
                 run = _Run(problem, size, effort * _NEAREST_EFFORT, deadline, None)
                 with suppress(NoDesignError):
-                    nearest[size] = run.symmetric_only().score / run.found.bound
+                    nearest[size] = run.best_under("require").score / run.found.bound
                     break
     return nearest
 
 
 class _Run:
     def __init__(
-        self, problem: Problem, n: int, effort: float, deadline: float, progress: Progress | None
+        self,
+        problem: Problem,
+        n: int,
+        effort: float,
+        deadline: float,
+        progress: Progress | None,
+        given: Given | None = None,
     ) -> None:
-        self._problem, self._effort, self._deadline = problem, effort, deadline
-        self.found = found = Incumbents(compiled(problem), problem.errors, n, progress)
+        self._problem, self._effort, self._deadline, self._given = problem, effort, deadline, given
+        self.found = found = Incumbents(problem, n, progress, given)
         found.report("rounding the approximate optimum")
         self._route = PaperRoute.where_it_applies(found)
         self._search = Search(found, effort, deadline)
         if self._route is not None:
             self._route.write_down()
 
-    def preferring_symmetry(self) -> Candidate:
+    def best_under(self, symmetry: str) -> Candidate:
+        if self._problem.sequences or self._problem.max_sequences:
+            return self._with_few_sequences(symmetry)
+        if symmetry == "require":
+            return self._symmetric_only()
+        return self._preferring_symmetry() if symmetry == "prefer" else self._highest()
+
+    def _preferring_symmetry(self) -> Candidate:
         found, route = self.found, self._route
-
-        def symmetric_will_do(against: float) -> bool:
-            return 0 < found.symmetric_value * WORTH_ASYMMETRY >= against * (1 - SAME_VALUE)
-
         if route is not None:
             route.solve(found.ceiling / WORTH_ASYMMETRY, self._budget(_FIRST_LOOK_WORK))
-        if not symmetric_will_do(found.ceiling):
+        if not self._symmetric_will_do(found.ceiling):
             self._search.for_the_best()
         self.improve_symmetric(found.best.merit / WORTH_ASYMMETRY if found.best else 0, "prefer")
-        if not symmetric_will_do(found.ceiling):
+        if not self._symmetric_will_do(found.ceiling):
             self._meet_the_bound()
-        return (
-            found.symmetric
-            if found.symmetric and symmetric_will_do(found.best_value)
-            else self._best()
-        )
+        return self._best(or_symmetric=True)
 
-    def highest(self) -> Candidate:
+    def _highest(self) -> Candidate:
         """CP-SAT takes longer to load than most searches take, so here it is asked last."""
         self._search.for_the_best()
         if self._route and self._route.best_open_value > self.found.best_value * WORTH_ASYMMETRY:
@@ -127,33 +151,51 @@ class _Run:
         self._meet_the_bound()
         return self._best()
 
-    def symmetric_only(self) -> Candidate:
-        found, t = self.found, self._problem.t
+    def _with_few_sequences(self, symmetry: str) -> Candidate:
+        problem, found, given = self._problem, self.found, self._given
+        budget = self._budget(_FEW_SEQUENCES_WORK)
+        in_use = sorted(set(given.rows)) if given else []
+        room = min((problem.max_sequences or 0) - len(in_use), found.n)
+        if rows := problem.sequences or in_use:
+            table = np.array([problem.numbers_of(row) for row in rows], dtype=np.int8)
+            among_given(found, table[found.problem.allows(table)], given is None, budget)
+        if room > 0 and not problem.sequences:
+            if symmetry != "ignore" and found.n % problem.t == 0:
+                offer_unions(found, budget if symmetry == "require" else None)
+            under_a_cap(found, room, self._uncapped(room, symmetry), budget)
+        self._search.exhaust()
+        if symmetry == "require":
+            return answers.symmetric(found, None)
+        return self._best(or_symmetric=symmetry == "prefer")
+
+    def _uncapped(self, most: int, symmetry: str) -> Iterator[Draft]:
+        """Good designs without the cap: for n, and for a subject on each sequence."""
+        problem, n = self._problem.without("max_sequences"), self.found.n
+        effort = self._effort * _UNCAPPED_EFFORT
+        for size in (
+            [n] if self._given else dict.fromkeys([n, most, most - most % problem.t or most])
+        ):
+            own = problem if size == n else unrestricted(problem)
+            with suppress(NoDesignError):
+                run = _Run(own, size, effort, self._deadline, None, self._given)
+                built = run.best_under("ignore" if symmetry == "ignore" else "prefer")
+                if n % size == 0:
+                    self.found.offer(built.draft * (n // size), built.method)
+                yield built.draft
+
+    def _symmetric_only(self) -> Candidate:
         self.improve_symmetric(0, "require")
-        if found.symmetric is not None:
-            return found.symmetric
-        reason = self._route.impossible if self._route else None
-        reason = f"{found.n} is not a multiple of the {t} treatments" if found.n % t else reason
-        if reason is None:
-            raise NoDesignError(
-                f"Undecided: no estimable pseudo symmetric design with n = {found.n} was found, "
-                "nor was one ruled out. A longer search (`effort`, `time_limit`) may settle it.",
-                field="n",
-            )
-        claim = f"An estimable pseudo symmetric design with n = {found.n} is impossible: {reason}."
-        raise NoDesignError(claim, proved=True, field="n")
+        return answers.symmetric(self.found, self._route.impossible if self._route else None)
 
     def improve_symmetric(self, floor: float, symmetry: str) -> None:
         """Designs of merit `floor` or less are of no use."""
-        if self._problem.forbid and symmetry == "require":
-            raise InputError("`symmetry=require` is not supported with `forbid`.")
         if self.found.n % self._problem.t or self._problem.forbid:
             return
         found, route, budget = self.found, self._route, self._budget(_SOLVER_WORK[symmetry])
         if route is not None and route.settle(floor, budget.share(budget.work / 2)):
             return
         if route is None:
-            self._unions(budget if symmetry == "require" else None)
+            offer_unions(found, budget if symmetry == "require" else None)
         # Rare structures, such as a row-complete square, are worth a long search if they gain much.
         hope = route.best_open_value if route else found.ceiling
         gains_much = route and hope > max(found.symmetric_value, found.best_value) * WORTH_ASYMMETRY
@@ -163,24 +205,6 @@ class _Run:
         if route is not None and symmetry == "require":
             route.solve_patiently(floor, budget)
 
-    def _unions(self, budget: Budget | None) -> None:
-        """Beyond the paper, its route still gives a small part; with a budget, by CP-SAT too."""
-        found = self.found
-        for size in unions.remainders(self._problem.t, found.n):
-            parts: list[Draft | None] = [] if size else [None]
-            for problem in paper_neighbours(self._problem) if size else ():
-                small = Incumbents(compiled(problem), problem.errors, size)
-                if small.bound and (route := PaperRoute.where_it_applies(small)):
-                    route.write_down()
-                    if budget is not None and small.symmetric is None:
-                        route.settle(0, budget.share(budget.work / 4))
-                parts += [small.symmetric.draft] if small.symmetric else []
-            for draft in (
-                x for part in parts for x in unions.completions(found.problem, part, found.n)
-            ):
-                if found.problem.allows(draft.sequences).all():
-                    found.offer(draft, "a union of pseudo symmetric designs")
-
     def _meet_the_bound(self) -> None:
         if self._route is not None and not self.found.unbeatable:
             self._route.meet_the_bound(self._budget(_SOLVER_WORK["ignore"]))
@@ -188,20 +212,10 @@ class _Run:
     def _budget(self, work: float) -> Budget:
         return Budget(work * self._effort, self._deadline)
 
-    def _best(self) -> Candidate:
-        found, problem = self.found, self._problem
-        if found.best is not None:
-            return found.best
-        size = f"{problem.t} treatments in {problem.periods} periods"
-        if nothing_is_estimable(problem, found.n):
-            raise NoDesignError(
-                f"With n = {found.n} there are too few subjects to compare {size}: every design "
-                "was tried. Use more subjects.",
-                proved=True,
-                field="n",
-            )
-        raise NoDesignError(
-            f"Undecided: no design with n = {found.n} was found that compares {size}. Use more "
-            "subjects, or more `effort`.",
-            field="n",
-        )
+    def _best(self, or_symmetric: bool = False) -> Candidate:
+        if or_symmetric and self.found.symmetric and self._symmetric_will_do(self.found.best_value):
+            return self.found.symmetric
+        return answers.best(self.found, self._budget(_SOLVER_WORK["require"]))
+
+    def _symmetric_will_do(self, against: float) -> bool:
+        return 0 < self.found.symmetric_value * WORTH_ASYMMETRY >= against * (1 - SAME_VALUE)

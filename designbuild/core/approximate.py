@@ -2,19 +2,25 @@
 
 It is found on a few orbits of sequences at a time. Each is then priced by its sensitivity
 tr(slope·M_s), and the dearest join those in hand. The largest sensitivity is a bound at any stage.
+
+Quotas are met by a steep penalty. That steers the search, and the bound does not use it.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 
-from designbuild.arrays import Floats, Ints
+from designbuild.arrays import Bools, Floats, Ints
 from designbuild.core.compiled import Compiled
 from designbuild.core.criteria import evaluate
+from designbuild.core.design_rules import Quotas
 from designbuild.core.expansion import Expansion
 from designbuild.core.paper.blocks import blocks_for
 from designbuild.core.paper.optimum import shortfalls
+from designbuild.core.rules import SequenceRule, allowed_by
+from designbuild.core.symmetry import Symmetry
 
 # Stored bounds are held against today's, so this may rise but never fall.
 _MOST_ORBITS = 1_200_000
@@ -28,6 +34,8 @@ _MOST_ROUNDS, _MOST_STEPS = 30, 90
 _FALL = (0.03, 0.07)
 # The gap between bound and value to aim for: for a proof, and where the search alone needs it.
 _FINE, _ROUGH = 1e-11, 1e-5
+# The penalty for missing a quota by one cell a subject, against the value.
+_STEEPNESS = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +48,8 @@ class Approximate:
         The orbits that were priced, with their shares of the optimum, which are mostly 0.
     information, slope
         M* in the estimand's basis, and the slope over all the columns.
+    prices
+        What each quota's total takes off a sequence's sensitivity, for each cell above its share.
     complete
         Whether every allowed orbit was priced, so that the largest sensitivity is a bound.
     """
@@ -50,6 +60,7 @@ class Approximate:
     value: float
     information: Floats
     slope: Floats
+    prices: Floats
     complete: bool
 
     @property
@@ -63,22 +74,31 @@ def approximate(problem: Compiled) -> Approximate | None:
     sequences, complete = _orbits(problem)
     if not len(sequences):
         return None
-    rng, aim = np.random.default_rng(0), _FINE if complete else _ROUGH
+    rng, aim = np.random.default_rng(0), _FINE if complete and not problem.unrestricted else _ROUGH
     first = max(_FIRST, 2 * problem.estimand.basis.shape[1] // len(problem.symmetry.others))
     # The paper's blocks come best first.
     in_hand = np.arange(len(sequences)) if problem.paper else rng.permutation(len(sequences))
     in_hand, best = in_hand[: first // 4 if problem.paper else first], None
     gap = aim if problem.paper or len(in_hand) == len(sequences) else 1e-3
     for _ in range(_MOST_ROUNDS):
-        shares, information, value, slope = _optimum_of(problem, sequences[in_hand], gap)
+        shares, information, value, slope, prices = _optimum_of(problem, sequences[in_hand], gap)
         sensitivities = problem.sensitivities(sequences, slope)
+        if problem.quotas is not None:
+            sensitivities -= _priced(problem.quotas, sequences, prices)
+            sensitivities += value - shares @ sensitivities[in_hand]
         weights = np.bincount(in_hand, shares, len(sequences)).astype(float)
-        found = Approximate(sequences, weights, sensitivities, value, information, slope, complete)
-        best = found if best is None or found.highest < best.highest else best
+        found = Approximate(
+            sequences, weights, sensitivities, value, information, slope, prices, complete
+        )
+        if best is not None and best.highest < found.highest and not prices.size:
+            # The weights improve with every round, but an earlier slope may give the better bound.
+            best = replace(found, sensitivities=best.sensitivities, slope=best.slope)
+        else:
+            best = found
         # Sequences beyond those in hand that promise more than they do.
         excess = sensitivities / max(sensitivities[in_hand].max(), 1e-300) - 1
         dearer = np.flatnonzero(excess > max(aim, gap / 10))
-        if found.highest <= value * (1 + aim) or (gap == aim and not len(dearer)):
+        if best.highest <= value * (1 + aim) or (gap == aim and not len(dearer)):
             break
         gap = max(aim, min(gap, excess.max() / 100 if len(dearer) else 0))
         kept = in_hand[np.argsort(-shares)[:_KEPT]]
@@ -90,34 +110,59 @@ def _orbits(problem: Compiled) -> tuple[Ints, bool]:
     if problem.paper is not None:
         nearest = np.argsort(shortfalls(problem.paper).round(10), kind="stable")[:_PAPER_BLOCKS]
         return blocks_for(problem.paper).sequences[nearest], False
-    listed = problem.symmetry.representatives(problem.periods, problem.allows, _MOST_ORBITS)
-    return (_drawn(problem), False) if listed is None else (listed, True)
+    classes = tuple(tuple(members.tolist()) for members in problem.symmetry.classes)
+    return _allowed_orbits(classes, problem.periods, problem.rules)
 
 
-def _drawn(problem: Compiled) -> Ints:
+@lru_cache(maxsize=4)
+def _allowed_orbits(
+    classes: tuple[tuple[int, ...], ...], periods: int, rules: tuple[SequenceRule, ...]
+) -> tuple[Ints, bool]:
+    """Shared by the problems that differ only in model or criterion."""
+    t, allows = sum(map(len, classes)), partial(allowed_by, rules)
+    symmetry = Symmetry(t, tuple(map(np.array, classes)), np.arange(t)[None])
+    listed = symmetry.representatives(periods, allows, _MOST_ORBITS)
+    return (_drawn(t, periods, allows), False) if listed is None else (listed, True)
+
+
+def _drawn(t: int, periods: int, allows: Callable[[Ints], Bools]) -> Ints:
     """Random walks, each with its own liking for treatments that it has not yet had."""
-    rng, t = np.random.default_rng(0), problem.t
-    count = _DRAWN * 30 // max(t * problem.periods, 30)
+    rng, count = np.random.default_rng(0), _DRAWN * 30 // max(t * periods, 30)
     walks, liking = np.zeros((count, 0), dtype=np.int8), 3 * rng.random((count, 1))
-    for _ in range(problem.periods):
+    for _ in range(periods):
         every = np.tile(np.arange(t, dtype=np.int8), (count, 1))
         longer = np.dstack([np.repeat(walks[:, None], t, axis=1), every])
         uses = (longer[..., :-1] == longer[..., -1:]).sum(axis=-1)
-        cost = liking * uses + rng.random((count, t)) + 1e3 * ~problem.allows(longer)
+        cost = liking * uses + rng.random((count, t)) + 1e3 * ~allows(longer)
         walks = longer[np.arange(count), cost.argmin(axis=1)]
-    return walks[problem.allows(walks)]
+    return walks[allows(walks)]
+
+
+def _priced(quotas: Quotas, sequences: Ints, prices: Floats) -> Floats:
+    return (quotas.cells @ prices)[np.arange(sequences.shape[1]), sequences].sum(axis=1)
+
+
+def _departures(problem: Compiled, sequences: Ints) -> Floats:
+    """From each quota's share, averaged over each sequence's orbit."""
+    if (quotas := problem.quotas) is None:
+        return np.zeros((len(sequences), 0))
+    symmetry = problem.symmetry
+    cells = quotas.cells[:, symmetry.others].mean(axis=1)
+    for members in symmetry.classes:
+        cells[:, members] = cells[:, members].mean(axis=1, keepdims=True)
+    return Quotas(cells, quotas.shares).of(sequences) - quotas.shares
 
 
 def orbit_informations(problem: Compiled, sequences: Ints) -> Floats:
     """M_s averaged over each sequence's orbit, in the estimand's basis."""
     rows, basis = problem.whitened(sequences, np.eye(problem.columns.size)), problem.estimand.basis
-    return basis.T @ problem.averaged(rows.mT @ rows) @ basis
+    return basis.T @ problem.averaged(rows.mT @ rows) @ basis + problem.offset_in()
 
 
 def _optimum_of(
     problem: Compiled, sequences: Ints, gap: float
-) -> tuple[Floats, Floats, float, Floats]:
-    """The weights, M, the value and the slope, by a primal-dual interior point method.
+) -> tuple[Floats, Floats, float, Floats, Floats]:
+    """The weights, M, the value, the slope and the prices, by a primal-dual interior point method.
 
     It maximises Φ + μ Σ log w for a falling μ (Boyd and Vandenberghe, Convex Optimization, 11.7).
     Every weight stays above 0, so the slope exists even where the optimum's M is singular.
@@ -131,13 +176,25 @@ def _optimum_of(
     def expanded(weights: Floats) -> Expansion:
         return Expansion(problem, np.tensordot(weights, matrices, 1), mu * count / estimand.kept)
 
+    steepness = np.sqrt(_STEEPNESS * scale)
+    departures = steepness * _departures(problem, sequences)
+
+    def changes(here: Expansion, weights: Floats) -> tuple[Floats, Floats]:
+        (rates, vectors), missed = here.changes(matrices), weights @ departures
+        return rates - 2 * (departures - missed) @ missed, np.hstack([vectors, departures])
+
+    def barrier(here: Expansion, weights: Floats) -> float:
+        penalty = ((weights @ departures) ** 2).sum()
+        return float(here.smooth_value + mu * np.log(weights).sum() - penalty)
+
     duals, here = mu / weights, expanded(weights)
-    least, best, best_value = np.inf, here, 0.0
+    least, best, best_value, prices = np.inf, here, 0.0, weights @ departures
     for _ in range(1 if missing and estimand.criterion != "T" else _MOST_STEPS):
-        rates, vectors = here.changes(matrices)
-        if rates.max() < least:
-            least, best = rates.max(), here
-        best_value = max(best_value, here.value)
+        rates, vectors = changes(here, weights)
+        if rates.max() < least or prices.size:
+            least, best, prices = rates.max(), here, 2 * steepness * weights @ departures
+        # Under quotas, an earlier step may owe a higher value to missing them.
+        best_value = here.value if prices.size else max(best_value, here.value)
         if least <= best_value * (1 + gap):
             break
         # At the centre for μ, the gap is about μ·count; so μ falls only as the gap does.
@@ -146,18 +203,18 @@ def _optimum_of(
             mu = aim
             if estimand.criterion == "E":
                 here = expanded(weights)
-                rates, vectors = here.changes(matrices)
+                rates, vectors = changes(here, weights)
         step = _newton_step(weights, duals, rates + mu / weights, vectors)
         dual_step = mu / weights - duals * (1 + step / weights)
-        level = here.smooth_value + mu * np.log(weights).sum() - 1e-14 * scale
+        level = barrier(here, weights) - 1e-14 * scale
         for length in _longest(weights, step) / 2.0 ** np.arange(12):
             trial = weights + length * step
-            if (here := expanded(trial)).smooth_value + mu * np.log(trial).sum() >= level:
+            if barrier(here := expanded(trial), trial) >= level:
                 break
         else:
             break
         weights, duals = trial, duals + _longest(duals, dual_step) * dual_step
-    return weights, np.tensordot(weights, matrices, 1), best_value, best.slope()
+    return weights, np.tensordot(weights, matrices, 1), best_value, best.slope(), prices
 
 
 def _newton_step(weights: Floats, duals: Floats, gradient: Floats, vectors: Floats) -> Floats:

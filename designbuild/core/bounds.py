@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from designbuild.core.approximate import approximate
 from designbuild.core.compiled import Compiled
@@ -38,9 +41,9 @@ def _by_the_paper(problem: Compiled) -> Bound | None:
 def _by_pricing(problem: Compiled) -> Bound | None:
     """The equivalence theorem, where every orbit of sequences can be listed."""
     best = None if problem.paper else approximate(problem)
-    if best is None or not best.complete:
+    if best is None:
         return None
-    return Bound(best.highest + _ROUNDING * problem.unit, best.value)
+    return Bound(best.highest + _ROUNDING * problem.unit if best.complete else np.inf, best.value)
 
 
 def _by_relaxing(problem: Compiled) -> Bound | None:
@@ -48,16 +51,34 @@ def _by_relaxing(problem: Compiled) -> Bound | None:
     if problem.relaxed is None or ((own := _by_pricing(problem)) and own.is_tight):
         return None
     easier, factor = problem.relaxed
-    best = approximate(problem)
-    return Bound(factor * bound_of(easier).upper, best.value if best else 0.0)
+    return Bound(factor * bound_of(easier).upper, 0.0)
 
 
-BOUNDS: tuple[Callable[[Compiled], Bound | None], ...] = (_by_the_paper, _by_pricing, _by_relaxing)
+def _by_lengths(problem: Compiled) -> Bound:
+    """A crude one for any problem: no criterion exceeds the mean of the kept columns' squares."""
+    estimand, starts = problem.estimand, problem.columns.starts
+    kept = estimand.basis[:, estimand.kept_columns]
+    lengths = np.linalg.norm(kept, axis=1)
+    longest_row = sum(lengths[start:end].max() for start, end in pairwise(starts))
+    trace = np.linalg.norm(problem.root, 2) ** 2 * problem.periods * longest_row**2
+    trace += np.trace(np.atleast_2d(problem.offset_in(kept)))
+    return Bound(float(trace) / estimand.kept * (1 + _TIGHT), 0.0)
+
+
+BOUNDS: tuple[Callable[[Compiled], Bound | None], ...] = (
+    _by_the_paper,
+    _by_pricing,
+    _by_relaxing,
+    _by_lengths,
+)
 
 
 @lru_cache(maxsize=256)
 def bound_of(problem: Compiled) -> Bound:
-    return min(bound for rule in BOUNDS if (bound := rule(problem)) is not None)
+    if problem.unrestricted is not None:
+        return bound_of(problem.unrestricted)
+    found = [bound for rule in BOUNDS if (bound := rule(problem)) is not None]
+    return Bound(min(bound.upper for bound in found), max(bound.reached for bound in found))
 
 
 def is_tight(problem: Problem) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 
 from designbuild.arrays import Bools, Floats, Ints
 from designbuild.core.columns import Columns
+from designbuild.core.design_rules import DesignRules, Quotas
 from designbuild.core.paper.problem import PaperProblem
-from designbuild.core.rules import SequenceRule
+from designbuild.core.rules import SequenceRule, allowed_by
 from designbuild.core.symmetry import Averaging, Symmetry
 
 # Sequences whose matrices are held at one time.
@@ -45,6 +46,11 @@ class Compiled:
         A matrix with root′·root = W, the weights through which the covariance enters.
     also_estimable
         What else a design must estimate to be of use.
+    offset
+        Where some rows are there already: their information over all the columns, for each subject
+        that is to be added. Every M_s has it as a part.
+    design_rules, unrestricted
+        The rules on the whole design, if any; and then the problem without them, for the bound.
     paper
         The same problem in the paper's terms, if it can be put in them.
     relaxed
@@ -59,6 +65,9 @@ class Compiled:
     rules: tuple[SequenceRule, ...]
     symmetry: Symmetry
     also_estimable: Estimand | None = None
+    offset: Floats | None = None
+    design_rules: DesignRules | None = None
+    unrestricted: "Compiled | None" = None
     paper: PaperProblem | None = None
     relaxed: "tuple[Compiled, float] | None" = None
     tie_break: "Compiled | None" = None
@@ -80,14 +89,19 @@ class Compiled:
     def averaged(self) -> Averaging:
         return Averaging(self.symmetry, self.columns)
 
+    @property
+    def quotas(self) -> Quotas | None:
+        return self.design_rules.quotas if self.design_rules else None
+
+    def offset_in(self, basis: Floats | None = None) -> Floats | float:
+        basis = self.estimand.basis if basis is None else basis
+        return 0.0 if self.offset is None else basis.T @ self.offset @ basis
+
     def allows(self, sequences: Ints) -> Bools:
-        fit = np.ones(sequences.shape[:-1], dtype=bool)
-        for rule in self.rules:
-            fit &= rule.allows(sequences)
-        return fit
+        return allowed_by(self.rules, sequences)
 
     def whitened(self, sequences: Ints, basis: Floats | None = None) -> Floats:
-        """root·X_s·basis for each sequence, whose square is M_s; by default in the estimand's."""
+        """root·X_s·basis for each sequence, by default in the estimand's basis."""
         basis = self.estimand.basis if basis is None else basis
         return self.root @ self.columns.times(sequences, basis)
 
@@ -100,13 +114,13 @@ class Compiled:
             rows = self.whitened(sequences[at], basis) * np.sqrt(counts[at, None, None])
             flat = rows.reshape(-1, rows.shape[-1])
             total = total + flat.T @ flat
-        return total
+        return total + counts.sum() * self.offset_in(basis)
 
     def informations(self, tables: Ints, basis: Floats | None = None) -> Floats:
         """M of many small designs, each an n × p table."""
         rows = self.whitened(tables, basis)
         flat = rows.reshape(*tables.shape[:-2], -1, rows.shape[-1])
-        return flat.mT @ flat
+        return flat.mT @ flat + tables.shape[-2] * self.offset_in(basis)
 
     def sensitivities(self, sequences: Ints, slope: Floats) -> Floats:
         """tr(slope·M_s) for each sequence, for a semidefinite `slope` over all the columns."""
@@ -114,7 +128,8 @@ class Compiled:
         parts = (
             self.whitened(sequences[k : k + step], factor) for k in range(0, len(sequences), step)
         )
-        return np.concatenate([np.einsum("srk,srk->s", part, part) for part in parts])
+        own = np.concatenate([np.einsum("srk,srk->s", part, part) for part in parts])
+        return own if self.offset is None else own + (slope * self.offset).sum()
 
 
 def square_root(matrix: Floats, least: float = 1e-14) -> Floats:

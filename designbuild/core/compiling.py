@@ -10,58 +10,70 @@ from designbuild.arrays import Floats, Ints
 from designbuild.core.columns import Columns
 from designbuild.core.compiled import Compiled, Estimand, square_root
 from designbuild.core.paper.problem import PAPER_MODELS, PaperProblem
-from designbuild.core.rules import EvenUse, NoSuccession, SequenceRule
+from designbuild.core.restricting import (
+    Given,
+    design_rules,
+    design_signatures,
+    sequence_rules,
+    unrestricted,
+)
 from designbuild.core.symmetry import Averaging, symmetry_of
 from designbuild.core.weights import contrast_basis, weights_for
 from designbuild.problem import Problem
-from designbuild.problem.models import MODELS, Cells
+from designbuild.problem.models import MODELS
 
 # With any other option in use, the paper's bounds, proofs and constructions do not apply.
-_PAPER_OPTIONS = {"model", "criterion", "lambda0", "no_repeats"}
+_PAPER_OPTIONS = {"model", "criterion", "lambda0", "no_repeats", "factors"}
 _WEIGHT_OPTIONS = {"periods", "treatments", "covariance", "rho", "dropout", "subject_variance"}
 # The factors' places in `Columns`. The model's own follow.
 _DIRECT, _LAGGED, _PERIODS = 0, 1, -1
 
 
-@lru_cache(maxsize=64)
-def compiled(problem: Problem) -> Compiled:
+@lru_cache(maxsize=128)
+def compiled(problem: Problem, given: Given | None = None) -> Compiled:
+    """With rows that are `given`, a design is the subjects to be added to them."""
     problem = _simplest(problem)
-    columns, rules = _columns(problem), _rules(problem)
+    columns, rules = _columns(problem), sequence_rules(problem, given)
     root = square_root(weights_for(problem.errors).matrix).T
     signatures = [*_singled_out(problem), *(rule.signature() for rule in rules)]
-    symmetry = symmetry_of(problem.t, [x for x in signatures if x is not None])
+    signatures += design_signatures(problem, given)
     estimand = effects = _treatment_effects(problem, columns, root)
     if problem.criterion == "lambda":
         estimand = _carryover_proportion(problem, columns, root)
-    plain = classical(problem)
+    plain, whole = classical(problem), design_rules(problem, given)
     return Compiled(
         columns,
         root,
         estimand,
         rules,
-        symmetry,
+        symmetry_of(problem.t, [x for x in signatures if x is not None]),
         also_estimable=None if estimand is effects else effects,
-        paper=_in_the_papers_terms(problem),
-        relaxed=_relaxed(problem),
-        tie_break=None if plain == problem else compiled(plain),
+        offset=None if given is None else _offset(problem, columns, given),
+        design_rules=whole,
+        unrestricted=compiled(unrestricted(problem, given is not None), given) if whole else None,
+        paper=None if given else _in_the_papers_terms(problem),
+        relaxed=None if whole else _relaxed(problem, given),
+        tie_break=None if plain == problem or given else compiled(plain),
     )
 
 
 def classical(problem: Problem) -> Problem:
     """The same size and weights under the classical model, with no treatment singled out."""
-    kept = {name: getattr(problem, name) for name in (*_WEIGHT_OPTIONS, "no_repeats")}
-    return Problem(**kept, model="classical")
+    names = (*_WEIGHT_OPTIONS, "no_repeats", "sessions", "circular")
+    return Problem(**{name: getattr(problem, name) for name in names}, model="classical")
 
 
 def paper_neighbours(problem: Problem) -> list[Problem]:
     """Of the same size. A design without repeats suits a model in which a repeat has a cost."""
-    carried = classical(problem)
+    carried = classical(problem).without("sessions", "circular")
     others = replace(carried, model="none"), replace(carried, no_repeats=True)
-    return list(dict.fromkeys([carried, *others]))
+    every = dict.fromkeys([unrestricted(problem), carried, *others])
+    return [neighbour for neighbour in every if compiled(neighbour).paper is not None]
 
 
 def without_carryover(problem: Problem) -> Problem:
-    return replace(problem, model="none", criterion="A", lambda0=0.0, placebos=None, tau0=None)
+    direct = problem.without("lambda0", "placebos", "tau0", "effect")
+    return replace(direct, model="none", criterion="A")
 
 
 def _simplest(problem: Problem) -> Problem:
@@ -87,10 +99,10 @@ def _in_the_papers_terms(problem: Problem) -> PaperProblem | None:
 
 
 def _columns(problem: Problem) -> Columns:
-    model, placebos = MODELS[problem.model], problem.numbers_of(problem.placebos)
+    model = MODELS[problem.model]
 
     def factors(sequences: Ints) -> list[Ints]:
-        cells = Cells(sequences, problem.t, placebos)
+        cells = problem.cells(sequences)
         own = [cells.lagged()] if model.uses_lambda else model.factors(cells)
         return [sequences, *own]
 
@@ -98,15 +110,14 @@ def _columns(problem: Problem) -> Columns:
     return Columns(problem.t, problem.periods, factors, (1, *[model.order] * count))
 
 
-def _rules(problem: Problem) -> tuple[SequenceRule, ...]:
-    rules: list[SequenceRule] = []
-    if problem.no_repeats:
-        rules.append(EvenUse(problem.t, problem.periods))
-    if problem.forbid:
-        barred = np.zeros((problem.t, problem.t), dtype=bool)
-        barred[tuple(zip(*map(problem.numbers_of, problem.forbid), strict=True))] = True
-        rules.append(NoSuccession(barred))
-    return tuple(rules)
+def _offset(problem: Problem, columns: Columns, given: Given) -> Floats:
+    """A subject who stopped early has the weights of just the periods completed."""
+    total = np.zeros((columns.size, columns.size))
+    for (row, completed), count in given.counts.items():
+        errors = problem.errors.stopping_after(completed)
+        own = columns.times(np.array(problem.numbers_of(row)), np.eye(columns.size))
+        total += count * own.T @ weights_for(errors).matrix @ own if completed else 0
+    return total / given.added
 
 
 def _singled_out(problem: Problem) -> list[Floats]:
@@ -121,10 +132,31 @@ def _singled_out(problem: Problem) -> list[Floats]:
 
 def _contrasts(problem: Problem) -> Floats:
     """A row for each comparison. Under the criterion A, the value is 2 / their mean variance."""
-    if problem.control is None:
-        return math.sqrt(2) * contrast_basis(problem.t).T
-    [control], unit = problem.numbers_of([problem.control]), np.eye(problem.t)
-    return np.delete(unit - unit[control], control, axis=0)
+    stated = problem.comparisons
+    return math.sqrt(2) * contrast_basis(problem.t).T if stated is None else stated
+
+
+def _period_columns(problem: Problem, columns: Columns) -> Floats:
+    """Without period effects, the mean."""
+    periods = columns.of_factor(_PERIODS)
+    return periods if MODELS[problem.model].period_effects else periods.sum(axis=1, keepdims=True)
+
+
+def _effect_columns(problem: Problem, columns: Columns) -> tuple[Floats, list[Floats]]:
+    """Those of the effects that are compared, and those of the model's other factors."""
+    model, direct = MODELS[problem.model], _direct(problem, columns)
+    count = 1 if model.uses_lambda else len(columns.orders)
+    others = [columns.of_factor(index) for index in range(1, count)]
+    if problem.effect == "carryover":
+        return others[0], [direct, *others[1:]]
+    if problem.effect == "total":
+        # With τ′ = τ + Aγ for the total effects, Tτ + Fγ = Tτ′ + (F − TA)γ.
+        steady = model.steady_levels(problem.t, problem.numbers_of(problem.placebos))
+        others = [
+            own - direct @ (levels[:, None] == np.arange(own.shape[1]))
+            for own, levels in zip(others, steady, strict=True)
+        ]
+    return direct, others
 
 
 def _direct(problem: Problem, columns: Columns) -> Floats:
@@ -134,15 +166,13 @@ def _direct(problem: Problem, columns: Columns) -> Floats:
 
 
 def _treatment_effects(problem: Problem, columns: Columns, root: Floats) -> Estimand:
-    contrasts, direct = _contrasts(problem), _direct(problem, columns)
+    contrasts, (direct, others) = _contrasts(problem), _effect_columns(problem, columns)
     # The parameters are turned so that the first span the contrasts, and the rest are nuisance.
     _, lengths, axes = np.linalg.svd(contrasts)
     rank = int((lengths > 1e-9 * lengths[0]).sum())
     kept = direct @ axes[:rank].T / lengths[:rank] * math.sqrt(2 * len(contrasts) / rank)
-    nuisance = [direct @ axes[rank:].T, columns.of_factor(_PERIODS)]
-    if not MODELS[problem.model].uses_lambda:
-        nuisance += map(columns.of_factor, range(1, len(columns.orders)))
-    elif problem.tau0 is not None:
+    nuisance = [direct @ axes[rank:].T, _period_columns(problem, columns), *others]
+    if problem.tau0 is not None:
         effects = np.subtract(problem.tau0, np.mean(problem.tau0))[:, None]
         nuisance.append(columns.of_factor(_LAGGED) @ effects / np.abs(effects).max())
     criterion = "A" if problem.criterion == "lambda" else problem.criterion
@@ -169,9 +199,8 @@ def _estimand(
     t, nuisance = problem.t, np.hstack(parts)
     # Between them, and under the relabellings, these hold every succession of three treatments.
     rng = np.random.default_rng(0)
-    sample = rng.integers(t, size=(200, 3))[
-        np.arange(200)[:, None], rng.integers(3, size=(200, problem.periods))
-    ]
+    triples, picks = rng.integers(t, size=(200, 3)), rng.integers(3, size=(200, problem.periods))
+    sample = np.take_along_axis(triples, picks, axis=1)
     rows = (root @ columns.times(sample, np.eye(columns.size))).reshape(-1, columns.size)
     everything = Averaging(symmetry_of(t, _singled_out(problem)[:1]), columns)(rows.T @ rows)
     levels, vectors = np.linalg.eigh(nuisance.T @ everything @ nuisance)
@@ -179,16 +208,25 @@ def _estimand(
     return Estimand(np.hstack([nuisance, kept]), nuisance.shape[1], kept.shape[1], name)
 
 
-def _relaxed(problem: Problem) -> tuple[Compiled, float] | None:
+def _relaxed(problem: Problem, given: Given | None) -> tuple[Compiled, float] | None:
     """A problem that singles out no treatment, and so has a bound at any size."""
-    easier, factor = replace(problem, forbid=None, control=None), 1.0
+    if problem.effect == "carryover":
+        return None
+    easier, factor = problem.without("forbid", "per_subject", "control", "contrasts", "terms"), 1.0
+    if given is not None:
+        # The rows that are there give at most as much as the best, if nobody dropped out.
+        easier = easier.without("no_repeats", "sequences", "dropout")
+        factor = 1 + given.counts.total() / given.added
     # Without its nuisance columns a model has more information.
     if problem.tau0 is not None:
         easier = replace(easier, model="proportional-known", tau0=None)
-    if problem.placebos:
-        easier = replace(easier, model="none", placebos=None)
-    if problem.control is not None:
+    beyond = {"placebos", "effect", "sessions", "circular"} & easier.in_use
+    if beyond and not problem.lambda0 and problem.criterion != "lambda":
+        easier = replace(easier.without(*beyond), model="none")
+    if (contrasts := problem.comparisons) is not None:
         # By Cauchy–Schwarz, tr(K′KC⁻)·tr C ≥ (Σ singular values of K)².
-        contrasts, easier = _contrasts(problem), replace(easier, criterion="T")
-        factor = 2 * len(contrasts) * (problem.t - 1) / np.linalg.norm(contrasts, "nuc") ** 2
-    return None if easier == problem else (compiled(easier), float(factor))
+        easier = replace(easier, criterion="T")
+        factor *= float(
+            2 * len(contrasts) * (problem.t - 1) / np.linalg.norm(contrasts, "nuc") ** 2
+        )
+    return None if easier == problem and not given else (compiled(easier), factor)

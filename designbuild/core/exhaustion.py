@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 
@@ -17,18 +18,34 @@ TIE = 1e-10
 _MOST_SUBJECTS = 200
 _MOST_SEQUENCES = 5_000
 _MOST_DESIGNS = 20_000
+_MOST_ROWS = 120_000
 _STACK = 2_000
 
 
 def _by_block_counts(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
-    return None if problem.paper is None else paper.rivals(problem.paper, n, to_beat)
+    if problem.paper is None or n > _MOST_SUBJECTS:
+        return None
+    return paper.rivals(problem.paper, n, to_beat)
+
+
+def _by_remainders(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
+    """With given sequences, all that is open is which of them get a subject more."""
+    listed = problem.design_rules.listed if problem.design_rules else None
+    if listed is None:
+        return None
+    each, extra = divmod(n, len(listed))
+    if math.comb(len(listed), extra) * n > _MOST_ROWS:
+        return None
+    even, choices = list(range(len(listed))) * each, combinations(range(len(listed)), extra)
+    designs, step = np.array([even + list(choice) for choice in choices]), _STACK * 10 // n + 1
+    return (listed[designs[k : k + step]] for k in range(0, len(designs), step))
 
 
 def _by_sensitivities(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
     """A design's value is at most the sum of its sequences' sensitivities."""
-    if problem.paper or problem.t**problem.periods > _MOST_SEQUENCES:
+    if problem.paper or n > _MOST_SUBJECTS or problem.t**problem.periods > _MOST_SEQUENCES:
         return None
-    best = approximate(problem)
+    best = approximate(problem.unrestricted or problem)
     if best is None:
         return iter(())
     sequences = np.indices((problem.t,) * problem.periods).reshape(problem.periods, -1).T
@@ -54,6 +71,7 @@ def _by_sensitivities(problem: Compiled, n: int, to_beat: float) -> Iterator[Int
 
 LISTINGS: tuple[Callable[[Compiled, int, float], Iterator[Ints] | None], ...] = (
     _by_block_counts,
+    _by_remainders,
     _by_sensitivities,
 )
 
@@ -62,6 +80,7 @@ def rivals(problem: Compiled, n: int, value: float) -> list[Ints] | None:
     """In stacks, every design that no bound keeps below the value; None if they are too many.
 
     A negative value lets every design in. Of those that are relabellings, one may stand for all.
+    Some may break the rules on a whole design.
     """
     # Rounded, so that the verifier's value finds the list that the builder's has just made.
     return _rivals(problem, n, float(f"{value * (1 + 0.9 * TIE):.11e}"))
@@ -69,7 +88,7 @@ def rivals(problem: Compiled, n: int, value: float) -> list[Ints] | None:
 
 @lru_cache(maxsize=2)
 def _rivals(problem: Compiled, n: int, to_beat: float) -> list[Ints] | None:
-    for listing in LISTINGS if n <= _MOST_SUBJECTS else ():
+    for listing in LISTINGS:
         if (stacks := listing(problem, n, to_beat)) is not None:
             return list(stacks)
     return None

@@ -44,3 +44,12 @@ def eliminate(matrix: Exact, count: int) -> tuple[int, Exact]:
             work = (work * pivot - np.outer(column, column)) // previous
             rank, previous = rank + 1, pivot
     return rank, work
+
+
+def schur_complement(matrix: Exact, count: int) -> Exact:
+    """What is left of a semidefinite matrix of fractions once its first rows are swept out."""
+    for _ in range(count):
+        pivot, column, matrix = matrix[0, 0], matrix[1:, 0], matrix[1:, 1:]
+        if pivot != 0:
+            matrix = matrix - np.outer(column / pivot, column)
+    return matrix

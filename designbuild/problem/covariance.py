@@ -46,6 +46,13 @@ class Covariance:
             self, name="identity", rho=None, matrix=_correlated("ar1", 0.0, len(self.matrix))
         )
 
+    def stopping_after(self, completed: int) -> "Covariance":
+        """For a subject who is known to have left early. One who has not may yet drop out."""
+        periods = range(1, len(self.matrix) + 1)
+        if completed in (0, len(periods)):
+            return self
+        return replace(self, dropout=tuple(float(k == completed) for k in periods))
+
     @property
     def independent(self) -> bool:
         """Whether Σ is a multiple of the identity, and nobody drops out."""

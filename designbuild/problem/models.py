@@ -15,16 +15,30 @@ ABSENT = -1
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Tables of treatment numbers, with periods along the last axis."""
+    """Tables of treatment numbers, with periods along the last axis.
+
+    `previous` has, for each period, the one that carries over into it, or ABSENT.
+    """
 
     current: Ints
     t: int
+    previous: tuple[int, ...]
     placebos: tuple[int, ...] = ()
 
     def lagged(self, lag: int = 1) -> Ints:
-        earlier = np.full(self.current.shape, ABSENT, dtype=np.int16)
-        earlier[..., lag:] = self.current[..., :-lag]
-        return earlier
+        sources = list(range(len(self.previous)))
+        for _ in range(lag):
+            sources = [ABSENT if k == ABSENT else self.previous[k] for k in sources]
+        return self._taken_from(sources)
+
+    def following(self) -> Ints:
+        after = {earlier: later for later, earlier in enumerate(self.previous)}
+        return self._taken_from([after.get(k, ABSENT) for k in range(len(self.previous))])
+
+    def _taken_from(self, periods: list[int]) -> Ints:
+        taken = self.current[..., periods].astype(np.int16)
+        taken[..., [place for place, k in enumerate(periods) if k == ABSENT]] = ABSENT
+        return taken
 
     def after_itself(self) -> Ints:
         return np.where(self.lagged() == self.current, self.current, ABSENT)
@@ -54,6 +68,12 @@ class Model:
     uses_lambda: bool = False
     order: int = 1
     any_length: bool = False
+    period_effects: bool = True
+
+    def steady_levels(self, t: int, placebos: tuple[int, ...]) -> list[Ints]:
+        """For each factor, the level of a subject who stays on each treatment."""
+        staying = Cells(np.arange(t)[:, None], t, (0,), placebos)
+        return [levels[:, 0] for levels in self.factors(staying)]
 
 
 MODELS = {
@@ -98,5 +118,10 @@ MODELS = {
         "each ordered pair of treatments has its own carryover",
         lambda cells: [cells.pair()],
         order=2,
+    ),
+    "interference": Model(
+        "each treatment has its own effects on its two neighbours, and periods have none",
+        lambda cells: [cells.lagged(), cells.following()],
+        period_effects=False,
     ),
 }

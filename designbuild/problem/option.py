@@ -13,7 +13,9 @@ from typing import Any, Literal
 from designbuild.problem.values import Size
 
 # What one value is. An option may take one such value, or a list of them.
-Item = Literal["integer", "number", "boolean", "string", "label", "pair"]
+Item = Literal[
+    "integer", "number", "boolean", "string", "label", "pair", "numbers", "factor", "sequence"
+]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypedDict
 
 from designbuild import validate
 from designbuild.arrays import Floats
-from designbuild.problem import values
+from designbuild.problem import comparisons, values
 from designbuild.problem.covariance import FAMILIES, MAX_SUBJECT_VARIANCE
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option, rows_of
@@ -14,6 +14,7 @@ from designbuild.problem.option import Option, rows_of
 CRITERIA = ("A", "D", "E", "T", "lambda")
 SYMMETRY_MODES = ("prefer", "require", "ignore")
 _WITH_LAMBDA = tuple(name for name, model in MODELS.items() if model.uses_lambda)
+_LINEAR = tuple(name for name in MODELS if name not in _WITH_LAMBDA)
 _LAMBDA_LIMITS = (-validate.MAX_LAMBDA0, validate.MAX_LAMBDA0)
 
 
@@ -111,10 +112,102 @@ class ProblemOptions(TypedDict, total=False):
     ]
     """Pairs such as "High>Low": the first is never followed directly by the second."""
 
+    contrasts: Annotated[
+        str | Iterable[float] | Iterable[str | Iterable[float]] | None,
+        Option(
+            "Contrast",
+            "numbers",
+            many=True,
+            check=comparisons.contrasts,
+            needs={"criterion": ("A",)},
+            clashes=("control", "terms"),
+            repeatable=True,
+            example="High - Placebo",
+        ),
+    ]
+    """A comparison that matters: by labels, or as a coefficient for each treatment."""
+
+    factors: Annotated[
+        Mapping[str, str | Iterable[str]] | Iterable[str] | None,
+        Option(
+            "Factor",
+            "factor",
+            True,
+            check=values.unchecked,
+            repeatable=True,
+            example="Light=dim,bright",
+        ),
+    ]
+    """A factor with its levels. The treatments are all combinations, the last changing fastest."""
+
+    terms: Annotated[
+        str | Iterable[str] | None,
+        Option(
+            "Factorial term",
+            "string",
+            many=True,
+            check=values.unchecked,
+            needs={"criterion": ("A",)},
+            clashes=("control",),
+            example="Light,Light:Noise",
+        ),
+    ]
+    """The factorial terms that matter, or main for the main effects. By default all."""
+
+    effect: Annotated[
+        str | None,
+        Option(
+            "Effect estimated",
+            "string",
+            default="direct",
+            choices=("direct", "carryover", "total"),
+            needs={"model": _LINEAR},
+        ),
+    ]
+    """Which effects to compare. The total is that of staying on a treatment. By default direct."""
+
+    sessions: Annotated[
+        int | None, Option("Sessions", "integer", default=1, limits=(1, validate.MAX_PERIODS))
+    ]
+    """The periods are so many equal runs, and nothing carries over a break."""
+
+    circular: Annotated[
+        bool | None, Option("Circular", "boolean", default=False, clashes=("sessions",))
+    ]
+    """An unmeasured run-in gives the last period's treatment before the first."""
+
+    sequences: Annotated[
+        str | os.PathLike[str] | Iterable[str | Sequence[str]] | None,
+        Option("Given sequence", "sequence", True, check=values.sequences, example="TRTR,RTRT"),
+    ]
+    """Exactly these, as equally often as n allows: a list, a file, or all for every order."""
+
+    max_sequences: Annotated[
+        int | None, Option("Most sequences", "integer", limits=(1, validate.MAX_SUBJECTS))
+    ]
+    """At most so many different sequences."""
+
+    balanced_periods: Annotated[bool | None, Option("Balanced periods", "boolean", default=False)]
+    """Within each period, the treatments' counts differ by at most 1."""
+
+    replications: Annotated[
+        str | Iterable[int] | None,
+        Option("Replication", "integer", True, check=values.replications, example="17,15,11,8"),
+    ]
+    """Each treatment's number of cells. They add up to n times the periods."""
+
+    per_subject: Annotated[
+        str | Iterable[int] | None,
+        Option("Uses a subject", "integer", True, check=values.per_subject, example="1,1,2"),
+    ]
+    """How often every subject gets each treatment. They add up to the periods."""
+
 
 OPTIONS = rows_of(ProblemOptions)
-# Every stored problem has the first eight. Without one of the others, it has None for that.
+# Every stored problem has the first eight. Without one of the others, it has the default for that.
 STUDY_OPTIONS = tuple(OPTIONS)[8:]
+# These follow the order of the treatments.
+BY_ORDER = {"tau0", "contrasts", "factors", "replications", "per_subject"}
 
 
 def unmet_need(name: str, options: Mapping[str, Any]) -> str | None:

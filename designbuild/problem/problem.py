@@ -1,18 +1,26 @@
 """A problem: everything that is asked, but the number of subjects."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Unpack
 
+import numpy as np
+
 from designbuild import validate
+from designbuild.arrays import Floats, Ints
 from designbuild.errors import InputError
 from designbuild.problem import values
+from designbuild.problem.comparisons import Factors, factors_from, of_term, terms_from
 from designbuild.problem.covariance import Covariance, build_covariance, with_subjects
 from designbuild.problem.keywords import explained
-from designbuild.problem.models import MODELS
+from designbuild.problem.models import ABSENT, MODELS, Cells
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS, ProblemOptions, unmet_need
+from designbuild.problem.size import size_of
+
+# The models whose first factor is a carryover effect for each treatment, whatever follows it.
+_WITH_CARRYOVER_EFFECTS = ("classical", "second-order")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -45,10 +53,21 @@ class Problem:
     tau0: tuple[float, ...] | None
     control: str | None
     forbid: tuple[tuple[str, str], ...] | None
+    contrasts: tuple[tuple[float, ...], ...] | None
+    factors: Factors | None
+    terms: tuple[str, ...] | None
+    effect: str
+    sessions: int
+    circular: bool
+    sequences: tuple[tuple[str, ...], ...] | None
+    max_sequences: int | None
+    balanced_periods: bool
+    replications: tuple[int, ...] | None
+    per_subject: tuple[int, ...] | None
 
     @explained(ProblemOptions)
     def __init__(self, **options: Unpack[ProblemOptions]) -> None:
-        """Validate the options. Here `covariance` is a name or a matrix, and no file.
+        """Validate the options. Here neither `covariance` nor `sequences` can be a file.
 
         Parameters
         ----------
@@ -60,10 +79,19 @@ class Problem:
         """
         if unknown := options.keys() - OPTIONS.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        given: dict[str, Any] = {k: value for k, value in options.items() if value is not None}
-        size = values.size_of(given.pop("treatments", None), given.pop("periods", None))
-        found = {name: row.default for name, row in OPTIONS.items()} | size._asdict()
-        found |= {name: _checked(name, OPTIONS[name], x, size) for name, x in given.items()}
+        given: dict[str, Any] = {
+            name: list(value) if isinstance(value, Iterator) else value
+            for name, value in options.items()
+            if value is not None
+        }
+        factors = factors_from(given.get("factors", ()))
+        size = size_of(given, factors)
+        found = {name: row.default for name, row in OPTIONS.items()}
+        for name in (name for name in given if name not in size._fields):
+            found[name] = _checked(name, OPTIONS[name], given[name], size)
+        found |= size._asdict() | {"factors": factors}
+        if "terms" in given:
+            found["terms"] = terms_from(given["terms"], factors)
         sigma = build_covariance(found["covariance"], found["rho"], size.periods)
         found["covariance"], found["rho"] = sigma.as_option, sigma.rho
         found["criterion"] = found["criterion"] or _usual_criterion(found)
@@ -95,13 +123,42 @@ class Problem:
         """The options that differ from their defaults."""
         return {name for name, row in OPTIONS.items() if getattr(self, name) != row.default}
 
+    @cached_property
+    def previous(self) -> tuple[int, ...]:
+        """For each period, counted from 0, the one that carries over into it; else −1."""
+        if self.circular:
+            return tuple((period - 1) % self.periods for period in range(self.periods))
+        run = self.periods // self.sessions
+        return tuple(period - 1 if period % run else ABSENT for period in range(self.periods))
+
+    @cached_property
+    def comparisons(self) -> Floats | None:
+        """A row for each contrast that the design is for; None if it is for all alike."""
+        if self.control is not None:
+            [control], unit = self.numbers_of([self.control]), np.eye(self.t)
+            return np.delete(unit - unit[control], control, axis=0)
+        if self.terms and self.factors:
+            rows = np.vstack([of_term(term, self.factors) for term in self.terms]).astype(float)
+            return rows * np.sqrt(2 / (rows**2).sum(axis=1, keepdims=True))
+        return None if self.contrasts is None else np.array(self.contrasts)
+
+    def cells(self, tables: Ints) -> Cells:
+        """What a model makes its columns from."""
+        return Cells(tables, self.t, self.previous, self.numbers_of(self.placebos))
+
+    def without(self, *names: str) -> "Problem":
+        """With these options at their defaults."""
+        unset: dict[str, Any] = dict.fromkeys(self.in_use.intersection(names))
+        return replace(self, **unset) if unset else self
+
     def numbers_of(self, labels: Iterable[str] | None) -> tuple[int, ...]:
         """The positions of these labels in `treatments`."""
         return tuple(map(self.treatments.index, labels or ()))
 
     def to_dict(self) -> dict[str, Any]:
         """The keywords that give this problem, as JSON values."""
-        return {name: _as_json(getattr(self, name)) for name in OPTIONS}
+        found = {name: _as_json(getattr(self, name)) for name in OPTIONS}
+        return found | {"factors": self.factors and dict(found["factors"])}
 
     def __repr__(self) -> str:
         given = (f"{k}={x!r}" for k, x in self.to_dict().items() if x != OPTIONS[k].default)
@@ -127,9 +184,14 @@ def _usual_criterion(found: dict[str, Any]) -> str:
 def _refuse_clashes(found: dict[str, Any]) -> None:
     if found["criterion"] == "lambda" and found["model"] != "proportional":
         raise InputError("`criterion=lambda` needs `model=proportional`.")
+    if found["effect"] == "carryover" and found["model"] not in _WITH_CARRYOVER_EFFECTS:
+        wanted = " or ".join(f"`model={model}`" for model in _WITH_CARRYOVER_EFFECTS)
+        raise InputError(f"`effect=carryover` needs {wanted}, and not `model={found['model']}`.")
     for name in (name for name, row in OPTIONS.items() if found[name] not in (None, row.default)):
         if other := unmet_need(name, found):
-            wanted = " or ".join(f"`{other}={value}`" for value in OPTIONS[name].needs[other])
+            allowed = OPTIONS[name].needs[other]
+            wanted = " or ".join(f"`{other}={value}`" for value in allowed[:4])
+            wanted += " or the like" if len(allowed) > 4 else ""
             instead = f"is not supported with `{other}={found[other]}`"
             raise InputError(f"`{name}` needs {wanted}, and {instead}.")
         for other in OPTIONS[name].clashes:

@@ -1,6 +1,7 @@
 """Checking what a user gave for an option. `name` is how a message marks that option."""
 
 import csv
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from numbers import Number
@@ -8,8 +9,11 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from designbuild import validate
+from designbuild.design import Row
 from designbuild.errors import InputError
+from designbuild.sequence_text import pieces, spellings_in
 
+_MOST_GIVEN_SEQUENCES = 5_040
 _DEFAULT_LABELS = (*ascii_uppercase, *(f"A{letter}" for letter in ascii_uppercase))
 
 
@@ -18,13 +22,17 @@ class Size(NamedTuple):
 
     treatments: tuple[str, ...]
     periods: int
+    sessions: int = 1
 
 
-def size_of(treatments: Any, periods: Any) -> Size:
-    if periods is not None:
-        periods = validate.whole_number("`periods`", periods, 2, validate.MAX_PERIODS)
-    labels = treatment_labels((periods or 3) if treatments is None else treatments)
-    return Size(labels, periods or len(labels))
+def stated_treatments(treatments: Any) -> tuple[tuple[str, ...] | None, int | None]:
+    """Labels, or else only their number."""
+    if treatments is None:
+        return None, None
+    labels = treatment_labels(treatments)
+    is_text = isinstance(treatments, str)
+    is_count = "," not in treatments if is_text else not isinstance(treatments, Iterable)
+    return None if is_count else labels, len(labels)
 
 
 def treatment_labels(treatments: Any) -> tuple[str, ...]:
@@ -107,7 +115,7 @@ def placebos(name: str, given: Any, size: Size) -> tuple[str, ...]:
     if isinstance(given, str) and validate.tidy(given) not in treatments:
         text = validate.tidy(given)
         is_count = text.isdecimal() and len(text) < 3
-        given = int(text) if is_count else next(csv.reader([text[:5000]], skipinitialspace=True))
+        given = int(text) if is_count else comma_parted(text)
     if isinstance(given, int):
         return treatments[: validate.whole_number(name, given, 1, len(treatments))]
     named = {label(name, item, size) for item in items(name, given)}
@@ -133,6 +141,99 @@ def pairs(name: str, given: Any, size: Size) -> tuple[tuple[str, str], ...] | No
             )
         found.add((fitting[0][0], fitting[0][1]))
     return tuple(sorted(found, key=lambda pair: tuple(map(treatments.index, pair)))) or None
+
+
+def _counts(name: str, given: Any, size: Size, most: int) -> tuple[int, ...]:
+    found = numbers(name, given, len(size.treatments), "treatment")
+    return tuple(
+        validate.whole_number(name, int(x) if x.is_integer() else x, 0, most) for x in found
+    )
+
+
+def replications(name: str, given: Any, size: Size) -> tuple[int, ...]:
+    found = _counts(name, given, size, validate.MAX_SUBJECTS * size.periods)
+    if (extra := sum(found) % size.periods) or not any(found):
+        raise InputError(
+            f"{name} must add up to n times the {size.periods} periods, such as "
+            f"{sum(found) - extra + size.periods}, not {sum(found)}."
+        )
+    return found
+
+
+def per_subject(name: str, given: Any, size: Size) -> tuple[int, ...]:
+    found = _counts(name, given, size, validate.MAX_PERIODS)
+    if sum(found) != size.periods:
+        raise InputError(f"{name} must add up to the {size.periods} periods, not {sum(found)}.")
+    return found
+
+
+def sequence_rows(given: Any, labels: tuple[str, ...] | None, periods: int | None) -> list[Row]:
+    """From rows of labels, or from text such as "TRTR,RTRT"."""
+    name = "`sequences`"
+    if isinstance(given, str):
+        given = comma_parted(given)
+    entries = items(name, given)
+    if not 0 < len(entries) <= _MOST_GIVEN_SEQUENCES:
+        raise InputError(f"{name} must be 1 to {_MOST_GIVEN_SEQUENCES:,} sequences.")
+    split = pieces([validate.tidy(x)[:4000] for x in entries if isinstance(x, str)])
+
+    def row_of(entry: Any) -> Row:
+        if not isinstance(entry, str):
+            return tuple(validate.short_text(name, label) for label in items(name, entry))
+        if labels is None:
+            return split[validate.tidy(entry)[:4000]]
+        ways = spellings_in(validate.tidy(entry), labels)
+        ways = [way for way in ways if periods in (None, len(way))] or ways
+        if len(ways) != 1:
+            raise InputError(
+                f"{name} must be made of the treatments {', '.join(labels)}, in one way only, "
+                f"unlike {entry[:40]!r}. Put dashes between the periods."
+            )
+        return ways[0]
+
+    return list(map(row_of, entries))
+
+
+def sequences(name: str, given: Any, size: Size) -> tuple[Row, ...]:
+    labels = size.treatments
+    rows = _every_order(name, size) if is_all(given) else sequence_rows(given, labels, size.periods)
+    for row, count in Counter(rows).items():
+        if len(row) != size.periods or not set(row) <= set(labels):
+            raise InputError(
+                f"{name} must each have {size.periods} periods of the treatments "
+                f"{', '.join(labels)}, unlike {'-'.join(row)[:60]}."
+            )
+        if count > 1:
+            raise InputError(f"{name} names {'-'.join(row)} twice, but all are used equally often.")
+    return tuple(sorted(rows, key=lambda row: list(map(labels.index, row))))
+
+
+def is_all(given: Any) -> bool:
+    return isinstance(given, str) and given.strip() == "all"
+
+
+def _every_order(name: str, size: Size) -> list[Row]:
+    """A treatment may come next if no run, nor the whole, then has it more often than it must."""
+    labels, run = size.treatments, size.periods // size.sessions
+
+    def may_be_even(part: Row, length: int) -> bool:
+        counts, (least, extra) = Counter(part).values(), divmod(length, len(labels))
+        return max(counts) <= least + 1 and sum(count > least for count in counts) <= extra
+
+    rows: list[Row] = [()]
+    for period in range(size.periods):
+        longer, start = ((*row, label) for row in rows for label in labels), period // run * run
+        rows = [x for x in longer if may_be_even(x, size.periods) and may_be_even(x[start:], run)]
+        if len(rows) > _MOST_GIVEN_SEQUENCES:
+            raise InputError(
+                f"{name} is limited to {_MOST_GIVEN_SEQUENCES:,}, and there are more orders than "
+                "that. Use `no_repeats` instead."
+            )
+    return rows
+
+
+def comma_parted(text: str) -> list[str]:
+    return next(csv.reader([validate.tidy(text)[:100_000]], skipinitialspace=True))
 
 
 def items(name: str, given: Any) -> list[Any]:

@@ -10,9 +10,9 @@ from designbuild.read.grid import Grid
 from designbuild.write.about import CLAIMS, COVARIANCE_ROW, LISTS, PLAN, PROBLEM, PROVENANCE
 
 _METHOD = "Built by"
-_LABELS = (name for name, row in OPTIONS.items() if row.item == "label")
+_LABELS = (name for name, row in OPTIONS.items() if row.item in ("label", "string"))
 # These stay text even where they look like numbers.
-_TEXT = ("strata", "replace", "subject_prefix", "seed", "checksum", "version", *_LABELS)
+_TEXT = ("strata", "replace", "given", "subject_prefix", "seed", "checksum", "version", *_LABELS)
 
 
 def document_from(grid: Grid) -> dict[str, Any]:
@@ -35,6 +35,8 @@ def document_from(grid: Grid) -> dict[str, Any]:
 
     document = read(PROBLEM | CLAIMS | PROVENANCE) | {"plan": read(PLAN)}
     document |= {key: None for key in STUDY_OPTIONS if document.get(key) == []}
+    with suppress(TypeError, ValueError):
+        document["factors"] = dict(document["factors"])
     if document.get("covariance") == "matrix":
         document["covariance"] = [list(map(_parsed, r.split())) for r in numbered(COVARIANCE_ROW)]
     return document | {"method": cells.get(_METHOD)}

@@ -3,9 +3,9 @@
 import re
 
 from designbuild.read.layouts.reading import Way
-from designbuild.read.layouts.strings import pieces
 from designbuild.read.layouts.table import Table
 from designbuild.report.words import listed
+from designbuild.sequence_text import pieces
 
 _UNASSIGNED = re.compile(r"(?i)|NA|\.|scrnfail|notassgn|screen.?fail\w*|not (assigned|randomi.ed)")
 _ACTUAL = {"ARM": "ACTARM", "ARMCD": "ACTARMCD", "TRTSEQP": "TRTSEQA"}

@@ -20,7 +20,8 @@ from designbuild.report.words import listed
 from designbuild.trial.allocation import Allocation, checksum, randomise
 from designbuild.trial.plan import build_plan
 from designbuild.trial.stream import ALGORITHM
-from designbuild.verify.rating import AGREEMENT, broken_restrictions, rate, without_restrictions
+from designbuild.verify.rating import AGREEMENT, rate
+from designbuild.verify.restrictions import broken_restrictions
 
 # Not claims about the design, or checked in another way.
 _NOT_RECOMPUTED = {"version", "method", "status", "proof", "design", "plan", "seed", "checksum"}
@@ -38,7 +39,8 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
     source, document = stored.source, stored.document
     try:
         problem = stored_problem(document)
-        design = Design(problem.treatments, tuple(stored.rows))
+        completed, kept = document.get("completed"), document.get("kept") or 0
+        design = Design(problem.treatments, tuple(stored.rows), completed, kept)
         if design.periods != problem.periods:
             raise InputError(f"It has {design.periods} periods, not {problem.periods}.")
     except InputError as error:
@@ -46,7 +48,7 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
             f"{source.name} has been edited or damaged. {error.message}"
         ) from None
     broken = broken_restrictions(problem, design)
-    problem, false = without_restrictions(problem, broken), list(broken.values())
+    problem, false = problem.without(*broken), list(broken.values())
     method = document.get("method")
     record = Record(
         problem, design, rate(problem, design), method if isinstance(method, str) else None
@@ -87,7 +89,7 @@ def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
         document.get("proof"),
         record.rating.proof,
     )
-    if proof == "bound" and may_meet_bound(record.score, record.problem):
+    if proof == "bound" and may_meet_bound(record.score):
         held = proof
     if status not in ("best-found", "not-proved") and not (status == "optimal" and held):
         yield f"It claims the status {status!r}, for which there is no proof."
@@ -97,15 +99,15 @@ def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
 
 
 def _holds(key: str, actual: Any, document: dict[str, Any], record: Record) -> bool:
-    claimed, problem, scores = document[key], record.problem, record.rating.scores
+    claimed, scores = document[key], record.rating.scores
     if key == "bound":
-        return bound_holds(claimed, record.score, problem)
+        return bound_holds(claimed, record.score)
     if key == "efficiency":
-        return efficiency_holds(claimed, document.get("bound"), record.score, problem)
+        return efficiency_holds(claimed, document.get("bound"), record.score)
     if key == "efficiencies":
         # The other criteria's bounds are not stored, so these may be anything up to today's.
         return isinstance(claimed, dict) and all(
-            name in scores and efficiency_holds(share, None, scores[name], problem)
+            name in scores and efficiency_holds(share, None, scores[name])
             for name, share in claimed.items()
         )
     if key == "bound_tight":
@@ -148,6 +150,8 @@ def _replayed(stored: Stored, design: Design) -> tuple[Allocation | None, list[s
         allocation = randomise(design, validate.short_text("The seed", document.get("seed")), plan)
     except (InputError, TypeError) as error:
         return None, [f"Its seed or plan cannot be used: {error}"]
+    if design.kept != (design.n - plan.extensions[-1].size if plan.extensions else 0):
+        return None, ["The rows that it claims to keep are not those before its last extension."]
     if list(allocation.entries) != stored.entries:
         return None, ["The recorded seed and plan do not give this list."]
     return allocation, []

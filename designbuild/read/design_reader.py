@@ -48,10 +48,17 @@ class Read:
     entries: list[Entry]
     # Whether its rows could as well be periods.
     may_be_turned: bool
+    # For each subject, where the file tells: a name, and the number of periods completed.
+    names: list[str] | None
+    completed: list[int] | None
 
 
 def read_design(
-    source: Source, options: ReadOptions, labels: tuple[str, ...] | None, periods: int | None
+    source: Source,
+    options: ReadOptions,
+    labels: tuple[str, ...] | None,
+    periods: int | None,
+    as_run: bool = False,
 ) -> Read | Stored:
     for name, row in READ_OPTIONS.items():
         if (value := options.get(name)) is not None:
@@ -59,17 +66,19 @@ def read_design(
     found = _from_workbook(source, options) if source.is_zip else _from_text(source, options)
     if isinstance(found, Stored):
         return found
-    return _read(Reading(found, options, labels, periods))
+    return _read(Reading(found, options, labels, periods, as_run=as_run))
 
 
-def read_rows(rows: object, labels: tuple[str, ...] | None, periods: int | None) -> Read:
+def read_rows(
+    rows: object, labels: tuple[str, ...] | None, periods: int | None, as_run: bool = False
+) -> Read:
     """Rows handed over by a program, with one for each subject and nothing else."""
     if not isinstance(rows, list | tuple):
         raise InputError(
             "A design must be a file, a Design, or a list with a row for each subject."
         )
     grid = _grid_of_rows(Source("The design", b""), list(rows), "a list")
-    return _read(Reading(grid, _PLAIN_ROWS, labels, periods, confirmed=True))
+    return _read(Reading(grid, _PLAIN_ROWS, labels, periods, confirmed=True, as_run=as_run))
 
 
 def _read(reading: Reading) -> Read:
@@ -78,7 +87,9 @@ def _read(reading: Reading) -> Read:
 
     def attempt(way: Way) -> Design:
         changed = cast(ReadOptions, {**options, **way})
-        return _design_in(Reading(grid, changed, way.get("treatments", labels), periods))
+        return _design_in(
+            Reading(grid, changed, way.get("treatments", labels), periods, as_run=reading.as_run)
+        )
 
     try:
         design = _design_in(reading)
@@ -89,7 +100,20 @@ def _read(reading: Reading) -> Read:
     if ours:
         reading.findings += own_csv.flaws(grid)
     how = "; ".join([grid.how, *reading.how])
-    return Read(design, how, [*grid.findings, *reading.findings], entries, reading.may_be_turned)
+    findings, turned = [*grid.findings, *reading.findings], reading.may_be_turned
+    names, completed = reading.names, reading.completed
+    if names is None or not all(names) or not len(set(names)) == len(names) == design.n:
+        names = None
+    whole = completed is not None and len(completed) == design.n
+    return Read(
+        design,
+        how,
+        findings,
+        entries,
+        turned and not design.completed,
+        names,
+        completed if whole else None,
+    )
 
 
 def _design_in(reading: Reading) -> Design:

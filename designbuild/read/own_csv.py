@@ -9,13 +9,14 @@ from designbuild.report.words import listed
 from designbuild.trial.allocation import DETAILS, Entry
 from designbuild.validate import MAX_PERIODS
 from designbuild.write.csv_writer import KEY_HEADER, LONG_HEADER
+from designbuild.write.layout import RUN_IN
 
 _WIDE = ["subject", "sequence", "period_1"]
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
 
 
 def _is_wide(grid: Grid) -> bool:
-    return bool(grid.lines) and grid.lines[0].cells[:3] == _WIDE
+    return bool(grid.lines) and [x for x in grid.lines[0].cells[:4] if x != "run_in"][:3] == _WIDE
 
 
 def _is_long(grid: Grid) -> bool:
@@ -31,7 +32,7 @@ def is_our_csv(grid: Grid) -> bool:
 def entries_in(grid: Grid) -> list[Entry]:
     """The rows of a wide list, a long one or a key. Each is a list, even without its seed."""
     header = [title.casefold().replace(" ", "_") for line in grid.lines[:1] for title in line.cells]
-    if header[:3] == _WIDE:
+    if [title for title in header if title not in ("run_in", RUN_IN)][:3] == _WIDE:
         doses = [title for title in header if title.startswith("period_")]
     elif _is_long(grid) or tuple(header[: len(KEY_HEADER)]) == KEY_HEADER:
         doses = ["treatment"]
@@ -40,6 +41,8 @@ def entries_in(grid: Grid) -> list[Entry]:
     entries: dict[str, Entry] = {}
     for line in grid.lines[1:]:
         cells = dict.fromkeys((*header, *DETAILS), "") | dict(zip(header, line.cells, strict=False))
+        if cells.get("period") == RUN_IN:
+            continue
         subject = cells["subject"]
         earlier = entries[subject].sequence[:MAX_PERIODS] if subject in entries else ()
         sequence = (*earlier, *map(cells.__getitem__, doses))
@@ -74,11 +77,14 @@ def _skipped_subjects(grid: Grid) -> Iterator[str]:
 def _false_carryover(grid: Grid) -> Iterator[str]:
     """An analysis would use that column, though the design is read without it."""
     rows = [cells for _, cells in grid.lines[1:] if len(cells) > 3 and cells[2].isdecimal()]
-    doses = {(cells[0], cells[2]): cells[3] for cells in rows}
+    # Nothing carries over from another session.
+    session = slice(5, 6 if grid.lines[0].cells[5:6] == ["session"] else 5)
+    doses = {(cells[0], cells[2], *cells[session]): cells[3] for cells in rows}
     wrong = dict.fromkeys(
-        subject
-        for subject, _, period, _, *rest in rows
-        if (due := doses.get((subject, str(int(period[:9]) - 1)))) and rest[:1] != [due]
+        row[0]
+        for row in rows
+        if (due := doses.get((row[0], str(int(row[2][:9]) - 1), *row[session])))
+        and row[4:5] != [due]
     )
     if wrong:
         yield f"The carryover column contradicts the treatments for subject {listed(wrong)}."

@@ -79,11 +79,3 @@ def is_slip(rare: str, common: str) -> bool:
 
 def looks_western(label: str) -> bool:
     return not _FOREIGN.search(label.replace("°C", ""))
-
-
-def natural(label: str) -> list[tuple[int, str]]:
-    """A sort key that puts 5 mg before 10 mg."""
-    return [
-        (len(part), part) if part.isdecimal() else (10**6, part)
-        for part in re.findall(r"\d+|\D+", label)
-    ]

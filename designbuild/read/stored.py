@@ -13,7 +13,7 @@ from designbuild.read.grid import Grid
 from designbuild.read.source import Source
 from designbuild.read.workbook_reader import WorkbookReader
 from designbuild.report.record import FORMAT
-from designbuild.trial.allocation import DETAILS, Entry
+from designbuild.trial.allocation import DETAILS, Entry, in_design
 from designbuild.validate import MAX_SUBJECTS, tidy
 from designbuild.write.about import PROVENANCE
 
@@ -41,7 +41,7 @@ class Stored:
     def rows(self) -> list[Row]:
         if self.entries is None:
             return next(iter(self.copies.values()))
-        return [entry.sequence for entry in self.entries if not entry.role]
+        return [entry.sequence for entry in in_design(self.entries)]
 
 
 def stored_json(source: Source, document: dict[str, Any]) -> Stored:
@@ -77,6 +77,16 @@ def stored_workbook(book: WorkbookReader) -> Stored:
     entries = [
         Entry(*fields) for fields in zip(columns["Subject"], _rows(columns), *details, strict=False)
     ]
+    if document.get("kept"):
+        cells = dict(zip(columns["Subject"], columns.get("Completed", ()), strict=False))
+        texts = (cells.get(entry.subject, "") for entry in in_design(entries))
+        document["completed"] = [int(text[:9]) if text.isdecimal() else text for text in texts]
+    if document.get("circular") is True and columns.get("Run-In") != [
+        x.sequence[-1] for x in entries if x.sequence
+    ]:
+        raise VerificationError(
+            f"{source.name} has been edited: its run-in is not the last period's treatment."
+        )
     copies = {}
     if "Sequences" in book.titles:
         listed = _columns(book.grid("Sequences", verbatim=True), "Subjects")

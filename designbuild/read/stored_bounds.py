@@ -4,9 +4,6 @@ A bound is true if it is no less than the one proved today. So a later release c
 bound, and still open the files of every earlier one.
 """
 
-from designbuild.core.bounds import bound_of
-from designbuild.core.compiling import compiled
-from designbuild.problem import Problem
 from designbuild.verify.proof import NUMERICAL_TIE
 from designbuild.verify.rating import AGREEMENT, Score
 
@@ -14,37 +11,35 @@ from designbuild.verify.rating import AGREEMENT, Score
 _CONVERGED = 1e-6
 
 
-def bound_holds(claimed: object, score: Score, problem: Problem) -> bool:
-    least = max(score.bound * (1 - _tolerance(problem)), score.value * (1 - AGREEMENT))
+def bound_holds(claimed: object, score: Score) -> bool:
+    least = max(score.bound * (1 - _tolerance(score)), score.value * (1 - AGREEMENT))
     return isinstance(claimed, int | float) and least <= claimed < 1e300
 
 
-def efficiency_holds(
-    claimed: object, bound: object, score: Score, problem: Problem, rounding: float = 0.0
-) -> bool:
+def efficiency_holds(claimed: object, bound: object, score: Score, rounding: float = 0.0) -> bool:
     """It is today's, or the value over the stored `bound`; with no such bound, at most today's."""
     if not isinstance(claimed, int | float) or not 0 <= claimed <= 1:
         return False
-    slack = rounding + 2 * _tolerance(problem) * score.efficiency
+    slack = rounding + 2 * _tolerance(score) * score.efficiency
     if not isinstance(bound, int | float) or not 0 < bound < 1e300:
         return claimed <= score.efficiency + slack
     return min(abs(claimed - share) for share in (score.efficiency, score.value / bound)) <= slack
 
 
-def may_meet_bound(score: Score, problem: Problem) -> bool:
+def may_meet_bound(score: Score) -> bool:
     """Whether it is as good as any approximate design known, and today's bound has all but closed.
 
     Where the optimum is singular, another release's iteration may have closed the last digits.
     """
-    bound = bound_of(compiled(problem))
+    bound = score.basis
     known = bound.reached / bound.upper * (1 - NUMERICAL_TIE) if bound.upper else 0
-    unclosed = compiled(problem).paper is None and known < 1 - 1.5 * NUMERICAL_TIE
+    unclosed = not score.by_the_paper and known < 1 - 1.5 * NUMERICAL_TIE
     return unclosed and score.efficiency >= max(known, 1 - _CONVERGED)
 
 
-def _tolerance(problem: Problem) -> float:
+def _tolerance(score: Score) -> float:
     """Today's bound may be above the approximate optimum, and another release's closer to it."""
-    if compiled(problem).paper is not None:
+    if score.by_the_paper:
         return AGREEMENT
-    bound = bound_of(compiled(problem))
+    bound = score.basis
     return _CONVERGED + (1 - bound.reached / bound.upper if bound.upper and bound.is_tight else 0)

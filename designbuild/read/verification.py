@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from designbuild.problem import Problem
 from designbuild.read.grid import Grid, Line
 from designbuild.read.stored_bounds import bound_holds, efficiency_holds
 from designbuild.report.record import Record
@@ -25,7 +24,7 @@ def false_rows(sheet: Grid, record: Record) -> Iterator[str]:
             if name not in due:
                 break
             if table.title == EFFICIENCIES:
-                true = _score_holds(cells, record.rating.scores[name], record.problem, slack)
+                true = _score_holds(cells, record.rating.scores[name], slack)
             else:
                 pairs = zip(cells, due[name], strict=True)
                 true = all(_shows(cell, float(x), slack) for cell, x in pairs if cell)
@@ -57,12 +56,12 @@ def _shows(cell: str, actual: float, slack: float) -> bool:
     return abs(shown - actual) <= slack if math.isfinite(actual) else not math.isfinite(shown)
 
 
-def _score_holds(cells: list[str], score: Score, problem: Problem, slack: float) -> bool:
+def _score_holds(cells: list[str], score: Score, slack: float) -> bool:
     value, bound, percent = cells
     share, stored_bound = _number(percent), _number(bound) if bound else None
-    rounded = efficiency_holds(share, stored_bound, score, problem, _PERCENT_STEP)
+    rounded = efficiency_holds(share, stored_bound, score, _PERCENT_STEP)
     return (
         (not value or _shows(value, score.value, slack))
-        and (not bound or bound_holds(stored_bound, score, problem))
+        and (not bound or bound_holds(stored_bound, score))
         and (not percent or (rounded and (share < 1 or score.meets_bound)))
     )

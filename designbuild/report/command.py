@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from designbuild.design import sequence_separator
 from designbuild.errors import POSIX_ONLY, flag_of, quoted
 from designbuild.problem import Problem
-from designbuild.problem.options import OPTIONS
+from designbuild.problem.options import BY_ORDER, OPTIONS
 from designbuild.problem.values import treatment_labels
 from designbuild.report.record import Record
 from designbuild.report.words import comma_joined
@@ -18,11 +19,14 @@ def commands(record: Record) -> list[tuple[str, str]]:
     usual["criterion"] = replace(problem, criterion=None).criterion  # type: ignore[arg-type]
     options = list(_words({k: x for k, x in problem.to_dict().items() if x != usual[k]}))
     if record.allocation is None:
+        # Several options follow the order of the treatments.
+        options += ["-t", comma_joined(problem.treatments)] if problem.in_use & BY_ORDER else []
+        options += ["--as-run"] if record.design.is_as_run else []
         return [("This rating, where FILE holds the design:", _line("check", "FILE", *options))]
     keep = _line("allocate", "FILE", "--keep-list", "-o", "list.csv")
     found = [("This very list in any other form, where FILE is its .xlsx or .json:", keep)]
     if record.settings:
-        default_labels = problem.treatments == treatment_labels(problem.t)
+        default_labels = problem.treatments == treatment_labels(problem.t) and not problem.factors
         labels = str(problem.t) if default_labels else comma_joined(problem.treatments)
         size = ["--n", str(record.design.n), "-p", str(problem.periods), "-t", labels]
         defaults = {"symmetry": "prefer", "effort": 1}
@@ -36,10 +40,20 @@ def _words(values: Mapping[str, object]) -> Iterator[str]:
     for name, value in values.items():
         if value is True:
             yield flag_of(name)
+        elif isinstance(value, dict):
+            yield from (
+                x
+                for k, levels in value.items()
+                for x in (flag_of(name), f"{k}={comma_joined(levels)}")
+            )
         elif not isinstance(value, list):
             yield from (flag_of(name), str(value))
         elif OPTIONS[name].repeatable:
-            yield from (word for item in value for word in (flag_of(name), ">".join(item)))
+            joint = ">" if OPTIONS[name].item == "pair" else ","
+            yield from (x for item in value for x in (flag_of(name), joint.join(map(str, item))))
+        elif OPTIONS[name].item == "sequence":
+            separator = sequence_separator(label for row in value for label in row)
+            yield from (flag_of(name), comma_joined(map(separator.join, value)))
         else:
             yield from (flag_of(name), comma_joined(value) if OPTIONS[name].many else "MATRIX_FILE")
 

@@ -18,8 +18,13 @@ def confirmed(
     design = design_from_table(built.draft.table, problem.treatments)
     allocation = None if seed is None else randomise(design, seed)
     record = verified_record(problem, design, built.method, allocation)
+    require_agreement(record, built, n, symmetry)
+    return record
+
+
+def require_agreement(record: Record, built: Candidate, n: int, symmetry: str = "ignore") -> None:
     if (
-        design.n != n
+        record.design.n != n
         or not record.rating.estimable
         or not math.isclose(record.score.value, built.score, rel_tol=100 * AGREEMENT)
         or (symmetry == "require" and not record.rating.pseudo_symmetric)
@@ -28,4 +33,3 @@ def confirmed(
             "The verifier did not confirm the design that was built, so nothing was written. "
             "This is a fault in designbuild; please report it with the command that you ran."
         )
-    return record

@@ -101,6 +101,8 @@ def _comparable_groups(record: Record) -> list[list[str]]:
 
 def _not_estimable(record: Record, groups: list[list[str]]) -> str:
     model = f"the {record.problem.model} model"
+    if record.problem.comparisons is not None and record.problem.control is None:
+        return f"Under {model}, not all of the contrasts that it is for are estimable."
     if len(groups) == 1:
         return "The carryover proportion lambda is not estimable."
     if len(groups) == record.problem.t:

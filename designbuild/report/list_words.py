@@ -4,14 +4,14 @@ from collections import defaultdict
 
 from designbuild.design import Row
 from designbuild.report.words import counted, listed, stray_quotes
-from designbuild.trial.allocation import SPARE, Allocation
+from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation
 
 
 def summary(allocation: Allocation) -> list[tuple[str, str]]:
     plan, entries = allocation.plan, allocation.entries
     ranges = defaultdict(list)
     for entry in entries:
-        if entry.role in ("", SPARE):
+        if entry.role in ("", SPARE, ADDED):
             ranges[entry.role, entry.stratum].append(entry.subject)
 
     def spans(role: str) -> str:
@@ -28,17 +28,19 @@ def summary(allocation: Allocation) -> list[tuple[str, str]]:
     if plan.spare:
         facts.append(("Spares", spans(SPARE)))
     if plan.replace:
-        facts.append(
-            ("Replaced", listed(f"{e.subject} {e.role}" for e in entries[-len(plan.replace) :]))
-        )
+        replacing = (entry for entry in entries if entry.role.startswith(REPLACES))
+        facts.append(("Replaced", listed(f"{entry.subject} {entry.role}" for entry in replacing)))
+    if plan.extensions:
+        facts.append(("Added", spans(ADDED)))
     return facts
 
 
 def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
     found, sizes, t = [], allocation.plan.block_sizes, len(treatments)
-    if allocation.plan.replace:
+    if allocation.plan.replace or allocation.plan.extensions:
+        change = "An addition" if allocation.entries[-1].role == ADDED else "A replacement"
         found.append(
-            f"A replacement from an earlier file of this list would give the number "
+            f"{change} from an earlier file of this list would give the number "
             f"{allocation.entries[-1].subject} again. Use no such file for the next one."
         )
     found += stray_quotes([allocation.plan.subject_prefix])

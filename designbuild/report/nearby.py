@@ -19,6 +19,8 @@ def nearby(record: Record) -> list[Record]:
     problem, n = record.problem, record.design.n
     if problem.periods * problem.t**2 > _MOST_CELLS or problem.periods > 8 or n > _MOST_SUBJECTS:
         return []
+    if record.design.completed is not None or problem.replications:
+        return []
     found = []
     for size in range(max(n - _REACH, 1), n + _REACH + 1):
         if size == n:

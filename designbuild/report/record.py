@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from designbuild.core.bounds import is_tight
-from designbuild.design import Design, Row, block_name, sequence_separator
+from designbuild.core.restricting import ignored_by_bound
+from designbuild.design import UNOBSERVED, Design, Row, block_name, sequence_separator
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
 from designbuild.trial.allocation import Allocation
@@ -37,17 +37,29 @@ class Record:
     def status(self) -> str:
         return "optimal" if self.rating.proof else "best-found" if self.method else "not-proved"
 
+    @property
+    def ignored_by_bound(self) -> list[str]:
+        return ignored_by_bound(self.problem, self.design.kept > 0)
+
+    @property
+    def _bound_over(self) -> str:
+        if self.design.kept:
+            return "extensions"
+        if self.problem.forbid or self.problem.per_subject:
+            return "allowed"
+        return "no-repeats" if self.problem.no_repeats else "all"
+
     @cached_property
     def sequences(self) -> dict[Row, int]:
         """In the order of the treatments."""
-        place = {label: index for index, label in enumerate(self.design.treatments)}
+        place = {label: index for index, label in enumerate((*self.design.treatments, UNOBSERVED))}
         counts = self.design.sequences
         return {row: counts[row] for row in sorted(counts, key=lambda r: [place[x] for x in r])}
 
     @cached_property
     def names(self) -> dict[Row, str]:
         separator = sequence_separator(self.design.treatments)
-        return {row: separator.join(row) for row in self.sequences}
+        return {row: separator.join(label or "." for label in row) for row in self.sequences}
 
     @property
     def blocks(self) -> dict[str, int]:
@@ -75,12 +87,9 @@ class Record:
             "efficiency": self.score.efficiency,
             "status": self.status,
             "proof": rating.proof,
-            "bound_over": "allowed"
-            if self.problem.forbid
-            else "no-repeats"
-            if self.problem.no_repeats
-            else "all",
-            "bound_tight": is_tight(self.problem),
+            "bound_over": self._bound_over,
+            "bound_ignores": self.ignored_by_bound,
+            "bound_tight": self.score.basis.is_tight,
             "pseudo_symmetric": rating.pseudo_symmetric,
             "estimable": rating.estimable,
             "method": self.method,
@@ -99,8 +108,13 @@ class Record:
             "period_counts": rating.period_counts.tolist(),
             "carryover_counts": rating.carryover_counts.tolist(),
             "repeating_subjects": rating.repeating_subjects,
-            "design": [list(row) for row in self.design.rows],
+            "design": [[label or None for label in row] for row in self.design.rows],
         }
+        if (contrasts := self.problem.comparisons) is not None:
+            variances = rating.information.variances(contrasts).mean(axis=0)
+            result["contrast_variances"] = list(map(_finite, variances.tolist()))
+        if self.design.completed is not None:
+            result |= {"completed": list(self.design.completed), "kept": self.design.kept}
         if allocation is not None:
             result |= {"seed": allocation.seed, "algorithm": ALGORITHM}
             result |= {"plan": allocation.plan.to_dict(), "checksum": allocation.checksum}
@@ -111,8 +125,8 @@ def verified_record(
     problem: Problem, design: Design, method: str | None, allocation: Allocation | None
 ) -> Record:
     """Rates the list as it stands after shuffling, since that is what a trial will use."""
-    listed = design if allocation is None else Design(design.treatments, allocation.planned_rows)
-    if listed.sequences != design.sequences:
+    listed = design if allocation is None else replace(design, rows=allocation.planned_rows)
+    if listed.sequences != design.sequences or (design.kept and listed != design):
         raise VerificationError("The randomised list is not the design. Nothing was written.")
     return Record(problem, design, rate(problem, listed), method, allocation)
 

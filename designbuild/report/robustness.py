@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from designbuild.core.bounds import is_tight
 from designbuild.core.compiling import compiled
 from designbuild.core.criteria import evaluate
 from designbuild.core.paper.blocks import block_count
 from designbuild.core.paper.problem import PAPER_MODELS
+from designbuild.core.restricting import unrestricted
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.problem import Problem
@@ -19,6 +19,7 @@ from designbuild.problem.models import MODELS
 from designbuild.problem.options import applicable
 from designbuild.report.record import Record
 from designbuild.verify.rating import Score, score_of
+from designbuild.verify.restrictions import CHECKS
 
 _GUESSES = (-0.5, 0.0, 0.25, 0.5)
 _CORRELATIONS = (-0.3, 0.0, 0.3, 0.6)
@@ -46,12 +47,17 @@ class Case:
 
 def robustness(record: Record) -> list[Case]:
     """Each case changes one assumption, and is measured against the bound under that assumption."""
-    cases = []
-    for name, changes in _changes(record.problem):
+    # An extension's own bound is slow to find, so it is held against a trial planned afresh.
+    cases, design = [], replace(record.design, kept=0)
+    plain = unrestricted(record.problem)
+    if design.completed is not None:
+        plain = plain.without(*CHECKS)
+    # Where a treatment is not known, neither is what it carries over.
+    for name, changes in () if (design.table < 0).any() else _changes(plain):
         with suppress(InputError):
-            posed = Problem(**record.problem.to_dict() | changes)
-            cases.append(_case(name, posed, record.design))
-    if record.design.n > 1 and len(record.sequences) <= _MOST_SEQUENCES:
+            posed = Problem(**plain.to_dict() | changes)
+            cases.append(_case(name, posed, design))
+    if design.n > 1 and design.completed is None and len(record.sequences) <= _MOST_SEQUENCES:
         cases.append(_after_the_worst_loss(record))
     return cases
 
@@ -62,7 +68,9 @@ def _changes(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
     )
     criterion = "A" if problem.criterion == "lambda" else problem.criterion
     for name, model in MODELS.items():
-        if name not in PAPER_MODELS and not small:
+        if (name not in PAPER_MODELS and not small) or (
+            problem.effect != "direct" and model.uses_lambda
+        ):
             continue
         own = name == problem.model
         changes = applicable(problem.to_dict() | {"model": name})
@@ -91,6 +99,5 @@ def _after_the_worst_loss(record: Record) -> Case:
 
 
 def _case(name: str, problem: Problem, design: Design) -> Case:
-    return Case(
-        name if is_tight(problem) else f"{name}; bound may be loose", score_of(problem, design)
-    )
+    score = score_of(problem, design)
+    return Case(name if score.basis.is_tight else f"{name}; bound may be loose", score)

@@ -6,23 +6,22 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from designbuild.core.bounds import is_tight
-from designbuild.core.compiling import compiled
-from designbuild.problem import Problem
-from designbuild.problem.models import MODELS
+from designbuild.arrays import Floats
+from designbuild.errors import flag_of
 from designbuild.report.record import Record
 from designbuild.verify.existence import only_ab_ba
 from designbuild.verify.rating import Score
 
-CRITERIA = {
-    "A": "the average precision of the comparisons",
-    "D": "the joint precision of the comparisons",
-    "E": "the precision of the least precise contrast",
-    "T": "the total information on the treatments",
-    "lambda": "the precision of the carryover proportion",
-}
 # Each heading with its sentences, such as "Warning".
 Notes = Sequence[tuple[str, Sequence[str]]]
+_SEQUENCE_RULES = {
+    "no_repeats": "without repeats",
+    "per_subject": "with those uses a subject",
+    "sequences": "on the given sequences",
+    "forbid": "that avoids the forbidden pairs",
+}
+# More different sequences than this are hard to pack.
+_MANY_SEQUENCES = 12
 _POOR = 0.9
 _WEAK = 0.5
 
@@ -63,69 +62,35 @@ def told_apart(score: Score) -> tuple[str, str]:
 
 
 def size(record: Record) -> str:
-    problem = record.problem
+    problem, missed = record.problem, int((~record.design.observed).sum())
+    periods = f"{problem.periods} periods" + (
+        f" ({counted(missed, 'cell')} not observed)" if missed else ""
+    )
     return (
-        f"{counted(record.design.n, 'subject')}, {problem.periods} periods, "
+        f"{counted(record.design.n, 'subject')}, {periods}, "
         f"{problem.t} treatments ({', '.join(problem.treatments)})"
     )
 
 
-def assumptions(problem: Problem) -> list[tuple[str, str]]:
-    covariance, model = problem.errors, MODELS[problem.model].description
-    if problem.lambda0:
-        guessed = "guessed at " if problem.model == "proportional" else ""
-        model += f" ({guessed}{problem.lambda0:g})"
-    criterion = CRITERIA[problem.criterion]
-    if problem.control:
-        criterion += f" with {problem.control}"
-    errors = {"identity": "independent", "matrix": "with the given covariance matrix"}
-    theta = covariance.subject_variance
-    facts = [
-        ("Model", f"{problem.model}: {model}"),
-        ("Placebos", listed(problem.placebos or (), 30)),
-        ("Effects", problem.tau0 and f"taken to be {_numbers(problem.tau0)}"),
-        ("Criterion", f"{problem.criterion}: {criterion}"),
-        ("Errors", errors.get(covariance.name, f"correlated, {covariance}")),
-        (
-            "Subject term",
-            None if theta is None else f"random, with {theta:g} times the error variance",
-        ),
-        (
-            "Dropout",
-            covariance.dropout
-            and f"1 to {problem.periods} periods are completed with the chances "
-            f"{_numbers(covariance.dropout)}; all figures are of the expected information",
-        ),
-        ("Forbidden", listed((f"{first} then {then}" for first, then in problem.forbid or ()), 30)),
-    ]
-    return [(name, text) for name, text in facts if text]
-
-
-def _numbers(values: Iterable[float]) -> str:
-    return ", ".join(f"{value:g}" for value in values)
-
-
 def verdicts(record: Record) -> list[tuple[str, str]]:
-    score, rating = record.score, record.rating
-    rivals = "design of this size" + (" without repeats" if record.problem.no_repeats else "")
-    if record.problem.forbid:
-        rivals += " that avoids the forbidden pairs"
-    value, bound = told_apart(score)
-    loose = (
-        ""
-        if is_tight(record.problem)
-        else "; this bound may be loose, so the design may be closer to the best"
-    )
+    score, rating, (value, bound) = record.score, record.rating, told_apart(record.score)
+    rivals = allowed = _rivals(record)
+    efficiency = f"{percent(score)}: the value is {value}, and no {rivals} can exceed {bound}"
+    if ignored := listed(map(flag_of, record.ignored_by_bound)):
+        allowed += f" that meets {ignored}"
+        efficiency += f"; that bound ignores {ignored}, so the gap includes what that costs"
+    if not score.basis.is_tight:
+        efficiency += "; this bound may be loose, so the design may be closer to the best"
     lines = [
-        (
-            "Efficiency",
-            f"{percent(score)}: the value is {value}, and no {rivals} can exceed {bound}{loose}",
-        ),
-        ("Status", f"{record.status}: {_proof(record, rivals)}"),
+        ("Efficiency", efficiency),
+        ("Status", f"{record.status}: {_proof(record, allowed)}"),
         ("Balance", _balance(record)),
     ]
     if math.isfinite(rating.mean_pairwise_variance):
         lines.append(("Precision", _precision(record)))
+    if (contrasts := record.problem.comparisons) is not None and rating.estimable:
+        errors = _standard_errors(record, rating.information.variances(contrasts).mean(axis=0))
+        lines.append(("Its contrasts", f"have a standard error of {errors}"))
     if rating.worst_case_e and record.problem.criterion == "E":
         guarantee = f"whatever the true effects, the value is at least {rating.worst_case_e:.8g}"
         lines.append(("Guarantee", guarantee))
@@ -136,7 +101,8 @@ def warnings(record: Record) -> list[str]:
     problem, rating = record.problem, record.rating
     found = stray_quotes(problem.treatments)
     two_by_two = only_ab_ba(replace(problem, no_repeats=True))
-    if rating.repeating_subjects:
+    asked_for = problem.sequences or problem.per_subject
+    if rating.repeating_subjects and not asked_for:
         who = f"{rating.repeating_subjects:,} of the {record.design.n:,} subjects"
         what = (
             "the same treatment more than once"
@@ -152,13 +118,28 @@ def warnings(record: Record) -> list[str]:
         )
         found.append(f"{who} {verb} {what}." + (f" {way_out}" if record.method else ""))
     for period, counts in enumerate(rating.period_counts, start=1):
-        if record.method and counts.max() == record.design.n:
+        if record.method and not problem.sequences and counts.max() == record.design.n:
             found.append(
                 f"In period {period} every subject gets {problem.treatments[counts.argmax()]}. "
-                "The model allows that; for balanced periods, use --symmetry require with an n "
-                f"that {problem.t} divides."
+                "The model allows that; for balanced periods, use --balanced-periods."
             )
-    if rating.estimable and rating.worst_case_e == 0:
+    count, may_choose = len(record.sequences), not (problem.sequences or problem.max_sequences)
+    if (
+        record.method
+        and may_choose
+        and count > max(_MANY_SEQUENCES, 2 * problem.t)
+        and not record.design.kept
+    ):
+        found.append(
+            f"It has {count:,} different sequences. If that is too many to pack or serve, "
+            "--max-sequences sets a cap, often at little cost."
+        )
+    uses = zip(problem.treatments, rating.period_counts.sum(axis=0), strict=True)
+    if rating.estimable and (unused := [label for label, cells in uses if not cells]):
+        found.append(f"Nobody gets {listed(unused, 30)}: what is to be estimated does not need it.")
+    if problem.sequences and not record.design.kept and (left := len(problem.sequences) - count):
+        found.append(f"With so few subjects, nobody gets {left:,} of the given sequences.")
+    if rating.estimable and not rating.least_favourable.estimates(problem.comparisons):
         found.append(
             "For some true treatment effects, this design cannot tell a difference from its "
             "carryover. Use more subjects, or --model classical to rule that out."
@@ -173,7 +154,8 @@ def warnings(record: Record) -> list[str]:
             "No degrees of freedom are left within subjects, so the usual analysis could give no "
             "tests or confidence intervals. Use more subjects."
         )
-    if record.method and record.score.efficiency < _POOR and is_tight(problem):
+    within_reach = record.score.basis.is_tight and not record.ignored_by_bound
+    if record.method and record.score.efficiency < _POOR and within_reach:
         hint = "--symmetry ignore or another n" if rating.pseudo_symmetric else "another n"
         found.append(f"This design is well short of the bound; {hint} may come closer.")
     return found
@@ -186,9 +168,23 @@ def stray_quotes(texts: Iterable[str]) -> list[str]:
     return [f"A quotation mark is part of {listed(odd)}. {advice}"] if odd else []
 
 
+def _rivals(record: Record) -> str:
+    """The designs that the bound is for."""
+    problem, design = record.problem, record.design
+    text = (
+        f"way to add {counted(design.n - design.kept, 'subject')}"
+        if design.kept
+        else "design of this size"
+    )
+    for option, words in _SEQUENCE_RULES.items():
+        if option in problem.in_use and option not in record.ignored_by_bound:
+            text += f" {words}"
+    return f"{text}, with nobody missing a period," if design.is_as_run else text
+
+
 def _proof(record: Record, rivals: str) -> str:
     if record.rating.proof == "bound":
-        exact = compiled(record.problem).paper is not None
+        exact = record.score.by_the_paper
         return (
             f"it meets the bound, {'shown in exact arithmetic' if exact else 'to 1 part in 10^9'}"
         )
@@ -201,7 +197,7 @@ def _balance(record: Record) -> str:
     if record.rating.pseudo_symmetric:
         alike = (
             "and no pair of treatments is favoured"
-            if compiled(record.problem).paper
+            if record.score.by_the_paper
             else "and the three matrices of the classical model are symmetric"
         )
         return f"pseudo symmetric: periods are balanced, {alike}"
@@ -212,13 +208,18 @@ def _balance(record: Record) -> str:
     return f"not pseudo symmetric; within a period, treatment counts differ by up to {spread:,}"
 
 
-def _precision(record: Record) -> str:
-    variances = record.rating.pairwise_variances
-    least, most = (f"{math.sqrt(v):.4g}" for v in (variances[variances > 0].min(), variances.max()))
-    error = least if least == most else f"{least} to {most}"
+def _standard_errors(record: Record, variances: Floats) -> str:
+    ends = (f"{math.sqrt(x):.4g}" for x in (variances[variances > 0].min(), variances.max()))
     own_scale = record.problem.errors.name == "matrix"
     unit = "in the units of the covariance matrix" if own_scale else "within-subject SDs"
-    text = f"a difference of two treatments has a standard error of {error} {unit}"
+    return f"{' to '.join(dict.fromkeys(ends))} {unit}"
+
+
+def _precision(record: Record) -> str:
+    variances = record.rating.pairwise_variances
+    text = "a difference of two treatments has a standard error of "
+    text += _standard_errors(record, variances)
+    most = f"{math.sqrt(variances.max()):.4g}"
     worst = f"{math.sqrt(record.rating.worst_pairwise_variance):.4g}"
     if worst != most:
         text += (

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,17 +10,18 @@ from typing import NamedTuple
 from designbuild.design import Design, Row
 from designbuild.errors import InputError
 from designbuild.trial.parts import split
-from designbuild.trial.plan import STRATUM_FIELD, Plan
+from designbuild.trial.plan import STRATUM_FIELD, Plan, rows_added
 from designbuild.trial.stream import Stream
 
 SPARE = "spare"
+ADDED = "added"
 REPLACES = "replaces "
 DETAILS = ("stratum", "block", "role")
 _KIT_CODES = 10**8
 
 
 class Entry(NamedTuple):
-    """A row of the list. `role` is "" for a planned subject, "spare", or "replaces 7"."""
+    """A row of the list. `role` is "" for a planned subject, "spare", "replaces 7" or "added"."""
 
     subject: str
     sequence: Row
@@ -41,7 +42,7 @@ class Allocation:
 
     @property
     def planned_rows(self) -> tuple[Row, ...]:
-        return tuple(entry.sequence for entry in self.entries if not entry.role)
+        return tuple(entry.sequence for entry in in_design(self.entries))
 
     @cached_property
     def details(self) -> tuple[str, ...]:
@@ -70,6 +71,26 @@ class Allocation:
 
         return list(map(codes, self.entries))
 
+    @cached_property
+    def run_in_kits(self) -> list[str]:
+        """One for each entry. They start with another letter, so they are none of the others."""
+        planned, used = (
+            checksum(entry for entry in self.entries if not entry.role),
+            dict[str, None](),
+        )
+        for entry in self.entries:
+            stream = Stream(self.seed, f"run-in/{planned}/{checksum([entry])}")
+            while (code := f"R{stream.below(_KIT_CODES):08}") in used:
+                pass
+            used[code] = None
+        return list(used)
+
+
+def in_design(entries: Sequence[Entry]) -> list[Entry]:
+    """The planned subjects; and if some were added, all but the spares up to the last of those."""
+    end = max((place for place, entry in enumerate(entries) if entry.role == ADDED), default=-1)
+    return [x for k, x in enumerate(entries) if not x.role or (k <= end and x.role != SPARE)]
+
 
 def checksum(entries: Iterable[Entry]) -> str:
     """SHA-256 of the canonical list: a line for each entry, with tabs between its cells."""
@@ -82,15 +103,36 @@ def checksum(entries: Iterable[Entry]) -> str:
 
 
 def randomise(design: Design, seed: str, plan: Plan | None = None) -> Allocation:
-    """Only subjects are shuffled. Sorting first makes the list independent of the rows' order."""
+    """Only subjects are shuffled. An extended design has its rows in the order of its stages."""
     plan = plan or Plan()
-    rows, n = sorted(design.rows), design.n
+    listing, replaced = _Listing(plan), 0
+    start = design.n - rows_added(plan.extensions)
+    if plan.given:
+        listing.entries = {x: Entry(x, row) for x, row in zip(plan.given, design, strict=False)}
+    else:
+        _list_first_stage(listing, design[:start], seed, plan)
+    for number, extension in enumerate(plan.extensions, start=1):
+        for subject in plan.replace[replaced : extension.replacements]:
+            listing.replace(subject)
+        start, replaced = start + extension.replacements - replaced, extension.replacements
+        rows, stream = list(design[start : start + extension.size]), Stream(seed, f"added/{number}")
+        parts = split(rows, [size for _, size in extension.strata], extension.size, stream)
+        for (stratum, _), part in zip(extension.strata, parts, strict=True):
+            listing.add(part, stratum, role=ADDED)
+        start += extension.size
+    for subject in plan.replace[replaced:]:
+        listing.replace(subject)
+    return Allocation(tuple(listing.entries.values()), seed, plan)
+
+
+def _list_first_stage(listing: "_Listing", planned: Sequence[Row], seed: str, plan: Plan) -> None:
+    """Sorting first makes the list independent of the rows' order."""
+    rows, n = sorted(planned), len(planned)
     if plan.strata:
         parts = split(rows, [size for _, size in plan.strata], n, Stream(seed, "strata"))
         strata = dict(zip((name for name, _ in plan.strata), parts, strict=True))
     else:
         strata = {"": Stream(seed, "subjects").shuffled(rows)}
-    listing = _Listing(plan)
     blocks = 0
     for name, own in strata.items():
         if not plan.block_sizes:
@@ -104,9 +146,6 @@ def randomise(design: Design, seed: str, plan: Plan | None = None) -> Allocation
         pool = own * -(-plan.spare // len(own))
         [spares] = split(pool, [plan.spare], n, Stream(seed, f"spares/{name}"))
         listing.add(spares, name, role=SPARE)
-    for subject in plan.replace:
-        listing.replace(subject)
-    return Allocation(tuple(listing.entries.values()), seed, plan)
 
 
 def _block_sizes(total: int, sizes: tuple[int, ...], stream: Stream) -> Iterator[int]:

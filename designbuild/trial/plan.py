@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from designbuild import validate
 from designbuild.errors import InputError
@@ -10,6 +10,17 @@ from designbuild.errors import InputError
 MAX_STRATA = 1_000
 _MOST_BLOCK_SIZES = 20
 STRATUM_FIELD = "{stratum}"
+
+
+class Extension(NamedTuple):
+    """Subjects who were added after so many replacements; without strata, to the stratum ""."""
+
+    replacements: int
+    strata: tuple[tuple[str, int], ...]
+
+    @property
+    def size(self) -> int:
+        return sum(size for _, size in self.strata)
 
 
 @dataclass(frozen=True)
@@ -23,9 +34,14 @@ class Plan:
     subject_prefix: str = ""
     first_subject: int = 1
     subject_digits: int = 1
+    extensions: tuple[Extension, ...] = ()
+    # The subjects of a list from elsewhere, which is kept as it is, and only extended.
+    given: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The options of `build_plan` that give this plan, as JSON values."""
+        extensions = [[before, list(map(list, strata))] for before, strata in self.extensions]
+        later = {"extensions": extensions, "given": list(self.given)} if extensions else {}
         return {
             "strata": [list(stratum) for stratum in self.strata],
             "block_sizes": list(self.block_sizes),
@@ -34,6 +50,7 @@ class Plan:
             "subject_prefix": self.subject_prefix,
             "first_subject": self.first_subject,
             "subject_digits": self.subject_digits,
+            **later,
         }
 
 
@@ -47,20 +64,28 @@ def build_plan(
     subject_prefix: Any = "",
     first_subject: Any = 1,
     subject_digits: Any = 1,
+    extensions: Any = (),
+    given: Any = (),
 ) -> Plan:
-    most = validate.MAX_SUBJECTS
+    """`n` counts the rows of the design, with those of the extensions."""
+    most, added = validate.MAX_SUBJECTS, tuple(map(_extension, _each(extensions)))
+    n -= rows_added(added)
     sizes = {validate.whole_number("`block_sizes`", size, 2, most) for size in _each(block_sizes)}
     if len(sizes) > _MOST_BLOCK_SIZES:
         raise InputError(f"Give at most {_MOST_BLOCK_SIZES} different block sizes.")
     plan = Plan(
-        _strata(n, strata),
+        strata_from(n, strata),
         tuple(sorted(sizes)),
         validate.whole_number("`spare`", spare, 0, most),
         tuple(validate.short_text("`replace`", subject) for subject in _each(replace)),
         "" if subject_prefix == "" else validate.short_text("`subject_prefix`", subject_prefix),
         validate.whole_number("`first_subject`", first_subject, 0, 10**12),
         validate.whole_number("`subject_digits`", subject_digits, 1, 15),
+        added,
+        tuple(map(str, _each(given))),
     )
+    if n < 1 or len(set(plan.given)) not in (0, n):
+        raise InputError("The extensions do not fit the design.")
     if plan.spare * max(len(plan.strata), 1) + len(plan.replace) > most:
         raise InputError(f"The spares and replacements together must be at most {most:,}.")
     if "{" in plan.subject_prefix.replace(STRATUM_FIELD, ""):
@@ -70,13 +95,29 @@ def build_plan(
     return plan
 
 
+def rows_added(extensions: tuple[Extension, ...]) -> int:
+    """An extension makes the replacements before it part of the design."""
+    return sum(x.size for x in extensions) + (extensions[-1].replacements if extensions else 0)
+
+
+def _extension(given: Any) -> Extension:
+    def count(value: Any) -> int:
+        return validate.whole_number("An extension's count", value, 0, validate.MAX_SUBJECTS)
+
+    try:
+        replacements, strata = given
+        return Extension(count(replacements), tuple((str(k), count(size)) for k, size in strata))
+    except (TypeError, ValueError):
+        raise InputError("An extension is malformed.") from None
+
+
 def _each(values: Any) -> list[Any]:
     return (
         list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     )
 
 
-def _strata(n: int, given: Any) -> tuple[tuple[str, int], ...]:
+def strata_from(n: int, given: Any) -> tuple[tuple[str, int], ...]:
     strata: dict[str, int] = {}
     for entry in given.items() if isinstance(given, Mapping) else _each(given):
         pair = _name_and_size(entry) if isinstance(entry, str) else _each(entry)

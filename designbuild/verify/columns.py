@@ -1,52 +1,92 @@
 """The exact information of any linear model, by counting the levels of its factors."""
 
+from collections import defaultdict
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
 from designbuild.arrays import Exact, Ints
+from designbuild.core.rational import schur_complement
+from designbuild.design import Design
 from designbuild.problem import Problem
 from designbuild.problem.covariance import Covariance, as_written
-from designbuild.problem.models import MODELS, Cells
-from designbuild.verify.matrices import exact_weights
+from designbuild.problem.models import ABSENT, MODELS
+from designbuild.verify.matrices import Matrices, exact_weights
+
+# The level of each cell, and how many levels there are.
+Factor = tuple[Ints, int]
 
 
 def linear_parts(
-    problem: Problem, table: Ints, covariance: Covariance
+    problem: Problem, design: Design, covariance: Covariance
 ) -> tuple[Exact, Exact, Exact]:
-    """Direct by direct, direct by nuisance, and nuisance by nuisance."""
-    t, model = problem.t, MODELS[problem.model]
-    cells = Cells(table, t, problem.numbers_of(problem.placebos))
-    factors = [
-        (table, t),
-        (cells.lagged(), t),
-        *((f, t**model.order) for f in model.factors(cells)),
-    ]
-    upper = {
-        (i, j): _product(*factors[i], *factors[j], covariance)
-        for j in range(len(factors))
-        for i in range(j + 1)
-    }
-    span = range(len(factors))
-    joint = np.block([[upper[i, j] if i <= j else upper[j, i].T for j in span] for i in span])
-    lambda0 = as_written(problem.lambda0)
-    direct = joint[:t] + lambda0 * joint[t : 2 * t]
-    return (
-        direct[:, :t] + lambda0 * direct[:, t : 2 * t],
-        direct[:, 2 * t :],
-        joint[2 * t :, 2 * t :],
+    """For the effects that are compared: with themselves, with the nuisance, and the nuisance."""
+    t, model, cells = problem.t, MODELS[problem.model], problem.cells(design.table)
+    own = [(levels, t**model.order) for levels in model.factors(cells)]
+    factors = [(design.table, t), (cells.lagged(), t), *own]
+    joint = _joint(design, factors, covariance, model.period_effects)
+    # Each of these picks, from the joint matrix's rows, the columns of one part of the model.
+    unit, starts = (
+        np.eye(len(joint), dtype=int).astype(object),
+        np.cumsum([0, *(k for _, k in factors)]),
     )
+    direct, lagged, *others = (unit[start:end] for start, end in pairwise(starts))
+    kept = direct + as_written(problem.lambda0) * lagged if problem.lambda0 else direct
+    if problem.effect == "carryover":
+        kept, others[0] = others[0], kept
+    elif problem.effect == "total":
+        steady = model.steady_levels(t, cells.placebos)
+        for other, levels in zip(others, steady, strict=True):
+            other[levels[levels != ABSENT]] -= direct[levels != ABSENT]
+    turned = _picked(np.vstack([kept, *others]), joint)
+    return turned[:t, :t], turned[:t, t:], turned[t:, t:]
 
 
-def _product(one: Ints, rows: int, other: Ints, columns: int, covariance: Covariance) -> Exact:
-    """G′(B_n ⊗ W)H for two factors. An absent level is counted in an extra place, then dropped."""
-    weights, denominator = exact_weights(covariance)
-    n, size = len(one), (rows + 1, columns + 1)
-    total = np.zeros((rows, columns), dtype=object)
+def _picked(rows: Exact, matrix: Exact) -> Exact:
+    """rows·matrix·rows′, where each row has few entries."""
+    for _ in range(2):
+        matrix = np.array([row[row != 0] @ matrix[row != 0] for row in rows]).T
+    return matrix
+
+
+def partly_observed(problem: Problem, design: Design, covariance: Covariance) -> Matrices:
+    t, lagged = problem.t, problem.cells(design.table).lagged()
+    joint = _joint(design, [(design.table, t), (lagged, t)], covariance, True)
+    return Matrices(joint[:t, :t], joint[:t, t:], joint[t:, t:])
+
+
+def _joint(design: Design, factors: list[Factor], covariance: Covariance, periods: bool) -> Exact:
+    """Σ X′WX over the subjects, with the periods swept out, or else only the mean."""
+    count = design.periods if periods else 1
+    factors = [(np.broadcast_to(np.arange(count), design.table.shape), count), *factors]
+    starts = np.cumsum([0, *(levels for _, levels in factors)])
+    # Each cell's column under each factor. An absent one gets an extra place, which is dropped.
+    places = np.stack(
+        [
+            np.where((levels == ABSENT) | ~design.observed, starts[-1], start + levels)
+            for (levels, _), start in zip(factors, starts, strict=False)
+        ],
+        axis=-1,
+    )
+    alike = defaultdict(list)
+    for subject, observed in enumerate(map(tuple, design.observed.tolist())):
+        alike[observed].append(subject)
+    total = sum(
+        _weighted(places[subjects], starts[-1] + 1, *exact_weights(covariance, observed))
+        for observed, subjects in alike.items()
+    )
+    return schur_complement(np.asarray(total)[:-1, :-1], count)
+
+
+def _weighted(places: Ints, size: int, weights: Exact, denominator: int) -> Exact:
+    counts: dict[int, Ints] = defaultdict(lambda: np.zeros(size * size, dtype=np.int64))
     for (first, second), weight in np.ndenumerate(weights):
         if weight:
-            codes = (one[:, first].astype(np.int64) + 1) * size[1] + other[:, second] + 1
-            counts = np.bincount(codes, minlength=size[0] * size[1]).reshape(size)
-            centred = n * counts - np.outer(counts.sum(axis=1), counts.sum(axis=0))
-            total += weight * centred[1:, 1:].astype(object)
-    return total * Fraction(1, n * denominator)
+            codes = places[:, first, :, None] * size + places[:, second, None, :]
+            counts[weight] += np.bincount(codes.ravel(), minlength=size * size)
+    total = sum(
+        (weight * x.astype(object) for weight, x in counts.items()),
+        np.zeros(size * size, dtype=object),
+    )
+    return (total * Fraction(1, denominator)).reshape(size, size)

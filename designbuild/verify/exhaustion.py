@@ -1,7 +1,8 @@
 """Going through many small designs with the verifier's arithmetic, and none of the builder's."""
 
-from collections.abc import Iterator
-from itertools import combinations, islice
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations, islice, repeat
 from math import comb
 
 import numpy as np
@@ -9,39 +10,51 @@ import numpy as np
 from designbuild.arrays import Bools, Exact, Floats, Ints
 from designbuild.core.compiling import compiled
 from designbuild.core.exhaustion import TIE, rivals
-from designbuild.core.rational import clear_denominators
+from designbuild.core.rational import primitive
+from designbuild.core.restricting import Given
 from designbuild.core.weights import contrast_basis
+from designbuild.design import Row, design_from_table
 from designbuild.problem import Problem
+from designbuild.problem.comparisons import exactly, of_term
 from designbuild.problem.covariance import as_written
-from designbuild.problem.models import MODELS, Cells
+from designbuild.problem.models import MODELS
 from designbuild.verify.matrices import exact_weights
+from designbuild.verify.restrictions import broken_restrictions
 
 # Exact elimination takes about 50 µs a design.
 _MOST_EXACT_DESIGNS = 150_000
 _MOST_SEQUENCES = 20_000
+_MOST_EXACT_WORK = 300_000
 _STACK = 2_000
 # An eigenvalue this small against the largest is rounding error, and is not inverted.
 _NOISE = 1e-12
 
 
-def is_unbeaten(problem: Problem, n: int, value: float) -> bool:
-    """True only if every design of n subjects was either bounded below the value, or scored."""
-    stacks = rivals(compiled(problem), n, value)
-    return stacks is not None and all(
-        values(problem, tables).max() <= value * (1 + TIE) for tables in stacks
-    )
+def is_unbeaten(problem: Problem, n: int, value: float, given: Given | None = None) -> bool:
+    """True only if every design of n subjects was bounded below the value, scored, or not allowed.
+
+    With `given` rows, n subjects are added to them.
+    """
+    stacks = rivals(compiled(problem, given), n, value)
+    for tables in stacks or ():
+        for table in tables[values(problem, tables, given) > value * (1 + TIE)]:
+            rival = design_from_table(table, problem.treatments)
+            if not broken_restrictions(problem, given.extended(rival) if given else rival):
+                return False
+    return stacks is not None
 
 
-def values(problem: Problem, tables: Ints) -> Floats:
+def values(problem: Problem, tables: Ints, given: Given | None = None) -> Floats:
     """Each table's criterion value, by least squares at each point of the prior."""
-    numerators, denominator = exact_weights(problem.errors)
-    weights, found = (numerators / denominator).astype(float), []
-    for nuisance, kept in _columns(problem, tables, problem.lambda0, problem.criterion == "lambda"):
-        joint = _joint(np.concatenate([nuisance, kept], axis=-1), weights) / tables.shape[1]
-        size, scale = (
-            nuisance.shape[-1],
-            np.trace(joint, axis1=1, axis2=2)[:, None] + weights.trace(),
-        )
+    weights, found = _float_weights(problem), []
+    centred = given is None and MODELS[problem.model].period_effects
+    parts = partial(
+        _columns, problem, exact=False, of_lambda=problem.criterion == "lambda", centred=centred
+    )
+    before = _of_given(problem, given, parts) if given else repeat(0)
+    for (columns, size), constant in zip(parts(tables), before, strict=False):
+        joint = _joint(columns, weights, centred) / tables.shape[1] + constant
+        scale = np.trace(joint, axis1=1, axis2=2)[:, None] + weights.trace()
         levels, vectors = np.linalg.eigh(joint[:, :size, :size])
         inverted = np.divide(1, levels, np.zeros_like(levels), where=levels > _NOISE * scale)
         cross = joint[:, size:, :size] @ vectors
@@ -50,14 +63,30 @@ def values(problem: Problem, tables: Ints) -> Floats:
     return np.mean(found, axis=0)
 
 
+def _float_weights(problem: Problem, completed: int | None = None) -> Floats:
+    observed = () if completed is None else tuple(k < completed for k in range(problem.periods))
+    numerators, denominator = exact_weights(problem.errors, observed)
+    return (numerators / denominator).astype(float)
+
+
+def _of_given(
+    problem: Problem, given: Given, parts: Callable[[Ints], Iterator[tuple[Exact, int]]]
+) -> Iterator[Floats]:
+    """Their Σ X′WX, at each point of the prior."""
+    table = np.array([problem.numbers_of(row) for row, _ in given.counts])
+    weights = np.array([n * _float_weights(problem, k) for (_, k), n in given.counts.items()])
+    return ((columns.mT @ weights @ columns).sum(axis=0) for columns, _ in parts(table))
+
+
 def _criterion(problem: Problem, information: Floats, noise: Floats) -> Floats:
     """An eigenvalue that is 0 is taken to be `noise`, which can only overstate a rival."""
     basis = contrast_basis(problem.t)
     spectrum, vectors = np.linalg.eigh(basis.T @ information @ basis)
     spectrum, vectors = np.maximum(spectrum, noise), basis @ vectors
-    if problem.control is not None:
-        against = vectors - vectors[:, problem.numbers_of([problem.control])]
-        return 2 * (problem.t - 1) / (against**2 / spectrum[:, None]).sum(axis=(1, 2))
+    if (contrasts := problem.comparisons) is not None:
+        return (
+            2 * len(contrasts) / ((contrasts @ vectors) ** 2 / spectrum[:, None]).sum(axis=(1, 2))
+        )
     if problem.criterion == "A":
         return 1 / (1 / spectrum).mean(axis=1)
     if problem.criterion == "D":
@@ -75,7 +104,7 @@ def nothing_is_estimable(problem: Problem, n: int | None) -> bool:
         return False
     sequences = np.indices((t,) * periods).reshape(periods, -1).T
     sequences = sequences[compiled(problem).allows(sequences)]
-    size = min(n or len(sequences), len(sequences))
+    size = min(n or len(sequences), problem.max_sequences or len(sequences), len(sequences))
     # Where labels do not matter, some sequence can be made to start A, B, C… in that order.
     newest = np.maximum.accumulate(sequences, axis=1)
     in_order = (sequences[:, 1:] <= newest[:, :-1] + 1).all(axis=1) & (sequences[:, 0] == 0)
@@ -94,57 +123,81 @@ def nothing_is_estimable(problem: Problem, n: int | None) -> bool:
     return True
 
 
+def nothing_is_estimable_with(problem: Problem, rows: tuple[Row, ...]) -> bool:
+    """Exactly, of every design that has no other sequences. It is not tried for very many."""
+    table = np.array([[problem.numbers_of(row) for row in rows]])
+    return table.size * problem.t**3 <= _MOST_EXACT_WORK and not _are_estimable(problem, table)[0]
+
+
 def _are_estimable(problem: Problem, tables: Ints) -> Bools:
     """Ranks do not depend on Σ, so the simplest weights will do."""
-    weights, lambda0 = exact_weights(problem.errors.plain)[0], as_written(problem.lambda0)
-    fit = np.ones(len(tables), dtype=bool)
+    weights, centred = exact_weights(problem.errors.plain)[0], MODELS[problem.model].period_effects
+    fit, contrasts = np.ones(len(tables), dtype=bool), _exact_contrasts(problem)
     for of_lambda in (False, True) if problem.criterion == "lambda" else (False,):
-        for nuisance, kept in _columns(problem, tables, lambda0, of_lambda):
-            joint = _joint(np.concatenate([nuisance[fit], kept[fit]], axis=-1), weights)
-            rank = _pivots(joint)[:, nuisance.shape[-1] :].sum(axis=1)
-            fit[fit] = rank >= (1 if of_lambda else problem.t - 1)
+        for columns, size in _columns(problem, tables, True, of_lambda, centred):
+            joint = _joint(columns[fit], weights, centred)
+            rank, needed = _pivots(joint)[:, size:].sum(axis=1), 1 if of_lambda else problem.t - 1
+            if contrasts is not None:
+                # Contrasts are estimable just if they add nothing to the rank.
+                joint[:, size:, size:] += contrasts.T @ contrasts
+                needed = _pivots(joint)[:, size:].sum(axis=1)
+            fit[fit] = rank >= needed
     return fit
 
 
+def _exact_contrasts(problem: Problem) -> Exact | None:
+    if problem.terms and problem.factors:
+        return np.vstack([of_term(term, problem.factors) for term in problem.terms])
+    rows = [primitive(exactly(row)) for row in problem.contrasts or ()]
+    return np.array(rows) if rows else None
+
+
 def _columns(
-    problem: Problem, tables: Ints, lambda0: object, of_lambda: bool
-) -> Iterator[tuple[Exact, Exact]]:
-    """The nuisance and the treatment columns at each point of the prior; whole numbers if exact."""
-    t, model = problem.t, MODELS[problem.model]
-    cells, exact = (
-        Cells(tables, t, problem.numbers_of(problem.placebos)),
-        not isinstance(lambda0, float),
-    )
+    problem: Problem, tables: Ints, exact: bool, of_lambda: bool, centred: bool
+) -> Iterator[tuple[Exact, int]]:
+    """At each point of the prior, the columns and how many of the first are nuisance.
+
+    They are whole numbers if `exact`. Unless they are to be `centred`, the periods are among them.
+    """
+    t, model, cells = problem.t, MODELS[problem.model], problem.cells(tables)
 
     def incidence(factor: Ints, levels: int = t) -> Exact:
         return (
             (factor[..., None] == np.arange(levels)).astype(int).astype(object if exact else float)
         )
 
-    above, below = lambda0.as_integer_ratio() if exact else (lambda0, 1)  # type: ignore[attr-defined]
+    above, below = as_written(problem.lambda0).as_integer_ratio() if exact else (problem.lambda0, 1)
     carried = incidence(cells.lagged())
-    direct = below * incidence(tables) + above * carried
+    kept = below * incidence(tables) + above * carried
     if of_lambda:
-        yield direct, carried
-    elif problem.model != "proportional":
-        factors = (incidence(factor, t**model.order) for factor in model.factors(cells))
-        yield np.concatenate([carried[..., :0], *factors], axis=-1), direct
+        kept, cases = carried, [[kept]]
     elif problem.tau0 is not None:
         tau0 = np.array(list(map(as_written, problem.tau0)))
-        yield (
-            carried @ (clear_denominators(tau0)[0] if exact else tau0.astype(float))[:, None],
-            direct,
-        )
+        cases = [[carried @ (primitive(tau0) if exact else tau0.astype(float))[:, None]]]
+    elif problem.model == "proportional":
+        cases = [[carried[..., [a]] - carried[..., [b]]] for a, b in combinations(range(t), 2)]
     else:
-        for first, second in combinations(range(t), 2):
-            yield (carried[..., first] - carried[..., second])[..., None], direct
+        others = [incidence(factor, t**model.order) for factor in model.factors(cells)]
+        if problem.effect == "carryover":
+            kept, others[0] = others[0], kept
+        elif problem.effect == "total":
+            steady = (incidence(x, t**model.order) for x in model.steady_levels(t, cells.placebos))
+            others = [other - kept @ own for other, own in zip(others, steady, strict=True)]
+        cases = [others]
+    count = problem.periods if model.period_effects else 1
+    periods = [] if centred else [incidence(np.broadcast_to(np.arange(count), tables.shape), count)]
+    for nuisance in cases:
+        columns = np.concatenate([*periods, *nuisance, kept], axis=-1)
+        yield columns, columns.shape[-1] - t
 
 
-def _joint(columns: Exact, weights: Exact) -> Exact:
-    """n times the information left by subjects and periods: n Σ X′WX − (ΣX)′W(ΣX)."""
-    totals = columns.sum(axis=1)
-    own = (columns.mT @ (weights @ columns)).sum(axis=1)
-    return columns.shape[1] * own - totals.mT @ (weights @ totals)
+def _joint(columns: Exact, weights: Exact, centred: bool) -> Exact:
+    """n Σ X′WX; and if `centred`, less (ΣX)′W(ΣX), which takes out the periods."""
+    totals, own = (
+        columns.sum(axis=1),
+        columns.shape[1] * (columns.mT @ (weights @ columns)).sum(axis=1),
+    )
+    return own - totals.mT @ (weights @ totals) if centred else own
 
 
 def _pivots(stack: Exact) -> Bools:

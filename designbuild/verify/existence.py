@@ -1,20 +1,29 @@
 """Sizes at which no design estimates what is asked."""
 
+import numpy as np
+
 from designbuild.core.bounds import bound_of
 from designbuild.core.compiling import compiled
 from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
-from designbuild.verify.exhaustion import nothing_is_estimable
+from designbuild.problem.models import MODELS
+from designbuild.verify.compatibility import require_compatible
+from designbuild.verify.exhaustion import nothing_is_estimable, nothing_is_estimable_with
+from designbuild.verify.restrictions import CHECKS
 
 _TINY = 1e-6
+# The arguments below on carryover hold under these options, and are used with no other.
+_PLAIN_OPTIONS = {
+    *("periods", "treatments", "model", "criterion", "lambda0", "covariance", "rho", "dropout"),
+    *("subject_variance", "placebos", "tau0", "control", "factors", *CHECKS),
+}
 
 
 def only_ab_ba(problem: Problem) -> bool:
     """With only AB and BA, carryover is confounded with the treatment difference at every n."""
-    carried = (
-        problem.model in ("proportional", "classical") and problem.errors.subject_variance is None
-    )
-    return problem.no_repeats and problem.t == problem.periods == 2 and carried
+    carried = problem.model in ("proportional", "classical") and problem.subject_variance is None
+    plain = problem.in_use <= _PLAIN_OPTIONS
+    return problem.no_repeats and problem.t == problem.periods == 2 and carried and plain
 
 
 def fewest_subjects(problem: Problem) -> int:
@@ -24,19 +33,21 @@ def fewest_subjects(problem: Problem) -> int:
     last period can supply only n − 1 of those contrasts, so t − n or more vary earlier, carry
     over, and take a degree each (in all one, if proportional).
     """
-    t = problem.t
-    if problem.errors.subject_variance is not None:
-        # Differences between subjects count too, and then (n − 1)p degrees are left.
-        return 1 + -(-(t - 1) // problem.periods)
+    t, contrasts = problem.t, problem.comparisons
+    rank = t - 1 if contrasts is None else int(np.linalg.matrix_rank(contrasts, rtol=1e-9))
+    # With random subjects, the differences between them count too.
+    each = problem.periods - (problem.subject_variance is None)
+    plain = problem.in_use <= _PLAIN_OPTIONS and problem.subject_variance is None
+    lost = 1 if MODELS[problem.model].period_effects else 0
 
     def needed(n: int) -> int:
-        if problem.model == "classical":
-            return t - 1 + max(0, t - n)
-        if problem.averages_over_effects:
-            return t - 1 + (t > n or problem.criterion == "lambda")
-        return t - 1
+        if plain and problem.model == "classical":
+            return rank + max(0, t - n)
+        if plain and problem.averages_over_effects:
+            return rank + (t > n or problem.criterion == "lambda")
+        return rank
 
-    return next(n for n in range(2, t + 2) if (n - 1) * (problem.periods - 1) >= needed(n))
+    return next(n for n in range(1, t + 2) if (n - lost) * each >= needed(n))
 
 
 def require_estimable_size(problem: Problem, n: int | None = None) -> None:
@@ -52,6 +63,21 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
             f"{problem.periods} periods: it takes at least {fewest_subjects(problem)}.",
             proved=True,
             field="n",
+        )
+    if (most := problem.max_sequences) and most < (fewest := fewest_subjects(problem)):
+        raise NoDesignError(
+            f"`max_sequences={most}` is impossible: to compare {problem.t} treatments in "
+            f"{problem.periods} periods takes at least {fewest} different sequences.",
+            proved=True,
+        )
+    require_compatible(problem, n)
+    if problem.sequences and nothing_is_estimable_with(problem, problem.sequences):
+        way_out = "If a washout rules carryover out, use `model=none`; or else add a sequence."
+        raise NoDesignError(
+            f"With these `sequences` it is impossible to estimate what is asked under the "
+            f"{problem.model} model. {'Add a sequence.' if problem.model == 'none' else way_out}",
+            proved=True,
+            field="sequences",
         )
     # Floating point only says when to look; the claim itself is exact.
     posed = compiled(problem)

@@ -4,15 +4,20 @@ Ranks are found in exact arithmetic, so that no tolerance decides what is estima
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from designbuild.arrays import Exact, Floats, Ints
 from designbuild.core import rational
+from designbuild.design import Design
 from designbuild.problem import Problem
 from designbuild.problem.covariance import as_written
 from designbuild.verify.columns import linear_parts
 from designbuild.verify.matrices import Matrices
+
+# A contrast is not estimable if this share of its square lies in the null space.
+_OUTSIDE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +30,6 @@ class Information:
     matrices: Floats
     ranks: Ints
     carryover_df: int
-
-    @property
-    def estimable(self) -> bool:
-        return bool(self.ranks.min() == self.matrices.shape[-1] - 1)
 
     @property
     def model_df(self) -> int:
@@ -54,36 +55,52 @@ class Information:
 
     def pairwise_variances(self) -> Floats:
         """t × t, in units of σ², averaged over the prior; infinite where not estimable."""
-        return self._variances().mean(axis=0)
+        unit = np.eye(self.matrices.shape[-1])
+        differences = (unit[:, None] - unit).reshape(-1, len(unit))
+        return self.variances(differences).mean(axis=0).reshape(unit.shape)
 
-    def control_value(self, control: int) -> float:
-        """2 / the mean variance against the control, averaged over the prior."""
-        against = self._variances()[:, control]
-        return float(np.mean(2 * (against.shape[1] - 1) / against.sum(axis=1)))
+    def variances(self, contrasts: Floats) -> Floats:
+        """Of each row, at each point of the prior; infinite where not estimable."""
+        found = []
+        for inverse, null in self._inverses:
+            outside = np.vecdot(contrasts @ null, contrasts) > _OUTSIDE * np.vecdot(
+                contrasts, contrasts
+            )
+            found.append(np.where(outside, np.inf, np.vecdot(contrasts @ inverse, contrasts)))
+        return np.array(found)
 
-    def _variances(self) -> Floats:
-        parts = map(_inverse_and_null, self.matrices, self.ranks)
-        return np.array(
-            [
-                np.where(_of_differences(null) < 1e-12, _of_differences(inverse), np.inf)
-                for inverse, null in parts
-            ]
-        )
+    def covariances(self, contrasts: Floats) -> Floats:
+        """Of estimable rows, averaged over the prior."""
+        return contrasts @ np.mean([inverse for inverse, _ in self._inverses], axis=0) @ contrasts.T
+
+    def value_for(self, contrasts: Floats) -> float:
+        """2 / their mean variance, averaged over the prior."""
+        return float(np.mean(2 / self.variances(contrasts).mean(axis=1)))
+
+    def estimates(self, contrasts: Floats | None) -> bool:
+        """These, or else all contrasts."""
+        if contrasts is None:
+            return bool(self.ranks.min() == self.matrices.shape[-1] - 1)
+        return bool(np.isfinite(self.variances(contrasts)).all())
+
+    @cached_property
+    def _inverses(self) -> list[tuple[Floats, Floats]]:
+        return list(map(_inverse_and_null, self.matrices, self.ranks))
 
 
-def direct_information(
-    problem: Problem, table: Ints, matrices: Matrices, plain: Matrices
+def information_of(
+    problem: Problem, design: Design, matrices: Matrices, plain: Matrices
 ) -> Information:
-    """For the direct effects. `plain` is the same design with Σ = I, which has the same ranks."""
+    """For the effects that are compared. `plain` has Σ = I, and so the same ranks."""
     if problem.model == "proportional":
         return _proportional(problem, matrices, plain)
     if problem.model == "none":
         return Information(matrices.c11.astype(float)[None], np.array([_rank(plain.c11)]), 0)
     parts, ranked = ((m.c11, m.c12, m.c22) for m in (matrices, plain))
-    if problem.model != "classical":
-        parts = ranked = linear_parts(problem, table, problem.errors)
+    if (problem.model, problem.effect) != ("classical", "direct"):
+        parts = ranked = linear_parts(problem, design, problem.errors)
         if matrices is not plain:
-            ranked = linear_parts(problem, table, problem.errors.plain)
+            ranked = linear_parts(problem, design, problem.errors.plain)
     nuisance_rank, rest = _sweep(ranked[2], ranked[1].T, ranked[0])
     matrix = _schur(*parts, nuisance_rank)
     return Information(matrix[None], np.array([_rank(rest)]), nuisance_rank)

@@ -1,5 +1,6 @@
 """The C_dij of a table, in exact arithmetic, by counting."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -27,30 +28,34 @@ class Matrices:
 
 def pair_counts(table: Ints, t: int) -> Ints:
     """`[k, l, a, b]`: how many subjects get a in period k and b in period l."""
-    by_period = np.ascontiguousarray(table.T, dtype=np.int64)
+    # A cell with no treatment is counted in an extra place, which is then dropped.
+    by_period, size = np.ascontiguousarray(table.T, dtype=np.int64) + 1, t + 1
     counts = [
-        [np.bincount(first * t + second, minlength=t * t) for second in by_period]
+        [np.bincount(first * size + second, minlength=size * size) for second in by_period]
         for first in by_period
     ]
-    return np.array(counts).reshape(len(by_period), len(by_period), t, t)
+    return np.array(counts).reshape(len(by_period), len(by_period), size, size)[..., 1:, 1:]
 
 
 def replications(pairs: Ints) -> Ints:
     """`[k, a]`: how many subjects get a in period k."""
-    return pairs[:, 0].sum(axis=2)
+    return np.einsum("kkaa->ka", pairs)
 
 
-def exact_matrices(pairs: Ints, covariance: Covariance) -> Matrices:
+def exact_matrices(pairs: Ints, covariance: Covariance, previous: Sequence[int]) -> Matrices:
+    """Of a table in which every cell is observed."""
     weights, denominator = exact_weights(covariance)
     uses = replications(pairs)
     n = int(uses[0].sum())
     centred = (n * pairs - uses[:, None, :, None] * uses[None, :, None, :]).astype(object)
     unit = Fraction(1, n * denominator)
-    # The carryover in period k is the treatment of period k − 1.
+    # The carryover in period k is the treatment of period previous[k].
+    later = [period for period, source in enumerate(previous) if source >= 0]
+    earlier = [previous[period] for period in later]
     return Matrices(
         np.tensordot(weights, centred) * unit,
-        np.tensordot(weights[:, 1:], centred[:, :-1]) * unit,
-        np.tensordot(weights[1:, 1:], centred[:-1, :-1]) * unit,
+        np.tensordot(weights[:, later], centred[:, earlier]) * unit,
+        np.tensordot(weights[later][:, later], centred[earlier][:, earlier]) * unit,
     )
 
 
@@ -67,21 +72,24 @@ def pseudo_symmetric(pairs: Ints, matrices: Matrices) -> bool:
     )
 
 
-def is_pseudo_symmetric(table: Ints, t: int, covariance: Covariance) -> bool:
+def is_pseudo_symmetric(
+    table: Ints, t: int, covariance: Covariance, previous: Sequence[int]
+) -> bool:
     pairs = pair_counts(table, t)
-    return pseudo_symmetric(pairs, exact_matrices(pairs, covariance))
+    return pseudo_symmetric(pairs, exact_matrices(pairs, covariance, previous))
 
 
-@lru_cache(maxsize=64)
-def exact_weights(covariance: Covariance) -> tuple[Exact, int]:
-    """W as D′(DΣD′)⁻¹D, which is not the builder's formula.
+@lru_cache(maxsize=256)
+def exact_weights(covariance: Covariance, observed: tuple[bool, ...] = ()) -> tuple[Exact, int]:
+    """W as D′(DΣD′)⁻¹D, which is not the builder's formula; as integers over a denominator.
 
-    D picks the periods completed or, if subjects are fixed, their differences.
+    D picks the periods completed or, if subjects are fixed, their differences. `observed` says
+    which those are, for a subject who is known to lack some.
     """
     sigma = np.array(covariance.with_subject_effects, dtype=object)
-    total = sigma * 0
-    for length, chance in covariance.completions:
-        given = np.eye(length, len(sigma), dtype=int).astype(object)
+    total, unit = sigma * 0, np.eye(len(sigma), dtype=int).astype(object)
+    cases = [(unit[:length], chance) for length, chance in covariance.completions]
+    for given, chance in cases if all(observed) else [(unit[list(observed)], Fraction(1))]:
         if covariance.subject_variance is None:
             given = np.diff(given, axis=0)
         if len(given):

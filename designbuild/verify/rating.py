@@ -1,26 +1,31 @@
 """Everything that can be said of a design, from its table and the problem alone."""
 
-from collections.abc import Container
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
-from designbuild.core.bounds import bound_of
+from designbuild.core.bounds import Bound, bound_of
 from designbuild.core.compiling import classical, compiled
+from designbuild.core.restricting import Given, unrestricted
 from designbuild.design import Design
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
+from designbuild.problem.covariance import Covariance
+from designbuild.problem.models import MODELS
 from designbuild.verify import matrices as counting
+from designbuild.verify.columns import partly_observed
 from designbuild.verify.exhaustion import is_unbeaten, nothing_is_estimable
-from designbuild.verify.information import Information, direct_information, lambda_value
+from designbuild.verify.information import Information, information_of, lambda_value
 from designbuild.verify.proof import meets_bound, value_at_bound
+from designbuild.verify.restrictions import broken_restrictions, repeating_subjects
 
 # How far two floating-point routes to one number may differ.
 AGREEMENT = 1e-7
 # A bound below this share of tr W may be all rounding error.
 _NEXT_TO_NOTHING = 1e-9
+_NO_BASIS = Bound(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,9 @@ class Score:
     value: float
     bound: float
     meets_bound: bool
+    # What the bound came from: its figures for one subject, and whether the paper's theory did.
+    basis: Bound = _NO_BASIS
+    by_the_paper: bool = False
 
     @property
     def efficiency(self) -> float:
@@ -53,6 +61,8 @@ class Rating:
     pairwise_variances: Floats
     worst_case_e: float | None
     worst_pairwise_variance: float
+    information: Information
+    least_favourable: Information
 
     @property
     def mean_pairwise_variance(self) -> float:
@@ -67,39 +77,39 @@ def rate(problem: Problem, design: Design) -> Rating:
     if broken := broken_restrictions(problem, design):
         raise VerificationError(" ".join(broken.values()))
     pairs, matrices, plain = _counted(problem, design)
-    information = direct_information(problem, design.table, matrices, plain)
+    information = information_of(problem, design, matrices, plain)
     values = _values(problem, information)
     worst_case_e, least_favourable = None, information
     if problem.averages_over_effects:
         # Some τ₀ makes the carryover as harmful as the classical model allows.
-        least_favourable = direct_information(classical(problem), design.table, matrices, plain)
+        least_favourable = information_of(classical(problem), design, matrices, plain)
         worst_case_e = least_favourable.values()["E"]
-        if problem.control is None:
+        if problem.comparisons is None:
             values["lambda"] = lambda_value(matrices, plain, problem.lambda0)
     scores = {
-        name: _score(
-            replace(problem, criterion=name, control=problem.control if name == "A" else None),
-            design,
-            value,
-            matrices,
-        )
+        name: _score(_under(name, problem), design, value, matrices)
         for name, value in values.items()
+        # An extension's bounds have no symmetry to make them quick.
+        if not design.kept or name in ("A", problem.criterion)
     }
-    estimable = information.estimable and values[problem.criterion] > 0
+    estimable = information.estimates(problem.comparisons) and values[problem.criterion] > 0
+    follows = (pairs[source, k] for k, source in enumerate(problem.previous) if source >= 0)
     return Rating(
         scores=scores,
-        proof=_proof(problem, design.n, scores[problem.criterion]) if estimable else None,
+        proof=_proof(problem, design, scores[problem.criterion]) if estimable else None,
         estimable=estimable,
-        pseudo_symmetric=counting.pseudo_symmetric(pairs, matrices),
-        repeating_subjects=repeating_subjects(design),
-        residual_df=max(_within_subject_df(problem, design.n) - information.model_df, 0),
+        pseudo_symmetric=bool(design.observed.all()) and counting.pseudo_symmetric(pairs, matrices),
+        repeating_subjects=repeating_subjects(problem, design.rows),
+        residual_df=max(_within_subject_df(problem, design) - information.model_df, 0),
         period_counts=counting.replications(pairs),
-        carryover_counts=np.trace(pairs, offset=1),
+        carryover_counts=sum(follows, 0 * pairs[0, 0]),
         matrices=matrices,
         eigenvalues=information.spectra().mean(axis=0),
         pairwise_variances=information.pairwise_variances(),
         worst_case_e=worst_case_e,
         worst_pairwise_variance=float(least_favourable.pairwise_variances().max()),
+        information=information,
+        least_favourable=least_favourable,
     )
 
 
@@ -109,87 +119,85 @@ def score_of(problem: Problem, design: Design) -> Score:
     if problem.criterion == "lambda":
         value = lambda_value(matrices, plain, problem.lambda0)
     else:
-        information = direct_information(problem, design.table, matrices, plain)
+        information = information_of(problem, design, matrices, plain)
         value = _values(problem, information)[problem.criterion]
     return _score(problem, design, value, matrices)
 
 
-def broken_restrictions(problem: Problem, design: Design) -> dict[str, str]:
-    """For each option that the design does not obey, a sentence that says so."""
-    broken = {}
-    if problem.no_repeats and (repeating := repeating_subjects(design)):
-        broken["no_repeats"] = (
-            f"{repeating} subjects repeat a treatment, which breaks --no-repeats."
-        )
-    if problem.forbid:
-        occurring = {pair for row in design.sequences for pair in pairwise(row)}
-        if found := [">".join(pair) for pair in problem.forbid if pair in occurring]:
-            broken["forbid"] = f"It has {', '.join(found)}, which breaks --forbid."
-    return broken
-
-
-def without_restrictions(problem: Problem, options: Container[str]) -> Problem:
-    forbid = None if "forbid" in options else problem.forbid
-    return replace(
-        problem, no_repeats=problem.no_repeats and "no_repeats" not in options, forbid=forbid
-    )
-
-
-def repeating_subjects(design: Design) -> int:
-    """Subjects who get a treatment twice or, where p > t, get the treatments unevenly."""
-    fewest, extra = divmod(design.periods, len(design.treatments))
-    even = {fewest, fewest + (extra > 0)}
-    return sum(
-        count
-        for sequence, count in design.sequences.items()
-        if any(sequence.count(label) not in even for label in design.treatments)
-    )
+def _under(criterion: str, problem: Problem) -> Problem:
+    """Only A weighs contrasts; the others are of all treatments alike."""
+    alike = problem if criterion == "A" else problem.without("control", "contrasts", "terms")
+    return replace(alike, criterion=criterion)
 
 
 def _counted(problem: Problem, design: Design) -> tuple[Ints, counting.Matrices, counting.Matrices]:
     """The pair counts, and the C_dij under the problem's Σ and under Σ = I."""
     pairs = counting.pair_counts(design.table, problem.t)
-    matrices = counting.exact_matrices(pairs, problem.errors)
-    if problem.errors.name == "identity":
-        return pairs, matrices, matrices
-    return pairs, matrices, counting.exact_matrices(pairs, problem.errors.plain)
+
+    def under(covariance: Covariance) -> counting.Matrices:
+        if design.observed.all():
+            return counting.exact_matrices(pairs, covariance, problem.previous)
+        return partly_observed(problem, design, covariance)
+
+    matrices = under(problem.errors)
+    return (
+        pairs,
+        matrices,
+        matrices if problem.covariance == "identity" else under(problem.errors.plain),
+    )
 
 
 def _values(problem: Problem, information: Information) -> dict[str, float]:
     values = information.values()
-    if problem.control is not None:
-        values["A"] = information.control_value(problem.treatments.index(problem.control))
+    if problem.comparisons is not None:
+        values["A"] = information.value_for(problem.comparisons)
     return values
 
 
-def _within_subject_df(problem: Problem, n: int) -> int:
+def _within_subject_df(problem: Problem, design: Design) -> int:
     """Left by subjects and periods; with dropouts, from the expected number of observations."""
-    completions = problem.errors.completions
-    observations = n * sum(length * chance for length, chance in completions)
-    return int(observations) - n - (completions[-1][0] - 1)
+    completions, lengths = problem.errors.completions, design.observed.sum(axis=1)
+    whole, partial = lengths == design.periods, lengths[(lengths > 0) & (lengths < design.periods)]
+    expected = int(whole.sum()) * sum(length * chance for length, chance in completions)
+    within = int(expected) - int(whole.sum()) + int((partial - 1).sum())
+    if not MODELS[problem.model].period_effects:
+        return within
+    if not partial.size:
+        return within - (completions[-1][0] - 1)
+    # Periods can be compared as far as subjects link them.
+    patterns = set(map(tuple, design.observed.tolist()))
+    steps = [np.diff(np.eye(design.periods)[list(pattern)], axis=0) for pattern in patterns]
+    return within - int(np.linalg.matrix_rank(np.vstack([np.zeros(design.periods), *steps])))
 
 
 def _score(problem: Problem, design: Design, value: float, matrices: counting.Matrices) -> Score:
-    posed = compiled(problem)
-    bound = design.n * bound_of(posed).upper
+    given, added = Given.of(design), design.n - design.kept
+    posed = compiled(unrestricted(problem, given is not None), given)
+    bound = added * bound_of(posed).upper
+    scored = partial(Score, basis=bound_of(posed), by_the_paper=posed.paper is not None)
     if value > bound * (1 + AGREEMENT):
         raise VerificationError(
             f"The design's {problem.criterion} value {value!r} is above its bound {bound!r}. "
             "This is a fault in designbuild; please report it with the command that you ran."
         )
-    if value == 0 and bound < _NEXT_TO_NOTHING * design.n * posed.unit:
-        return Score(0.0, 0.0 if nothing_is_estimable(problem, None) else bound, False)
+    if value == 0 and bound < _NEXT_TO_NOTHING * added * posed.unit:
+        hopeless = given is None and nothing_is_estimable(unrestricted(problem), None)
+        return scored(0.0, 0.0 if hopeless else bound, False)
+    if design.is_as_run:
+        return scored(min(value, bound), bound, False)
     if posed.paper is None:
-        if meets_bound(posed, design.table, value):
-            return Score(value, value, True)
+        if meets_bound(posed, design.table[design.kept :], value):
+            return scored(value, value, True)
     elif value > bound * (1 - AGREEMENT):
         exact = value_at_bound(posed.paper, design.n, matrices)
         if exact is not None:
-            return Score(exact, exact, True)
-    return Score(min(value, bound), bound, False)
+            return scored(exact, exact, True)
+    return scored(min(value, bound), bound, False)
 
 
-def _proof(problem: Problem, n: int, score: Score) -> str | None:
+def _proof(problem: Problem, design: Design, score: Score) -> str | None:
     if score.meets_bound:
         return "bound"
-    return "exhaustion" if is_unbeaten(problem, n, score.value) else None
+    added, given = design.n - design.kept, Given.of(design)
+    proved = not design.is_as_run and is_unbeaten(problem, added, score.value, given)
+    return "exhaustion" if proved else None

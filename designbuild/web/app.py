@@ -38,6 +38,7 @@ _SUMMARIES = {
     "make": "Build and verify a design",
     "optimum": "The approximate optimum and its certificate",
     "check": "Verify and rate any design",
+    "extend": "Add subjects to a trial that is under way",
     "allocate": "Randomise subjects to a design",
 }
 _REFUSALS: dict[int | str, dict[str, Any]] = {

@@ -10,6 +10,7 @@ from typing import Any
 from designbuild import validate
 from designbuild.api.allocating import allocate
 from designbuild.api.checking import check
+from designbuild.api.extending import extend
 from designbuild.api.finding import catalog_find
 from designbuild.api.making import make
 from designbuild.api.optimising import optimum
@@ -17,6 +18,7 @@ from designbuild.api.result import RatedDesign
 from designbuild.construct.budget import Progress
 from designbuild.errors import DesignbuildError, InputError, NoDesignError
 from designbuild.problem.covariance import FAMILIES
+from designbuild.problem.values import comma_parted, is_all
 from designbuild.web.schema import BODIES
 from designbuild.write.export import list_outputs
 from designbuild.write.html_report import view
@@ -74,7 +76,7 @@ def answer(job: Job, progress: Progress) -> Reply:
         options = _accepted(job.name, request)
         if job.name == "download":
             return _download(options)
-        if job.name == "make":
+        if job.name in ("make", "extend"):
             limit = validate.positive_number("`time_limit`", options.pop("time_limit", job.seconds))
             options |= {"time_limit": min(limit, job.seconds), "progress": progress}
         result = _WORK[job.name](options)
@@ -93,6 +95,8 @@ def _accepted(name: str, request: dict[str, Any]) -> dict[str, Any]:
     # The library would take any other text for a path.
     if isinstance(request.get("covariance"), str):
         validate.choice("`covariance`", request["covariance"], FAMILIES)
+    if isinstance(request.get("sequences"), str) and not is_all(request["sequences"]):
+        request["sequences"] = comma_parted(request["sequences"])
     return {key: value for key, value in request.items() if value is not None}
 
 
@@ -120,6 +124,7 @@ _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
     "optimum": lambda options: optimum(**options),
     "check": lambda options: check(_source(options), **options),
     "allocate": lambda options: allocate(_source(options), **options),
+    "extend": lambda options: extend(_source(options), options.pop("add", None), **options),
     "entry": lambda options: catalog_find(**options).design(),
 }
 

@@ -18,9 +18,8 @@ def _schema(row: Option) -> Schema:
     kind = row.item if row.item in ("integer", "number", "boolean") else "string"
     if row.many:
         # A list may be given as text, and labels by their count.
-        return _of(
-            *(["integer"] if row.item == "label" else []), "string", "array", description=row.help
-        )
+        more = {"label": ["integer"], "factor": ["object"]}.get(row.item, [])
+        return _of(*more, "string", "array", description=row.help)
     return _of(kind, description=row.help, **({"enum": list(row.choices)} if row.choices else {}))
 
 
@@ -28,6 +27,10 @@ PROBLEM = {name: _schema(row) for name, row in OPTIONS.items()} | {
     "covariance": _of("string", "array", description=f"{', '.join(FAMILIES)}, or a matrix")
 }
 _SEED = {"seed": _of("string", "integer")}
+_STRATA = {"strata": _of("object", "array", description="Each stratum's name with its size")}
+_WITHDRAWN = {
+    "withdrawn": _of("object", "array", description="Subjects with their periods completed")
+}
 DESIGN = {
     "design": _of(
         "array",
@@ -61,17 +64,33 @@ BODIES: dict[str, dict[str, Schema]] = {
         **_SEED,
     },
     "optimum": PROBLEM,
-    "check": {**DESIGN, **PROBLEM, "robustness": _of("boolean")},
+    "check": {
+        **DESIGN,
+        **PROBLEM,
+        "robustness": _of("boolean"),
+        "as_run": _of("boolean"),
+        **_WITHDRAWN,
+    },
+    "extend": {
+        **DESIGN,
+        **PROBLEM,
+        **_SEED,
+        **_WITHDRAWN,
+        **_STRATA,
+        "add": _of("integer"),
+        "effort": _of("number"),
+        "time_limit": _of("number"),
+    },
     "allocate": {
         **DESIGN,
         **PROBLEM,
         **_SEED,
-        "strata": _of("object", "array", description="Each stratum's name with its size"),
+        **_STRATA,
         "block_sizes": _of("array", "integer"),
         "replace": _of("array", "string"),
         "keep_list": _of("boolean"),
         "subject_prefix": _of("string"),
-        **{key: _of("integer") for key in ("spare", "first_subject", "subject_digits")},
+        **{key: _of("integer") for key in ("n", "spare", "first_subject", "subject_digits")},
     },
     "entry": CATALOG,
     "download": {"design": DESIGN["design"], "ending": _of("string")},

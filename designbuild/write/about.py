@@ -15,6 +15,7 @@ CLAIMS = {
     "status": "Claimed status",
     "pseudo_symmetric": "Pseudo symmetric",
     "estimable": "Estimable",
+    "kept": "Rows kept",
 }
 PLAN = {
     "strata": "Stratum",
@@ -24,6 +25,8 @@ PLAN = {
     "subject_prefix": "Subject prefix",
     "first_subject": "First subject",
     "subject_digits": "Subject digits",
+    "extensions": "Extension",
+    "given": "Given subject",
 }
 PROVENANCE = {
     "seed": "Seed",
@@ -34,13 +37,21 @@ PROVENANCE = {
 }
 COVARIANCE_ROW = "Covariance row"
 # The keys that take a numbered row for each item.
-LISTS = ("strata", "block_sizes", "replace", *(k for k, row in OPTIONS.items() if row.many))
+LISTS = (
+    "strata",
+    "block_sizes",
+    "replace",
+    "extensions",
+    "given",
+    *(k for k, row in OPTIONS.items() if row.many),
+)
 
 
 def facts(names: dict[str, str], document: dict[str, Any]) -> Iterator[tuple[str, object]]:
     """A list takes a numbered row for each item. Inputs are text, which keeps all their digits."""
     for key, name in names.items():
-        value = document[key]
+        value = document.get(key)
+        value = list(map(list, value.items())) if isinstance(value, dict) else value
         if key in LISTS:
             for number, item in enumerate(value or (), start=1):
                 yield f"{name} {number}", _item(key, item)

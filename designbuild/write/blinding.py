@@ -11,13 +11,17 @@ from designbuild.validate import MAX_SHEET_ROWS
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import KEY_HEADER, write_rows
 from designbuild.write.export import ending
+from designbuild.write.layout import Layout
 
 
 def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[Output]:
     outputs = []
     for path, is_key in ((blinded, False), (key, True)):
         is_workbook = ending(path, (".xlsx", ".csv")) == ".xlsx"
-        if is_workbook and len(record.listing.entries) * record.problem.periods >= MAX_SHEET_ROWS:
+        if (
+            is_workbook
+            and len(record.listing.entries) * len(Layout(record).doses) >= MAX_SHEET_ROWS
+        ):
             raise InputError(f"{path} would have more rows than a sheet can hold. Use .csv.")
         write = _write_workbook if is_workbook else _write_csv
         outputs.append(Output(path, partial(write, record, is_key), private=is_key))
@@ -25,16 +29,19 @@ def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[O
 
 
 def _header(record: Record, is_key: bool) -> tuple[str, ...]:
-    return (*KEY_HEADER, *record.listing.details) if is_key else KEY_HEADER[:-1]
+    layout = Layout(record)
+    return (*KEY_HEADER, *layout.per_dose, *layout.details) if is_key else KEY_HEADER[:-1]
 
 
 def _rows(record: Record, is_key: bool) -> Iterator[tuple[str, ...]]:
-    listing = record.listing
-    for entry, kits in zip(listing.entries, listing.kits, strict=True):
-        details = [getattr(entry, name) for name in listing.details]
-        for period, (kit, label) in enumerate(zip(kits, entry.sequence, strict=True), start=1):
-            row = (entry.subject, str(period), kit)
-            yield (*row, label, *details) if is_key else row
+    listing, layout = record.listing, Layout(record)
+    doses = {row: list(layout.dose_rows(row)) for row in record.sequences}
+    for place, (entry, kits) in enumerate(zip(listing.entries, listing.kits, strict=True)):
+        details = layout.details_of(entry)
+        codes = [listing.run_in_kits[place], *kits] if record.problem.circular else kits
+        for kit, (period, label, _, more) in zip(codes, doses[entry.sequence], strict=True):
+            row = (entry.subject, period, kit)
+            yield (*row, label, *more, *details) if is_key else row
 
 
 def _write_csv(record: Record, is_key: bool, stream: BinaryIO) -> None:
@@ -49,9 +56,14 @@ def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
     widths = [fitted(entry.subject for entry in entries), 10, 16]
     if is_key:
         widths.append(fitted(record.problem.treatments, least=12))
-        widths += [fitted({getattr(entry, name) for entry in entries}) for name in header[4:]]
+        layout = Layout(record)
+        widths += [fitted([name, *record.problem.treatments]) for name in layout.per_dose]
+        details = set(map(tuple, map(layout.details_of, entries)))
+        widths += map(fitted, zip(layout.details, *details, strict=True))
     with workbook(stream) as book:
         sheet = Sheet(book, "Key" if is_key else "Kits", widths, map(str.title, header))
-        sheet.add_list(_rows(record, is_key), range(3, 4), record.problem.treatments * is_key)
+        sheet.add_list(
+            _rows(record, is_key), range(3, 4), record.problem.treatments if is_key else ()
+        )
         if is_key:
             add_about(book, record)

@@ -9,6 +9,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from designbuild.report.record import Record
+from designbuild.write.layout import Layout
 
 LONG_HEADER = ("subject", "sequence", "period", "treatment", "carryover")
 KEY_HEADER = ("subject", "period", "kit", "treatment")
@@ -43,21 +44,20 @@ def write_rows(rows: Iterable[Sequence[object]], stream: BinaryIO, guards: bool 
 
 
 def write_wide(record: Record, stream: BinaryIO) -> None:
-    periods = (f"period_{period + 1}" for period in range(record.problem.periods))
-    details = record.listing.details
-    rows = (
-        [e.subject, record.names[e.sequence], *e.sequence, *(getattr(e, name) for name in details)]
-        for e in record.listing.entries
+    layout = Layout(record)
+    doses = (re.sub("[ -]", "_", title) for title in layout.doses)
+    write_rows(
+        chain([["subject", "sequence", *doses, *layout.details]], layout.wide_rows()), stream
     )
-    write_rows(chain([["subject", "sequence", *periods, *details]], rows), stream)
 
 
 def write_long(record: Record, stream: BinaryIO) -> None:
-    """The carryover is the previous period's treatment, and empty in the first."""
-    details = record.listing.details
+    """The carryover is the previous period's treatment, and empty where there is none."""
+    layout = Layout(record)
+    doses = {row: list(layout.dose_rows(row)) for row in record.sequences}
     rows = (
-        [e.subject, record.names[e.sequence], period, *doses, *(getattr(e, d) for d in details)]
+        [e.subject, record.names[e.sequence], period, label, carried, *more, *layout.details_of(e)]
         for e in record.listing.entries
-        for period, doses in enumerate(zip(e.sequence, ("", *e.sequence), strict=False), start=1)
+        for period, label, carried, more in doses[e.sequence]
     )
-    write_rows(chain([[*LONG_HEADER, *details]], rows), stream)
+    write_rows(chain([[*LONG_HEADER, *layout.per_dose, *layout.details]], rows), stream)

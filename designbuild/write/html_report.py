@@ -6,12 +6,16 @@ from pathlib import Path
 from typing import BinaryIO
 
 from designbuild.arrays import Ints
+from designbuild.design import UNOBSERVED
 from designbuild.report import words
+from designbuild.report.assumptions import assumptions
 from designbuild.report.command import commands
 from designbuild.report.nearby import nearby
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
 from designbuild.report.words import Notes
+from designbuild.trial.allocation import Entry
+from designbuild.write.layout import Layout
 from designbuild.write.palette import FILLS, fill_numbers
 
 _HEAT_LEVELS = 5
@@ -45,9 +49,8 @@ def view(
 ) -> Markup:
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
     badges = [f"{words.percent(record.score)} efficient", record.status]
-    badges += ["pseudo symmetric"] * rating.pseudo_symmetric + ["not estimable"] * (
-        not rating.estimable
-    )
+    badges += ["pseudo symmetric"] if rating.pseudo_symmetric else []
+    badges += [] if rating.estimable else ["not estimable"]
     periods = [f"Period {k + 1}" for k in range(problem.periods)]
     lines = [x for text, line in commands(record) for x in (tag("p", text), tag("pre", line))]
     return tag(
@@ -65,7 +68,7 @@ def view(
             for text in texts
         ),
         _section("Allocation" if record.allocation else "Design", *_grid(record, most_rows)),
-        _section("Verification", _facts([*words.verdicts(record), *words.assumptions(problem)])),
+        _section("Verification", _facts([*words.verdicts(record), *assumptions(problem)])),
         tag(
             "div",
             _heat_map(
@@ -128,37 +131,37 @@ def _grid(record: Record, most_rows: int | None) -> list[Markup]:
     doses = {
         label: tag("td", label, class_="plain" if i is None else f"t{i}") for label, i in fills
     }
-    details = record.allocation.details if record.allocation else ()
-    rows: list[tuple[object, list[Markup]]]
-    if record.allocation is None:
-        total = record.design.n
-        rows = [(i, [doses[x] for x in row]) for i, row in enumerate(record.design[:most_rows], 1)]
-    else:
-        total = len(record.allocation.entries)
-        rows = [
-            (
-                e.subject,
-                [*(doses[x] for x in e.sequence), *(tag("td", getattr(e, d)) for d in details)],
-            )
-            for e in record.allocation.entries[:most_rows]
-        ]
+    doses[UNOBSERVED], layout = tag("td", "", class_="plain"), Layout(record)
+    entries = (
+        record.allocation.entries
+        if record.allocation
+        else [Entry(str(k), row) for k, row in enumerate(record.design, start=1)]
+    )
+    total, rows = len(entries), list[tuple[object, list[Markup]]]()
+    for entry in entries[:most_rows]:
+        details = (tag("td", text) for text in layout.details_of(entry))
+        rows.append(
+            (entry.subject, [*map(doses.__getitem__, layout.given(entry.sequence)), *details])
+        )
     titles = [
         "Subject" if record.allocation else "Row",
-        *(f"Period {k + 1}" for k in range(record.problem.periods)),
-        *map(str.title, details),
+        *map(str.capitalize, layout.doses + layout.details),
     ]
     tables = (
         _table(titles, rows[i : i + _ROWS_A_COLUMN]) for i in range(0, len(rows), _ROWS_A_COLUMN)
     )
-    cut = [tag("p", f"These are the first {len(rows):,} of {total:,} rows.")] * (len(rows) < total)
-    return [tag("div", *tables, class_="grid"), *cut]
+    grid, cut = (
+        tag("div", *tables, class_="grid"),
+        f"These are the first {len(rows):,} of {total:,} rows.",
+    )
+    return [grid, tag("p", cut)] if len(rows) < total else [grid]
 
 
 def _heat_map(
     title: str, note: str, names: Sequence[str], labels: Sequence[str], counts: Ints
 ) -> Markup:
     def cell(count: int) -> Markup:
-        return tag("td", count, class_=f"h{-(-count * _HEAT_LEVELS // int(counts.max()))}")
+        return tag("td", count, class_=f"h{-(-count * _HEAT_LEVELS // max(int(counts.max()), 1))}")
 
     rows = ((name, map(cell, row)) for name, row in zip(names, counts.tolist(), strict=True))
     return _section(title, tag("p", note), _table(["", *labels], rows))

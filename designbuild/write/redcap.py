@@ -51,6 +51,11 @@ def redcap_outputs(
     # By the labels alone, so that a design has the same codes from whichever file it is read.
     groups = {row: code for code, row in enumerate(sorted(record.sequences), start=1)}
     # Replacements are left out: REDCap would hand one to whoever comes next.
+    if listing.plan.extensions:
+        raise InputError(
+            "`redcap` is not supported for an extended list: REDCap locks a table that is in use. "
+            "Ask its administrator to append the added rows."
+        )
     production = [entry for entry in listing.entries if not entry.role.startswith(REPLACES)]
     write, stem = partial(_write_table, groups, codes, field), Path(path).with_suffix("")
     outputs = [
@@ -148,7 +153,8 @@ def _write_table(
 
 def _write_key(record: Record, groups: dict[Row, int], codes: Codes, stream: BinaryIO) -> None:
     """Choices as REDCap's field editor takes them: the sequences', then each stratum field's."""
-    lines = [f"{code}, {record.names[row]}" for row, code in groups.items()]
+    run_in = " (after a run-in with {})" if record.problem.circular else ""
+    lines = [f"{code}, {record.names[row]}{run_in.format(row[-1])}" for row, code in groups.items()]
     for name, own in codes.items():
         if any(code != value for value, code in own.items()):
             lines += ["", f"Choices of {name}:", *(f"{code}, {x}" for x, code in own.items())]

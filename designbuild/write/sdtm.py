@@ -107,6 +107,9 @@ def _arms(
 
     def path(row: Row) -> Iterator[tuple[_Element, str]]:
         yield first, "SCREENING"
+        if record.problem.circular:
+            yield doses[row[-1]], "RUN-IN"
+            yield between, "WASHOUT 0"
         for period, label in enumerate(row, start=1):
             yield doses[label], f"TREATMENT {period}"
             yield (between, f"WASHOUT {period}") if period < len(row) else (last, "FOLLOW-UP")

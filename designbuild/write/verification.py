@@ -20,12 +20,16 @@ class Table(NamedTuple):
 
 def tables(record: Record) -> Iterator[Table]:
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
-    scope = " under the restrictions" if problem.no_repeats or problem.forbid else ""
+    scope = (
+        " under the restrictions"
+        if problem.no_repeats or problem.forbid or problem.per_subject
+        else ""
+    )
+    rivals = "extension of this size" if record.design.kept else "design of this size"
     prior = ", averaged over the prior" if problem.averages_over_effects else ""
     yield Table(
         EFFICIENCIES,
-        f"The bound holds for every design of this size{scope}. The design is judged by "
-        f"{problem.criterion}.",
+        f"The bound holds for every {rivals}{scope}. The design is judged by {problem.criterion}.",
         ["Criterion", "Value", "Bound", "Efficiency"],
         rating.scores,
         [(score.value, score.bound, words.percent(score)) for score in rating.scores.values()],

@@ -4,9 +4,11 @@ from typing import BinaryIO
 
 from designbuild.design import block_name
 from designbuild.report import list_words, words
+from designbuild.report.assumptions import assumptions
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, robustness
 from designbuild.write import about, verification
+from designbuild.write.layout import Layout
 from designbuild.write.sheets import Book, Cell, Sheet, figure, fitted, treatment_cells, workbook
 
 
@@ -28,19 +30,16 @@ def _period_widths(record: Record) -> list[float]:
 
 
 def _allocation(book: Book, record: Record) -> None:
-    entries, details = record.listing.entries, record.listing.details
+    entries, layout = record.listing.entries, Layout(record)
     widths = [fitted(entry.subject for entry in entries), fitted(record.names.values(), least=12)]
-    widths += _period_widths(record)
-    widths += [fitted({getattr(entry, name) for entry in entries}) for name in details]
-    header = ["Subject", "Sequence", *_period_titles(record), *map(str.title, details)]
+    widths += _period_widths(record)[:1] * len(layout.doses)
+    details = set(map(tuple, map(layout.details_of, entries)))
+    widths += map(fitted, zip(layout.details, *details, strict=True))
+    header = ["Subject", "Sequence", *map(str.capitalize, layout.doses + layout.details)]
     sheet = Sheet(book, "Allocation", widths, header)
     # Ties every printed page to the list that it came from.
     sheet.mark_pages(f"List {record.listing.checksum[:12]}")
-    rows = (
-        (e.subject, record.names[e.sequence], *e.sequence, *(getattr(e, name) for name in details))
-        for e in entries
-    )
-    sheet.add_list(rows, range(2, 2 + record.problem.periods), record.problem.treatments)
+    sheet.add_list(layout.wide_rows(), range(2, 2 + len(layout.doses)), record.problem.treatments)
 
 
 def _sequences(book: Book, record: Record) -> None:
@@ -77,7 +76,7 @@ def _robustness(book: Book, record: Record) -> None:
 def add_about(book: Book, record: Record) -> None:
     sheet = Sheet(book, "About", [25, 74])
     sheet.add_section("Crossover design")
-    summary = [("Size", words.size(record)), *words.assumptions(record.problem)]
+    summary = [("Size", words.size(record)), *assumptions(record.problem)]
     warnings = words.warnings(record) + list_words.warnings(
         record.listing, record.problem.treatments
     )

@@ -88,7 +88,7 @@ def _parts(problem: PaperProblem, class_index: int) -> list[SymmetricPart]:
     blocks = nearby_classes(problem)[class_index].blocks
     for block in blocks[:_MOST_TRIED_BLOCKS]:
         draft = Draft.of(williams(t)[:, block])
-        if is_pseudo_symmetric(draft.table, t, problem.covariance):
+        if is_pseudo_symmetric(draft.table, t, problem.covariance, range(-1, problem.periods - 1)):
             parts.append(SymmetricPart(draft, _williams_name(block, t)))
     group = doubly_transitive(t)
     if group is not None:

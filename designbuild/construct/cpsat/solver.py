@@ -46,6 +46,13 @@ class IntegerModel:
     def add_at_least(self, row: Ints, total: int) -> None:
         self._model.add(self._sum(row) >= int(total))
 
+    def add_most_used(self, places: list[int], most: int) -> None:
+        """At most so many of these variables are above 0."""
+        used = [self._model.new_bool_var("") for _ in places]
+        for place, flag in zip(places, used, strict=True):
+            self._model.add(self._variables[place] <= int(self._upper[place]) * flag)
+        self._model.add(self._cp.LinearExpr.sum(used) <= most)
+
     def add_proportional(self, rows: Ints, sizes: Ints, reach: int) -> None:
         """Each row sums to its size times one common integer, which lies within ±`reach`."""
         common = self._model.new_int_var(-reach, reach, "")

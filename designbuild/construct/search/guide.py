@@ -15,6 +15,7 @@ from designbuild.arrays import Floats, Ints
 from designbuild.construct.algebra.groups import Group
 from designbuild.core.approximate import Approximate, approximate, orbit_informations
 from designbuild.core.compiled import Compiled, square_root
+from designbuild.core.design_rules import Quotas
 from designbuild.core.expansion import Expansion
 
 
@@ -29,6 +30,8 @@ class Term(NamedTuple):
 _NEGLIGIBLE = 1e-3
 # So many subjects of all kinds are mixed into M*, so that it can be inverted.
 _MIXED_IN = 0.3
+# A missed quota weighs so many times what the criterion loses by a like imbalance.
+_QUOTA_WEIGHT = 2.0
 _CHUNK = 1024
 
 
@@ -91,11 +94,13 @@ def criterion_term(problem: Compiled, n: int, weight: float = 1.0) -> Term:
     optimum = problem.averaged(
         problem.information(best.sequences[used], best.weights[used], everything)
     )
-    centre, both = curvature.T @ optimum @ slope, np.hstack([curvature, slope])
+    centre = curvature.T @ (optimum - problem.offset_in(everything)) @ slope
+    both = np.hstack([curvature, slope])
+    free = weight - np.trace(np.atleast_2d(problem.offset_in(slope)))
 
     def costs(sequences: Ints) -> Floats:
         rows = problem.whitened(sequences, slope)
-        return weight - np.einsum("srk,srk->s", rows, rows)
+        return free - np.einsum("srk,srk->s", rows, rows)
 
     def features(sequences: Ints) -> Floats:
         rows = problem.whitened(sequences, both)
@@ -124,6 +129,18 @@ def _curvature(problem: Compiled, best: Approximate, n: int) -> Floats:
     # counts, weighs t − 1 times their mean, and the rest no more than it. This is in between.
     parts = ((nuisance, 1.0), (here.carried, np.sqrt(t - 1)), (here.kept, bends))
     return np.asarray(sum(here.mean_square(*part) for part in parts if part[0].size))
+
+
+def quota_term(problem: Compiled, quotas: Quotas, n: int) -> Term:
+    """Features whose sum is shortest where the quotas are met, and the prices that go with them."""
+    best = approximate(problem)
+    assert best is not None
+    prices = best.prices / max(best.highest, 1e-12 * problem.unit)
+    scale = np.sqrt(_QUOTA_WEIGHT * problem.t / (n * problem.periods))
+    return Term(
+        lambda sequences: (quotas.of(sequences) - quotas.shares) @ prices,
+        lambda sequences: scale * (quotas.of(sequences) - quotas.shares),
+    )
 
 
 def symmetry_term(classical: Compiled, n: int, weight: float) -> Term:

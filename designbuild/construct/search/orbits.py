@@ -11,7 +11,7 @@ from designbuild.construct.draft import Draft
 from designbuild.construct.search.guide import Guide
 from designbuild.construct.search.moves import neighbours
 from designbuild.construct.search.sample import MOST_FEATURES, USUAL_COST, Sample
-from designbuild.construct.search.walk import Exchanges, Rated, step_work, walk
+from designbuild.construct.search.walk import Alternatives, Rated, step_work, walk
 
 # The base sequences that one walk may change; a larger design is doubled from one of half the size.
 _MOST_ROWS = 48
@@ -76,7 +76,7 @@ class OrbitSearch:
     def _rate(self, sequences: Ints) -> Rated:
         return _rated(sequences, *self._guide(sequences))
 
-    def _nearest_in(self, pool: Rated, breadth: int) -> Exchanges:
+    def _nearest_in(self, pool: Rated, breadth: int) -> Alternatives:
         # A sequence's cost and its squared distance from f, less |f|², are own − f·doubled.
         own = (pool.costs + np.vecdot(pool.features, pool.features)).astype(np.float32)
         doubled = 2 * pool.features.T

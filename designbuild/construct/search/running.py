@@ -10,7 +10,13 @@ from designbuild.construct.algebra.squares import structured_starts
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import Incumbents
-from designbuild.construct.search.guide import Guide, Term, criterion_term, symmetry_term
+from designbuild.construct.search.guide import (
+    Guide,
+    Term,
+    criterion_term,
+    quota_term,
+    symmetry_term,
+)
 from designbuild.construct.search.race import Race
 from designbuild.construct.search.sample import Sample
 from designbuild.core.approximate import approximate
@@ -25,6 +31,8 @@ _PATIENCE, _USUAL_GAP = 0.06, 0.003
 _LEAST_SHARE, _MOST_SHARE = 0.25, 5.5
 # Beyond the paper, the search is all that there is, and it gets so many times as much.
 _WITHOUT_THEORY = 2
+# And so many times more under quotas, where many steps only lead back within them.
+_WITH_QUOTAS = 1.7
 # A gain is worth having if it closes this share of the gap.
 _WORTH_HAVING = 0.01
 # The whole search takes at most so many times its patience.
@@ -50,10 +58,10 @@ class Search:
         terms += [criterion_term(tie_break, found.n, _TIE_BREAK)] if tie_break else []
         for after_first_round in self._trials(terms, lambda: found.best_value, 1, symmetric=False):
             if after_first_round:
-                self._exhaust()
+                self.exhaust()
             if found.unbeatable and (tie_break is None or after_first_round):
                 return
-        self._exhaust()
+        self.exhaust()
 
     def for_symmetry(self, floor: float, enough: float, patience: float) -> None:
         """The same search, with a guide in which every departure from pseudo symmetry costs."""
@@ -79,6 +87,8 @@ class Search:
         assert best is not None
         for start in structured_starts(found.problem, best, found.n):
             found.offer(*start)
+        if (quotas := found.problem.quotas) is not None:
+            terms = [*terms, quota_term(found.problem, quotas, found.n)]
         sample = Sample(found.problem, best, Guide(terms), np.random.default_rng(0))
         race = Race(found, sample, found.symmetric if symmetric else found.best, budget, symmetric)
         level = gained_at = 0.0
@@ -100,6 +110,7 @@ class Search:
         problem = self._found.problem
         # A trial costs about p·t², so larger problems get more work, though not in proportion.
         size = np.clip(problem.periods * problem.t**2 / 100, 1, 200) ** 0.7
+        size *= 1 if problem.quotas is None else _WITH_QUOTAS
         share = np.clip(
             (gap / _USUAL_GAP) ** 0.7 * (1 if problem.paper else _WITHOUT_THEORY),
             _LEAST_SHARE,
@@ -107,7 +118,7 @@ class Search:
         )
         return float(_PATIENCE * size * share)
 
-    def _exhaust(self) -> None:
+    def exhaust(self) -> None:
         """The better the best design, the fewer remain to go through: try again after each gain."""
         found, late = self._found, time.monotonic() > self._deadline
         if found.unbeatable or self._exhausted_from == found.best_value or late:
@@ -117,7 +128,10 @@ class Search:
         stacks = rivals(found.problem, found.n, found.best_value or -1.0)
         for tables in stacks or ():
             values = scores(found.problem, tables)
-            if values.max() > found.best_value * (1 + TIE):
-                found.offer(Draft.of(tables[values.argmax()]), "exhaustion")
+            # The best may break a rule on the whole design.
+            for at in np.argsort(-values, kind="stable"):
+                if values[at] <= found.best_value * (1 + TIE):
+                    break
+                found.offer(Draft.of(tables[at]), "exhaustion")
         if stacks is not None:
             found.ceiling = found.best_value

@@ -35,11 +35,11 @@ class Rated(NamedTuple):
 
 # For rows under any leading axes, the sequences that each could be exchanged for, along one more
 # axis. A place that is not in use has an infinite cost.
-Exchanges = Callable[[Rated], Rated]
+Alternatives = Callable[[Rated], Rated]
 
 
 def walk(
-    rows: Rated, rest: Floats, exchanges: Exchanges, steps: int, rng: np.random.Generator
+    rows: Rated, rest: Floats, exchanges: Alternatives, steps: int, rng: np.random.Generator
 ) -> tuple[Ints, Floats]:
     """Every design visited, with its loss. `rows` has a design for each walk to start from.
 

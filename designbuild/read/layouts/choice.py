@@ -21,7 +21,7 @@ from designbuild.validate import MAX_SUBJECTS
 
 
 def read_table(table: Table) -> Design:
-    reading, table = table.reading, _without_reserves(table)
+    reading, table = table.reading, _without_run_in(_without_reserves(table))
     first = table.body[0].cells
     if is_long(table):
         name, subjects = "long, a row for each subject and period", read_long(table)
@@ -61,6 +61,18 @@ def _without_reserves(table: Table) -> Table:
         return table
     table.reading.how.append(f"left out {planned.count(False)} rows of spares or replacements")
     return table.keeping(planned)
+
+
+def _without_run_in(table: Table) -> Table:
+    """As a column or as rows, it is no period."""
+    cells = (cell for column in table.candidates("period")[:1] for cell in table.columns[column])
+    measured = [not titles.has_role(cell, "run-in") for cell in cells]
+    if table.candidates("run-in") or not all(measured):
+        table.reading.findings.append(
+            "It has a run-in, which was left out. If that is the last period's treatment, say "
+            "--circular."
+        )
+    return table if all(measured) or not any(measured) else table.keeping(measured)
 
 
 def _period_names(table: Table) -> list[titles.Numbered]:

@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from designbuild.design import Design, Row
 from designbuild.read.layouts import titles
 from designbuild.read.layouts.table import Table, distinct
-from designbuild.read.spellings import are_numbers, natural, spelling
+from designbuild.read.spellings import are_numbers, spelling
 from designbuild.report.words import listed
+from designbuild.sequence_text import natural
 
 _LEGEND = re.compile(r"(?i)\b(treatments|products|conditions|drugs|diets|samples|key|total|sum)\b")
 

@@ -4,12 +4,13 @@ from collections import Counter
 from itertools import pairwise, permutations
 
 from designbuild import validate
-from designbuild.design import Design
+from designbuild.design import UNOBSERVED, Design
 from designbuild.errors import InputError
 from designbuild.read import spellings
 from designbuild.read.grid import DATE
 from designbuild.read.layouts.reading import Reading, Subjects
 from designbuild.read.spellings import MISSING, are_numbers
+from designbuild.sequence_text import natural
 
 # With this many cells a treatment, a label that occurs once is worth a word.
 _USUAL_USES = 4
@@ -26,17 +27,22 @@ def design_of(reading: Reading, subjects: Subjects) -> Design:
             f"{validate.MAX_TREATMENTS}. If it was misread, give `layout` or name the columns."
         )
     meaning = {label: _meaning(reading, label, place) for label, place in where.items()}
+    where = {label: place for label, place in where.items() if meaning[label] != UNOBSERVED}
     renamed = {row: tuple(meaning[label] for label in row) for row in first_lines}
     pairs = zip(subjects.rows, subjects.counts, strict=True)
     rows = tuple(renamed[row] for row, count in pairs for _ in range(count))
+    ends = {
+        row: max((k + 1 for k, x in enumerate(row) if x), default=0) for row in renamed.values()
+    }
+    completed = tuple(ends[row] for row in rows) if not all(map(all, ends)) else None
     try:
-        design = Design(reading.labels or tuple(sorted(where, key=spellings.natural)), rows)
+        design = Design(reading.labels or tuple(sorted(where, key=natural)), rows, completed)
     except InputError as error:
         raise grid.error(f"read as {reading.how[0]}, it is not a design. {error.message}") from None
     uses = Counter(label for row in rows for label in row)
     if not reading.knows_labels:
         _question_copies(reading, design, uses, where)
-        if doubt := _doubt(reading, subjects, design, uses):
+        if doubt := completed is None and _doubt(reading, subjects, design, uses):
             raise grid.error(f"{doubt} To settle what the labels are, list them with `treatments`.")
     for label, place in where.items():
         if uses[label] == 1 and uses.total() >= _USUAL_USES * len(design.treatments):
@@ -48,6 +54,9 @@ def _meaning(reading: Reading, label: str, place: str) -> str:
     error = reading.grid.error
     if label == DATE:
         raise error(f"{place} has a date for a treatment. Format the cells as text; retype them.")
+    lacking = not label or (label.casefold() in MISSING and label not in (reading.labels or ()))
+    if reading.as_run and lacking:
+        return UNOBSERVED
     if reading.labels:
         alike = [k for k in reading.labels if spellings.plain(k) == spellings.plain(label)]
         if label not in reading.labels and len(alike) != 1:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations, islice
 
-from designbuild.design import Row, combination
+from designbuild.design import UNOBSERVED, Row, combination
 from designbuild.read.grid import Line
 from designbuild.read.layouts import evidence, titles
 from designbuild.read.layouts.agreement import DAMAGED, require_agreement
@@ -231,10 +231,14 @@ def _subjects(
 def _completed(table: Table, subjects: list[_Subject], periods: int) -> list[Row]:
     """Each subject's planned sequence; where periods are lacking, from the sequence column."""
     reading = table.reading
+    reading.names = [one.name for one in subjects]
+    reading.completed = [max(one.doses, default=-1) + 1 for one in subjects]
     whole = [one for one in subjects if len(one.doses) == periods]
     rows = {one.name: tuple(one.doses[k] for k in range(periods)) for one in whole}
     names, codes = [f"subject {one.name}" for one in whole], [one.sequence for one in whole]
     spells = require_agreement(reading, names, codes, list(rows.values())) or not whole
+    if reading.as_run:
+        return [tuple(one.doses.get(k, UNOBSERVED) for k in range(periods)) for one in subjects]
     planned = {x.sequence: rows[x.name] for x in whole if not DAMAGED.fullmatch(x.sequence)}
     labels = reading.labels or sorted({label for one in subjects for label in one.doses.values()})
     lacking = defaultdict(list)
@@ -246,8 +250,8 @@ def _completed(table: Table, subjects: list[_Subject], periods: int) -> list[Row
         if not one.sequence or one.sequence not in planned:
             raise table.error(
                 f"subject {one.name} lacks {absent}, and no sequence column tells what was "
-                "planned. Add the rows or such a column, or remove the subject. If NA or the like "
-                "is a treatment, list the labels with `treatments`."
+                "planned. Add such a column; or `as_run` has check rate the observed cells alone. "
+                "If NA or the like is a treatment, list the labels with `treatments`."
             )
         row = rows[one.name] = planned[one.sequence]
         if len(row) != periods or any(row[k] != label for k, label in one.doses.items()):

@@ -41,6 +41,11 @@ class Reading:
     split: bool = False
     # Whether nothing but custom says that a row is a subject.
     may_be_turned: bool = False
+    # Whether a period may be lacking, since only the observed cells are wanted.
+    as_run: bool = False
+    # For each subject, where the file tells: a name, and the number of periods completed.
+    names: list[str] | None = None
+    completed: list[int] | None = None
 
     @property
     def layout(self) -> str | None:

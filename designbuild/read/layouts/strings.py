@@ -1,43 +1,28 @@
-"""Sequences written as one string: ABC, A-B-C, T1T2RR."""
+"""A column of sequences that are each written as one string."""
 
-import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
-from functools import partial
+from collections import Counter
+from collections.abc import Collection, Sequence
 
-from designbuild.design import Row
+from designbuild.design import UNOBSERVED, Row
 from designbuild.read.grid import Line
 from designbuild.read.layouts.reading import Reading
-
-# Spaced marks first, since the bare ones also turn up inside labels.
-_SPACED = ("followed by", "then", "→", "|", ">", "/", "-")
-_MARKS = (*(f" {mark} " for mark in _SPACED), "→", "->", *"|;,>–-/_: .")
-_BETWEEN = re.compile(r"( then | followed by |[\s→|>/;,–_:.-])*")
-_WORD = re.compile(r"[A-ZÀ-Þ][a-zß-ÿ]*\d*")
-_WORD_OR_STRAY = re.compile(_WORD.pattern + "|.")
-_LETTER_AND_DIGITS = re.compile(r"\D\d*")
-_DECIMAL_MARK = re.compile(r"(?<=\d)[.,](?=\d)")
-_BRACKETS = re.compile(r"^[(\[<⟨](.*)[)\]>⟩]$")
-
-Splitter = Callable[[str], Sequence[str]]
-
-
-def pieces(strings: Sequence[str]) -> dict[str, Row]:
-    """Each string cut where its periods most likely part."""
-    texts = {string: _BRACKETS.sub(r"\1", string) for string in strings}
-    splitter = _likely_splitter(list(texts.values()))
-    return {string: tuple(map(str.strip, splitter(text))) for string, text in texts.items()}
+from designbuild.sequence_text import pieces, spellings_in
 
 
 def split_strings(reading: Reading, lines: Sequence[Line], strings: Sequence[str]) -> list[Row]:
+    if reading.as_run:
+        strings = [string.rstrip("-. ") or string for string in strings]
     first_line = dict(zip(reversed(strings), reversed(lines), strict=True))
     if reading.labels:
         rows = {
-            string: by_labels(reading, _BRACKETS.sub(r"\1", string), reading.labels, line)
+            string: by_labels(reading, string, reading.labels, line)
             for string, line in reversed(first_line.items())
         }
     else:
         rows, reading.split = pieces(strings), True
+    if reading.as_run:
+        longest = max(reading.periods or 0, *map(len, rows.values()))
+        rows = {text: row + (UNOBSERVED,) * (longest - len(row)) for text, row in rows.items()}
     [(periods, _)] = Counter(len(rows[string]) for string in strings).most_common(1)
     for string in dict.fromkeys(strings):
         if (own := len(rows[string])) != periods or own < 2:
@@ -52,7 +37,7 @@ def split_strings(reading: Reading, lines: Sequence[Line], strings: Sequence[str
 
 def by_labels(reading: Reading, text: str, labels: Collection[str], line: Line) -> Row:
     """The one way to write the text with these labels."""
-    ways = _parses(text, labels, str) or _parses(text, labels, str.lower)
+    ways = spellings_in(text, labels)
     ways = [way for way in ways if reading.periods in (None, len(way))] or ways
     if len(ways) != 1:
         trouble = "can be split in more than one way into" if ways else "is not made of"
@@ -62,33 +47,3 @@ def by_labels(reading: Reading, text: str, labels: Collection[str], line: Line) 
             line,
         )
     return ways[0]
-
-
-def _parses(text: str, labels: Collection[str], fold: Callable[[str], str]) -> list[Row]:
-    """Up to two ways for each number of periods, which is enough to see an ambiguity."""
-    text = fold(text[:4000])
-    tails: dict[int, list[Row]] = {len(text): [()]}
-    for start in reversed(range(len(text))):
-        found: defaultdict[int, dict[Row, None]] = defaultdict(dict)
-        for label in (label for label in labels if text.startswith(fold(label), start)):
-            end = start + len(label)
-            gap = _BETWEEN.match(text, end)
-            for resume in range(end, gap.end() + 1 if gap else end):
-                for tail in tails.get(resume, ()):
-                    found[len(tail)][label, *tail] = None
-        tails[start] = [way for k, ways in found.items() if k < 40 for way in list(ways)[:2]]
-    return tails.get(0, [])
-
-
-def _likely_splitter(texts: list[str]) -> Splitter:
-    """By the mark that most strings hold; else at capitals or letters, which keep their digits."""
-    # The comma of "0,5 mg" parts no periods, unless nothing else does.
-    for seen in ([_DECIMAL_MARK.sub("", text) for text in texts], texts):
-        marks = [mark for mark in _MARKS if 2 * sum(mark in text for text in seen) > len(texts)]
-        if marks:
-            # In Low-fat/High-fat, the mark between the periods is the one that gives fewest labels.
-            fewest = min(marks, key=lambda m: len({x.strip() for s in texts for x in s.split(m)}))
-            return partial(str.split, sep=fewest)
-    if 2 * sum("".join(_WORD.findall(text)) == text for text in texts) > len(texts):
-        return _WORD_OR_STRAY.findall
-    return list if any(text[:1].isdigit() for text in texts) else _LETTER_AND_DIGITS.findall

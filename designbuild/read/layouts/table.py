@@ -25,7 +25,8 @@ class Table:
 
     @cached_property
     def width(self) -> int:
-        return len(self.header) or usual_width(self.body)
+        longest = max(len(line.cells) for line in self.body) if self.reading.as_run else 0
+        return len(self.header) or longest or usual_width(self.body)
 
     @cached_property
     def columns(self) -> list[list[str]]:

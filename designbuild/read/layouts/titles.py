@@ -24,7 +24,8 @@ _ROLES = {
     "stratum": "stratum strata site center centre siteid square cohort",
     "role": "role",
     "other": "block group arm pattern note notes comment comments remark remarks status date sex "
-    "gender age name initials carryover kit",
+    "gender age name initials carryover kit completed",
+    "run-in": "runin",
 }
 _TIERS = {role: [set(tier.split()) for tier in words.split("|")] for role, words in _ROLES.items()}
 # From this tier on, a title only hints at its role: "No.", "order", "dose".

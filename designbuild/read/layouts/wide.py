@@ -1,15 +1,17 @@
 """A row for each subject or sequence, with a column for each period or one string for them all."""
 
 from collections import defaultdict
+from itertools import compress
 
 from designbuild.design import Row
 from designbuild.read.layouts import evidence, titles
 from designbuild.read.layouts.agreement import require_agreement
 from designbuild.read.layouts.counts import COUNT, counts_of_rows
 from designbuild.read.layouts.reading import Subjects
-from designbuild.read.layouts.strings import pieces, split_strings
+from designbuild.read.layouts.strings import split_strings
 from designbuild.read.layouts.table import Table
 from designbuild.read.spellings import are_numbers, spelling
+from designbuild.sequence_text import pieces
 
 
 def read_wide(table: Table) -> Subjects:
@@ -43,6 +45,8 @@ def read_wide(table: Table) -> Subjects:
     if subject is not None:
         reading.how.append(f"subjects named in {table.name(subject)}")
         counts = _once_each(table, subject, groups, rows, counts, repeats)
+        if max(counts) == 1:
+            reading.names = list(compress(table.columns[subject], counts))
     return Subjects(rows, counts, [line.number for line in table.body])
 
 
@@ -157,10 +161,10 @@ def _spells(table: Table, free: list[int], end: int) -> bool:
 def _rows(table: Table, periods: list[int], has_sequences: bool) -> list[Row]:
     rows = list(zip(*(table.columns[column] for column in periods), strict=True))
     for line, row in zip(table.body, rows, strict=True):
-        if not all(row):
+        if not all(row) and not table.reading.as_run:
             raise table.reading.ask(
                 f"has treatments for {sum(map(bool, row))} of the {len(row)} periods. Fill in the "
-                "planned sequence, or remove the row.",
+                "planned sequence, or remove the row; or `as_run` has check rate the rest.",
                 *([{"layout": "sequences"}] if has_sequences else []),
                 line=line,
             )

@@ -1,0 +1,42 @@
+"""`designbuild extend`"""
+
+from typing import Any
+
+import click
+
+from designbuild.cli import options
+from designbuild.cli.lists import file_options, show_lists, taken_for_saving
+from designbuild.cli.terminal import progress_line
+
+
+@click.command()
+@click.argument("file")
+@click.option("--add", type=int, required=True, help="The number of subjects to add.")
+@options.withdrawn_option
+@click.option(
+    "--stratum",
+    "strata",
+    multiple=True,
+    metavar="NAME=SIZE",
+    help="How many to add to one of the list's strata. Repeatable.",
+)
+@options.effort_option
+@options.time_limit_option
+@options.seed_option
+@file_options
+@options.problem_options
+@options.reading_options
+def extend(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any) -> None:
+    """Add subjects to a trial that is under way.
+
+    FILE is any design that check can read. Its subjects stay as they are, and those who are added
+    make the whole as good as it can be.
+    """
+    from designbuild.api import extending
+
+    saving = taken_for_saving(request, outputs)
+    with progress_line("reading the trial") as status:
+        lists = extending.extend(options.design_source(file), progress=status.searching, **request)
+        status.text = "writing"
+        written = lists.save(*outputs, **saving)
+    show_lists(lists, outputs, written, as_json, "extension")

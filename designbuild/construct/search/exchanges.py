@@ -1,0 +1,159 @@
+"""The exact effect of exchanging any of a design's rows for a sequence one move away."""
+
+import numpy as np
+
+from designbuild.arrays import Bools, Floats, Ints
+from designbuild.construct.draft import Draft
+from designbuild.construct.search.moves import neighbours
+from designbuild.core.compiled import Compiled
+from designbuild.core.criteria import scored
+
+# The rows that may change in one walk, and the numbers that their neighbours may take up.
+_MOST_ROWS, _MOST_CELLS = 24, 400_000
+# Added to M, as a share of a subject, so that a design that estimates too little has a rank too.
+_RIDGE = 1e-4
+# Unless the criterion is A under a linear model, so many of the best exchanges are scored on it.
+_SHORTLIST = 32
+# Under the proportional model, how much of each carried column is left out at a step.
+_CARRIED_RIDGES = (0.02, 0.5, 3)
+
+
+class Exchanges:
+    """Some `rows`, each for so many subjects as `counts` says. The rest of the design is `fixed`.
+
+    Each row has its `candidates`, with their whitened columns Z, so that Z′Z is what they add to M.
+    """
+
+    def __init__(
+        self, problem: Compiled, start: Draft, rng: np.random.Generator, whole_sequences: bool
+    ) -> None:
+        self._problem, self._rng, self._n, estimand = problem, rng, start.n, problem.estimand
+        rank, size = len(problem.root), estimand.basis.shape[1]
+        count = neighbours(start.sequences[:1], problem.t).shape[1]
+        self._breadth = min(count, max(_MOST_CELLS // (4 * rank * size), 8))
+        most = np.clip(_MOST_CELLS // (self._breadth * rank * size), 4, _MOST_ROWS)
+        if whole_sequences:
+            chosen = rng.permutation(len(start.counts))[:most]
+            self.rows, self.counts = start.sequences[chosen], start.counts[chosen]
+        else:
+            self.rows = start.some_rows(most, rng)
+            self.counts = np.ones(len(self.rows), dtype=int)
+        self.fixed = start - Draft(self.rows, self.counts)
+        self._information = problem.information(start.sequences, start.counts)
+        self._own = self._added_by(self.rows, self.counts)
+        shape = (len(self.rows), self._breadth)
+        self.candidates = np.zeros((*shape, problem.periods), dtype=self.rows.dtype)
+        self.usable = np.zeros(shape, dtype=bool)
+        self._columns = np.zeros((shape[0], size, rank, shape[1]))
+        quotas = problem.quotas
+        self._totals = start.counts @ quotas.of(start.sequences) if quotas else np.zeros(0)
+        self._shifts = np.zeros((*shape, len(self._totals)))
+        self._refresh(np.arange(len(self.rows)))
+        self._ridge = np.eye(size) * _RIDGE * problem.unit / problem.t
+        self._ridge[estimand.kept_columns] *= (
+            (estimand.basis[:, estimand.kept_columns] ** 2).sum(axis=0)[:, None].clip(max=1)
+        )
+        self._is_exact = estimand.criterion == "A" and estimand.prior is None
+        # Seconds, about, for a step: its overhead, the inverses, and the products with them.
+        self.work = 2.2e-4 + shape[0] * size**2 * 3e-8 + 5e-9 * self._shifts.size
+        self.work += self._columns.size * (1.2e-9 * rank + 4e-11 * size + 1e-9)
+        if not self._is_exact:
+            points = 1 if estimand.prior is None else estimand.prior.shape[1]
+            each = 2e-8 * size**2 + 2e-7 * estimand.kept**2 + 4e-8 * points * estimand.kept
+            self.work += 2.5e-4 + _SHORTLIST * each
+
+    def score(self) -> float:
+        if self._is_exact:
+            kept = self._problem.estimand.kept_columns
+            return -float(np.linalg.inv(self._information + self._ridge)[kept, kept].trace())
+        also = self._also(self.rows[:1], np.zeros(1, dtype=int))
+        return scored(self._problem, self._information[None], also).item()
+
+    def excess(self) -> float:
+        quotas = self._problem.quotas
+        return float(quotas.excess(self._totals, self._n)) if quotas else 0.0
+
+    def excesses(self) -> Floats:
+        """By how much each exchange would miss the quotas."""
+        quotas = self._problem.quotas
+        return (
+            quotas.excess(self._totals + self._shifts, self._n) if quotas else self._shifts.sum(-1)
+        )
+
+    def replace(self, row: int, sequence: Ints) -> None:
+        if (quotas := self._problem.quotas) is not None:
+            self._totals += self.counts[row] * (quotas.of(sequence) - quotas.of(self.rows[row]))
+        self.rows[row], [own] = sequence, self._added_by(sequence[None], self.counts[[row]])
+        self._information += own - self._own[row]
+        self._own[row] = own
+        self._refresh(np.array([row]))
+
+    def scores(self, open_moves: Bools, handicaps: Floats) -> Floats:
+        """Of each exchange; or of a shortlist of the `open_moves`, by variance times handicap."""
+        without = self._information - self._own
+        variances = self._variances(without)
+        if self._is_exact:
+            return -variances
+        order = np.argsort(np.where(open_moves, variances * handicaps, np.inf), axis=None)
+        best, rest = np.split(order[: open_moves.sum()], [_SHORTLIST])
+        # Some at random, since the variances are not quite the criterion.
+        chosen = np.concatenate([best, self._rng.permutation(rest)[: _SHORTLIST // 4]])
+        row, slot = np.divmod(chosen, self._breadth)
+        columns, scores = self._columns[row, :, :, slot], np.full(variances.shape, -np.inf)
+        if len(chosen):
+            also = self._also(self.candidates[row, slot], row)
+            scores[row, slot] = scored(self._problem, without[row] + columns @ columns.mT, also)
+        return scores
+
+    def _added_by(self, sequences: Ints, counts: Ints, basis: Floats | None = None) -> Floats:
+        columns = self._problem.whitened(sequences, basis)
+        return counts[:, None, None] * (columns.mT @ columns)
+
+    def _also(self, new: Ints, row: Ints) -> Floats | None:
+        """M for what else must be estimable, with each new sequence in the place of its row."""
+        problem, estimand = self._problem, self._problem.also_estimable
+        if estimand is None:
+            return None
+        now, counts = self.fixed + Draft(self.rows, self.counts), self.counts[row]
+        whole = problem.information(now.sequences, now.counts, estimand.basis)
+        old = self._added_by(self.rows[row], counts, estimand.basis)
+        return whole - old + self._added_by(new, counts, estimand.basis)
+
+    def _variances(self, without: Floats) -> Floats:
+        """The trace of the kept part of (M₋ + Z′Z)⁻¹, where M₋ lacks the row that is exchanged.
+
+        By Woodbury's identity that is the trace for P = M₋⁻¹, less tr(Q′(I + ZPZ′)⁻¹Q), where Q is
+        the kept part of ZP. The small systems are eliminated side by side.
+        """
+        estimand, (rows, size, rank, breadth) = self._problem.estimand, self._columns.shape
+        kept, ridge = estimand.kept_columns, self._ridge.copy()
+        if estimand.prior is not None:
+            # Only one of the carried columns is a nuisance at a time, so each counts in part.
+            carried, share = np.arange(kept.stop, size), self._rng.choice(_CARRIED_RIDGES)
+            ridge[carried, carried] += share * self._information[carried, carried]
+        inverse = np.linalg.inv(without + ridge)
+        solved = (inverse @ self._columns.reshape(rows, size, -1)).reshape(self._columns.shape)
+        system = np.einsum("imac,imbc->iabc", self._columns, solved) + np.eye(rank)[:, :, None]
+        sides, traces = solved[:, kept], inverse[:, kept, kept].trace(axis1=1, axis2=2)
+        variances = np.repeat(traces[:, None], breadth, axis=1)
+        for _ in range(rank):
+            pivot, side = system[:, 0, 0], sides[:, :, 0]
+            variances -= np.einsum("idc,idc->ic", side, side) / pivot
+            factors = system[:, :1, 1:] / pivot[:, None, None]
+            sides = sides[:, :, 1:] - side[:, :, None] * factors
+            system = system[:, 1:, 1:] - system[:, 1:, :1] * factors
+        return variances
+
+    def _refresh(self, rows: Ints) -> None:
+        problem, own, counts = self._problem, self.rows[rows, None], self.counts[rows, None, None]
+        found = neighbours(self.rows[rows], problem.t)
+        usable = (found != own).any(axis=2) & problem.allows(found)
+        if found.shape[1] > self._breadth:
+            chosen = np.argsort(self._rng.random(usable.shape) - usable)[:, : self._breadth]
+            found = np.take_along_axis(found, chosen[..., None], axis=1)
+            usable = np.take_along_axis(usable, chosen, axis=1)
+        self.candidates[rows], self.usable[rows] = found, usable
+        columns = problem.whitened(found) * np.sqrt(counts[..., None])
+        self._columns[rows] = columns.transpose(0, 3, 2, 1)
+        if problem.quotas is not None:
+            self._shifts[rows] = counts * (problem.quotas.of(found) - problem.quotas.of(own))

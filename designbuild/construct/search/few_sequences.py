@@ -1,0 +1,66 @@
+"""Searches in which a sequence moves with all its subjects: for given ones, and under a cap."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from designbuild.arrays import Ints
+from designbuild.construct.budget import Budget
+from designbuild.construct.draft import Draft
+from designbuild.construct.incumbents import Incumbents
+from designbuild.construct.search.exchange import exchange
+from designbuild.construct.search.recounting import recounted, spread
+
+_RESTARTS = 12
+# The steps that a walk goes on without a record, and the share of walks that start afresh.
+_PATIENCE, _NEW_STARTS = 25, 0.4
+_CAPPED = "exchange of whole sequences"
+
+
+def among_given(found: Incumbents, sequences: Ints, even: bool, budget: Budget) -> None:
+    """If `even`, the counts differ by at most 1."""
+    rng, n, count = np.random.default_rng(0), found.n, len(sequences)
+    if not count:
+        return
+    limits = (n // count, -(-n // count)) if even else (0, n)
+    for _ in range(1 if limits[0] == limits[1] else _RESTARTS):
+        start = Draft(sequences, spread(count, n, rng))
+        found.offer(recounted(found.problem, start, limits, rng, budget), "the given sequences")
+
+
+def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: Budget) -> None:
+    """`starts` are good designs of any size. Each gives its commonest sequences."""
+    rng, problem, n = np.random.default_rng(0), found.problem, found.n
+    seen: list[Ints] = []
+
+    def improve(sequences: Ints) -> None:
+        draft, before = Draft(sequences, spread(len(sequences), n, rng)), -np.inf
+        while True:
+            draft = recounted(problem, draft, (0, n), rng, budget)
+            score = found.offer(draft, _CAPPED).score
+            if score <= before + 1e-9 * abs(score) or budget.over:
+                return
+            draft = exchange(problem, _split(draft, most), _PATIENCE, rng, budget, True)
+            before = score
+
+    for start in starts:
+        seen.append(start.sequences)
+        improve(start.sequences[np.argsort(-start.counts, kind="stable")[:most]])
+    while seen and not budget.over and not found.unbeatable:
+        found.report(_CAPPED)
+        fresh = problem.symmetry.relabelled(rng.choice(np.vstack(seen), most), rng)
+        if found.best is not None and rng.random() > _NEW_STARTS:
+            kept = rng.permutation(found.best.draft.sequences)[: max(most - rng.integers(1, 3), 0)]
+            fresh[: len(kept)] = kept
+        improve(fresh)
+
+
+def _split(draft: Draft, most: int) -> Draft:
+    """With the commonest sequences listed twice, until the cap is used up."""
+    sequences, counts = list(draft.sequences), draft.counts.tolist()
+    while len(counts) < most and max(counts) > 1:
+        at = counts.index(max(counts))
+        sequences.append(sequences[at])
+        counts.append(counts[at] // 2)
+        counts[at] -= counts[-1]
+    return Draft(np.array(sequences), np.array(counts))

@@ -1,0 +1,72 @@
+"""Choosing how many subjects get each of some sequences."""
+
+import numpy as np
+
+from designbuild.arrays import Floats, Ints
+from designbuild.construct.budget import Budget
+from designbuild.construct.draft import Draft
+from designbuild.core.compiled import Compiled
+from designbuild.core.criteria import scored
+
+# The moves of subjects from one sequence to another that are scored in a step.
+_MOST_MOVES = 300
+# Where there are more, so many steps in a row must fail before it ends.
+_MOST_FAILURES = 10
+
+
+def spread(count: int, n: int, rng: np.random.Generator) -> Ints:
+    """n subjects over so many sequences, as evenly as can be."""
+    return n // count + (rng.permutation(count) < n % count)
+
+
+def recounted(
+    problem: Compiled,
+    start: Draft,
+    limits: tuple[int, int],
+    rng: np.random.Generator,
+    budget: Budget,
+) -> Draft:
+    """By the best moves of subjects while any gains, with every count within the limits.
+
+    `start` may have counts of 0. Many subjects are moved at a time at first, and then fewer.
+    """
+    sequences, counts, failures = start.sequences, start.counts.copy(), 0
+    stride = max(min(limits[1] - limits[0], start.n // (4 * len(counts))), 1)
+    while stride and not budget.over:
+        givers, takers = (
+            np.flatnonzero(x) for x in (counts - stride >= limits[0], counts + stride <= limits[1])
+        )
+        total = len(givers) * len(takers)
+        moves = np.divmod(
+            rng.choice(total, min(total, _MOST_MOVES), replace=False), len(takers) or 1
+        )
+        # The first move, from a sequence to itself, stands for the design as it is.
+        giver, taker = np.append(0, givers[moves[0]]), np.append(0, takers[moves[1]])
+        scores = _after_moves(problem, Draft(sequences, counts), giver, taker, stride)
+        budget.spend(4e-4 + len(giver) * 5e-8 * problem.estimand.basis.shape[1] ** 2)
+        if scores.max() > scores[0] + 1e-12 * abs(scores[0]):
+            counts[giver[scores.argmax()]] -= stride
+            counts[taker[scores.argmax()]] += stride
+            failures = 0
+        elif total <= _MOST_MOVES or (failures := failures + 1) == _MOST_FAILURES:
+            stride, failures = stride // 2, 0
+    return Draft.of(sequences, counts)
+
+
+def _after_moves(problem: Compiled, draft: Draft, giver: Ints, taker: Ints, stride: int) -> Floats:
+    old, new = draft.sequences[giver], draft.sequences[taker]
+
+    def informations(basis: Floats) -> Floats:
+        change = problem.informations(new[:, None], basis) - problem.informations(
+            old[:, None], basis
+        )
+        return problem.information(draft.sequences, draft.counts, basis) + stride * change
+
+    also, quotas = problem.also_estimable, problem.quotas
+    other = None if also is None else informations(also.basis)
+    scores = scored(problem, informations(problem.estimand.basis), other)
+    if quotas is None:
+        return scores
+    totals = draft.counts @ quotas.of(draft.sequences) + stride * (quotas.of(new) - quotas.of(old))
+    excess = quotas.excess(totals, draft.n)
+    return np.where(excess > 0, -(problem.t + excess) * problem.unit, scores)

@@ -1,0 +1,95 @@
+"""A problem in plain words."""
+
+from collections.abc import Iterable, Iterator
+
+from designbuild.design import combination, sequence_separator
+from designbuild.problem import Problem
+from designbuild.problem.comparisons import in_words, levels_of
+from designbuild.problem.models import MODELS
+from designbuild.report.words import listed
+
+_CRITERIA = {
+    "A": "the average precision of the comparisons",
+    "D": "the joint precision of the comparisons",
+    "E": "the precision of the least precise contrast",
+    "T": "the total information on the treatments",
+    "lambda": "the precision of the carryover proportion",
+}
+_EFFECTS = {
+    "carryover": "the treatments' carryover effects",
+    "total": "the effects of staying on a treatment: direct plus carryover",
+}
+_MOST_LISTED = 30
+
+
+def assumptions(problem: Problem) -> list[tuple[str, str]]:
+    return [*_model(problem), *_aim(problem), *_errors(problem), *_restrictions(problem)]
+
+
+def _model(problem: Problem) -> Iterator[tuple[str, str]]:
+    model = f"{problem.model}: {MODELS[problem.model].description}"
+    guessed = "guessed at " if problem.model == "proportional" else ""
+    yield "Model", f"{model} ({guessed}{problem.lambda0:g})" if problem.lambda0 else model
+    if problem.placebos:
+        yield "Placebos", listed(problem.placebos, _MOST_LISTED)
+    if problem.tau0:
+        yield "Effects", f"taken to be {_numbers(problem.tau0)}"
+    if problem.sessions > 1:
+        runs = f"{problem.sessions} sessions of {problem.periods // problem.sessions}"
+        yield "Breaks", f"the periods are {runs}, and nothing carries over a break"
+    if problem.circular:
+        yield "Run-in", "the last period's treatment is also given before the first, unmeasured"
+
+
+def _aim(problem: Problem) -> Iterator[tuple[str, str]]:
+    labels, criterion = problem.treatments, f"{problem.criterion}: {_CRITERIA[problem.criterion]}"
+    yield "Criterion", f"{criterion} with {problem.control}" if problem.control else criterion
+    if problem.effect in _EFFECTS:
+        yield "Compared", _EFFECTS[problem.effect]
+    if problem.contrasts:
+        yield (
+            "Contrasts",
+            "; ".join(in_words(row, labels) for row in problem.contrasts[:_MOST_LISTED]),
+        )
+    if problem.factors:
+        pairs = zip(labels, map(combination, levels_of(problem.factors)), strict=True)
+        key = "".join(f"; {label} is {levels}" for label, levels in pairs if label != levels)
+        yield "Factors", combination(name for name, _ in problem.factors) + key
+    if problem.terms:
+        yield "Terms", listed(problem.terms, _MOST_LISTED)
+
+
+def _errors(problem: Problem) -> Iterator[tuple[str, str]]:
+    named = {"identity": "independent", "matrix": "with the given covariance matrix"}
+    yield "Errors", named.get(problem.errors.name, f"correlated, {problem.errors}")
+    if (theta := problem.subject_variance) is not None:
+        yield "Subject term", f"random, with {theta:g} times the error variance"
+    if problem.dropout:
+        chances = f"periods are completed with the chances {_numbers(problem.dropout)}"
+        yield (
+            "Dropout",
+            f"1 to {problem.periods} {chances}; all figures are of the expected information",
+        )
+
+
+def _restrictions(problem: Problem) -> Iterator[tuple[str, str]]:
+    def of_each(counts: tuple[int, ...]) -> str:
+        pairs = zip(problem.treatments, counts, strict=True)
+        return listed((f"{label} × {count:,}" for label, count in pairs), _MOST_LISTED)
+
+    if problem.forbid:
+        yield "Forbidden", listed((f"{a} then {b}" for a, b in problem.forbid), _MOST_LISTED)
+    if problem.per_subject:
+        yield "Each subject", f"gets {of_each(problem.per_subject)}"
+    if problem.replications:
+        yield "In all", of_each(problem.replications)
+    if problem.sequences:
+        yield "Given", listed(map(sequence_separator(problem.treatments).join, problem.sequences))
+    if problem.max_sequences:
+        yield "At most", f"{problem.max_sequences:,} different sequences"
+    if problem.balanced_periods:
+        yield "Each period", "has the treatments as equally often as n allows"
+
+
+def _numbers(values: Iterable[float]) -> str:
+    return ", ".join(f"{value:g}" for value in values)

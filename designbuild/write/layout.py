@@ -1,0 +1,77 @@
+"""The columns of a list, which every format shares."""
+
+from collections.abc import Iterator
+
+from designbuild.design import Row
+from designbuild.problem.comparisons import levels_of
+from designbuild.report.record import Record
+from designbuild.trial.allocation import DETAILS, Entry, in_design
+
+RUN_IN = "run-in"
+COMPLETED = "completed"
+_OWN_TITLES = {
+    "subject",
+    "sequence",
+    "period",
+    "treatment",
+    "carryover",
+    "kit",
+    "session",
+    *DETAILS,
+}
+
+
+class Layout:
+    """`doses` names what a subject is given, in order; `details` what else is said of a subject.
+
+    `per_dose` names the further columns of a list that has a row for each dose.
+    """
+
+    def __init__(self, record: Record) -> None:
+        self._record, self._problem = record, record.problem
+        problem, completed = record.problem, record.design.completed
+        self.periods = [
+            *([RUN_IN] if problem.circular else []),
+            *map(str, range(1, problem.periods + 1)),
+        ]
+        self.doses = [period if period == RUN_IN else f"period {period}" for period in self.periods]
+        self._own_details = record.allocation.details if record.allocation else ()
+        self.details = [
+            *self._own_details,
+            *([COMPLETED] if completed and record.allocation else []),
+        ]
+        subjects = in_design(record.listing.entries) if COMPLETED in self.details else ()
+        self._completed = dict(zip((x.subject for x in subjects), completed or (), strict=False))
+        names = (name for name, _ in problem.factors or ())
+        self.per_dose = ["session"] if problem.sessions > 1 else []
+        self.per_dose += [f"factor {x}" if x.casefold() in _OWN_TITLES else x for x in names]
+        self._levels = dict(zip(problem.treatments, levels_of(problem.factors or ()), strict=False))
+
+    def given(self, sequence: Row) -> Row:
+        return sequence[-1:] + sequence if self._problem.circular else sequence
+
+    def details_of(self, entry: Entry) -> list[str]:
+        own = [getattr(entry, name) for name in self._own_details]
+        return [*own, str(self._completed.get(entry.subject, ""))] if self._completed else own
+
+    def wide_rows(self) -> Iterator[list[str]]:
+        """Subject, sequence, doses and details."""
+        names = self._record.names
+        for x in self._record.listing.entries:
+            yield [x.subject, names[x.sequence], *self.given(x.sequence), *self.details_of(x)]
+
+    def dose_rows(self, sequence: Row) -> Iterator[tuple[str, str, str, list[str]]]:
+        """Period, treatment, what it has carried over into it, and the further columns."""
+        problem = self._problem
+        if problem.circular:
+            yield RUN_IN, sequence[-1], "", [*self._levels.get(sequence[-1], ())]
+        for k, (label, source) in enumerate(zip(sequence, problem.previous, strict=True)):
+            session = (
+                [str(k * problem.sessions // problem.periods + 1)] if problem.sessions > 1 else []
+            )
+            yield (
+                str(k + 1),
+                label,
+                sequence[source] if source >= 0 else "",
+                [*session, *self._levels.get(label, ())],
+            )
