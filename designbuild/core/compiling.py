@@ -72,8 +72,8 @@ def paper_neighbours(problem: Problem) -> list[Problem]:
 
 
 def without_carryover(problem: Problem) -> Problem:
-    direct = problem.without("lambda0", "placebos", "tau0", "effect")
-    return replace(direct, model="none", criterion="A")
+    direct = problem.without("lambda0", "tau0", "effect")
+    return replace(direct, model="none", criterion="A", placebos=None)
 
 
 def _simplest(problem: Problem) -> Problem:
@@ -222,7 +222,7 @@ def _relaxed(problem: Problem, given: Given | None) -> tuple[Compiled, float] | 
         easier = replace(easier, model="proportional-known", tau0=None)
     beyond = {"placebos", "effect", "sessions", "circular"} & easier.in_use
     if beyond and not problem.lambda0 and problem.criterion != "lambda":
-        easier = replace(easier.without(*beyond), model="none")
+        easier = replace(easier.without(*beyond), model="none", placebos=None)
     if (contrasts := problem.comparisons) is not None:
         # By Cauchy–Schwarz, tr(K′KC⁻)·tr C ≥ (Σ singular values of K)².
         easier = replace(easier, criterion="T")
