@@ -26,9 +26,10 @@ if TYPE_CHECKING:
     from designbuild.api.making import make
     from designbuild.api.optimising import Optimum, optimum
     from designbuild.api.result import Result
-    from designbuild.api.sizing import Size, Sizes, sizes
+    from designbuild.api.sizing import Sizes, sizes
     from designbuild.design import Design
     from designbuild.problem import Problem
+    from designbuild.report.sizes import Size
 
 __all__ = [
     "CatalogBuild",
@@ -75,7 +76,8 @@ _HOMES = {
     "api.making": ("make",),
     "api.optimising": ("Optimum", "optimum"),
     "api.result": ("Result",),
-    "api.sizing": ("Size", "Sizes", "sizes"),
+    "api.sizing": ("Sizes", "sizes"),
+    "report.sizes": ("Size",),
     "design": ("Design",),
     "problem": ("Problem",),
 }

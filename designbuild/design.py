@@ -119,7 +119,7 @@ def design_from_table(table: Ints, treatments: tuple[str, ...]) -> Design:
 
 def combination(levels: Iterable[str]) -> str:
     """The label of a treatment that is one level of each of several factors."""
-    return "/".join(levels)
+    return "_".join(levels)
 
 
 def sequence_separator(treatments: Iterable[str]) -> str:

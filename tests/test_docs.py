@@ -19,7 +19,14 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/tutorial.md", "docs/catalogs.md", "docs/models.md", "docs/protocols.md"],
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/catalogs.md",
+        "docs/models.md",
+        "docs/protocols.md",
+        "docs/power.md",
+    ],
 )
 def test_commands_run_and_print_what_is_shown(cli, page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()

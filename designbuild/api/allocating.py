@@ -68,6 +68,7 @@ class Lists(RatedDesign):
         super().__init__(record, inputs)
         self._kept_from = kept_from
         self.reading: str = reading
+        self.method: str | None = record.method
         self.entries: tuple[Entry, ...] = record.listing.entries
         self.seed: str = record.listing.seed
         self.checksum: str = record.listing.checksum

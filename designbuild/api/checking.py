@@ -8,14 +8,17 @@ from designbuild import validate
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
 from designbuild.api.under_way import Withdrawn, as_it_stands
+from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.report.findings import findings, flaws
+from designbuild.report.power_words import PowerOfDesign
 from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
 from designbuild.report.words import Notes
+from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions
 from designbuild.write.atomic import FilePath, Output, write_all
@@ -36,9 +39,11 @@ class Check(RatedDesign):
         Each stored claim that is false; empty for a sound file.
     robustness
         If asked for: the efficiency under other models, λ₀ and ρ, and after losing a subject.
+    power, n_dosed
+        If a test is stated: its power, or None where there is no test; and how many to dose.
     """
 
-    def __init__(self, loaded: Loaded, with_robustness: bool) -> None:
+    def __init__(self, loaded: Loaded, with_robustness: bool, test: Hypothesis | None) -> None:
         super().__init__(loaded.record, loaded.inputs)
         self.reading: str = loaded.how
         self.findings: list[str] = loaded.findings + findings(loaded.record)
@@ -46,6 +51,10 @@ class Check(RatedDesign):
         self._own = loaded.own
         self._cases = robustness_cases(loaded.record) if with_robustness else []
         self.robustness: list[dict[str, Any]] = [case.to_dict() for case in self._cases]
+        self._power = None if test is None else PowerOfDesign(loaded.record, test)
+        self.power: float | None = self._power.power if self._power else None
+        self.n_dosed: int | None = self._power.n_dosed if self._power else None
+        self.warnings += test.warnings(loaded.record.problem) if test else ()
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
@@ -54,7 +63,10 @@ class Check(RatedDesign):
             "findings": self.findings,
             "contradictions": self.contradictions,
         }
-        return super().to_dict() | flaws(self._record) | told | {"robustness": self.robustness}
+        power = {**self._power.to_dict(), "warnings": self.warnings} if self._power else {}
+        return (
+            super().to_dict() | flaws(self._record) | told | {"robustness": self.robustness} | power
+        )
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
         """Write the report as .html; an existing file only with `force`."""
@@ -68,11 +80,16 @@ class Check(RatedDesign):
         return [
             ("Contradiction", self.contradictions),
             ("Read as", [self.reading]),
+            *((name, [text]) for name, text in (self._power.facts() if self._power else ())),
             ("Finding", findings),
         ]
 
 
-@explained(ProblemOptions, ReadOptions)
+class CheckOptions(SourceOptions, PowerOptions, total=False):
+    """Those of a source, and those that state a test."""
+
+
+@explained(ProblemOptions, ReadOptions, PowerOptions)
 def check(
     source: DesignSource,
     *,
@@ -80,7 +97,7 @@ def check(
     as_run: bool = False,
     withdrawn: Withdrawn = None,
     problem: Problem | None = None,
-    **options: Unpack[SourceOptions],
+    **options: Unpack[CheckOptions],
 ) -> Check:
     """Rate a design, and hold one of our own files to its checksum and claims.
 
@@ -115,10 +132,14 @@ def check(
     >>> designbuild.check(["AB", "BA"], model="classical").estimable
     False
     """
-    loaded = load_design(source, options, problem, validate.flag("`as_run`", as_run or False))
+    others = {name: value for name, value in options.items() if name not in POWER_OPTIONS}
+    loaded = load_design(source, others, problem, validate.flag("`as_run`", as_run or False))
     if withdrawn or (as_run and loaded.own is not None):
         loaded = _as_run(loaded, withdrawn)
-    return Check(loaded, robustness)
+    test = hypothesis_from(options, loaded.record.problem)
+    if test is None and options.get("sd") is not None:
+        raise InputError("Power needs both `delta` and `sd`.")
+    return Check(loaded, robustness, test)
 
 
 def _as_run(loaded: Loaded, withdrawn: Withdrawn) -> Loaded:

@@ -2,112 +2,87 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any, Unpack
 
 from designbuild import validate
-from designbuild.api.options import problem_from
+from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.construct.strategy import construct
 from designbuild.errors import InputError, NoDesignError
 from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
-from designbuild.problem.options import SYMMETRY_MODES, ProblemOptions
-from designbuild.report import size_words
-from designbuild.report.assumptions import assumptions
+from designbuild.problem.options import OPTIONS, SYMMETRY_MODES, ProblemOptions
 from designbuild.report.confirm import confirmed
-from designbuild.report.record import FORMAT
-from designbuild.trial.power import fewest_for_power, power_of
+from designbuild.report.sizes import Question, Size, Sized, SizeTable
+from designbuild.trial import power as powers
+from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
 from designbuild.verify.existence import require_estimable_size
 from designbuild.write.atomic import FilePath, Inputs, inputs_among, write_all
 from designbuild.write.sizes_writer import sizes_output
 
 _MOST_SIZES = 1_000
+# The designs that are built in the search for the least n: on the way up, and back down.
+_MOST_TRIED = 40
 
 
-@dataclass(frozen=True)
-class Size:
-    """The design that `make` gives for n. With no design, `status` is impossible or undecided.
-
-    `standard_error` and `power` are for the least precise pair of treatments, and under the
-    proportional model for the least favourable true effects.
-    """
-
-    n: int
-    status: str
-    efficiency: float | None = None
-    pseudo_symmetric: bool | None = None
-    standard_error: float | None = None
-    df: int | None = None
-    power: float | None = None
+class SizesOptions(ProblemOptions, PowerOptions, total=False):
+    """The options that state the problem, and those that state the test."""
 
 
-@dataclass(frozen=True)
-class _Question:
-    problem: Problem
-    symmetry: str
-    effort: float
-    delta: float | None
-    sd: float
-    alpha: float
-    power: float
-    inputs: Inputs
-
-
-@dataclass(frozen=True)
 class Sizes:
     """A row for each n.
 
     Attributes
     ----------
-    least_n
-        The least n among the rows that reaches the power, if any does.
+    rows
+        Each a Size.
+    least_n, n_dosed
+        The least n among the rows that reaches the power, if any does; and how many to dose.
     fewest_possible
         No design with fewer subjects reaches it, among the rows or not.
+    warnings
+        What may be amiss in the request.
     """
 
-    rows: tuple[Size, ...]
-    least_n: int | None
-    fewest_possible: int | None
-    _question: _Question = field(repr=False)
+    def __init__(self, table: SizeTable, inputs: Inputs) -> None:
+        self._table, self._inputs, least = table, inputs, table.least
+        self.rows: tuple[Size, ...] = tuple(size.row for size in table.sizes)
+        self.least_n: int | None = least.row.n if least else None
+        self.n_dosed: int | None = least.row.n_dosed if least else None
+        self.fewest_possible: int | None = table.fewest
+        self.warnings: list[str] = table.warnings
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        asked = self._question
-        return {
-            "format": FORMAT,
-            **asked.problem.to_dict(),
-            **{key: getattr(asked, key) for key in ("symmetry", "effort", "delta", "sd", "alpha")},
-            "target_power": None if asked.delta is None else asked.power,
-            "least_n": self.least_n,
-            "fewest_possible": self.fewest_possible,
-            "sizes": [asdict(row) for row in self.rows],
-        }
+        return self._table.to_dict()
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
-        """Write .xlsx (with charts), .csv or .json files."""
-        outputs = [sizes_output(self.to_dict(), self._facts(), path) for path in paths]
-        write_all(outputs, force, self._question.inputs)
+        """Write .xlsx (with charts), .csv or .json files; or .html, a plan for the protocol."""
+        write_all([sizes_output(self._table, path) for path in paths], force, self._inputs)
 
-    def _facts(self) -> list[tuple[str, str]]:
-        return assumptions(self._question.problem) + size_words.advice(self.to_dict())
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sizes) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(self.rows)
+
+    def __repr__(self) -> str:
+        least = f"least_n={self.least_n}, fewest_possible={self.fewest_possible}"
+        return f"Sizes(rows={self.rows}, {least})"
 
 
-@explained(ProblemOptions)
+@explained(PowerOptions, ProblemOptions)
 def sizes(
-    n: int | str | Iterable[int],
+    n: int | str | Iterable[int] | None = None,
     *,
-    delta: float | None = None,
-    sd: float | None = None,
-    alpha: float | None = None,
     power: float | None = None,
     symmetry: str = "prefer",
     effort: float = 1.0,
     workers: int | None = 1,
     progress: Callable[[int, int], None] | None = None,
     problem: Problem | None = None,
-    **options: Unpack[ProblemOptions],
+    **options: Unpack[SizesOptions],
 ) -> Sizes:
     """Build and rate a design for each n, as `make` would with the same options.
 
@@ -115,10 +90,9 @@ def sizes(
     ----------
     n
         Numbers of subjects, or text such as "12:60", "12:60:6" or "12,18,24". Ends are included.
-    delta, sd
-        The difference to detect, and the within-subject standard deviation.
-    alpha, power
-        The two-sided level (0.05) and the power wanted (0.8).
+        By default it finds the least that reaches the power.
+    power
+        The power wanted. By default 0.8.
     symmetry, effort
         As for `make`.
     workers
@@ -134,54 +108,113 @@ def sizes(
     -------
     Sizes
 
+    Raises
+    ------
+    InputError, NoDesignError
+
     Examples
     --------
     >>> import designbuild
-    >>> designbuild.sizes("12:36:12", treatments=2, model="none", delta=1, sd=1).least_n
-    24
+    >>> designbuild.sizes(sequences="TR,RT", model="none", test="equivalence", cv=0.2).least_n
+    20
     """
-    wanted = _numbers(n)
-    asked = _Question(
-        problem_from(options, problem),
+    refuse_unknown(options, OPTIONS, POWER_OPTIONS)
+    wanted, given = None if n is None else _numbers(n), dict[str, Any](options)
+    posed = problem_from({name: given[name] for name in given.keys() & OPTIONS.keys()}, problem)
+    test = hypothesis_from(given, posed)
+    # Asked with none of the other options of a test, a control's design is rated on every pair.
+    plain = all(given.get(name) is None for name in POWER_OPTIONS.keys() - {"delta", "sd", "alpha"})
+    asked = Question(
+        posed,
+        posed.without("control") if plain else posed,
         validate.choice("`symmetry`", symmetry, SYMMETRY_MODES),
         validate.effort(effort),
-        *_test(delta, sd, alpha, power),
-        inputs_among(options.get("covariance"), options.get("sequences")),
+        test,
+        test.sigma if test else float(given.get("sd") or 1),
+        _target(power, test),
     )
-    require_estimable_size(asked.problem)
-    workers, found = min(worker_count(workers), len(wanted)), []
+    workers = worker_count(workers)
+    require_estimable_size(posed)
+    fewest = powers.fewest_for_power(posed, test, asked.target, asked.aim) if test else None
+    if wanted is not None:
+        found = _each_size(asked, wanted, workers, progress)
+    elif test is None or fewest is None:
+        raise InputError(
+            "`n` is needed, unless `delta` and `sd`, or `cv`, state a test to choose it by."
+        )
+    else:
+        found = _least_size(asked, test, fewest)
+    table = SizeTable(asked, tuple(sorted(found, key=lambda size: size.row.n)), fewest)
+    return Sizes(table, inputs_among(given.get("covariance"), given.get("sequences")))
+
+
+def _each_size(
+    asked: Question, wanted: list[int], workers: int, progress: Callable[[int, int], None] | None
+) -> list[Sized]:
+    workers, found = min(workers, len(wanted)), []
     with local_executor(workers) as executor:
         for _, future in finished(executor, partial(_size, asked), wanted, lambda: workers):
             found.append(future.result())
             if progress is not None:
                 progress(len(found), len(wanted))
-    rows = tuple(sorted(found, key=lambda row: row.n))
-    if asked.delta is None:
-        return Sizes(rows, None, None, asked)
-    least = next((row.n for row in rows if (row.power or 0) >= asked.power), None)
-    fewest = fewest_for_power(asked.problem, asked.delta, asked.sd, asked.alpha, asked.power)
-    return Sizes(rows, least, fewest, asked)
+    return found
 
 
-def _size(asked: _Question, n: int) -> Size:
+def _least_size(asked: Question, test: Hypothesis, fewest: int) -> list[Sized]:
+    """Each design says what n it would take in its proportions; then down again, while n is enough.
+
+    Given sequences are used equally often, so their proportions stay, and the first guess is right.
+    """
+    problem, target = asked.problem, asked.target
+    if not test.is_true:
+        raise InputError(f"{test.untrue}, so no number of subjects gives that power.")
+    if problem.replications:
+        raise InputError("`replications` fix the number of subjects. Give that as `n`.")
+    step = len(problem.sequences or ()) or (problem.t if asked.symmetry == "require" else 1)
+    n, tried = -(-fewest // step) * step, dict[int, Sized]()
+
+    @cache
+    def reaches(n: int) -> bool:
+        tried[n] = _size(asked, n)
+        return tried[n].reaches(target)
+
+    while n <= validate.MAX_SUBJECTS and len(tried) < _MOST_TRIED and not reaches(n):
+        precision = tried[n].precision if tried[n].row.power is not None else None
+        n = max(
+            n + step, powers.least_in_proportion(test, precision, target, step) if precision else 0
+        )
+    if n not in tried:
+        sought = f"up to {validate.MAX_SUBJECTS:,}" if n > validate.MAX_SUBJECTS else f"below {n:,}"
+        raise NoDesignError(
+            f"No design with {sought} subjects was found to reach {target:.0%} power. Check the "
+            "test's options, or name sizes with `n`.",
+            proved=fewest > validate.MAX_SUBJECTS,
+        )
+    while n > step and len(tried) < 2 * _MOST_TRIED and reaches(n - step):
+        n -= step
+    return list(tried.values())
+
+
+def _size(asked: Question, n: int) -> Sized:
+    problem, test = asked.problem, asked.test
     try:
-        built = construct(asked.problem, n, asked.symmetry, asked.effort)
+        built = construct(problem, n, asked.symmetry, asked.effort)
     except NoDesignError as error:
-        return Size(n, "impossible" if error.proved else "undecided")
-    record = confirmed(asked.problem, n, asked.symmetry, built, None)
-    rating = record.rating
-    standard_error = asked.sd * math.sqrt(rating.worst_pairwise_variance)
-    return Size(
+        return Sized(Size(n, "impossible" if error.proved else "undecided"))
+    record = confirmed(problem, n, asked.symmetry, built, None)
+    precision = powers.precision_of(asked.aim, n, record.rating, test.pair if test else None)
+    standard_error, rate = asked.sigma * math.sqrt(precision.variance), test and test.dropout_rate
+    row = Size(
         n,
         record.status,
         record.score.efficiency,
-        rating.pseudo_symmetric,
+        record.rating.pseudo_symmetric,
         standard_error if math.isfinite(standard_error) else None,
-        rating.residual_df,
-        None
-        if asked.delta is None
-        else power_of(asked.delta, standard_error, rating.residual_df, asked.alpha),
+        precision.df,
+        powers.power_of(test, precision) if test else None,
+        powers.number_to_dose(problem, record.design, rate) if isinstance(rate, float) else None,
     )
+    return Sized(row, precision, len(record.sequences))
 
 
 def _numbers(n: Any) -> list[int]:
@@ -194,17 +227,11 @@ def _numbers(n: Any) -> list[int]:
     return values
 
 
-def _test(
-    delta: float | None, sd: float | None, alpha: float | None, power: float | None
-) -> tuple[float | None, float, float, float]:
-    if (delta is not None and sd is None) or (delta is None and (alpha, power) != (None, None)):
-        raise InputError("Power needs both `delta` and `sd`.")
-    if delta is not None and validate.finite_number("`delta`", delta) == 0:
-        raise InputError("`delta` must not be 0.")
-    shares = []
-    for name, value, default in (("`alpha`", alpha, 0.05), ("`power`", power, 0.8)):
-        shares.append(default if value is None else validate.finite_number(name, value))
-        if not 0 < shares[-1] < 1:
-            raise InputError(f"{name} must lie between 0 and 1, such as {default}, not {value:g}.")
-    spread = 1.0 if sd is None else validate.positive_number("`sd`", sd)
-    return None if delta is None else float(delta), spread, shares[0], shares[1]
+def _target(power: float | None, test: Hypothesis | None) -> float:
+    if power is None:
+        return 0.8
+    if test is None:
+        raise InputError("Power needs both `delta` and `sd`; or, on the log scale, `cv`.")
+    if not 0 < validate.finite_number("`power`", power) < 1:
+        raise InputError(f"`power` must lie between 0 and 1, such as 0.8, not {power:g}.")
+    return float(power)

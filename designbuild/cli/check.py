@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from designbuild.cli import options
-from designbuild.cli.terminal import progress_line, show_json, show_text
+from designbuild.cli.terminal import progress_line, show_facts, show_json, show_text
 from designbuild.errors import VerificationError
 
 
@@ -13,6 +13,7 @@ from designbuild.errors import VerificationError
 @click.argument("file")
 @options.problem_options
 @options.reading_options
+@options.power_options
 @click.option(
     "--robustness",
     is_flag=True,
@@ -50,6 +51,9 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
         show_design(checked._record)
         show_variances(checked._record)
         show_robustness(checked._cases)
+        if checked._power is not None:
+            click.echo()
+            show_facts(checked._power.facts())
         show_notes("Finding", checked.findings + checked.warnings)
         if checked._own is not None and not checked.contradictions:
             listed = checked._own.allocation is not None

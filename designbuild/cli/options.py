@@ -10,6 +10,7 @@ from designbuild.errors import flag_of, quoted
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
 from designbuild.read.options import READ_OPTIONS
+from designbuild.trial.hypothesis import POWER_OPTIONS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
@@ -49,6 +50,7 @@ def options_for(rows: Mapping[str, Option], leaving_out: Container[str] = ()) ->
 
 
 problem_options = options_for(OPTIONS)
+power_options = options_for(POWER_OPTIONS)
 reading_options = options_for(READ_OPTIONS)
 
 effort_option = click.option(

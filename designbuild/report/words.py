@@ -78,6 +78,7 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
     efficiency = f"{percent(score)}: the value is {value}, and no {rivals} can exceed {bound}"
     if ignored := listed(map(flag_of, record.ignored_by_bound)):
         allowed += f" that meets {ignored}"
+    if ignored and not score.meets_bound:
         efficiency += f"; that bound ignores {ignored}, so the gap includes what that costs"
     if not score.basis.is_tight:
         efficiency += "; this bound may be loose, so the design may be closer to the best"
@@ -90,7 +91,7 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
         lines.append(("Precision", _precision(record)))
     if (contrasts := record.problem.comparisons) is not None and rating.estimable:
         errors = _standard_errors(record, rating.information.variances(contrasts).mean(axis=0))
-        lines.append(("Its contrasts", f"have a standard error of {errors}"))
+        lines.append(("Aim", f"the contrasts that it is for have a standard error of {errors}"))
     if rating.worst_case_e and record.problem.criterion == "E":
         guarantee = f"whatever the true effects, the value is at least {rating.worst_case_e:.8g}"
         lines.append(("Guarantee", guarantee))

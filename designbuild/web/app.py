@@ -23,8 +23,8 @@ from designbuild.web.form import fields
 from designbuild.web.jobs import JSON, Job, Reply, refusal, refusal_of
 from designbuild.web.schema import BODIES, CATALOG
 from designbuild.web.workers import Listener, Workers
-from designbuild.write.html_report import style_sheet
 from designbuild.write.json_writer import json_text
+from designbuild.write.markup import style_sheet
 
 # The largest file in base64, and some options.
 MAX_BODY_BYTES = MAX_FILE_BYTES * 4 // 3 + 100_000
@@ -38,6 +38,7 @@ _SUMMARIES = {
     "make": "Build and verify a design",
     "optimum": "The approximate optimum and its certificate",
     "check": "Verify and rate any design",
+    "sizes": "Choose the number of subjects by power",
     "extend": "Add subjects to a trial that is under way",
     "allocate": "Randomise subjects to a design",
 }

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option
-from designbuild.write.html_report import Markup, tag
+from designbuild.write.markup import Markup, tag
 
 
 def fields(rows: Mapping[str, Option]) -> str:

@@ -15,6 +15,7 @@ from designbuild.api.finding import catalog_find
 from designbuild.api.making import make
 from designbuild.api.optimising import optimum
 from designbuild.api.result import RatedDesign
+from designbuild.api.sizing import sizes
 from designbuild.construct.budget import Progress
 from designbuild.errors import DesignbuildError, InputError, NoDesignError
 from designbuild.problem.covariance import FAMILIES
@@ -122,6 +123,7 @@ def _source(options: dict[str, Any]) -> Any:
 _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
     "make": lambda options: make(options.pop("n", None), **options),
     "optimum": lambda options: optimum(**options),
+    "sizes": lambda options: sizes(**options),
     "check": lambda options: check(_source(options), **options),
     "allocate": lambda options: allocate(_source(options), **options),
     "extend": lambda options: extend(_source(options), options.pop("add", None), **options),

@@ -6,6 +6,7 @@ from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
 from designbuild.read.options import READ_OPTIONS
+from designbuild.trial.hypothesis import POWER_OPTIONS
 
 Schema = dict[str, Any]
 
@@ -31,6 +32,7 @@ _STRATA = {"strata": _of("object", "array", description="Each stratum's name wit
 _WITHDRAWN = {
     "withdrawn": _of("object", "array", description="Subjects with their periods completed")
 }
+POWER = {name: _schema(row) for name, row in POWER_OPTIONS.items()}
 DESIGN = {
     "design": _of(
         "array",
@@ -64,9 +66,18 @@ BODIES: dict[str, dict[str, Schema]] = {
         **_SEED,
     },
     "optimum": PROBLEM,
+    "sizes": {
+        "n": _of("string", "integer", "array"),
+        **PROBLEM,
+        **POWER,
+        "power": _of("number"),
+        "symmetry": _of("string", enum=list(SYMMETRY_MODES)),
+        "effort": _of("number"),
+    },
     "check": {
         **DESIGN,
         **PROBLEM,
+        **POWER,
         "robustness": _of("boolean"),
         "as_run": _of("boolean"),
         **_WITHDRAWN,

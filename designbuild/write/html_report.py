@@ -1,8 +1,6 @@
-"""A design as HTML: the view of the served page, and a file that needs nothing else."""
+"""A design as HTML: the view of the served page, and a file."""
 
-from collections.abc import Iterable, Sequence
-from html import escape
-from pathlib import Path
+from collections.abc import Sequence
 from typing import BinaryIO
 
 from designbuild.arrays import Ints
@@ -15,33 +13,13 @@ from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
 from designbuild.report.words import Notes
 from designbuild.trial.allocation import Entry
+from designbuild.write import markup
 from designbuild.write.layout import Layout
-from designbuild.write.palette import FILLS, fill_numbers
+from designbuild.write.markup import Markup, tag
+from designbuild.write.palette import fill_numbers
 
 _HEAT_LEVELS = 5
 _ROWS_A_COLUMN = 12
-
-
-class Markup(str):
-    """HTML that is safe as it is. Any other string is text, and `tag` escapes it."""
-
-
-def tag(name: str, /, *children: object, **attributes: object) -> Markup:
-    given = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
-        for key, value in attributes.items()
-    )
-    inner = "".join(
-        c if isinstance(c, Markup) else escape(str(c)) for c in children if c is not None
-    )
-    return Markup(f"<{name}{given}>" if name == "input" else f"<{name}{given}>{inner}</{name}>")
-
-
-def style_sheet() -> str:
-    fills = "".join(
-        f".report .t{i} {{ background: #{colour}; }}\n" for i, colour in enumerate(FILLS)
-    )
-    return Path(__file__).with_name("report.css").read_text("utf-8") + fills
 
 
 def view(
@@ -57,18 +35,11 @@ def view(
         "article",
         tag("h2", words.size(record), tabindex=-1),
         tag("p", *(tag("span", badge) for badge in badges), class_="badges"),
-        *(
-            tag(
-                "p",
-                tag("strong", f"{heading}: "),
-                text,
-                class_=f"note {heading.split()[0].lower()}",
-            )
-            for heading, texts in notes
-            for text in texts
+        *markup.notes_shown(notes),
+        markup.section("Allocation" if record.allocation else "Design", *_grid(record, most_rows)),
+        markup.section(
+            "Verification", markup.facts([*words.verdicts(record), *assumptions(problem)])
         ),
-        _section("Allocation" if record.allocation else "Design", *_grid(record, most_rows)),
-        _section("Verification", _facts([*words.verdicts(record), *assumptions(problem)])),
         tag(
             "div",
             _heat_map(
@@ -89,40 +60,14 @@ def view(
             class_="panels",
         ),
         _robustness(cases) if cases else None,
-        _section("On the command line", *lines),
+        markup.section("On the command line", *lines),
         _provenance(record),
         class_="report",
     )
 
 
 def write_report(record: Record, notes: Notes, cases: Sequence[Case], stream: BinaryIO) -> None:
-    head = (
-        '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        '<meta http-equiv="Content-Security-Policy" '
-        "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-    )
-    title, style = (
-        tag("title", f"Crossover design: {words.size(record)}"),
-        tag("style", Markup(style_sheet())),
-    )
-    stream.write(
-        f"{head}{title}\n{style}\n{tag('main', view(record, notes, cases))}\n</html>\n".encode()
-    )
-
-
-def _section(title: str, *children: object) -> Markup:
-    return tag("section", tag("h3", title), *children)
-
-
-def _facts(facts: Iterable[tuple[str, str]]) -> Markup:
-    return tag("dl", *(part for name, text in facts for part in (tag("dt", name), tag("dd", text))))
-
-
-def _table(titles: Iterable[object], rows: Iterable[tuple[object, Iterable[Markup]]]) -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", title, scope="col") for title in titles)))
-    body = tag("tbody", *(tag("tr", tag("th", name, scope="row"), *cells) for name, cells in rows))
-    return tag("div", tag("table", head, body), class_="scroll")
+    markup.write_page(f"Crossover design: {words.size(record)}", view(record, notes, cases), stream)
 
 
 def _grid(record: Record, most_rows: int | None) -> list[Markup]:
@@ -148,7 +93,8 @@ def _grid(record: Record, most_rows: int | None) -> list[Markup]:
         *map(str.capitalize, layout.doses + layout.details),
     ]
     tables = (
-        _table(titles, rows[i : i + _ROWS_A_COLUMN]) for i in range(0, len(rows), _ROWS_A_COLUMN)
+        markup.table(titles, rows[i : i + _ROWS_A_COLUMN])
+        for i in range(0, len(rows), _ROWS_A_COLUMN)
     )
     grid, cut = (
         tag("div", *tables, class_="grid"),
@@ -164,7 +110,7 @@ def _heat_map(
         return tag("td", count, class_=f"h{-(-count * _HEAT_LEVELS // max(int(counts.max()), 1))}")
 
     rows = ((name, map(cell, row)) for name, row in zip(names, counts.tolist(), strict=True))
-    return _section(title, tag("p", note), _table(["", *labels], rows))
+    return markup.section(title, tag("p", note), markup.table(["", *labels], rows))
 
 
 def _nearby(record: Record) -> Markup | None:
@@ -178,18 +124,20 @@ def _nearby(record: Record) -> Markup | None:
     if not others:
         return None
     least = max(0, int(min(other.score.efficiency for other in others) * 100 - 0.5)) / 100
-    table = _table(
+    table = markup.table(
         ["n", "Efficiency", "Pseudo symmetric"], ((o.design.n, cells(o)) for o in others)
     )
-    return _section(
+    return markup.section(
         "Nearby sizes", tag("p", f"By a quick search; the bars start at {least:.0%}."), table
     )
 
 
 def _robustness(cases: Sequence[Case]) -> Markup:
     rows = ((case.name, [tag("td", words.percent(case.score))]) for case in cases)
-    return _section(
-        "If one assumption is changed", tag("p", LEFT_OUT), _table(["Case", "Efficiency"], rows)
+    return markup.section(
+        "If one assumption is changed",
+        tag("p", LEFT_OUT),
+        markup.table(["Case", "Efficiency"], rows),
     )
 
 
@@ -200,4 +148,4 @@ def _provenance(record: Record) -> Markup | None:
     note = tag(
         "p", "This list is not blind. Keep its workbook or JSON, which can be checked later."
     )
-    return _section("Randomisation", _facts(facts), note)
+    return markup.section("Randomisation", markup.facts(facts), note)

@@ -3,12 +3,13 @@
 from functools import partial
 from typing import Any, BinaryIO
 
+from designbuild.report.sizes import SizeTable
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import write_rows
 from designbuild.write.export import ending
 from designbuild.write.json_writer import json_text
 
-ENDINGS = (".xlsx", ".csv", ".json")
+ENDINGS = (".xlsx", ".csv", ".json", ".html")
 _TITLES = {
     "n": "Subjects",
     "efficiency": "Efficiency",
@@ -17,14 +18,20 @@ _TITLES = {
     "standard_error": "Standard error",
     "df": "Degrees of freedom",
     "power": "Power",
+    "n_dosed": "To dose",
 }
 
 
-def sizes_output(document: dict[str, Any], facts: list[tuple[str, str]], path: FilePath) -> Output:
-    suffix = ending(path, ENDINGS)
+def sizes_output(table: SizeTable, path: FilePath) -> Output:
+    suffix, document = ending(path, ENDINGS), table.to_dict()
     if suffix == ".json":
         return Output(path, lambda stream: stream.write(json_text(document).encode()))
-    keys = [key for key in _TITLES if key != "power" or document["delta"] is not None]
+    if suffix == ".html":
+        from designbuild.write.html_plan import write_plan  # slow to load
+
+        return Output(path, partial(write_plan, table))
+    facts = table.facts() + [("Warning", text) for text in table.warnings]
+    keys = [k for k in _TITLES if k in document["sizes"][0] and (k != "power" or table.asked.test)]
     rows = [[row[key] for key in keys] for row in document["sizes"]]
     if suffix == ".csv":
         return Output(path, partial(write_rows, [keys, *rows]))

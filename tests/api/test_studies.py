@@ -74,7 +74,7 @@ def test_approximate_optima_are_the_known_ones(p, t, options, value):
 def test_all_terms_give_the_usual_value():
     rows = designbuild.make(7, factors=FACTORS, periods=3, model="classical", effort=0.05)
     every = designbuild.check(rows, terms="main,Noise:Light")
-    assert every.treatments == ("dim/off", "dim/on", "bright/off", "bright/on")
+    assert every.treatments == ("dim_off", "dim_on", "bright_off", "bright_on")
     assert every.value == pytest.approx(rows.value)
 
 
@@ -115,7 +115,7 @@ def test_lists_show_the_run_in_and_the_factors_and_are_read_back(cli):
     files = "--long long.csv --blinded b.csv --key key.csv --sdtm ta.csv --study-id X"
     assert cli(f"allocate a.xlsx --keep-list {files}").code == 0
     assert all(x["run_in"] == x["period_4"] for x in rows_of("a.csv"))
-    assert all(x["treatment"] == f"{x['Light']}/{x['Noise']}" for x in rows_of("long.csv"))
+    assert all(x["treatment"] == f"{x['Light']}_{x['Noise']}" for x in rows_of("long.csv"))
     assert (
         len({x["kit"] for x in rows_of("b.csv")}) == 40 and "RUN-IN" in Path("ta.csv").read_text()
     )

@@ -26,7 +26,7 @@ def test_a_column_that_tells_repeats_apart_is_asked_about(title):
     text = long_rows(f"subject,period,treatment,{title}", ["X,5", "X,10", "P,5"])
     with refused(r"--treatment-column 3,4\n +gives 6 subjects, 3 periods and 3 treatments"):
         checked(text)
-    assert checked(text, treatment_column="3,4").treatments == ("P/5", "X/5", "X/10")
+    assert checked(text, treatment_column="3,4").treatments == ("P_5", "X_5", "X_10")
 
 
 def test_a_column_that_only_counts_the_repeats_is_left_aside():

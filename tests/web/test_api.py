@@ -44,7 +44,7 @@ def test_a_design_may_be_rows_or_text(server, design):
 
 def test_studies_and_extensions_go_through_the_api(server, tmp_path):
     study = {"n": 8, "factors": {"X": ["a", "b"], "Y": ["c", "d"]}, "terms": "main", "effort": 0.1}
-    assert server.ask("/api/v1/make", study)[1]["treatments"] == ["a/c", "a/d", "b/c", "b/d"]
+    assert server.ask("/api/v1/make", study)[1]["treatments"] == ["a_c", "a_d", "b_c", "b_d"]
     more = {"design": ["AB", "BA"] * 2, "add": 1, "withdrawn": {"2": 0}, "model": "none"}
     assert server.ask("/api/v1/extend", more)[1]["design"][-1] == ["B", "A"]
     (file := tmp_path / "own.txt").write_text("ABB\nBAA")
@@ -54,7 +54,8 @@ def test_studies_and_extensions_go_through_the_api(server, tmp_path):
 def test_openapi_describes_every_option(server):
     paths = server.ask("/openapi.json")[1]["paths"]
     assert set(paths) == {
-        f"/api/v1/{name}" for name in ("make", "optimum", "check", "allocate", "extend", "catalog")
+        f"/api/v1/{name}"
+        for name in ("make", "optimum", "check", "allocate", "extend", "sizes", "catalog")
     }
     body = paths["/api/v1/check"]["post"]["requestBody"]["content"]["application/json"]["schema"]
     assert set(body["properties"]) > {*ProblemOptions.__annotations__, *ReadOptions.__annotations__}

@@ -31,7 +31,7 @@ _NEGLIGIBLE = 1e-3
 # So many subjects of all kinds are mixed into M*, so that it can be inverted.
 _MIXED_IN = 0.3
 # A missed quota weighs so many times what the criterion loses by a like imbalance.
-_QUOTA_WEIGHT = 2.0
+_QUOTA_WEIGHT = 0.7
 _CHUNK = 1024
 
 

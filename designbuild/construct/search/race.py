@@ -16,7 +16,7 @@ from designbuild.construct.search.sample import Sample
 _MOST_FITTING, _MOST_NEAR_MISSES = 10, 2
 # An entrant starts afresh after so many trials without a gain.
 _MOST_STALE = 2
-# Below this efficiency the guide is too rough to do much more than find starts.
+# Below this share of the approximate optimum, the guide does little more than find starts.
 _GUIDE_HOLDS_FROM = 0.96
 # The share of the trials that are exact exchanges, and their patience in steps.
 _EXACT_WHERE_ROUGH, _EXACT_ELSEWHERE = (0.8, 60), (0.15, 8)
@@ -69,7 +69,7 @@ class Race:
     def run_trial(self) -> None:
         """Each entrant once, and then each with work in inverse proportion to its rank."""
         trial, self._trials = self._trials, self._trials + 1
-        rough = self._found.best_value < _GUIDE_HOLDS_FROM * self._found.bound
+        rough = self._found.best_value < _GUIDE_HOLDS_FROM * self._found.n * self._sample.level
         share, patience = _EXACT_WHERE_ROUGH if rough else _EXACT_ELSEWHERE
         if trial < len(self._entrants):
             self._guided(self._entrants[trial])

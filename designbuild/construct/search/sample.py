@@ -22,7 +22,9 @@ class Sample:
     ) -> None:
         self.problem, self.guide, self._best, self.rng = problem, guide, best, rng
         self.width = guide(best.sequences[:1])[1].shape[1]
-        costs = 1 - best.sensitivities / max(best.highest, 1e-300)
+        # The value a subject around which the guide is expanded.
+        self.level = max(best.highest, 1e-300)
+        costs = 1 - best.sensitivities / self.level
         sizes = problem.symmetry.orbit_sizes(best.sequences)
         # So many sequences matter. If they are few, each is drawn several times over, and so found.
         self.useful = float(sizes[costs < USUAL_COST].sum())

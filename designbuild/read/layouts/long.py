@@ -62,6 +62,8 @@ def read_long(table: Table) -> Subjects:
     )
     factors = table.stated("treatment") or [treatment]
     table.taken.update(factors)
+    if len(factors) > 1:
+        reading.how.append(f"each treatment joined from {listed(map(table.name, factors))}")
     labels = [
         combination(cells) if all(cells) else ""
         for cells in zip(*(table.columns[column] for column in factors), strict=True)

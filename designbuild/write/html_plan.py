@@ -1,0 +1,129 @@
+"""A table of sizes as HTML: a plan to choose n by, with a paragraph for the protocol."""
+
+import math
+from dataclasses import replace
+from typing import BinaryIO
+
+from designbuild.report import power_words, words
+from designbuild.report.sizes import SizeTable
+from designbuild.trial.hypothesis import DIFFERENCE, Hypothesis
+from designbuild.trial.power import Precision, least_in_proportion, power_of
+from designbuild.validate import MAX_SUBJECTS
+from designbuild.write import markup
+from designbuild.write.markup import Markup, tag
+
+# The plot's box within the drawing, and the points on its curve.
+_LEFT, _TOP, _WIDTH, _HEIGHT, _POINTS = 52, 12, 500, 250, 30
+# The spread is raised by these factors; the effect loses these shares of its lead over the null.
+_WORSE_SPREADS, _WORSE_EFFECTS = (1, 1.1, 1.25, 1.5), (0, 0.1, 0.25, 0.5)
+
+
+def write_plan(table: SizeTable, stream: BinaryIO) -> None:
+    markup.write_page("Number of subjects", plan_view(table), stream)
+
+
+def plan_view(table: SizeTable) -> Markup:
+    test, least, shown = table.asked.test, table.least, table.shown
+    header, *rows = table.cells()
+    heading = (
+        f"{least.row.n:,} subjects give {words.short_of_all(least.row.power or 0)} power"
+        if least
+        else "Number of subjects"
+    )
+    parts = []
+    if paragraph := table.paragraph():
+        parts.append(markup.section("For the protocol", tag("blockquote", paragraph)))
+    if test and shown and shown.precision and shown.row.power is not None:
+        step = len(table.asked.problem.sequences or ()) or 1
+        parts.append(_curve(table, test, shown.precision))
+        parts += (
+            [_if_worse(test, shown.precision, table.asked.target, step)] if test.is_true else []
+        )
+    cells = ((n, (tag("td", cell) for cell in rest)) for n, *rest in rows)
+    return tag(
+        "article",
+        tag("h2", heading, tabindex=-1),
+        *markup.notes_shown([("Warning", table.warnings)]),
+        *parts,
+        markup.section("The designs that were built", markup.table(header, cells)),
+        markup.section("Assumptions", markup.facts(table.facts())),
+        class_="report",
+    )
+
+
+def _curve(table: SizeTable, test: Hypothesis, precision: Precision) -> Markup:
+    built = [(x.row.n, x.row.power) for x in table.sizes if x.row.power is not None]
+    widest = max(2 * precision.n, built[-1][0])
+    unit = 10 ** math.floor(math.log10(max(widest / 5, 1)))
+    tick = next(k * unit for k in (1, 2, 5, 10) if 6 * k * unit >= widest)
+    most = -(-widest // tick) * tick
+
+    def x(n: float) -> str:
+        return f"{_LEFT + _WIDTH * n / most:.1f}"
+
+    def y(power: float) -> str:
+        return f"{_TOP + _HEIGHT * (1 - power):.1f}"
+
+    def level(power: float, kind: str) -> Markup:
+        return tag("line", x1=x(0), x2=x(most), y1=y(power), y2=y(power), class_=kind)
+
+    sizes = sorted({precision.n, *(math.ceil(most * k / _POINTS) for k in range(1, _POINTS + 1))})
+    curve = ((n, power_of(test, precision.at(n))) for n in sizes)
+    shares = [k / 5 for k in range(6)]
+    drawing = tag(
+        "svg",
+        *(level(share, "rule") for share in shares),
+        *(
+            tag("text", f"{share:.0%}", x=_LEFT - 8, y=y(share - 0.018), text_anchor="end")
+            for share in shares
+        ),
+        *(
+            tag("text", f"{n:,}", x=x(n), y=y(-0.08), text_anchor="middle")
+            for n in range(0, most + 1, tick)
+        ),
+        tag("text", "Subjects", x=x(most / 2), y=y(-0.16), text_anchor="middle"),
+        level(table.asked.target, "target"),
+        tag("polyline", points=" ".join(f"{x(n)},{y(p)}" for n, p in curve if p is not None)),
+        *(
+            tag("circle", tag("title", f"{n:,}: {words.short_of_all(p)}"), cx=x(n), cy=y(p), r=4)
+            for n, p in built
+        ),
+        viewBox=f"0 0 {_LEFT + _WIDTH + 24} {_TOP + _HEIGHT + 48}",
+        role="img",
+        aria_label="Power by number of subjects",
+    )
+    note = (
+        f"Each dot is a design that was built, and the line has the proportions of that for "
+        f"{precision.n:,} subjects. The dashes are at the power wanted."
+    )
+    return markup.section("Power curve", tag("p", note), drawing)
+
+
+def _if_worse(test: Hypothesis, precision: Precision, target: float, step: int) -> Markup:
+    # The effect moves towards the nearest value at which the claim is false.
+    null = 0.0 if test.test == DIFFERENCE else min(test.region, key=lambda x: abs(x - test.effect))
+    effects = [test.effect + share * (null - test.effect) for share in _WORSE_EFFECTS]
+    if test.cv:
+        spreads = [replace(test, cv=test.cv * k) for k in _WORSE_SPREADS]
+        cases = [[replace(x, ratio=math.exp(e)) for e in effects] for x in spreads]
+        names, titles = (
+            [f"CV {100 * (x.cv or 0):g}%" for x in spreads],
+            [f"Ratio {x.ratio:.4g}" for x in cases[0]],
+        )
+    else:
+        spreads = [replace(test, sd=test.sigma * k) for k in _WORSE_SPREADS]
+        cases = [[replace(x, delta=e) for e in effects] for x in spreads]
+        names, titles = [f"SD {x.sd:g}" for x in spreads], [f"Difference {e:g}" for e in effects]
+
+    def cell(case: Hypothesis) -> Markup:
+        needed = least_in_proportion(case, precision, target, step)
+        size = f"{needed:,}" if needed <= MAX_SUBJECTS else f"over {MAX_SUBJECTS:,}"
+        power = words.short_of_all(power_of(case, precision) or 0)
+        return tag("td", f"{power} ({size})", class_="plain")
+
+    note = (
+        f"The power with {precision.n:,} subjects; and in brackets how many, in the same "
+        f"proportions, would give {100 * target:g}%. The plan is that {power_words.truth(test)}."
+    )
+    rows = ((name, map(cell, row)) for name, row in zip(names, cases, strict=True))
+    return markup.section("If things are worse", tag("p", note), markup.table(["", *titles], rows))

@@ -1,0 +1,65 @@
+"""The parts of an HTML page."""
+
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import BinaryIO
+
+from designbuild.report.words import Notes
+from designbuild.write.palette import FILLS
+
+
+class Markup(str):
+    """HTML that is safe as it is. Any other string is text, and `tag` escapes it."""
+
+
+def tag(name: str, /, *children: object, **attributes: object) -> Markup:
+    given = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
+        for key, value in attributes.items()
+    )
+    inner = "".join(
+        c if isinstance(c, Markup) else escape(str(c)) for c in children if c is not None
+    )
+    return Markup(f"<{name}{given}>" if name == "input" else f"<{name}{given}>{inner}</{name}>")
+
+
+def style_sheet() -> str:
+    fills = "".join(
+        f".report .t{i} {{ background: #{colour}; }}\n" for i, colour in enumerate(FILLS)
+    )
+    return Path(__file__).with_name("report.css").read_text("utf-8") + fills
+
+
+def section(title: str, *children: object) -> Markup:
+    return tag("section", tag("h3", title), *children)
+
+
+def facts(facts: Iterable[tuple[str, str]]) -> Markup:
+    return tag("dl", *(part for name, text in facts for part in (tag("dt", name), tag("dd", text))))
+
+
+def table(titles: Iterable[object], rows: Iterable[tuple[object, Iterable[Markup]]]) -> Markup:
+    head = tag("thead", tag("tr", *(tag("th", title, scope="col") for title in titles)))
+    body = tag("tbody", *(tag("tr", tag("th", name, scope="row"), *cells) for name, cells in rows))
+    return tag("div", tag("table", head, body), class_="scroll")
+
+
+def notes_shown(notes: Notes) -> list[Markup]:
+    return [
+        tag("p", tag("strong", f"{heading}: "), text, class_=f"note {heading.split()[0].lower()}")
+        for heading, texts in notes
+        for text in texts
+    ]
+
+
+def write_page(title: str, content: Markup, stream: BinaryIO) -> None:
+    """One file that needs nothing else, and can load nothing."""
+    head = (
+        '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        '<meta http-equiv="Content-Security-Policy" '
+        "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+    )
+    parts = tag("title", title), tag("style", Markup(style_sheet())), tag("main", content)
+    stream.write("\n".join([head + parts[0], *parts[1:], "</html>\n"]).encode())
