@@ -43,7 +43,8 @@ def as_flag(name: str, value: str | None) -> str:
 def as_keyword(name: str, value: str | None) -> str:
     if value is None:
         return f"`{name}`"
-    return f"`{name}={value if value in ('True', 'False') else repr(value)}`"
+    is_bare = value in ("True", "False") or (value.isdecimal() and "column" not in name)
+    return f"`{name}={value if is_bare else repr(value)}`"
 
 
 def worded(message: str, wording: Wording) -> str:

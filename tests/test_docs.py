@@ -26,6 +26,7 @@ def blocks(page, language):
         "docs/models.md",
         "docs/protocols.md",
         "docs/power.md",
+        "docs/panels.md",
     ],
 )
 def test_commands_run_and_print_what_is_shown(cli, page):

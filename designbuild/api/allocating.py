@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -22,31 +21,22 @@ from designbuild.report.confirm import confirmed
 from designbuild.report.record import Record, verified_record
 from designbuild.trial.allocation import Entry, randomise
 from designbuild.trial.plan import Plan, build_plan
+from designbuild.trial.serving import servings
 from designbuild.trial.stream import checked_seed
 from designbuild.write.atomic import (
     FilePath,
     Inputs,
-    Output,
     inputs_among,
     refuse_inputs,
     write_all,
 )
-from designbuild.write.blinding import blinding_outputs
-from designbuild.write.csv_writer import write_long
-from designbuild.write.export import ending, list_outputs
 from designbuild.write.json_writer import listing_document
-from designbuild.write.redcap import StatedCodes, redcap_outputs
-from designbuild.write.sdtm import sdtm_outputs
+from designbuild.write.list_files import ListFiles
+from designbuild.write.redcap import StatedCodes
 
 _HOW_TO_KEEP = (
     "To keep a list, give the .xlsx or .json that records it, and no other list options; or give "
     "its CSV or key with the first `seed`, its options and each earlier `replace`."
-)
-# Anyone with the blinded sheet could try all the seeds that are shorter.
-_SAFE_SEED_LENGTH = 20
-_SHORT_SEED = (
-    "A short seed can be found by trial from the kit codes, which would unblind the trial. Leave "
-    "out --seed to draw a safe one."
 )
 
 
@@ -90,6 +80,9 @@ class Lists(RatedDesign):
         redcap_codes: StatedCodes = (),
         sdtm: FilePath | None = None,
         study_id: str | None = None,
+        serving: FilePath | None = None,
+        labels: FilePath | None = None,
+        matrix: FilePath | None = None,
         force: bool = False,
     ) -> list[str]:
         """Write all of these files or none, and return their names.
@@ -98,31 +91,22 @@ class Lists(RatedDesign):
         shows the allocation is private to its owner. What there is to know of the files is added
         to `warnings`.
         """
-        record = self._record
-        if (blinded is None) != (key is None):
-            raise InputError(
-                "`blinded` and `key` go together: without its key, no kit can be filled."
-            )
-        if redcap is None and (redcap_strata or redcap_field or redcap_codes):
-            raise InputError("`redcap_strata`, `redcap_codes` and `redcap_field` need `redcap`.")
-        if sdtm is None and study_id is not None:
-            raise InputError("`study_id` needs `sdtm`.")
-        outputs, warnings = list_outputs(record, paths, self._notes()), list[str]()
-        if long is not None:
-            ending(long, (".csv",))
-            outputs.append(Output(long, partial(write_long, record)))
-        if redcap is not None:
-            tables, notes = redcap_outputs(
-                record, redcap, redcap_strata, redcap_field, redcap_codes
-            )
-            outputs, warnings = outputs + tables, warnings + notes
-        if blinded is not None and key is not None:
-            outputs = [output._replace(private=True) for output in outputs]
-            outputs += blinding_outputs(record, blinded, key)
-            warnings += [_SHORT_SEED] if len(self.seed) < _SAFE_SEED_LENGTH else []
-        if sdtm is not None:
-            tables, notes = sdtm_outputs(record, sdtm, study_id)
-            outputs, warnings = outputs + tables, warnings + notes
+        files = ListFiles(
+            paths,
+            long,
+            blinded,
+            key,
+            redcap,
+            redcap_strata,
+            redcap_field,
+            redcap_codes,
+            sdtm,
+            study_id,
+            serving,
+            labels,
+            matrix,
+        )
+        outputs, warnings = files.outputs(self._record, self._notes())
         recording = [path for path in paths if Path(path).suffix.lower() in (".xlsx", ".json")]
         if force:
             refuse_inputs((x.path for x in outputs if x.path not in recording), self._inputs)
@@ -144,6 +128,9 @@ def allocate(
     subject_prefix: str = "",
     first_subject: int = 1,
     subject_digits: int = 1,
+    codes: str | None = None,
+    code_digits: int | None = None,
+    warm_up: str | None = None,
     keep_list: bool = False,
     problem: Problem | None = None,
     **options: Unpack[SourceOptions],
@@ -167,6 +154,9 @@ def allocate(
         implies `keep_list`.
     subject_prefix, first_subject, subject_digits
         If the prefix holds "{stratum}", the numbers start again in each stratum.
+    codes, code_digits, warm_up
+        For a serving plan: a random code for each "product", each product and "session", or each
+        "serving"; its length; and a product served first to all. They change no row of the list.
     keep_list
         Take the seed and the options above from the list that the source records.
     problem
@@ -214,15 +204,26 @@ def allocate(
         subject_prefix=subject_prefix,
         first_subject=first_subject,
         subject_digits=subject_digits,
+        codes=codes,
+        code_digits=code_digits,
+        warm_up=warm_up,
     )
     recorded = loaded.own.allocation if loaded.own else None
     seed = None if seed is None else checked_seed(seed)
-    plain = dataclasses.replace(plan, replace=()) == Plan()
+    plain = plan == Plan(replace=plan.replace, **plan.serving)
     its_own_seed = recorded is not None and seed == recorded.seed
     if keep_list or (plan.replace and (seed is None or (its_own_seed and plain))):
         if recorded is None or not plain or not (seed is None or its_own_seed):
             raise InputError(f"`keep_list` and `replace` never change a list. {_HOW_TO_KEEP}")
-        seed, plan = recorded.seed, _with_replacements(recorded.plan, plan.replace)
+        replaced = recorded.plan.replace + plan.replace
+        seed, plan = (
+            recorded.seed,
+            dataclasses.replace(recorded.plan, replace=replaced, **plan.serving),
+        )
+        if recorded.plan.serving and plan.serving != recorded.plan.serving:
+            notes.append(
+                "The serving codes are not the recorded ones: print every sheet and label anew."
+            )
     if design.completed is not None and not plan.extensions:
         raise InputError(
             "This trial is under way, so its list cannot be drawn anew. Use `keep_list`."
@@ -242,15 +243,13 @@ def allocate(
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
     record = verified_record(problem, design, method, allocation)
+    if plan.serving:
+        servings(problem, allocation)  # refuses codes that run out
     if loaded.own is not None and same and allocation == recorded:
         record = dataclasses.replace(record, settings=loaded.own.settings)
     asked_to_keep = recorded is not None and same and bool(keep_list or plan.replace)
     kept_from = inputs_among(source) if asked_to_keep else frozenset()
     return Lists(record, loaded.how, notes, loaded.inputs, kept_from)
-
-
-def _with_replacements(plan: Plan, subjects: tuple[str, ...]) -> Plan:
-    return dataclasses.replace(plan, replace=plan.replace + subjects)
 
 
 def estimable_problem(

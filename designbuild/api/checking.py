@@ -17,7 +17,8 @@ from designbuild.report.findings import findings, flaws
 from designbuild.report.power_words import PowerOfDesign
 from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
-from designbuild.report.words import Notes
+from designbuild.report.words import Notes, listed
+from designbuild.trial.allocation import REPLACES
 from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions
@@ -72,8 +73,10 @@ class Check(RatedDesign):
         """Write the report as .html; an existing file only with `force`."""
         for path in paths:
             ending(path, (".html",))
-        write = partial(write_report, self._record, self._notes(), self._cases)
-        write_all([Output(path, write) for path in paths], force, self._inputs)
+        write_all(list(map(self._report, paths)), force, self._inputs)
+
+    def _report(self, path: FilePath) -> Output:
+        return Output(path, partial(write_report, self._record, self._notes(), self._cases))
 
     def _notes(self) -> Notes:
         findings = self.findings + self.warnings
@@ -104,7 +107,7 @@ def check(
     Parameters
     ----------
     source
-        A path, a binary stream, a result, a Design, or rows of labels with one for each subject.
+        A path, a binary stream, a result, a Design, a DataFrame, or rows of labels.
     robustness
         Also rate it under other assumptions, and after losing a subject.
     as_run
@@ -134,17 +137,29 @@ def check(
     """
     others = {name: value for name, value in options.items() if name not in POWER_OPTIONS}
     loaded = load_design(source, others, problem, validate.flag("`as_run`", as_run or False))
-    if withdrawn or (as_run and loaded.own is not None):
+    if withdrawn is not None or as_run:
         loaded = _as_run(loaded, withdrawn)
+    elif loaded.record.design.kept and (later := _later_replacements(loaded)):
+        loaded.findings.append(
+            f"It is rated as at its last extension, without {listed(later)}. To count later "
+            "replacements too, say --as-run."
+        )
     test = hypothesis_from(options, loaded.record.problem)
     if test is None and options.get("sd") is not None:
         raise InputError("Power needs both `delta` and `sd`.")
     return Check(loaded, robustness, test)
 
 
+def _later_replacements(loaded: Loaded) -> list[str]:
+    counted, entries = set(loaded.subjects), loaded.listed or ()
+    return [x.subject for x in entries if x.role.startswith(REPLACES) and x.subject not in counted]
+
+
 def _as_run(loaded: Loaded, withdrawn: Withdrawn) -> Loaded:
     _, design = as_it_stands(loaded, withdrawn, loaded.findings)
     design = replace(design, completed=None) if design.observed.all() else design
+    if design == loaded.record.design and not loaded.record.problem.dropout:
+        return loaded
     problem = loaded.record.problem.without("dropout")
     problem = problem.without(*broken_restrictions(problem, design))
     return replace(loaded, record=Record(problem, design, rate(problem, design)))

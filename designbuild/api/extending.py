@@ -90,7 +90,7 @@ def extend(
     loaded = load_design(source, options, problem)
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
-    notes = [] if loaded.read is None else [x for x in loaded.read.findings if "breaks" not in x]
+    notes = list(loaded.read.findings if loaded.read else ())
     subjects, before = as_it_stands(loaded, withdrawn, notes)
     add = validate.whole_number("`add`", add, 1, validate.MAX_SUBJECTS - before.n)
     given = Given(before.rows, before.completed or (), add)
@@ -98,6 +98,7 @@ def extend(
     if posed.replications and not options.get("replications") and problem is None:
         posed = posed.without("replications")
         notes.append("The stored replications were for the earlier size, and are left out.")
+    require_compatible(posed, None)
     if posed.replications:
         require_compatible(posed.without("no_repeats", "per_subject", "sequences"), before.n + add)
     recorded = loaded.own.allocation if loaded.own else None

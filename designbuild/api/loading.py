@@ -1,16 +1,17 @@
 """From whatever a user hands to `check` or `allocate` to a rated design."""
 
+import io
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, BinaryIO, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, Union, cast
 
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.problem import Problem
-from designbuild.problem.comparisons import factors_from, labels_for
+from designbuild.problem.comparisons import factors_from, in_their_order, labels_for
 from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
 from designbuild.problem.values import stated_treatments
 from designbuild.read.claims import audited
@@ -25,7 +26,12 @@ from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import CHECKS, broken_restrictions
 from designbuild.write.atomic import FilePath, Inputs, inputs_among
 
-DesignSource: TypeAlias = FilePath | BinaryIO | RatedDesign | Design | Sequence[Sequence[object]]
+if TYPE_CHECKING:
+    import pandas
+
+DesignSource: TypeAlias = Union[
+    FilePath, BinaryIO, RatedDesign, Design, Sequence[Sequence[object]], "pandas.DataFrame"
+]
 
 
 class SourceOptions(ProblemOptions, ReadOptions, total=False):
@@ -75,6 +81,7 @@ def load_design(
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated = stated if base is None else problem_from(stated, base).to_dict()
     labels, count = stated_treatments(stated.pop("treatments", None))
+    source = _as_csv(source) if hasattr(source, "to_csv") else source
     own, read, contradictions, findings = None, None, list[str](), list[str]()
     listed: Sequence[Entry] | None = None
     if isinstance(source, RatedDesign):
@@ -111,6 +118,9 @@ def load_design(
         else design
     )
     _refuse_what_needs_the_plan(asked, design)
+    findings = findings + [
+        x for k, x in (read.suggested if read else {}).items() if k not in asked.in_use
+    ]
     broken = broken_restrictions(asked, design)
     findings += [f"{text} The bound is the one without that option." for text in broken.values()]
     problem = asked.without(*broken)
@@ -127,11 +137,12 @@ def _labelled(
     """With the treatments that the user states, or that the factors give."""
     factors = factors_from(stated.get("factors") or ())
     if labels is None and factors is not None and not (own and own.problem.factors):
-        labels = labels_for(factors, None)
+        labels = in_their_order(factors, design.treatments) or labels_for(factors, None)
         if not set(design.treatments) <= set(labels):
             raise InputError(
                 f"`factors` give the treatments {', '.join(labels)}, but the design has "
-                f"{', '.join(design.treatments)}. List those in that order with `treatments`."
+                f"{', '.join(design.treatments)}. With `treatments`, list the design's label "
+                "for each of those in turn."
             )
     if labels is None or labels == design.treatments:
         return design
@@ -156,6 +167,20 @@ def _refuse_what_needs_the_plan(problem: Problem, design: Design) -> None:
             "A subject lacks a period and has a later one, into which an unknown treatment may "
             "carry over. With such gaps, `as_run` needs `model=none`."
         )
+
+
+def _as_csv(frame: Any) -> BinaryIO:
+    """A pandas table is read as its file would be, without an index or titles that only count."""
+
+    def tells(labels: Any) -> bool:
+        return any(labels.names) or labels.inferred_type != "integer"
+
+    titled = tells(frame.axes[-1]) or frame.axes[-1].tolist() != [*range(len(frame.axes[-1]))]
+    # Missing values turn a column of whole numbers into floats, which the format turns back.
+    text = frame.to_csv(
+        index=tells(frame.index), header=titled and frame.ndim > 1, float_format="%.15g"
+    )
+    return io.BytesIO(text.encode())
 
 
 def _is_file(source: object) -> bool:

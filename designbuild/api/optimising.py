@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.report.record import FORMAT
 from designbuild.verify.existence import require_estimable_size
+
+if TYPE_CHECKING:
+    import pandas
 
 _MOST_LISTED = 1_000
 # The interior point method leaves every weight above 0; those below this are taken for 0.
@@ -50,6 +53,17 @@ class Optimum:
     exact_weights: dict[str, Fraction] | None
     exact_value: Fraction | None
     _problem: Problem = field(repr=False)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with a row for each block or sequence, and its share of the subjects."""
+        import pandas  # slow to load
+
+        return pandas.DataFrame(self.weights.items(), columns=["name", "weight"])
+
+    def _repr_html_(self) -> str:
+        from designbuild.write import html_report, markup  # slow to load
+
+        return markup.for_a_notebook(html_report.optimum_view(self._problem, self.to_dict()))
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`: also x*, y*, Q and the blocks' c_sij."""

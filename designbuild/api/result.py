@@ -1,6 +1,6 @@
 """What the public functions return about a design."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from designbuild.design import Design
 from designbuild.report import words
@@ -8,6 +8,12 @@ from designbuild.report.record import Record
 from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Inputs, write_all
 from designbuild.write.export import list_outputs
+from designbuild.write.layout import Layout
+
+if TYPE_CHECKING:
+    import pandas
+
+_SHOWN_ROWS = 48
 
 
 class RatedDesign:
@@ -34,6 +40,20 @@ class RatedDesign:
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
         return self._record.to_dict()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with a row for each subject, and the columns of the CSV list."""
+        import pandas  # slow to load
+
+        header, rows = Layout(self._record).wide_table()
+        return pandas.DataFrame(list(rows), columns=header)
+
+    def _repr_html_(self) -> str:
+        from designbuild.write import html_report, markup  # slow to load
+
+        return markup.for_a_notebook(
+            html_report.view(self._record, self._notes(), most_rows=_SHOWN_ROWS)
+        )
 
     def _notes(self) -> Notes:
         return [("Warning", self.warnings)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cache, partial
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from designbuild import validate
 from designbuild.api.options import problem_from, refuse_unknown
@@ -20,6 +20,9 @@ from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions
 from designbuild.verify.existence import require_estimable_size
 from designbuild.write.atomic import FilePath, Inputs, inputs_among, write_all
 from designbuild.write.sizes_writer import sizes_output
+
+if TYPE_CHECKING:
+    import pandas
 
 _MOST_SIZES = 1_000
 # The designs that are built in the search for the least n: on the way up, and back down.
@@ -60,6 +63,17 @@ class Sizes:
     def save(self, *paths: FilePath, force: bool = False) -> None:
         """Write .xlsx (with charts), .csv or .json files; or .html, a plan for the protocol."""
         write_all([sizes_output(self._table, path) for path in paths], force, self._inputs)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with a row for each size."""
+        import pandas  # slow to load
+
+        return pandas.DataFrame(self.to_dict()["sizes"])
+
+    def _repr_html_(self) -> str:
+        from designbuild.write import html_plan, markup  # slow to load
+
+        return markup.for_a_notebook(html_plan.plan_view(self._table))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sizes) and self.to_dict() == other.to_dict()
@@ -179,6 +193,10 @@ def _least_size(asked: Question, test: Hypothesis, fewest: int) -> list[Sized]:
         return tried[n].reaches(target)
 
     while n <= validate.MAX_SUBJECTS and len(tried) < _MOST_TRIED and not reaches(n):
+        if tried[n].precision is not None and test.pair and tried[n].row.standard_error is None:
+            raise InputError(
+                "`pair` cannot be compared in a design for these contrasts. Add it to them."
+            )
         precision = tried[n].precision if tried[n].row.power is not None else None
         n = max(
             n + step, powers.least_in_proportion(test, precision, target, step) if precision else 0

@@ -54,7 +54,11 @@ def as_it_stands(
 
 def _withdrawals(given: Any, periods: int) -> dict[str, int]:
     found: dict[str, int] = {}
-    for entry in given.items() if isinstance(given, Mapping) else items("`withdrawn`", given or ()):
+    for entry in (
+        given.items()
+        if isinstance(given, Mapping)
+        else items("`withdrawn`", () if given is None else given)
+    ):
         name, count = (
             entry
             if isinstance(entry, tuple) and len(entry) == 2

@@ -7,6 +7,7 @@ import click
 from designbuild.cli import options
 from designbuild.cli.terminal import progress_line, show_facts, show_json, show_text
 from designbuild.errors import VerificationError
+from designbuild.trial.options import CHANGE_OPTIONS
 
 
 @click.command()
@@ -20,7 +21,7 @@ from designbuild.errors import VerificationError
     help="Also rate it under other assumptions, and after losing a subject.",
 )
 @click.option("--as-run", is_flag=True, help="Rate the observed cells alone.")
-@options.withdrawn_option
+@options.options_for({"withdrawn": CHANGE_OPTIONS["withdrawn"]})
 @options.output_option("Write the report as .html.")
 @options.force_option
 @options.json_option

@@ -7,19 +7,13 @@ import click
 from designbuild.cli import options
 from designbuild.cli.lists import file_options, show_lists, taken_for_saving
 from designbuild.cli.terminal import progress_line
+from designbuild.trial.options import CHANGE_OPTIONS
 
 
 @click.command()
 @click.argument("file")
 @click.option("--add", type=int, required=True, help="The number of subjects to add.")
-@options.withdrawn_option
-@click.option(
-    "--stratum",
-    "strata",
-    multiple=True,
-    metavar="NAME=SIZE",
-    help="How many to add to one of the list's strata. Repeatable.",
-)
+@options.options_for(CHANGE_OPTIONS, leaving_out=("add", "replace"))
 @options.effort_option
 @options.time_limit_option
 @options.seed_option
@@ -36,7 +30,9 @@ def extend(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any) -
 
     saving = taken_for_saving(request, outputs)
     with progress_line("reading the trial") as status:
-        lists = extending.extend(options.design_source(file), progress=status.searching, **request)
+        lists = extending.extend(
+            options.design_source(file), progress=status.searching, **options.given(request)
+        )
         status.text = "writing"
         written = lists.save(*outputs, **saving)
     show_lists(lists, outputs, written, as_json, "extension")

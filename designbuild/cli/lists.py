@@ -6,12 +6,13 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.terminal import show_facts, show_json, show_text
+from designbuild.trial.options import EXPORT_OPTIONS
 
 if TYPE_CHECKING:
     from designbuild.api.allocating import Lists
 
-_FILES = ("long", "blinded", "key", "redcap", "sdtm")
-_FILE_SETTINGS = ("redcap_strata", "redcap_field", "redcap_codes", "study_id", "force")
+_FILES = ("long", "blinded", "key", "redcap", "sdtm", "serving", "labels", "matrix")
+_FILE_SETTINGS = (*EXPORT_OPTIONS, "force")
 
 file_options = options.together(
     options.output_option("Write the open list as .xlsx, .csv, .json or .html."),
@@ -29,27 +30,17 @@ file_options = options.together(
         metavar="FILE",
         help="Write REDCap's table, and beside it a development table and a key.",
     ),
-    click.option(
-        "--redcap-stratum",
-        "redcap_strata",
-        multiple=True,
-        metavar="FIELD",
-        help="A stratum field, or redcap_data_access_group. Repeatable.",
-    ),
-    click.option(
-        "--redcap-code",
-        "redcap_codes",
-        multiple=True,
-        metavar="NAME=CODE",
-        help="REDCap's raw code for a stratum's value, such as Male=M. Repeatable.",
-    ),
-    click.option(
-        "--redcap-field",
-        metavar="FIELD",
-        help="Use REDCap's older layout, with this randomisation field.",
-    ),
     click.option("--sdtm", metavar="FILE", help="Write drafts of SDTM TA, and beside it TE."),
-    click.option("--study-id", help="STUDYID, for --sdtm."),
+    options.options_for(EXPORT_OPTIONS),
+    click.option(
+        "--serving", metavar="FILE", help="Write the kitchen's sheet, as .xlsx, .csv or .html."
+    ),
+    click.option("--labels", metavar="FILE", help="Write cup labels to print, as .html."),
+    click.option(
+        "--matrix",
+        metavar="FILE",
+        help="Write a CSV with a row of sample numbers for each subject.",
+    ),
     options.force_option,
     options.json_option,
 )
@@ -59,7 +50,7 @@ def taken_for_saving(request: dict[str, Any], outputs: tuple[str, ...]) -> dict[
     """Takes the keywords of `save` out of the request, and refuses a bad file before any work."""
     from designbuild.write.atomic import check_targets
 
-    saving = {name: request.pop(name) for name in (*_FILES, *_FILE_SETTINGS)}
+    saving = options.given({name: request.pop(name) for name in (*_FILES, *_FILE_SETTINGS)})
     check_targets([*outputs, *filter(None, map(saving.get, _FILES))], saving["force"])
     return saving
 

@@ -34,7 +34,10 @@ def _option(name: str, row: Option) -> Decorator[Any]:
         settings["is_flag"] = True
     elif row.repeatable:
         settings |= {"multiple": True, "callback": lambda _context, _option, given: given or None}
-        settings["help"] += " Repeatable."
+        settings |= {
+            "help": f"{row.help} Repeatable.",
+            "type": int if row.item == "integer" else str,
+        }
     elif row.choices and not row.check:
         settings["type"] = click.Choice(row.choices, case_sensitive=False)
         settings |= {"metavar": "NAME", "help": f"{row.help} One of {', '.join(row.choices)}."}
@@ -47,6 +50,10 @@ def _option(name: str, row: Option) -> Decorator[Any]:
 
 def options_for(rows: Mapping[str, Option], leaving_out: Container[str] = ()) -> Decorator[Any]:
     return together(*(_option(name, row) for name, row in rows.items() if name not in leaving_out))
+
+
+def given(request: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in request.items() if value is not None}
 
 
 problem_options = options_for(OPTIONS)
@@ -62,12 +69,6 @@ effort_option = click.option(
 )
 time_limit_option = click.option(
     "--time-limit", type=float, metavar="SECONDS", help="Also stop searching after this."
-)
-withdrawn_option = click.option(
-    "--withdrawn",
-    multiple=True,
-    metavar="SUBJECT=K",
-    help="This subject completed only K periods. Repeatable.",
 )
 search_options = together(
     click.option(

@@ -165,7 +165,9 @@ class _Run:
             under_a_cap(found, room, self._uncapped(room, symmetry), budget)
         self._search.exhaust()
         if symmetry == "require":
-            return answers.symmetric(found, None)
+            alone = problem.sequences and found.n % len(problem.sequences) == 0
+            reason = "the given sequences make just one design, and it is not"
+            return answers.symmetric(found, reason if alone else None)
         return self._best(or_symmetric=symmetry == "prefer")
 
     def _uncapped(self, most: int, symmetry: str) -> Iterator[Draft]:

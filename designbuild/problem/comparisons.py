@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from numbers import Real
 from typing import Any
 
@@ -130,7 +130,16 @@ def labels_for(given: Factors, stated: tuple[str, ...] | None) -> tuple[str, ...
     own = values.treatment_labels(list(map(combination, levels_of(given))))
     if stated is not None and len(stated) != len(own):
         raise InputError(f"`factors` give {len(own)} treatments, but there are {len(stated)}.")
-    return own if stated is None or set(stated) == set(own) else stated
+    return own if stated is None else in_their_order(given, stated) or stated
+
+
+def in_their_order(given: Factors, labels: tuple[str, ...]) -> tuple[str, ...] | None:
+    """If each label names the levels of one combination, with the factors in any order."""
+    for order in permutations(range(len(given))):
+        names = tuple(combination(levels[k] for k in order) for levels in levels_of(given))
+        if set(names) == set(labels):
+            return names
+    return None
 
 
 def terms_from(given: Any, own: Factors | None) -> tuple[str, ...] | None:

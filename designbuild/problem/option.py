@@ -22,7 +22,7 @@ Item = Literal[
 class Option:
     """The command, the HTTP API, the page, recipes and the About sheet are all made from these.
 
-    `title` names it on the page and the About sheet, where it is read back, and so is fixed.
+    `title` names it on the About sheet, where it is read back, and so is fixed.
     `check` turns what a user gave into the problem's value; by default, `item` says enough.
     `needs` gives the values that other options must have, and `clashes` those that must be unset.
     """
@@ -41,6 +41,8 @@ class Option:
     # Whether the command takes each item after a flag of its own.
     repeatable: bool = False
     help: str = ""
+    # Its name on the page, where the title will not do.
+    label: str = ""
 
 
 @cache

@@ -26,16 +26,28 @@ class ProblemOptions(TypedDict, total=False):
 
     treatments: Annotated[
         int | str | Iterable[str] | None,
-        Option("Treatment", "label", many=True, short_flag="-t", example="Placebo,Low,High"),
+        Option(
+            "Treatment",
+            "label",
+            many=True,
+            short_flag="-t",
+            example="Placebo,Low,High",
+            label="Treatments",
+        ),
     ]
     """A count, or the labels. By default as many as the periods, else 3."""
 
     model: Annotated[
-        str | None, Option("Model name", "string", default="proportional", choices=tuple(MODELS))
+        str | None,
+        Option(
+            "Model name", "string", default="proportional", choices=tuple(MODELS), label="Model"
+        ),
     ]
     """How a treatment carries over. By default, in proportion to its effect."""
 
-    criterion: Annotated[str | None, Option("Criterion name", "string", choices=CRITERIA)]
+    criterion: Annotated[
+        str | None, Option("Criterion name", "string", choices=CRITERIA, label="Criterion")
+    ]
     """What to optimise. By default E under the proportional model, else A."""
 
     lambda0: Annotated[
@@ -73,13 +85,27 @@ class ProblemOptions(TypedDict, total=False):
 
     placebos: Annotated[
         int | str | Iterable[str] | None,
-        Option("Placebo", "label", many=True, check=values.placebos, needs={"model": ("placebo",)}),
+        Option(
+            "Placebo",
+            "label",
+            many=True,
+            check=values.placebos,
+            needs={"model": ("placebo",)},
+            label="Placebos",
+        ),
     ]
     """The treatments that leave no carryover, under the placebo model. By default the first."""
 
     dropout: Annotated[
         str | Iterable[float] | None,
-        Option("Chance of completing", "number", True, check=values.by_period, example="0,0.1,0.9"),
+        Option(
+            "Chance of completing",
+            "number",
+            True,
+            check=values.by_period,
+            example="0,0.1,0.9",
+            label="Chances of completing",
+        ),
     ]
     """The chances of completing exactly 1, 2, … p periods."""
 
@@ -97,6 +123,7 @@ class ProblemOptions(TypedDict, total=False):
             check=values.effects,
             needs={"model": ("proportional",), "criterion": CRITERIA[:4]},
             example="0,1,-1",
+            label="Known effects",
         ),
     ]
     """The true effect of each treatment, if known. The design is then best for these alone."""
@@ -108,7 +135,15 @@ class ProblemOptions(TypedDict, total=False):
 
     forbid: Annotated[
         str | Iterable[str | Sequence[str]] | None,
-        Option("Forbidden pair", "pair", True, check=values.pairs, repeatable=True, example="C>A"),
+        Option(
+            "Forbidden pair",
+            "pair",
+            True,
+            check=values.pairs,
+            repeatable=True,
+            example="C>A",
+            label="Forbidden pairs",
+        ),
     ]
     """Pairs such as "High>Low": the first is never followed directly by the second."""
 
@@ -123,6 +158,7 @@ class ProblemOptions(TypedDict, total=False):
             clashes=("control", "terms"),
             repeatable=True,
             example="High - Placebo",
+            label="Contrasts",
         ),
     ]
     """A comparison that matters: by labels, or as a coefficient for each treatment."""
@@ -136,6 +172,7 @@ class ProblemOptions(TypedDict, total=False):
             check=values.unchecked,
             repeatable=True,
             example="Light=dim,bright",
+            label="Factors",
         ),
     ]
     """A factor with its levels. The treatments are all combinations, the last changing fastest."""
@@ -150,6 +187,7 @@ class ProblemOptions(TypedDict, total=False):
             needs={"criterion": ("A",)},
             clashes=("control",),
             example="Light,Light:Noise",
+            label="Factorial terms",
         ),
     ]
     """The factorial terms that matter, or main for the main effects. By default all."""
@@ -178,7 +216,14 @@ class ProblemOptions(TypedDict, total=False):
 
     sequences: Annotated[
         str | os.PathLike[str] | Iterable[str | Sequence[str]] | None,
-        Option("Given sequence", "sequence", True, check=values.sequences, example="TRTR,RTRT"),
+        Option(
+            "Given sequence",
+            "sequence",
+            True,
+            check=values.sequences,
+            example="TRTR,RTRT",
+            label="Given sequences",
+        ),
     ]
     """Exactly these, as equally often as n allows: a list, a file, or all for every order."""
 
@@ -192,13 +237,27 @@ class ProblemOptions(TypedDict, total=False):
 
     replications: Annotated[
         str | Iterable[int] | None,
-        Option("Replication", "integer", True, check=values.replications, example="17,15,11,8"),
+        Option(
+            "Replication",
+            "integer",
+            True,
+            check=values.replications,
+            example="17,15,11,8",
+            label="Replications",
+        ),
     ]
     """Each treatment's number of cells. They add up to n times the periods."""
 
     per_subject: Annotated[
         str | Iterable[int] | None,
-        Option("Uses a subject", "integer", True, check=values.per_subject, example="1,1,2"),
+        Option(
+            "Uses a subject",
+            "integer",
+            True,
+            check=values.per_subject,
+            example="1,1,2",
+            label="Uses for each subject",
+        ),
     ]
     """How often every subject gets each treatment. They add up to the periods."""
 

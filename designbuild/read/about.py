@@ -12,7 +12,17 @@ from designbuild.write.about import CLAIMS, COVARIANCE_ROW, LISTS, PLAN, PROBLEM
 _METHOD = "Built by"
 _LABELS = (name for name, row in OPTIONS.items() if row.item in ("label", "string"))
 # These stay text even where they look like numbers.
-_TEXT = ("strata", "replace", "given", "subject_prefix", "seed", "checksum", "version", *_LABELS)
+_TEXT = (
+    "strata",
+    "replace",
+    "given",
+    "warm_up",
+    "subject_prefix",
+    "seed",
+    "checksum",
+    "version",
+    *_LABELS,
+)
 
 
 def document_from(grid: Grid) -> dict[str, Any]:

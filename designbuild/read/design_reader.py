@@ -34,6 +34,7 @@ from designbuild.trial.allocation import Entry
 # Subjects, as many spares, and some titles.
 _MOST_WIDE_LINES = 2 * validate.MAX_SUBJECTS + 1000
 _PLAIN_ROWS = ReadOptions(layout="wide", header=False, subject_column="none", count_column="none")
+_LEFT_EARLY = "Some subjects left early. Only extend, and check with --as-run, allow for that."
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*(["{]|\[\s*("|\d+\s*,)))')
 
 
@@ -51,6 +52,7 @@ class Read:
     # For each subject, where the file tells: a name, and the number of periods completed.
     names: list[str] | None
     completed: list[int] | None
+    suggested: dict[str, str]
 
 
 def read_design(
@@ -104,6 +106,10 @@ def _read(reading: Reading) -> Read:
     names, completed = reading.names, reading.completed
     if names is None or not all(names) or not len(set(names)) == len(names) == design.n:
         names = None
+    if names and entries and (stated := own_csv.completed_in(grid)):
+        completed = [stated.get(name, design.periods) for name in names]
+        if not reading.as_run and min(completed) < design.periods:
+            findings.append(_LEFT_EARLY)
     whole = completed is not None and len(completed) == design.n
     return Read(
         design,
@@ -113,6 +119,7 @@ def _read(reading: Reading) -> Read:
         turned and not design.completed,
         names,
         completed if whole else None,
+        reading.suggested,
     )
 
 

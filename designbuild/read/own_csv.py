@@ -9,7 +9,7 @@ from designbuild.report.words import listed
 from designbuild.trial.allocation import DETAILS, Entry
 from designbuild.validate import MAX_PERIODS
 from designbuild.write.csv_writer import KEY_HEADER, LONG_HEADER
-from designbuild.write.layout import RUN_IN
+from designbuild.write.layout import COMPLETED, RUN_IN
 
 _WIDE = ["subject", "sequence", "period_1"]
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
@@ -48,6 +48,15 @@ def entries_in(grid: Grid) -> list[Entry]:
         sequence = (*earlier, *map(cells.__getitem__, doses))
         entries[subject] = Entry(subject, sequence, *map(cells.__getitem__, DETAILS))
     return list(entries.values())
+
+
+def completed_in(grid: Grid) -> dict[str, int]:
+    """By subject, in an extended list. In anyone else's file such a column may mean anything."""
+    header = [title.casefold() for line in grid.lines[:1] for title in line.cells]
+    if header[-2:] != ["role", COMPLETED]:
+        return {}
+    rows = (cells for _, cells in grid.lines[1:] if len(cells) == len(header))
+    return {cells[0]: int(cells[-1][:9]) for cells in rows if cells[-1].isdecimal()}
 
 
 def flaws(grid: Grid) -> list[str]:

@@ -3,8 +3,16 @@
 from collections import defaultdict
 
 from designbuild.design import Row
+from designbuild.report.record import Record
 from designbuild.report.words import counted, listed, stray_quotes
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation
+
+# Anyone with the blinded sheet could try all the seeds that are shorter.
+_SAFE_SEED_LENGTH = 20
+_SHORT_SEED = (
+    "A short seed can be found by trial from the kit codes, which would unblind the trial. Leave "
+    "out --seed to draw a safe one."
+)
 
 
 def summary(allocation: Allocation) -> list[tuple[str, str]]:
@@ -32,6 +40,9 @@ def summary(allocation: Allocation) -> list[tuple[str, str]]:
         facts.append(("Replaced", listed(f"{entry.subject} {entry.role}" for entry in replacing)))
     if plan.extensions:
         facts.append(("Added", spans(ADDED)))
+    if plan.serving:
+        warm_up = f"; {plan.warm_up} is served first to all" if plan.warm_up else ""
+        facts.append(("Codes", f"by {plan.codes or 'session'}{warm_up}"))
     return facts
 
 
@@ -62,6 +73,21 @@ def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
                 "1: no better split of this design was found."
             )
     return found
+
+
+def blinding_warnings(allocation: Allocation) -> list[str]:
+    return [_SHORT_SEED] if len(allocation.seed) < _SAFE_SEED_LENGTH else []
+
+
+def panel_warnings(record: Record) -> list[str]:
+    """Panellists fail to come, so any leading part of the list should be nearly balanced."""
+    t = record.problem.t
+    if record.listing.plan.block_sizes or record.design.n <= t:
+        return []
+    return [
+        "If the last panellists fail to come, the rest may be far from balanced. A new list with "
+        f"--block-size {t} keeps every leading part nearly so."
+    ]
 
 
 def _parts(allocation: Allocation, kind: str) -> dict[str, list[Row]]:

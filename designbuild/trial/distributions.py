@@ -9,8 +9,9 @@ from designbuild.arrays import Floats
 
 # Gauss–Legendre quadrature: so many panels, of so many points.
 _PANELS, _POINTS = 48, 16
-# A normal tail beyond this is 0 to working precision.
+# A normal tail beyond this is 0 or 1 to working precision.
 _FAR = 9.0
+_HUGE = 1e150
 # For Dunnett's test: the directions, as a power of 2, and the bins that gather them.
 _DIRECTIONS, _BINS = 18, 2_048
 
@@ -19,16 +20,19 @@ def critical_value(level: float, df: int) -> float:
     """Of a one-sided test."""
     from scipy.special import stdtrit  # slow to load
 
-    return float(-stdtrit(df, level))
+    # At the very smallest levels the function overflows, with either sign.
+    value = float(-stdtrit(df, level))
+    return value if 0 < value < _HUGE or level >= 0.5 else _HUGE
 
 
 def two_sided_power(shift: float, critical: float, df: int) -> float:
     """From the noncentral t distribution."""
     from scipy.special import nctdtr
 
-    # Far out in a tail the function gives NaN, for a probability that is 0 to working precision.
+    # Far out in a tail the function gives NaN, for a probability that is as good as 0 or 1.
     upper, lower = (float(nctdtr(df, abs(shift), x)) for x in (critical, -critical))
-    return min(1 - (0 if math.isnan(upper) else upper) + (0 if math.isnan(lower) else lower), 1.0)
+    upper = float(critical > abs(shift)) if math.isnan(upper) else upper
+    return min(1 - upper + (0 if math.isnan(lower) else lower), 1.0)
 
 
 def chance_within(lower: float, upper: float, critical: float, df: int) -> float:

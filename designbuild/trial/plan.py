@@ -9,6 +9,7 @@ from designbuild.errors import InputError
 
 MAX_STRATA = 1_000
 _MOST_BLOCK_SIZES = 20
+CODES = ("product", "session", "serving")
 STRATUM_FIELD = "{stratum}"
 
 
@@ -37,6 +38,16 @@ class Plan:
     extensions: tuple[Extension, ...] = ()
     # The subjects of a list from elsewhere, which is kept as it is, and only extended.
     given: tuple[str, ...] = ()
+    # For a serving plan. They change no row of the list.
+    codes: str | None = None
+    code_digits: int | None = None
+    warm_up: str | None = None
+
+    @property
+    def serving(self) -> dict[str, Any]:
+        """Those of its options that are set."""
+        found = {"codes": self.codes, "code_digits": self.code_digits, "warm_up": self.warm_up}
+        return {name: value for name, value in found.items() if value is not None}
 
     def to_dict(self) -> dict[str, Any]:
         """The options of `build_plan` that give this plan, as JSON values."""
@@ -51,6 +62,7 @@ class Plan:
             "first_subject": self.first_subject,
             "subject_digits": self.subject_digits,
             **later,
+            **self.serving,
         }
 
 
@@ -66,6 +78,9 @@ def build_plan(
     subject_digits: Any = 1,
     extensions: Any = (),
     given: Any = (),
+    codes: Any = None,
+    code_digits: Any = None,
+    warm_up: Any = None,
 ) -> Plan:
     """`n` counts the rows of the design, with those of the extensions."""
     most, added = validate.MAX_SUBJECTS, tuple(map(_extension, _each(extensions)))
@@ -83,6 +98,9 @@ def build_plan(
         validate.whole_number("`subject_digits`", subject_digits, 1, 15),
         added,
         tuple(map(str, _each(given))),
+        None if codes is None else validate.choice("`codes`", codes, CODES),
+        None if code_digits is None else validate.whole_number("`code_digits`", code_digits, 3, 6),
+        None if warm_up is None else validate.short_text("`warm_up`", warm_up),
     )
     if n < 1 or len(set(plan.given)) not in (0, n):
         raise InputError("The extensions do not fit the design.")

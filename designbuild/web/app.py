@@ -14,13 +14,11 @@ from starlette.requests import ClientDisconnect
 
 from designbuild.api.finding import catalog_find
 from designbuild.errors import DesignbuildError, InputError
-from designbuild.problem.options import OPTIONS
-from designbuild.read.options import READ_OPTIONS
 from designbuild.validate import MAX_FILE_BYTES
 from designbuild.version import __version__
 from designbuild.web import guard
-from designbuild.web.form import fields
 from designbuild.web.jobs import JSON, Job, Reply, refusal, refusal_of
+from designbuild.web.page import page
 from designbuild.web.schema import BODIES, CATALOG
 from designbuild.web.workers import Listener, Workers
 from designbuild.write.json_writer import json_text
@@ -41,6 +39,7 @@ _SUMMARIES = {
     "sizes": "Choose the number of subjects by power",
     "extend": "Add subjects to a trial that is under way",
     "allocate": "Randomise subjects to a design",
+    "download": "One of a list's files",
 }
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     400: {"description": "The body is not a JSON object, or the Host is wrong"},
@@ -78,7 +77,13 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
             body = await _body(request)
             if isinstance(body, Reply):
                 return body
-            job = Job(name, body, for_page, workers.seconds * _SEARCH_SHARE)
+            job = Job(
+                name,
+                body,
+                for_page,
+                workers.seconds * _SEARCH_SHARE,
+                "blind" in request.query_params,
+            )
             running = threads.submit(workers.run, job, listener)
             running.add_done_callback(lambda _: workers.leave())
             return asyncio.wrap_future(running)
@@ -86,9 +91,9 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
             if running is None:
                 workers.leave()
 
-    def plain(name: str) -> Endpoint:
+    def plain(name: str, for_page: bool = False) -> Endpoint:
         async def endpoint(request: Request) -> Response:
-            pending = await submit(request, name, for_page=False)
+            pending = await submit(request, name, for_page)
             return _response(pending if isinstance(pending, Reply) else await pending)
 
         return endpoint
@@ -123,11 +128,16 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
         operation_id="catalog",
         openapi_extra={"parameters": filters},
     )(_catalog)
-    for name in ("make", "check", "entry"):
+    for name in ("sizes", "make", "optimum", "check", "entry", "allocate", "extend"):
         app.post(f"/page/{name}", include_in_schema=False)(streamed(name))
-    app.post("/page/download", include_in_schema=False)(plain("download"))
-    files = {f"/static/{file.name}": file.read_text("utf-8") for file in _STATIC.glob("page.*")}
-    for path, text in {"/": _page(), "/report.css": style_sheet(), **files}.items():
+    for path, name in {
+        "download": "download",
+        "sizes-file": "sizes",
+        "check-file": "check",
+    }.items():
+        app.post(f"/page/{path}", include_in_schema=False)(plain(name, for_page=True))
+    files = {f"/static/{file.name}": file.read_text("utf-8") for file in _STATIC.iterdir()}
+    for path, text in {"/": page(), "/report.css": style_sheet(), **files}.items():
         app.get(path, include_in_schema=False)(_fixed(text, _TYPES[Path(path).suffix]))
     return app
 
@@ -183,10 +193,3 @@ def _parsed(key: str, text: str) -> Any:
             return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
         return float(text) if kind == "number" else text
     raise InputError(f"`{key}` must be a {kind}, not {text[:40]!r}.")
-
-
-def _page() -> str:
-    page = Path(__file__).with_name("page.html").read_text("utf-8")
-    folded = {name: row for name, row in OPTIONS.items() if name not in ("periods", "treatments")}
-    checking = {name: OPTIONS[name] for name in ("model", "treatments")} | READ_OPTIONS
-    return page.replace("@PROBLEM@", fields(folded)).replace("@READING@", fields(checking))

@@ -14,24 +14,26 @@ from designbuild.api.extending import extend
 from designbuild.api.finding import catalog_find
 from designbuild.api.making import make
 from designbuild.api.optimising import optimum
-from designbuild.api.result import RatedDesign
 from designbuild.api.sizing import sizes
 from designbuild.construct.budget import Progress
 from designbuild.errors import DesignbuildError, InputError, NoDesignError
 from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.values import comma_parted, is_all
+from designbuild.trial.options import EXPORT_OPTIONS
+from designbuild.web.downloads import content_of, written
+from designbuild.web.fields import in_page_words
 from designbuild.web.schema import BODIES
-from designbuild.write.export import list_outputs
-from designbuild.write.html_report import view
-from designbuild.write.json_writer import json_text, listing_document
+from designbuild.web.views import page_reply
+from designbuild.write.json_writer import json_text
+from designbuild.write.sizes_writer import sizes_output
 
 JSON = "application/json"
-_SHOWN_ROWS = 240
 _MEDIA = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv",
     "json": JSON,
     "html": "text/html",
+    "zip": "application/zip",
 }
 
 
@@ -43,6 +45,8 @@ class Job:
     body: bytes
     for_page: bool
     seconds: float
+    # Whether the page is to keep the open list out of sight.
+    blind: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,14 +60,19 @@ def refusal(status: int, message: str, **more: Any) -> Reply:
     return Reply(status, json.dumps({"error": message, **more}).encode())
 
 
-def refusal_of(error: DesignbuildError) -> Reply:
-    """The command's own message, and the key that it is about."""
+def refusal_of(error: DesignbuildError, for_page: bool = False) -> Reply:
+    """The command's own message or the page's, and the key that it is about."""
     more = (
         {"proved": error.proved, "nearest": error.nearest}
         if isinstance(error, NoDesignError)
         else {}
     )
-    return refusal(422, error.for_command, field=error.field, **more)
+    return refusal(
+        422,
+        in_page_words(error.message) if for_page else error.for_command,
+        field=error.field,
+        **more,
+    )
 
 
 def answer(job: Job, progress: Progress) -> Reply:
@@ -75,16 +84,16 @@ def answer(job: Job, progress: Progress) -> Reply:
         return refusal(400, "The body must be a JSON object.")
     try:
         options = _accepted(job.name, request)
-        if job.name == "download":
-            return _download(options)
+        if job.name == "download" or "ending" in options:
+            return _file(job.name, options)
         if job.name in ("make", "extend"):
             limit = validate.positive_number("`time_limit`", options.pop("time_limit", job.seconds))
             options |= {"time_limit": min(limit, job.seconds), "progress": progress}
         result = _WORK[job.name](options)
-        document = _view(result) if job.for_page else result.to_dict()
+        document = page_reply(result, job.blind) if job.for_page else result.to_dict()
         return Reply(200, json_text(document).encode())
     except DesignbuildError as error:
-        return refusal_of(error)
+        return refusal_of(error, job.for_page)
 
 
 def _accepted(name: str, request: dict[str, Any]) -> dict[str, Any]:
@@ -131,19 +140,18 @@ _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
 }
 
 
-def _view(result: RatedDesign) -> dict[str, Any]:
-    """The page keeps the list and sends it back to download, so that the server keeps nothing."""
-    record = result._record
-    listing = listing_document(record) if record.allocation else None
-    return {
-        "html": view(record, result._notes(), most_rows=_SHOWN_ROWS),
-        "list": listing and json.dumps(listing),
-    }
-
-
-def _download(options: dict[str, Any]) -> Reply:
-    ending = validate.choice("ending", options.pop("ending", None), _MEDIA)
-    lists = allocate(_source(options), keep_list=True)
-    [output] = list_outputs(lists._record, [f"trial.{ending}"], lists._notes())
-    output.write(stream := io.BytesIO())
-    return Reply(200, stream.getvalue(), _MEDIA[ending])
+def _file(name: str, options: dict[str, Any]) -> Reply:
+    """Of `download`, a list's file; of `sizes` and `check`, the result with the given `ending`."""
+    if name == "download":
+        title, settings = (
+            options.pop("name", None),
+            {k: options.pop(k) for k in EXPORT_OPTIONS if k in options},
+        )
+        content = content_of(allocate(_source(options), keep_list=True), title, settings)
+        return Reply(200, content, _MEDIA[title.rpartition(".")[2]])
+    ending = validate.choice("`ending`", options.pop("ending"), BODIES[name]["ending"]["enum"])
+    result = _WORK[name](options)
+    output = (
+        sizes_output(result._table, f"sizes.{ending}") if name == "sizes" else result._report("")
+    )
+    return Reply(200, written(output), _MEDIA[ending])

@@ -7,6 +7,8 @@ from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
 from designbuild.read.options import READ_OPTIONS
 from designbuild.trial.hypothesis import POWER_OPTIONS
+from designbuild.trial.options import EXPORT_OPTIONS, LIST_OPTIONS
+from designbuild.web.downloads import DOWNLOADS
 
 Schema = dict[str, Any]
 
@@ -71,6 +73,7 @@ BODIES: dict[str, dict[str, Schema]] = {
         **PROBLEM,
         **POWER,
         "power": _of("number"),
+        "ending": _of("string", enum=["html", "xlsx", "csv"], description="Reply with this file"),
         "symmetry": _of("string", enum=list(SYMMETRY_MODES)),
         "effort": _of("number"),
     },
@@ -78,6 +81,7 @@ BODIES: dict[str, dict[str, Schema]] = {
         **DESIGN,
         **PROBLEM,
         **POWER,
+        "ending": _of("string", enum=["html"], description="Reply with the report"),
         "robustness": _of("boolean"),
         "as_run": _of("boolean"),
         **_WITHDRAWN,
@@ -96,13 +100,17 @@ BODIES: dict[str, dict[str, Schema]] = {
         **DESIGN,
         **PROBLEM,
         **_SEED,
+        **{name: _schema(row) for name, row in LIST_OPTIONS.items()},
         **_STRATA,
         "block_sizes": _of("array", "integer"),
         "replace": _of("array", "string"),
         "keep_list": _of("boolean"),
-        "subject_prefix": _of("string"),
-        **{key: _of("integer") for key in ("n", "spare", "first_subject", "subject_digits")},
+        "n": _of("integer"),
     },
     "entry": CATALOG,
-    "download": {"design": DESIGN["design"], "ending": _of("string")},
+    "download": {
+        **{name: DESIGN[name] for name in ("design", "file")},
+        "name": _of("string", enum=list(DOWNLOADS)),
+        **{name: _schema(row) for name, row in EXPORT_OPTIONS.items()},
+    },
 }

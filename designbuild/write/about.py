@@ -27,6 +27,9 @@ PLAN = {
     "subject_digits": "Subject digits",
     "extensions": "Extension",
     "given": "Given subject",
+    "codes": "Serving codes",
+    "code_digits": "Code digits",
+    "warm_up": "Warm-up",
 }
 PROVENANCE = {
     "seed": "Seed",

@@ -44,11 +44,8 @@ def write_rows(rows: Iterable[Sequence[object]], stream: BinaryIO, guards: bool 
 
 
 def write_wide(record: Record, stream: BinaryIO) -> None:
-    layout = Layout(record)
-    doses = (re.sub("[ -]", "_", title) for title in layout.doses)
-    write_rows(
-        chain([["subject", "sequence", *doses, *layout.details]], layout.wide_rows()), stream
-    )
+    header, rows = Layout(record).wide_table()
+    write_rows(chain([header], rows), stream)
 
 
 def write_long(record: Record, stream: BinaryIO) -> None:

@@ -1,6 +1,7 @@
 """A table of sizes as HTML: a plan to choose n by, with a paragraph for the protocol."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import BinaryIO
 
@@ -22,7 +23,7 @@ def write_plan(table: SizeTable, stream: BinaryIO) -> None:
     markup.write_page("Number of subjects", plan_view(table), stream)
 
 
-def plan_view(table: SizeTable) -> Markup:
+def plan_view(table: SizeTable, worded: Callable[[str], str] = str) -> Markup:
     test, least, shown = table.asked.test, table.least, table.shown
     header, *rows = table.cells()
     heading = (
@@ -43,10 +44,10 @@ def plan_view(table: SizeTable) -> Markup:
     return tag(
         "article",
         tag("h2", heading, tabindex=-1),
-        *markup.notes_shown([("Warning", table.warnings)]),
+        *markup.notes_shown([("Warning", list(map(worded, table.warnings)))]),
         *parts,
         markup.section("The designs that were built", markup.table(header, cells)),
-        markup.section("Assumptions", markup.facts(table.facts())),
+        markup.section("Assumptions", markup.facts((k, worded(text)) for k, text in table.facts())),
         class_="report",
     )
 

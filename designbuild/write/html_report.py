@@ -1,45 +1,52 @@
 """A design as HTML: the view of the served page, and a file."""
 
-from collections.abc import Sequence
-from typing import BinaryIO
+from collections.abc import Callable, Sequence
+from itertools import islice
+from typing import Any, BinaryIO
 
 from designbuild.arrays import Ints
 from designbuild.design import UNOBSERVED
-from designbuild.report import words
+from designbuild.errors import flag_of
+from designbuild.problem import Problem
+from designbuild.report import list_words, words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.command import commands
-from designbuild.report.nearby import nearby
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
 from designbuild.report.words import Notes
-from designbuild.trial.allocation import Entry
 from designbuild.write import markup
 from designbuild.write.layout import Layout
 from designbuild.write.markup import Markup, tag
 from designbuild.write.palette import fill_numbers
 
+_MOST_WEIGHTS = 60
 _HEAT_LEVELS = 5
 _ROWS_A_COLUMN = 12
 
 
 def view(
-    record: Record, notes: Notes, cases: Sequence[Case] = (), most_rows: int | None = None
+    record: Record,
+    notes: Notes,
+    cases: Sequence[Case] = (),
+    most_rows: int | None = None,
+    worded: Callable[[str], str] = str,
 ) -> Markup:
+    """`worded` puts another interface's names in the place of the command's options."""
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
     badges = [f"{words.percent(record.score)} efficient", record.status]
     badges += ["pseudo symmetric"] if rating.pseudo_symmetric else []
     badges += [] if rating.estimable else ["not estimable"]
     periods = [f"Period {k + 1}" for k in range(problem.periods)]
+    facts = [*words.verdicts(record), *assumptions(problem)]
+    facts += list_words.summary(record.allocation) if record.allocation else []
     lines = [x for text, line in commands(record) for x in (tag("p", text), tag("pre", line))]
     return tag(
         "article",
         tag("h2", words.size(record), tabindex=-1),
         tag("p", *(tag("span", badge) for badge in badges), class_="badges"),
-        *markup.notes_shown(notes),
+        *markup.notes_shown([(heading, list(map(worded, texts))) for heading, texts in notes]),
         markup.section("Allocation" if record.allocation else "Design", *_grid(record, most_rows)),
-        markup.section(
-            "Verification", markup.facts([*words.verdicts(record), *assumptions(problem)])
-        ),
+        markup.section("Verification", markup.facts((name, worded(text)) for name, text in facts)),
         tag(
             "div",
             _heat_map(
@@ -56,12 +63,33 @@ def view(
                 labels,
                 rating.carryover_counts,
             ),
-            _nearby(record),
             class_="panels",
         ),
         _robustness(cases) if cases else None,
         markup.section("On the command line", *lines),
         _provenance(record),
+        class_="report",
+    )
+
+
+def optimum_view(
+    problem: Problem, found: dict[str, Any], worded: Callable[[str], str] = str
+) -> Markup:
+    """`found` is the optimum's JSON."""
+    shares = islice(found["weights"].items(), _MOST_WEIGHTS)
+    rows = ((name, [tag("td", f"{share:.6g}", class_="plain")]) for name, share in shares)
+    facts = [
+        ("Value", f"{found['value']:.8g} a subject"),
+        ("Certificate", f"{found['certificate']:.10g}"),
+    ]
+    if ignored := words.listed(map(flag_of, found["bound_ignores"])):
+        facts.append(("Left out", worded(ignored)))
+    title = f"The best proportions of subjects, for {len(found['weights']):,} {found['weights_on']}"
+    return tag(
+        "article",
+        tag("h2", title, tabindex=-1),
+        markup.table([found["weights_on"].title(), "Share"], rows),
+        markup.section("Assumptions", markup.facts([*facts, *assumptions(problem)])),
         class_="report",
     )
 
@@ -77,11 +105,7 @@ def _grid(record: Record, most_rows: int | None) -> list[Markup]:
         label: tag("td", label, class_="plain" if i is None else f"t{i}") for label, i in fills
     }
     doses[UNOBSERVED], layout = tag("td", "", class_="plain"), Layout(record)
-    entries = (
-        record.allocation.entries
-        if record.allocation
-        else [Entry(str(k), row) for k, row in enumerate(record.design, start=1)]
-    )
+    entries = layout.entries
     total, rows = len(entries), list[tuple[object, list[Markup]]]()
     for entry in entries[:most_rows]:
         details = (tag("td", text) for text in layout.details_of(entry))
@@ -111,25 +135,6 @@ def _heat_map(
 
     rows = ((name, map(cell, row)) for name, row in zip(names, counts.tolist(), strict=True))
     return markup.section(title, tag("p", note), markup.table(["", *labels], rows))
-
-
-def _nearby(record: Record) -> Markup | None:
-    def cells(other: Record) -> list[Markup]:
-        own = {"class_": "own"} if other is record else {}
-        bar = tag("meter", value=other.score.efficiency, min=least, max=1)
-        symmetric = "yes" if other.rating.pseudo_symmetric else "no"
-        return [tag("td", words.percent(other.score), " ", bar, **own), tag("td", symmetric, **own)]
-
-    others = nearby(record)
-    if not others:
-        return None
-    least = max(0, int(min(other.score.efficiency for other in others) * 100 - 0.5)) / 100
-    table = markup.table(
-        ["n", "Efficiency", "Pseudo symmetric"], ((o.design.n, cells(o)) for o in others)
-    )
-    return markup.section(
-        "Nearby sizes", tag("p", f"By a quick search; the bars start at {least:.0%}."), table
-    )
 
 
 def _robustness(cases: Sequence[Case]) -> Markup:

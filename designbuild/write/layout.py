@@ -1,6 +1,7 @@
 """The columns of a list, which every format shares."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 from designbuild.design import Row
 from designbuild.problem.comparisons import levels_of
@@ -54,11 +55,21 @@ class Layout:
         own = [getattr(entry, name) for name in self._own_details]
         return [*own, str(self._completed.get(entry.subject, ""))] if self._completed else own
 
-    def wide_rows(self) -> Iterator[list[str]]:
-        """Subject, sequence, doses and details."""
-        names = self._record.names
-        for x in self._record.listing.entries:
-            yield [x.subject, names[x.sequence], *self.given(x.sequence), *self.details_of(x)]
+    @property
+    def entries(self) -> Sequence[Entry]:
+        """Where there is no list, the design's rows, numbered."""
+        if self._record.allocation is not None:
+            return self._record.allocation.entries
+        return [Entry(str(number), row) for number, row in enumerate(self._record.design, start=1)]
+
+    def wide_table(self) -> tuple[list[str], Iterator[list[str]]]:
+        """The titles as programs want them; the rows have: subject, sequence, doses and details."""
+        names, doses = self._record.names, (re.sub("[ -]", "_", title) for title in self.doses)
+        rows = (
+            [x.subject, names[x.sequence], *self.given(x.sequence), *self.details_of(x)]
+            for x in self.entries
+        )
+        return ["subject", "sequence", *doses, *self.details], rows
 
     def dose_rows(self, sequence: Row) -> Iterator[tuple[str, str, str, list[str]]]:
         """Period, treatment, what it has carried over into it, and the further columns."""

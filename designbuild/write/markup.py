@@ -24,11 +24,14 @@ def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     return Markup(f"<{name}{given}>" if name == "input" else f"<{name}{given}>{inner}</{name}>")
 
 
-def style_sheet() -> str:
+def style_sheet(*more: str) -> str:
     fills = "".join(
         f".report .t{i} {{ background: #{colour}; }}\n" for i, colour in enumerate(FILLS)
     )
-    return Path(__file__).with_name("report.css").read_text("utf-8") + fills
+    return (
+        "".join(Path(__file__).with_name(x).read_text("utf-8") for x in ("report.css", *more))
+        + fills
+    )
 
 
 def section(title: str, *children: object) -> Markup:
@@ -53,7 +56,14 @@ def notes_shown(notes: Notes) -> list[Markup]:
     ]
 
 
-def write_page(title: str, content: Markup, stream: BinaryIO) -> None:
+def for_a_notebook(content: Markup) -> str:
+    """With its styles nested, so that they touch nothing else in the notebook."""
+    own = "padding: 0 1rem 1rem; background: #fff; color: var(--ink);"
+    style = Markup(f".designbuild {{ {own} {style_sheet().replace(':root', '&')} }}")
+    return str(tag("div", tag("style", style), content, class_="designbuild"))
+
+
+def write_page(title: str, content: Markup, stream: BinaryIO, *styles: str) -> None:
     """One file that needs nothing else, and can load nothing."""
     head = (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
@@ -61,5 +71,5 @@ def write_page(title: str, content: Markup, stream: BinaryIO) -> None:
         '<meta http-equiv="Content-Security-Policy" '
         "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
     )
-    parts = tag("title", title), tag("style", Markup(style_sheet())), tag("main", content)
+    parts = tag("title", title), tag("style", Markup(style_sheet(*styles))), tag("main", content)
     stream.write("\n".join([head + parts[0], *parts[1:], "</html>\n"]).encode())

@@ -39,7 +39,9 @@ def _allocation(book: Book, record: Record) -> None:
     sheet = Sheet(book, "Allocation", widths, header)
     # Ties every printed page to the list that it came from.
     sheet.mark_pages(f"List {record.listing.checksum[:12]}")
-    sheet.add_list(layout.wide_rows(), range(2, 2 + len(layout.doses)), record.problem.treatments)
+    sheet.add_list(
+        layout.wide_table()[1], range(2, 2 + len(layout.doses)), record.problem.treatments
+    )
 
 
 def _sequences(book: Book, record: Record) -> None:

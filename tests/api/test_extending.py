@@ -69,6 +69,31 @@ def test_our_own_list_keeps_its_subjects_and_kits_through_every_change(cli, endi
     assert "cannot be drawn anew" in cli(f"allocate 4.{ending}").text
 
 
+@pytest.mark.parametrize("name", ["wide.csv", "long.csv"])
+def test_an_extended_lists_csv_keeps_its_withdrawals(cli, name):
+    cli("make --n 12 --sequences TRTR,RTRT --model none -o a.json")
+    cli("allocate a.json --replace 1 -o b.json")
+    made = cli(
+        "extend b.json --add 2 --withdrawn 3=1 --json -o c.json -o wide.csv --long long.csv"
+    ).json
+    assert cli(f"check {name} --as-run --model none --json").json["value"] == pytest.approx(
+        made["value"]
+    )
+    assert "left early" in cli(f"check {name}").text
+    assert cli(f"extend {name} --add 1 --model none --json").json["completed"] == [
+        *made["completed"],
+        4,
+    ]
+    cli("allocate c.json --replace 3 -o d.json")
+    assert "without 16" in cli("check d.json").text
+
+
+def test_additions_that_cannot_help_are_refused():
+    options = {"treatments": "A,B,C", "per_subject": "1,2,0", "model": "second-order"}
+    with pytest.raises(designbuild.NoDesignError):
+        designbuild.extend(["ABB", "BAB", "BBA"], 2, effort=0.05, **options)
+
+
 def test_an_edited_extension_is_caught(cli):
     cli("make --n 6 -o a.json")
     cli("extend a.json --add 2 --withdrawn 1=1 -o b.json -o b.xlsx")

@@ -62,7 +62,10 @@ def test_power_agrees_with_simulation(model, t, n):
 
 @pytest.mark.parametrize("df", [1, 5, 300, 10**6])
 def test_power_rises_from_alpha_to_one(df):
-    powers = [power_of(shift, 1, df, 0.05) for shift in (1e-9, 0.5, 2, 5, 9, 20, 60, 1e4, 1e9)]
+    powers = [
+        two_sided_power(shift, critical_value(0.025, df), df)
+        for shift in (1e-9, 0.5, 2, 5, 9, 20, 60, 1e4, 1e9)
+    ]
     assert powers[0] == pytest.approx(0.05) and powers[-1] == pytest.approx(1)
     assert np.all(np.diff(powers) > -1e-12)
 

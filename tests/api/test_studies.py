@@ -1,6 +1,7 @@
 """Contrasts, factors, sessions and restrictions, as users state them."""
 
 import csv
+import re
 import shlex
 from collections import Counter
 from pathlib import Path
@@ -78,6 +79,13 @@ def test_all_terms_give_the_usual_value():
     assert every.value == pytest.approx(rows.value)
 
 
+def test_labels_are_matched_to_factors_in_any_order():
+    made = designbuild.make(8, periods=2, factors=FACTORS, terms="Light", model="none")
+    turned = {"factors": dict(reversed(FACTORS.items())), "terms": "Light", "model": "none"}
+    for labels in (None, made.treatments):
+        assert designbuild.check(list(made.design), treatments=labels, **turned).efficiency == 1
+
+
 def test_an_unused_treatment_is_warned_of():
     made = designbuild.make(8, treatments=4, periods=3, model="none", contrasts="D - A")
     assert any("Nobody gets B and C" in text for text in made.warnings)
@@ -106,7 +114,8 @@ def test_a_panel_has_every_product_once_in_each_session(cli):
     rows = rows_of("long.csv")
     assert len({(x["subject"], x["session"], x["treatment"]) for x in rows}) == 72
     assert {x["period"] for x in rows if not x["carryover"]} == {"1", "5"}
-    assert "contradicts" not in cli("check long.csv --sessions 2").text
+    assert "say --sessions 2" in cli("check long.csv").text
+    assert not re.search("contradicts|say --", cli("check long.csv --sessions 2").text)
 
 
 def test_lists_show_the_run_in_and_the_factors_and_are_read_back(cli):
@@ -194,6 +203,7 @@ def test_recipes_take_the_options(cli):
         ("--replications 13,13,13", 1, "The nearest n that fits: 13"),
         ("--replications 20,8,8 --no-repeats", 1, "gives A at least 20 cells"),
         ("--per-subject 1,1,2 --balanced-periods", 1, "impossible"),
+        ("--sequences ABC,BCA,CAB --symmetry require", 1, "just one design"),
         ("--max-sequences 1", 1, "at least 3 different sequences"),
         ("-t 2 -p 3 --balanced-periods --forbid A>A --forbid A>B", 1, "CP-SAT ruled out"),
     ],

@@ -99,6 +99,34 @@ def kits(listed, seed):
     return [[code(stream) for _ in row[1]] for row, stream in zip(listed, streams, strict=True)]
 
 
+def serving_codes(listed, seed, kind, digits, sessions, warm_up):
+    runs = ("0123456789", "9876543210")
+
+    def stands_out(code):
+        triples = [code[k : k + 3] for k in range(digits - 2)]
+        odd = (len(set(x)) == 1 or x == "911" or any(x in run for run in runs) for x in triples)
+        return code.endswith("00") or any(odd)
+
+    pool = [x for x in map(str, range(10 ** (digits - 1), 10**digits)) if not stands_out(x)]
+    stream = Stream(seed, f"codes/{kind}/" + checksum([row for row in listed if not row[4]]))
+    drawn, found = {}, []
+    for subject, sequence, *_ in listed:
+        length = len(sequence) // sessions
+        for session in range(sessions):
+            labels = sequence[session * length : (session + 1) * length]
+            for position in range(0 if warm_up else 1, length + 1):
+                product = labels[position - 1] if position else None
+                time = labels[:position].count(product)
+                shared = {"product": product, "session": (product, session, time)}
+                key = shared.get(kind, (subject, session, position))
+                if key not in drawn:
+                    at = stream.below(len(pool))
+                    drawn[key], pool[at] = pool[at], pool[-1]
+                    del pool[-1]
+                found.append(drawn[key])
+    return found
+
+
 def cells(rows):
     """The number of occurrences of each (period, label)."""
     return Counter(cell for row in rows for cell in enumerate(row))

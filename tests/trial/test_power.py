@@ -160,6 +160,12 @@ def test_without_n_the_least_is_found(options):
     assert found.fewest_possible <= found.least_n == every.least_n
 
 
+def test_a_level_of_next_to_nothing_gives_no_power():
+    assert (
+        designbuild.check(["AB", "BA"] * 4, model="none", delta=1, sd=1, alpha=1e-300).power < 1e-9
+    )
+
+
 def test_the_plan_states_every_assumption(cli):
     line = "--sequences TRTR,RTRT --model none --test equivalence --cv 0.3 --dropout-rate 0.1"
     assert (

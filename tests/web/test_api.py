@@ -14,6 +14,7 @@ from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.web import jobs, schema
 from designbuild.web.app import MAX_BODY_BYTES
+from designbuild.web.downloads import DOWNLOADS
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="stops the server with a signal")
 ORDERS = ["ABC", "ACB", "BAC", "BCA", "CAB", "CBA"]
@@ -51,11 +52,34 @@ def test_studies_and_extensions_go_through_the_api(server, tmp_path):
     assert server.ask("/api/v1/make", {"n": 8, "sequences": str(file)})[0] == 422
 
 
+def test_the_api_gives_every_file_that_the_page_does(server):
+    plan = {"sequences": "TR,RT", "model": "none", "test": "equivalence", "cv": 0.2}
+    assert server.ask("/api/v1/sizes", plan)[1]["least_n"] == 20
+    assert b"For the protocol" in server.ask("/api/v1/sizes", plan | {"ending": "html"})[1]
+    assert b"<h2" in server.ask("/api/v1/check", {"design": ORDERS, "ending": "html"})[1]
+    listing = server.ask("/api/v1/allocate", {"design": ["Tea-Jam-Jam", "Jam-Tea-Tea"] * 2})[1]
+    for name in DOWNLOADS:
+        request = {"design": listing, "name": name, "study_id": "S"}
+        status, content = server.ask("/api/v1/download", request)
+        assert status == 200, content
+        if name.endswith((".csv", ".html")) and "matrix" not in name:
+            assert (b"Jam" in content) == name.startswith("UNBLINDED")
+
+
 def test_openapi_describes_every_option(server):
     paths = server.ask("/openapi.json")[1]["paths"]
     assert set(paths) == {
         f"/api/v1/{name}"
-        for name in ("make", "optimum", "check", "allocate", "extend", "sizes", "catalog")
+        for name in (
+            "make",
+            "optimum",
+            "check",
+            "allocate",
+            "extend",
+            "sizes",
+            "download",
+            "catalog",
+        )
     }
     body = paths["/api/v1/check"]["post"]["requestBody"]["content"]["application/json"]["schema"]
     assert set(body["properties"]) > {*ProblemOptions.__annotations__, *ReadOptions.__annotations__}

@@ -1,5 +1,6 @@
 """The page, and the HTML files, in headless Chromium."""
 
+import io
 import os
 import shlex
 import shutil
@@ -7,10 +8,11 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
 
 import designbuild
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -39,7 +41,11 @@ def page(browser, server):
 
 
 def field(page, name):
-    return page.locator(f".view:visible [name={name}]")
+    return page.locator(f".view:visible [name={name}], #study-form:visible [name={name}]")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
 
 
 def shown_rows(page):
@@ -49,62 +55,154 @@ def shown_rows(page):
     )
 
 
-def download(page, name, folder):
+def download(page, name, folder, activate=press):
     with page.expect_download(timeout=60_000) as started:
-        page.get_by_role("button", name=name).click()
+        activate(page, name)
     started.value.save_as(path := folder / started.value.suggested_filename)
     return path
 
 
-def test_from_the_form_to_a_workbook_that_passes_check_by_keyboard(page, cli, tmp_path):
-    labels = "<img src=x>,=1+1,Placébo"
-    for _ in range(4):
+def tab_to(page, target):
+    expect(target).to_be_visible()
+    for _ in range(80):
+        if target.evaluate("element => element === document.activeElement"):
+            return
         page.keyboard.press("Tab")
-    page.keyboard.type(labels)
+    pytest.fail("Tab never reaches it")
+
+
+def press_by_keyboard(page, name):
+    tab_to(page, page.get_by_role("button", name=name))
     page.keyboard.press("Enter")
-    expect(page.locator(".report h2")).to_be_focused()
-    expect(page.locator(".badges")).to_contain_text("100% efficient")
-    assert page.locator(".report img").count() == 0
-    shown = shown_rows(page)
-    assert len(shown) == 36 and {cell for row in shown for cell in row[1:]} == set(
-        labels.split(",")
+
+
+def lines(path):
+    return [line.split(",") for line in path.read_text("utf-8-sig").splitlines()]
+
+
+def test_a_bioequivalence_study_by_keyboard_alone(page, cli, tmp_path):
+    press_by_keyboard(page, "A bioequivalence study")
+    expect(page.locator("#preset")).to_contain_text("Model: none")
+    tab_to(page, field(page, "cv"))
+    page.keyboard.type("0.2\n")
+    expect(page.locator(".view:visible .report h2")).to_be_focused()
+    expect(page.locator(".view:visible svg")).to_be_visible()
+    assert (
+        "20 evaluable subjects" in download(page, "Plan", tmp_path, press_by_keyboard).read_text()
     )
-    for name in ("Workbook", "JSON"):
-        path = download(page, name, tmp_path)
-        assert "so do the checksum and seed" in cli("check", path).text
-        assert [
-            [e.subject, *e.sequence] for e in designbuild.allocate(path, keep_list=True).entries
-        ] == shown
-    assert designbuild.check(download(page, "CSV", tmp_path)).value == 29
-    command = shlex.split(page.locator(".report pre").last.inner_text())
-    assert cli("", *command[1:], "--force", "--json").json["treatments"] == labels.split(",")
+    for name in ("Make the design for 20 subjects", "Randomise this design"):
+        press_by_keyboard(page, name)
+    tab_to(page, field(page, "spare"))
+    page.keyboard.type("2\n")
+    path = download(page, "List (workbook)", tmp_path, press_by_keyboard)
+    assert "so do the checksum and seed" in cli("check", path).text
+    listed = designbuild.allocate(path, keep_list=True).entries
+    assert [[x.subject, *x.sequence, x.block, x.role] for x in listed] == shown_rows(page)
+    assert designbuild.check(path).design.sequences == {("T", "R"): 10, ("R", "T"): 10}
 
 
-def test_progress_is_shown_and_folded_options_count(page):
-    field(page, "treatments").fill("5")
+def test_a_blinded_clinical_trial_is_later_changed(page, cli, tmp_path):
+    press(page, "A clinical crossover")
+    field(page, "treatments").fill("<img src=x>,=1+1,Placébo")
+    field(page, "sd").fill("6")
+    field(page, "delta").fill("4.5")
+    press(page, "Find n")
+    press(page, "Make the design for 36 subjects")
+    press(page, "Randomise this design")
+    field(page, "strata").fill("North=18; South=18")
+    page.get_by_role("button", name="Randomise", exact=True).click()
+    kits = download(page, "Kit sheet (CSV)", tmp_path)
+    key = lines(download(page, "Key to the kits (CSV)", tmp_path))
+    assert kits.name.startswith("BLINDED") and lines(kits) == [row[:3] for row in key]
+    assert "Placébo" not in page.locator(".view:visible .downloads").inner_text()
+    expect(page.locator(".view:visible .grid")).to_be_hidden()
+    assert page.locator(".report img").count() == 0
+    first = download(page, "List (workbook)", tmp_path).rename(tmp_path / "first.xlsx")
+    page.reload()
+    page.get_by_role("link", name="4 Later").click()
+    field(page, "file").set_input_files(first)
+    field(page, "blind").check()
+    field(page, "replace").fill("5")
+    field(page, "replace").press("Enter")
+    expect(page.locator(".view:visible .report").first).to_contain_text("37 replaces 5")
+    field(page, "add").fill("2")
+    field(page, "withdrawn").fill("5=1; 20=2")
+    press(page, "Extend")
+    expect(page.locator(".view:visible h2").nth(1)).to_contain_text("39 subjects")
+    later = lines(download(page, "Key to the kits (CSV)", tmp_path))
+    assert [row[:4] for row in later[: len(key)]] == [row[:4] for row in key]
+    assert "so do the checksum" in cli("check", download(page, "List (workbook)", tmp_path)).text
+
+
+def test_a_sensory_panel_gets_labels_that_match_its_kitchen_sheet(page, cli, tmp_path):
+    press(page, "A sensory panel")
+    page.get_by_role("link", name="go on to the design").click()
+    field(page, "n").fill("12")
+    press(page, "Make the design")
+    press(page, "Randomise this design")
+    expect(field(page, "block_sizes")).to_have_value("4")
+    field(page, "warm_up").fill("Water")
+    field(page, "warm_up").press("Enter")
+    sheet = download(page, "Kitchen sheet (CSV)", tmp_path)
+    labels = download(page, "Cup labels", tmp_path)
+    assert "so do the checksum" in cli("check", download(page, "List (JSON)", tmp_path)).text
+    assert cli("check --json", sheet).json["n"] == 12
+    page.goto(labels.as_uri())
+    assert page.locator(".labels b").all_inner_texts() == [row[3] for row in lines(sheet)[1:]]
+
+
+def test_counterbalancing_shows_progress_and_speaks_in_the_fields_names(page, cli, tmp_path):
+    press(page, "Counterbalancing an experiment")
+    field(page, "treatments").fill("6")
+    page.get_by_role("link", name="2 Design").click()
     field(page, "n").fill("23")
-    page.get_by_text("More options").first.click()
-    field(page, "model").select_option("classical")
-    field(page, "no_repeats").check()
-    page.get_by_role("button", name="Make the design").click()
+    page.get_by_text("The search", exact=True).click()
+    field(page, "effort").fill("4")
+    press(page, "Make the design")
     expect(page.locator("#make-view .status")).to_contain_text("Best so far")
-    expect(page.locator(".report pre").last).to_contain_text("--model classical --no-repeats")
-    expect(page.locator(".report")).to_contain_text("Nearby sizes")
+    expect(page.locator("#make-view .note")).to_contain_text("“Most sequences” sets a cap")
+    command = shlex.split(page.locator(".report pre").last.inner_text())
+    press(page, "Randomise this design")
+    field(page, "spare").press("Enter")
+    found = cli("", "check", download(page, "List (CSV)", tmp_path), *command[3:], "--json").json
+    assert (found["n"], found["unbalanced_periods"], found["model"]) == (23, [], "classical")
 
 
 def test_an_error_stands_beside_its_field_even_a_folded_one(page):
+    page.get_by_role("link", name="2 Design").click()
     field(page, "n").fill("62.99")
     field(page, "n").press("Enter")
-    expect(page.locator("label:has([name=n]) .error")).to_contain_text("whole number")
+    expect(page.locator("#make-form label:has([name=n]) .error")).to_contain_text("whole number")
     field(page, "n").fill("6")
     field(page, "rho").evaluate("field => field.value = '0.5'")
     field(page, "n").press("Enter")
     expect(field(page, "rho")).to_be_focused()
-    expect(page.locator(".error")).to_have_text("--rho needs --covariance ar1 or --covariance ma1.")
+    expect(page.locator(".error")).to_have_text(
+        "“Rho” needs “Covariance: ar1” or “Covariance: ma1”."
+    )
+    field(page, "rho").fill("")
+    field(page, "covariance").fill("1 0.5 0; 0.5 1 0.5; 0 0.5 1")
+    press(page, "Show the best proportions")
+    expect(page.locator(".report")).to_contain_text("with the given covariance matrix")
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_no_label_is_split_between_pages(page, cli, paper):
+    cli("make --n 11 -t 4 -p 8 --sessions 2 --no-repeats --effort 0.05 -o a.json")
+    cli("allocate a.json --keep-list --codes serving --labels labels.html --serving sheet.html")
+    texts = {}
+    for name in ("labels", "sheet"):
+        page.goto(Path(f"{name}.html").resolve().as_uri())
+        texts[name] = [
+            x.extract_text() for x in PdfReader(io.BytesIO(page.pdf(format=paper))).pages
+        ]
+    for part in ("Subject", "position"):
+        assert [text.count(part) for text in texts["labels"]] == [21, 21, 2] * 2
+    assert [text.count("Position") for text in texts["sheet"]] == [0, 4, 4]
 
 
 def test_pasted_and_uploaded_designs_are_checked(page):
-    page.get_by_role("link", name="Check").click()
+    page.get_by_role("link", name="Check", exact=True).click()
     field(page, "design").fill("ABC\nAB\nCAB")
     page.get_by_role("button", name="Check it").click()
     expect(page.locator("label:has([name=design]) .error")).to_contain_text("line 2")
@@ -123,18 +221,21 @@ def test_the_catalog_is_browsed_at_phone_width(page, tmp_path):
     field(page, "n").fill("22")
     field(page, "n").press("Enter")
     expect(page.locator("#entries caption")).to_have_text("1 found.")
-    page.get_by_role("button", name="Open").click()
+    press(page, "Open")
     expect(page.locator(".report h2")).to_contain_text("22 subjects, 3 periods, 4 treatments")
-    assert designbuild.check(download(page, "Workbook", tmp_path)).contradictions == []
-    for view in ("Catalog", "Check", "Make"):
-        page.get_by_role("link", name=view).click()
+    press(page, "Randomise this design")
+    field(page, "spare").press("Enter")
+    assert designbuild.check(download(page, "List (workbook)", tmp_path)).contradictions == []
+    for link in page.locator("nav a").all():
+        link.click()
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_the_page_asks_for_the_token(browser, serving):
     with serving("--workers", 1, "--token", token := "a-token-of-some-length") as server:
         page = browser.new_page()
-        page.goto(f"http://127.0.0.1:{server.port}/")
+        page.goto(f"http://127.0.0.1:{server.port}/#make")
+        field(page, "n").fill("36")
         field(page, "n").press("Enter")
         expect(page.locator("[name=token]")).to_be_focused()
         page.keyboard.type(token + "\n")

@@ -24,7 +24,7 @@ class Sample:
         self.width = guide(best.sequences[:1])[1].shape[1]
         # The value a subject around which the guide is expanded.
         self.level = max(best.highest, 1e-300)
-        costs = 1 - best.sensitivities / self.level
+        costs = ((best.highest - best.sensitivities) / self.level).clip(max=1)
         sizes = problem.symmetry.orbit_sizes(best.sequences)
         # So many sequences matter. If they are few, each is drawn several times over, and so found.
         self.useful = float(sizes[costs < USUAL_COST].sum())

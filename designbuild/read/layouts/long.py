@@ -71,6 +71,9 @@ def read_long(table: Table) -> Subjects:
     _account_for_the_rest(table, treatment)
     order = _period_order(table, period)
     reading.how.append(f"periods in the order {listed(order, joint='then')}")
+    for column in (c for c in table.free if table.title(c).casefold() == "session"):
+        if 1 < (count := distinct(table.columns[column])) < len(set(order.values())):
+            reading.suggested["sessions"] = has_sessions(count)
     keys = _keys(table, subject, period, sequence, groups)
     _account_for_repeats(table, keys, subject, period)
     codes = [""] * len(keys) if sequence is None else table.columns[sequence]
@@ -82,6 +85,10 @@ def read_long(table: Table) -> Subjects:
     counted = table.stated("count")
     counts = whole_counts(table, lines, counted[0]) if counted else [1] * len(rows)
     return Subjects(rows, counts, [line.number for line in lines])
+
+
+def has_sessions(count: int) -> str:
+    return f"It has {count} sessions. If nothing carries over a break, say --sessions {count}."
 
 
 def _sitting_and_period(

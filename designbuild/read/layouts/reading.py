@@ -46,6 +46,8 @@ class Reading:
     # For each subject, where the file tells: a name, and the number of periods completed.
     names: list[str] | None = None
     completed: list[int] | None = None
+    # For each option of the problem that the file seems to call for, a finding that says so.
+    suggested: dict[str, str] = field(default_factory=dict)
 
     @property
     def layout(self) -> str | None:

@@ -1,143 +1,85 @@
-"use strict";
-const byId = id => document.getElementById(id);
-const VIEWS = ["make", "check", "catalog"];
-const DOWNLOADS = { xlsx: "Workbook", csv: "CSV", json: "JSON", html: "Printable page" };
-const MOST_ENTRIES = 200, MOST_FILE_BYTES = 20e6;
+// The steps, and what each hands on to the next.
+import { ask, base64, optionsOf } from "./requests.js";
+import { View, add, byId, percent } from "./view.js";
 
-function add(parent, tag, text = "", properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }, properties));
-}
+const STEPS = ["start", "size", "make", "list", "later", "check", "catalog"];
+const MOST_ENTRIES = 200;
+const study = byId("study-form");
+// The design to randomise, and the latest list, as the server's JSON.
+let design = null, latest = null, wantsBlocks = false;
 
-function percent(share) {
-  return (Math.min(Math.floor(share * 1e4 + 1e-9), 9999) / 100).toFixed(2) + "%";
-}
-
-// What is not a number goes as typed, so that the server's message can quote it.
-function optionsOf(form) {
-  const options = {};
-  for (const field of form.elements) {
-    if (!field.name || field.type === "file") continue;
-    const text = field.value.trim();
-    if (field.type === "checkbox") {
-      if (field.checked) options[field.name] = true;
-    } else if (text === "") continue;
-    else if ("number" in field.dataset) options[field.name] = Number.isFinite(+text) ? +text : text;
-    else if ("list" in field.dataset) options[field.name] = text.split(";").filter(part => part.trim());
-    else if ("flag" in field.dataset) options[field.name] = text === "true";
-    else options[field.name] = field.name === "design" ? field.value : text;
-  }
-  return options;
-}
-
-async function ask(path, body, signal) {
-  const token = byId("access").elements.token.value.trim();
-  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
-  const response = await fetch(path, { method: body ? "POST" : "GET", headers, body: body && JSON.stringify(body), signal });
-  if (!response.ok) throw await response.json();
-  return response;
-}
-
-async function lastLine(response, onProgress) {
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = "", part; !(part = await reader.read()).done;) {
-    const lines = (rest + part.value).split("\n");
-    rest = lines.pop();
-    for (const message of lines.map(line => JSON.parse(line))) {
-      if (message.error) throw message;
-      if (!message.progress) return message;
-      onProgress(message.progress);
-    }
-  }
-  throw new Error("cut off");
-}
-
-class View {
-  constructor(name, submitted) {
-    this.section = byId(`${name}-view`);
-    this.form = byId(`${name}-form`);
-    this.section.append(byId("outcome").content.cloneNode(true));
-    this.status = this.section.querySelector(".status");
-    this.result = this.section.querySelector(".result");
-    this.form.onsubmit = event => {
-      event.preventDefault();
-      this.attempt(signal => submitted(this, optionsOf(this.form), signal));
-    };
-  }
-
-  // A new request drops the one before, whose late answer would not be the one asked for.
-  async attempt(work, keepResult = false) {
-    this.running?.abort();
-    const { signal } = this.running = new AbortController();
-    for (const old of document.querySelectorAll("span.error")) old.remove();
-    for (const field of document.querySelectorAll("[aria-invalid]")) field.ariaInvalid = null;
-    if (!keepResult) this.result.replaceChildren();
-    this.say("Working…");
-    try {
-      await work(signal);
-      this.status.replaceChildren();
-    } catch (failure) {
-      if (!signal.aborted) this.fail(failure);
-    }
-  }
-
-  say(text) {
-    this.status.replaceChildren(document.createElement("progress"), text);
-  }
-
-  fail({ error = "The server could not be reached.", field }) {
-    this.status.replaceChildren();
-    if (field === "token") byId("access").hidden = false;
-    const fields = (field === "token" ? byId("access") : this.form).elements;
-    const input = (field && fields.namedItem(field)) || (fields.file?.files.length ? fields.file : fields.design);
-    const message = add(input?.closest("label") ?? this.status, "span", error, { className: "error", role: "alert" });
-    if (!input) return message.scrollIntoView({ block: "nearest" });
-    input.closest("details")?.setAttribute("open", "");
-    input.ariaInvalid = "true";
-    input.focus();
-  }
-
-  async show(path, options, signal) {
-    const { html, list } = await lastLine(await ask(path, options, signal), ({ activity, efficiency }) =>
-      this.say(efficiency ? `Best so far ${percent(efficiency)}: ${activity}` : `Now ${activity}`));
-    this.result.innerHTML = html; // the server escapes all text
-    if (list) this.offer(list);
-    this.result.querySelector("h2").focus();
-  }
-
-  offer(list) {
-    const bar = add(this.result, "div", "Download:", { className: "downloads" });
-    this.result.querySelector(".badges").after(bar);
-    for (const [ending, name] of Object.entries(DOWNLOADS)) {
-      add(bar, "button", name).onclick = () => this.attempt(async signal => {
-        const file = await (await ask("page/download", { design: list, ending }, signal)).blob();
-        const link = add(bar, "a", "", { href: URL.createObjectURL(file), download: `trial.${ending}` });
-        link.click();
-        link.remove();
-        setTimeout(() => URL.revokeObjectURL(link.href), 60e3);
-      }, true);
-    }
-  }
-}
-
-function base64(file) {
-  if (file.size > MOST_FILE_BYTES) throw { error: "The file is over the limit of 20 MB.", field: "file" };
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
-    reader.onerror = () => reject({ error: "The file could not be read. Choose it again.", field: "file" });
-    reader.readAsDataURL(file);
+async function showDesign(view, path, options, signal) {
+  const reply = await view.show(path, options, signal);
+  if (!reply.design) return;
+  view.offer("Randomise this design", () => {
+    design = reply.design;
+    byId("held").textContent = `Of the design for ${reply.size}.`;
+    const blocks = list.form.elements.block_sizes;
+    if (wantsBlocks && !blocks.dataset.typed) blocks.value = reply.block;
+    list.result.replaceChildren();
+    location.hash = "list";
   });
 }
 
-new View("make", (view, options, signal) => view.show("page/make", options, signal));
+async function showList(view, path, { blind, ...options }, signal) {
+  const reply = await view.show(blind ? `${path}?blind` : path, options, signal);
+  latest = reply.list;
+  const downloads = view.result.querySelector(".downloads");
+  downloads.append(byId("export").content.cloneNode(true));
+  const exporting = downloads.querySelector("form");
+  exporting.onsubmit = event => event.preventDefault();
+  for (const button of downloads.querySelectorAll("button"))
+    button.onclick = () => view.download("page/download", { design: reply.list, name: button.value, ...optionsOf(exporting) }, button.value);
+}
 
-const { design, file } = new View("check", async (view, options, signal) => {
+const size = new View("size", async (view, options, signal) => {
+  const { n } = await view.show("page/sizes", options, signal);
+  if (n) view.offer(`Make the design for ${n} subjects`, () => {
+    make.form.elements.n.value = n;
+    location.hash = "make";
+    make.form.requestSubmit();
+  });
+  for (const [ending, text] of [["html", "Plan"], ["xlsx", "Workbook"], ["csv", "CSV"]])
+    view.offer(text, () => view.download("page/sizes-file", { ...options, ending }, `sizes.${ending}`), "minor");
+}, study);
+
+const make = new View("make", (view, options, signal, action) => {
+  const { n, time_limit, symmetry, effort, ...problem } = options;
+  return action === "optimum" ? view.show("page/optimum", problem, signal) : showDesign(view, "page/make", options, signal);
+}, study);
+
+const list = new View("list", (view, options, signal) => {
+  if (!design) throw { error: "There is no design yet. Make or check one first." };
+  return showList(view, "page/allocate", { design, ...options }, signal);
+});
+list.form.elements.block_sizes.oninput = ({ target }) => { target.dataset.typed = "yes"; };
+
+const later = new View("later", async (view, { blind, replace, ...adding }, signal, action) => {
+  const { file } = view.form.elements;
+  if (!file.files.length && !latest) throw { error: "Choose the list's workbook or JSON.", field: "file" };
+  if (action === "replace" && !replace) throw { error: "Name a subject to replace.", field: "replace" };
+  const source = file.files.length ? { file: await base64(file.files[0]) } : { design: latest };
+  const change = { keep: { keep_list: true }, replace: { replace }, extend: adding }[action];
+  await showList(view, action === "extend" ? "page/extend" : "page/allocate", { ...source, ...change, blind }, signal);
+  // A second change from the same file would give out the same numbers again.
+  for (const name of ["file", "replace", "add", "withdrawn", "strata"]) if (action !== "keep") view.form.elements[name].value = "";
+});
+// Enter in a field means that field's own button.
+for (const part of later.form.querySelectorAll("fieldset")) part.onkeydown = event => {
+  if (event.key !== "Enter" || event.target.tagName !== "INPUT") return;
+  event.preventDefault();
+  part.querySelector("button").click();
+};
+
+const check = new View("check", async (view, options, signal) => {
+  const { file } = view.form.elements;
   if (file.files.length) options.file = await base64(file.files[0]);
   else if (!options.design) throw { error: "Paste a design, or choose a file.", field: "design" };
-  await view.show("page/check", options, signal);
-}).form.elements;
-design.oninput = () => { file.value = ""; };
-file.onchange = () => { design.value = ""; };
+  await showDesign(view, "page/check", options, signal);
+  view.offer("Report", () => view.download("page/check-file", { ...options, ending: "html" }, "report.html"), "minor");
+});
+check.form.elements.design.oninput = () => { check.form.elements.file.value = ""; };
+check.form.elements.file.onchange = () => { check.form.elements.design.value = ""; };
 
 const catalog = new View("catalog", async (view, options, signal) => {
   const table = byId("entries");
@@ -156,26 +98,45 @@ const catalog = new View("catalog", async (view, options, signal) => {
     const wanted = { n, periods, treatments, model, criterion, lambda0, covariance, rho, no_repeats, pseudo_symmetric };
     const problem = [model, criterion, lambda0 && `λ₀ ${lambda0}`, rho !== null && `${covariance} ${rho}`];
     const row = add(table, "tr");
-    add(add(row, "td"), "button", "Open").onclick = () => view.attempt(next => view.show("page/entry", wanted, next));
+    add(add(row, "td"), "button", "Open").onclick = () => view.attempt(next => showDesign(view, "page/entry", wanted, next));
     for (const text of [periods, entry.treatments.length, n, entry.proof === "bound" ? "100%" : percent(entry.efficiency),
       entry.status, pseudo_symmetric ? "yes" : "no", problem.filter(Boolean).join(", ")]) add(row, "td", text);
   }
 });
 
-function navigate() {
-  const current = VIEWS.find(name => location.hash === `#${name}`) ?? VIEWS[0];
-  for (const name of VIEWS) {
-    byId(`${name}-view`).hidden = name !== current;
-    document.querySelector(`nav a[href="#${name}"]`).ariaCurrent = name === current ? "page" : null;
+for (const card of byId("studies").children) card.onclick = () => {
+  const settings = JSON.parse(card.dataset.settings);
+  for (const view of [size, make, list]) view.result.replaceChildren();
+  for (const form of [study, size.form, make.form, list.form, later.form]) {
+    form.reset();
+    for (const field of form.elements) {
+      const isSet = field.name in settings;
+      field.closest("label")?.classList.toggle("preset", isSet);
+      delete field.dataset.typed;
+      if (isSet) field[field.type === "checkbox" ? "checked" : "value"] = settings[field.name];
+    }
   }
+  wantsBlocks = JSON.parse(card.dataset.blocks);
+  byId("preset").textContent = `${card.firstChild.textContent} sets: ${card.lastChild.textContent}. Those fields are marked.`;
+  location.hash = "size";
+};
+
+function navigate(event) {
+  const current = STEPS.find(name => location.hash === `#${name}`) ?? STEPS[0];
+  for (const name of STEPS) {
+    byId(`${name}-view`).hidden = name !== current;
+    document.querySelector(`nav a[href="#${name}"]`).ariaCurrent = name === current ? "step" : null;
+  }
+  study.hidden = !["size", "make"].includes(current);
+  if (event) (study.hidden ? byId(`${current}-view`) : study).querySelector("h2").focus();
   if (current === "catalog" && !byId("entries").hasChildNodes()) catalog.form.requestSubmit();
 }
-// Messages name options as the command does, so each folded field shows its name there.
-for (const field of document.querySelectorAll("details [name]"))
-  add(field.closest("label"), "small", `--${field.name.replaceAll("_", "-")}`, { ariaHidden: "true" });
-byId("access").onsubmit = event => {
+
+// These forms have no button of their own, so Enter goes to the step on show.
+for (const form of [byId("access"), study]) form.onkeydown = event => {
+  if (event.key !== "Enter" || event.target.tagName !== "INPUT") return;
   event.preventDefault();
-  document.querySelector(".view:not([hidden]) form").requestSubmit();
+  document.querySelector(".view:not([hidden]) form")?.requestSubmit();
 };
 window.onhashchange = navigate;
 navigate();

@@ -1,0 +1,68 @@
+"""A list's files, by name. Each name says whether the file shows the treatments."""
+
+import io
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from designbuild import validate
+from designbuild.api.allocating import Lists
+from designbuild.write.atomic import Output
+from designbuild.write.list_files import ListFiles
+
+
+class Download(NamedTuple):
+    """`keyword` is that of `Lists.save`. `wanted_by` is the kind of list that is offered it."""
+
+    label: str
+    keyword: str
+    wanted_by: str = ""
+
+
+BLINDED = {
+    "BLINDED-kits.xlsx": Download("Kit sheet (workbook)", "blinded", "blind"),
+    "BLINDED-kits.csv": Download("Kit sheet (CSV)", "blinded", "blind"),
+    "BLINDED-labels.html": Download("Cup labels", "labels", "panel"),
+}
+UNBLINDED = {
+    "UNBLINDED-list.xlsx": Download("List (workbook)", "paths"),
+    "UNBLINDED-list.csv": Download("List (CSV)", "paths"),
+    "UNBLINDED-list.json": Download("List (JSON)", "paths"),
+    "UNBLINDED-list.html": Download("List (to print)", "paths"),
+    "UNBLINDED-long.csv": Download("A row for each dose (CSV)", "long"),
+    "UNBLINDED-key.xlsx": Download("Key to the kits (workbook)", "key", "blind"),
+    "UNBLINDED-key.csv": Download("Key to the kits (CSV)", "key", "blind"),
+    "UNBLINDED-serving.html": Download("Kitchen sheet (to print)", "serving", "panel"),
+    "UNBLINDED-serving.xlsx": Download("Kitchen sheet (workbook)", "serving", "panel"),
+    "UNBLINDED-serving.csv": Download("Kitchen sheet (CSV)", "serving", "panel"),
+    "UNBLINDED-matrix.csv": Download("Matrix of sample numbers", "matrix", "panel"),
+    "UNBLINDED-redcap.zip": Download("REDCap tables", "redcap"),
+    "UNBLINDED-sdtm.zip": Download("SDTM drafts", "sdtm"),
+}
+DOWNLOADS = BLINDED | UNBLINDED
+# The settings that go with each set of several files.
+_SETTINGS = {"redcap": ("redcap_strata", "redcap_codes", "redcap_field"), "sdtm": ("study_id",)}
+
+
+def content_of(lists: Lists, name: Any, settings: dict[str, Any]) -> bytes:
+    keyword = DOWNLOADS[validate.choice("`name`", name, DOWNLOADS)].keyword
+    path = str(Path(name).with_suffix(".csv")) if keyword in _SETTINGS else name
+    request: dict[str, Any] = (
+        {"blinded": "b.csv", "key": "k.csv"} if keyword in ("blinded", "key") else {}
+    )
+    request |= {keyword: [path] if keyword == "paths" else path}
+    request |= {key: settings[key] for key in _SETTINGS.get(keyword, ()) if key in settings}
+    outputs, warnings = ListFiles(**request).outputs(lists._record, lists._notes())
+    if keyword not in _SETTINGS:
+        return written(next(output for output in outputs if output.path == path))
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for output in outputs:
+            archive.writestr(str(output.path), written(output))
+        if warnings:
+            archive.writestr("warnings.txt", "\n".join(warnings))
+    return stream.getvalue()
+
+
+def written(output: Output) -> bytes:
+    output.write(stream := io.BytesIO())
+    return stream.getvalue()

@@ -1,0 +1,109 @@
+"""The page's fields, from the tables of options; and messages in those fields' names."""
+
+import re
+from collections.abc import Mapping
+
+from designbuild.errors import flag_of, worded
+from designbuild.problem.models import MODELS
+from designbuild.problem.option import Option
+from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
+from designbuild.read.options import READ_OPTIONS
+from designbuild.trial.hypothesis import POWER_OPTIONS
+from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
+from designbuild.write.markup import Markup, tag
+
+
+def _tick(title: str, text: str) -> Option:
+    return Option(title, "boolean", default=False, help=text)
+
+
+# The arguments of single functions, which no table has.
+OWN_OPTIONS = {
+    "n": Option("Subjects", "integer"),
+    "power": Option("Power wanted", "number", example="0.8"),
+    "symmetry": Option(
+        "Pseudo symmetry",
+        "string",
+        choices=SYMMETRY_MODES,
+        help="By default preferred, unless it costs over 0.5%.",
+    ),
+    "effort": Option("Effort", "number", example="1", help="Scales the search."),
+    "time_limit": Option("Time limit", "number", help="In seconds."),
+    "seed": Option("Seed", "string", help="By default drawn at random, which is safest."),
+    "robustness": _tick(
+        "Robustness", "Also rate it under other assumptions, and after losing a subject."
+    ),
+    "as_run": _tick("As run", "Rate the observed cells alone."),
+    "blind": _tick(
+        "Blind", "Offer kit codes and their key, and keep the open list off the screen."
+    ),
+    "keep_list": Option("Open it as it is", "boolean"),
+}
+ROWS = (
+    CHANGE_OPTIONS
+    | OPTIONS
+    | READ_OPTIONS
+    | POWER_OPTIONS
+    | LIST_OPTIONS
+    | EXPORT_OPTIONS
+    | OWN_OPTIONS
+)
+_NAMES = {flag_of(name): name for name in ROWS} | {"--no-header": "header"}
+_FLAG = re.compile(r"(?<![\w-])--[a-z][a-z0-9-]*[a-z0-9]|--n\b")
+
+
+def label_of(name: str) -> str:
+    return (ROWS[name].label or ROWS[name].title) if name in ROWS else name.replace("_", " ")
+
+
+def _as_field(name: str, value: str | None) -> str:
+    shown = {"True": "yes", "False": "no"}.get(value or "", value)
+    return f"“{label_of(name)}”" if value is None else f"“{label_of(name)}: {shown}”"
+
+
+def in_page_words(text: str) -> str:
+    """An error marks its options. A warning names flags, which are looked up."""
+    unmarked = worded(text, _as_field)
+    return _FLAG.sub(lambda x: _as_field(_NAMES[x[0]], None) if x[0] in _NAMES else x[0], unmarked)
+
+
+def fields(rows: Mapping[str, Option]) -> Markup:
+    return tag("div", *(_field(name, row) for name, row in rows.items()), class_="fields")
+
+
+def _field(name: str, row: Option) -> Markup:
+    """An empty field stands for the option's default."""
+    title = tag("b", row.label or row.title)
+    hint = tag("small", row.help, " Part several with semicolons." if row.repeatable else "")
+    if row.item == "boolean" and row.default is False:
+        return tag(
+            "label",
+            tag("input", name=name, type="checkbox"),
+            tag("span", title, hint),
+            class_="tick",
+        )
+    return tag("label", title, _control(name, row), hint, class_="wide" if name == "model" else "")
+
+
+def _control(name: str, row: Option) -> Markup:
+    if row.item == "boolean":
+        choices = {"": "detect", "true": "yes", "false": "no"}
+    elif row.choices and not row.check:
+        choices = {"": "default"} | {
+            x: f"{x}: {MODELS[x].description}" if name == "model" else x for x in row.choices
+        }
+    else:
+        choices = {}
+    # The script turns the text into this kind of JSON value.
+    kind: str = row.item if row.item in ("boolean", "integer", "number") else "text"
+    kind = f"{kind}-list" if row.repeatable else "text" if row.many else kind
+    if choices:
+        return tag(
+            "select",
+            *(tag("option", text, value=x) for x, text in choices.items()),
+            name=name,
+            data_kind=kind,
+        )
+    kind = "matrix" if name == "covariance" else kind
+    example = f"e.g. {row.example}" if row.example else ""
+    return tag("input", name=name, placeholder=example, data_kind=kind, autocomplete="off")

@@ -1,0 +1,139 @@
+"""The page: its kinds of study, and which fields go where."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from string import Template
+from typing import NamedTuple
+
+from designbuild.problem.option import Option
+from designbuild.problem.options import OPTIONS
+from designbuild.read.options import READ_OPTIONS
+from designbuild.trial.hypothesis import POWER_OPTIONS
+from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
+from designbuild.web.fields import ROWS, fields, label_of
+from designbuild.write.markup import Markup, tag
+
+
+class _Study(NamedTuple):
+    """With `blocks`, the script sets the block size once it knows the design."""
+
+    name: str
+    description: str
+    settings: dict[str, str | bool]
+    blocks: bool = True
+
+
+_BALANCED: dict[str, str | bool] = {
+    "model": "classical",
+    "no_repeats": True,
+    "balanced_periods": True,
+}
+_STUDIES = (
+    _Study(
+        "A clinical crossover",
+        "Compare doses or drugs within each patient, allowing for some carryover.",
+        {"treatments": "Placebo,Low,High", "no_repeats": True, "test": "difference", "blind": True},
+    ),
+    _Study(
+        "A bioequivalence study",
+        "Named sequences, a full washout, and two one-sided tests on the log scale.",
+        {"sequences": "TR,RT", "model": "none", "test": "equivalence"},
+    ),
+    _Study(
+        "A sensory panel",
+        "Balanced orders of serving, with blind codes, cup labels and a sheet for the kitchen.",
+        {"treatments": "4", **_BALANCED, "codes": "session"},
+    ),
+    _Study(
+        "Counterbalancing an experiment",
+        "Each participant gets every condition, balanced for order and for what came before.",
+        {"treatments": "4", **_BALANCED},
+    ),
+    _Study(
+        "Something else",
+        "Start from the defaults, with every option open.",
+        {"treatments": "3"},
+        False,
+    ),
+)
+_STUDY_FIELDS = (
+    "treatments",
+    "periods",
+    "sequences",
+    "sessions",
+    "model",
+    "no_repeats",
+    "balanced_periods",
+)
+_FOLDED = {
+    "What to compare": ("control", "contrasts", "factors", "terms", "effect", "criterion"),
+    "Restrictions": ("max_sequences", "forbid", "replications", "per_subject"),
+}
+_TEST_FIELDS = ("test", "sd", "delta", "cv", "ratio", "power", "dropout_rate")
+_LIST_FIELDS = ("strata", "block_sizes", "spare", "codes", "warm_up", "blind")
+
+
+def page() -> str:
+    placed = {*_STUDY_FIELDS, *(name for names in _FOLDED.values() for name in names)}
+    sizes = Option(
+        "Subjects",
+        "string",
+        example="12:36:6",
+        help="Sizes to compare. By default it finds the least.",
+    )
+    parts = {
+        "studies": "".join(map(_card, _STUDIES)),
+        "study": _named(*_STUDY_FIELDS)
+        + "".join(_folded(title, _named(*names)) for title, names in _FOLDED.items())
+        + _folded("Carryover, errors and dropouts", fields(_without(OPTIONS, *placed)))
+        + _folded("The search", _named("symmetry", "effort")),
+        "size": _named(*_TEST_FIELDS)
+        + _folded(
+            "More about the test", fields(_without(POWER_OPTIONS, *_TEST_FIELDS) | {"n": sizes})
+        ),
+        "make": _named("n", "time_limit"),
+        "check": _named("model", "treatments", "as_run", "robustness")
+        + _folded("How to read the file", fields(READ_OPTIONS))
+        + _folded("More about the study", fields(_without(OPTIONS, "model", "treatments")))
+        + _folded("Power", fields(POWER_OPTIONS | {"withdrawn": ROWS["withdrawn"]})),
+        "list": _named(*_LIST_FIELDS)
+        + _folded(
+            "Numbering and the seed",
+            fields(_without(LIST_OPTIONS, *_LIST_FIELDS) | _NEW_SIZE | {"seed": ROWS["seed"]}),
+        ),
+        "replace": _named("replace"),
+        "extend": fields(_without(CHANGE_OPTIONS, "replace")),
+        "later": _named("blind"),
+        "export": fields(EXPORT_OPTIONS),
+    }
+    return Template(Path(__file__).with_name("page.html").read_text("utf-8")).substitute(parts)
+
+
+_NEW_SIZE = {"n": replace(ROWS["n"], help="In place of the design's own, on its sequences.")}
+
+
+def _named(*names: str) -> Markup:
+    return fields({name: ROWS[name] for name in names})
+
+
+def _without(rows: Mapping[str, Option], *names: str) -> dict[str, Option]:
+    return {name: row for name, row in rows.items() if name not in names}
+
+
+def _folded(title: str, content: Markup) -> Markup:
+    return tag("details", tag("summary", title), content)
+
+
+def _card(study: _Study) -> Markup:
+    told = [label_of(k) if x is True else f"{label_of(k)}: {x}" for k, x in study.settings.items()]
+    told += ["Block sizes: to suit the design"] if study.blocks else []
+    return tag(
+        "button",
+        tag("b", study.name),
+        tag("span", study.description),
+        tag("small", " · ".join(told)),
+        data_settings=json.dumps(study.settings),
+        data_blocks=json.dumps(study.blocks),
+    )
