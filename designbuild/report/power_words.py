@@ -57,6 +57,8 @@ def method(test: Hypothesis, precision: Precision | None) -> str:
         f"of {precision.comparison if precision else 'that comparison'}",
         f"level {test.alpha:g}",
     )
+    if precision and not test.pair and len(precision.family) > 1:
+        of = f"of the least precise comparison ({precision.comparison})"
     of += " on the log scale" if test.cv else ""
     if test.test == DIFFERENCE:
         text = f"a two-sided t test {of}, at {level}"

@@ -46,10 +46,10 @@ def is_unbeaten(problem: Problem, n: int, value: float, given: Given | None = No
 
 def values(problem: Problem, tables: Ints, given: Given | None = None) -> Floats:
     """Each table's criterion value, by least squares at each point of the prior."""
-    weights, found = _float_weights(problem), []
+    weights, found = float_weights(problem), []
     centred = given is None and MODELS[problem.model].period_effects
     parts = partial(
-        _columns, problem, exact=False, of_lambda=problem.criterion == "lambda", centred=centred
+        model_columns, problem, exact=False, of_lambda=problem.criterion == "lambda", centred=centred
     )
     before = _of_given(problem, given, parts) if given else repeat(0)
     for (columns, size), constant in zip(parts(tables), before, strict=False):
@@ -63,7 +63,7 @@ def values(problem: Problem, tables: Ints, given: Given | None = None) -> Floats
     return np.mean(found, axis=0)
 
 
-def _float_weights(problem: Problem, completed: int | None = None) -> Floats:
+def float_weights(problem: Problem, completed: int | None = None) -> Floats:
     observed = () if completed is None else tuple(k < completed for k in range(problem.periods))
     numerators, denominator = exact_weights(problem.errors, observed)
     return (numerators / denominator).astype(float)
@@ -74,7 +74,7 @@ def _of_given(
 ) -> Iterator[Floats]:
     """Their Σ X′WX, at each point of the prior."""
     table = np.array([problem.numbers_of(row) for row, _ in given.counts])
-    weights = np.array([n * _float_weights(problem, k) for (_, k), n in given.counts.items()])
+    weights = np.array([n * float_weights(problem, k) for (_, k), n in given.counts.items()])
     return ((columns.mT @ weights @ columns).sum(axis=0) for columns, _ in parts(table))
 
 
@@ -134,7 +134,7 @@ def _are_estimable(problem: Problem, tables: Ints) -> Bools:
     weights, centred = exact_weights(problem.errors.plain)[0], MODELS[problem.model].period_effects
     fit, contrasts = np.ones(len(tables), dtype=bool), _exact_contrasts(problem)
     for of_lambda in (False, True) if problem.criterion == "lambda" else (False,):
-        for columns, size in _columns(problem, tables, True, of_lambda, centred):
+        for columns, size in model_columns(problem, tables, True, of_lambda, centred):
             joint = _joint(columns[fit], weights, centred)
             rank, needed = _pivots(joint)[:, size:].sum(axis=1), 1 if of_lambda else problem.t - 1
             if contrasts is not None:
@@ -152,7 +152,7 @@ def _exact_contrasts(problem: Problem) -> Exact | None:
     return np.array(rows) if rows else None
 
 
-def _columns(
+def model_columns(
     problem: Problem, tables: Ints, exact: bool, of_lambda: bool, centred: bool
 ) -> Iterator[tuple[Exact, int]]:
     """At each point of the prior, the columns and how many of the first are nuisance.

@@ -74,7 +74,7 @@ def fields(rows: Mapping[str, Option]) -> Markup:
 def _field(name: str, row: Option) -> Markup:
     """An empty field stands for the option's default."""
     title = tag("b", row.label or row.title)
-    hint = tag("small", row.help, " Part several with semicolons." if row.repeatable else "")
+    hint = tag("small", row.help, " Separate several with semicolons." if row.repeatable else "")
     if row.item == "boolean" and row.default is False:
         return tag(
             "label",

@@ -9,6 +9,7 @@ from designbuild.report.record import Record
 from designbuild.report.words import counted, listed
 from designbuild.trial.allocation import SPARE
 from designbuild.trial.serving import Serving, servings
+from designbuild.trial.stream import Stream
 from designbuild.write import markup
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import write_rows
@@ -94,8 +95,10 @@ def _orders(plan: list[Serving]) -> dict[int, dict[str, list[Serving]]]:
 
 
 def _list_name(record: Record) -> str:
-    """Ties every printed page to the list that it came from."""
-    return f"List {record.listing.checksum[:12]}"
+    """Ties labels to their sheet. From a short list's own checksum, its order could be guessed."""
+    listing = record.listing
+    stream = Stream(listing.seed, f"name/{listing.checksum}/{sorted(listing.plan.serving.items())}")
+    return f"Plan {stream.below(16**8):08x}"
 
 
 def _write_workbook(record: Record, plan: list[Serving], stream: BinaryIO) -> None:

@@ -15,7 +15,10 @@ async function showDesign(view, path, options, signal) {
     design = reply.design;
     byId("held").textContent = `Of the design for ${reply.size}.`;
     const blocks = list.form.elements.block_sizes;
-    if (wantsBlocks && !blocks.dataset.typed) blocks.value = reply.block;
+    if (wantsBlocks && !blocks.dataset.typed) {
+      blocks.value = reply.block;
+      blocks.closest("label").classList.add("preset");
+    }
     list.result.replaceChildren();
     location.hash = "list";
   });

@@ -1,0 +1,57 @@
+"""What to branch on. Any choice is sound; a good one keeps the tree small.
+
+The counts that could beat a value form a flat body, close to an ellipsoid. A sum of counts across
+which it is thin, such as one treatment's count in a period, has few whole values to try (Lenstra,
+Mathematics of Operations Research 8, 538–548).
+"""
+
+import numpy as np
+
+from designbuild.arrays import Floats, Ints
+from designbuild.core.approximate import approximate
+from designbuild.core.compiled import Compiled
+from designbuild.core.expansion import Expansion
+
+# Lovász's condition, and a limit on the swaps for each dimension squared.
+_LOVASZ, _MOST_SWAPS = 0.99, 30
+
+
+def thin_directions(
+    problem: Compiled, sequences: Ints, n: int, slack: float, costs: Floats
+) -> tuple[Floats, Floats]:
+    """Rows of whole numbers that are all whole at x only if x is; and the body's width along each.
+
+    A design may lose `slack` against the bound, and each subject on a sequence loses its cost.
+    """
+    best, matrices = approximate(problem), problem.informations(sequences[:, None])
+    assert best is not None
+    centre = n * best.information + 0.1 * matrices.mean(axis=0)
+    _, vectors = Expansion(problem, centre, slack, invariant=False).changes(matrices)
+    reach = np.minimum(slack / (costs + 1e-300), 1 + n / np.sqrt(len(costs)))
+    form = vectors @ vectors.T / slack + np.diag(1 / reach**2) + 100.0
+    return _reduced(np.linalg.cholesky(np.linalg.inv(form) + 1e-12 * np.eye(len(form))))
+
+
+def _reduced(vectors: Floats) -> tuple[Floats, Floats]:
+    """By Lenstra, Lenstra and Lovász: the change of basis, and the Gram–Schmidt lengths."""
+    order = np.argsort((vectors**2).sum(axis=1))
+    change, size = np.eye(len(vectors))[order], len(vectors)
+    # Row k holds vector k in the orthonormal basis that Gram–Schmidt gives.
+    lower, k = np.linalg.qr(vectors[order].T, mode="r").T.copy(), 1
+    for _ in range(_MOST_SWAPS * size**2):
+        if k >= size:
+            break
+        while len(large := np.flatnonzero(np.abs(lower[k, :k]) > 0.51 * np.abs(lower.diagonal()[:k]))):
+            j = large[-1]
+            times = round(lower[k, j] / lower[j, j])
+            lower[k] -= times * lower[j]
+            change[k] -= times * change[j]
+        along, across = lower[k, k - 1], lower[k, k]
+        if along**2 + across**2 >= _LOVASZ * lower[k - 1, k - 1] ** 2:
+            k += 1
+            continue
+        pair = slice(k - 1, k + 1)
+        lower[pair], change[pair] = lower[pair][::-1].copy(), change[pair][::-1].copy()
+        lower[:, pair] = lower[:, pair] @ [[along, -across], [across, along]] / np.hypot(along, across)
+        k = max(k - 1, 1)
+    return change, np.abs(lower.diagonal())

@@ -1,0 +1,218 @@
+"""The search through all designs of a size, which ends when no branch can hold a better one."""
+
+import heapq
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from designbuild.arrays import Floats, Ints
+from designbuild.core.approximate import approximate
+from designbuild.core.compiling import compiled
+from designbuild.core.restricting import unrestricted
+from designbuild.design import Design, design_from_table
+from designbuild.problem import Problem
+from designbuild.verify.branching.cuts import Cuts
+from designbuild.verify.branching.directions import thin_directions
+from designbuild.verify.branching.relaxation import Relaxed, Rows, relaxed
+from designbuild.verify.rating import rate
+from designbuild.verify.restrictions import broken_restrictions
+
+PROOF = "branch-and-bound"
+# A proof shows that no design is better by more than this share.
+TOLERANCE = 1e-6
+# Past these, the programs are too large to be of use: in all, and of those that may be used.
+_MOST_SEQUENCES, _MOST_USABLE, _MOST_OPEN_NODES = 5_000, 300, 2_000_000
+# The rounds of cuts at the root, at another node before it branches, and at a whole-number point.
+_ROOT_ROUNDS, _ROUNDS, _LAST_ROUNDS = 30, 3, 200
+# The cuts that are remembered; and those that join a node's program in a round.
+_POOL, _JOINING = 6_000, 25
+_WHOLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Steps are linear programs, so that a limit on them repeats. `deadline` is monotonic."""
+
+    deadline: float = math.inf
+    steps: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best design known, with its value. None of its size has a value above `ceiling`."""
+
+    design: Design
+    value: float
+    ceiling: float
+    steps: int = 0
+
+    @property
+    def proved(self) -> bool:
+        return self.ceiling <= self.value * (1 + TOLERANCE)
+
+
+@dataclass(order=True)
+class _Node:
+    """The lowest `priority` is the highest bound. It starts from its parent's cuts."""
+
+    priority: float
+    branches: tuple[tuple[int, int, float], ...] = field(compare=False)
+    cuts: Floats = field(compare=False)
+    points: Ints = field(compare=False)
+
+
+def prove(
+    problem: Problem,
+    known: Outcome,
+    limit: Limit,
+    progress: Callable[[Outcome], None] | None = None,
+    stop_at_better: bool = False,
+) -> Outcome:
+    """Lowers the ceiling of an estimable design, and raises its value, until they meet."""
+    if known.proved or problem.t**problem.periods > _MOST_SEQUENCES:
+        return known
+    return _Tree(problem, known, limit).searched(progress, stop_at_better)
+
+
+class _Tree:
+    def __init__(self, problem: Problem, known: Outcome, limit: Limit) -> None:
+        self._problem, self._known, self._limit, self._steps = problem, known, limit, 0
+        self._design, self._value, self._n = known.design, known.value, known.design.n
+        posed = compiled(problem)
+        every = np.indices((problem.t,) * problem.periods).reshape(problem.periods, -1).T
+        listed = posed.design_rules.listed if posed.design_rules else None
+        self._use(every[posed.allows(every)] if listed is None else listed)
+        self._directions = self._widths = np.zeros(0)
+        # The highest bound of the nodes that could be neither closed nor split.
+        self._stuck = 0.0
+
+    def _use(self, sequences: Ints) -> None:
+        self._sequences, self._cuts = sequences, Cuts(self._problem, sequences)
+        self._rows = _rules(self._problem, sequences, self._n)
+        self._pool = np.zeros((0, len(self._cuts.at(np.ones(len(sequences)))), len(sequences)))
+
+    @property
+    def _target(self) -> float:
+        return self._value * (1 + TOLERANCE)
+
+    def searched(self, progress: Callable[[Outcome], None] | None, stop_at_better: bool) -> Outcome:
+        nodes = self._root()
+        while nodes and -nodes[0].priority > self._target and not self._is_over():
+            if len(nodes) > _MOST_OPEN_NODES or (stop_at_better and self._design is not self._known.design):
+                break
+            if progress is not None:
+                progress(self._outcome(nodes))
+            for child in self._children(heapq.heappop(nodes)):
+                heapq.heappush(nodes, child)
+        return self._outcome(nodes)
+
+    def _is_over(self) -> bool:
+        return self._steps >= self._limit.steps or time.monotonic() > self._limit.deadline
+
+    def _outcome(self, nodes: list[_Node]) -> Outcome:
+        highest = max(self._target, self._stuck, -nodes[0].priority if nodes else 0)
+        return Outcome(self._design, self._value, min(highest, self._known.ceiling), self._steps)
+
+    def _root(self) -> list[_Node]:
+        """Drops the sequences on which even one subject costs too much, and picks the directions."""
+        start = self._cuts.at(self._n * _optimal_shares(self._problem, self._sequences))
+        node = _Node(-self._known.ceiling, (), start, np.arange(len(start)))
+        best = self._tightened(node, self._rows, _ROOT_ROUNDS)
+        usable = best.bound - best.costs > self._target
+        if not usable.any():
+            return []
+        if usable.sum() > _MOST_USABLE:
+            self._stuck = best.bound
+            return []
+        # Given sequences each have a least count, which the rules would forget if one were dropped.
+        usable |= self._problem.sequences is not None
+        self._use(self._sequences[usable])
+        posed, slack = compiled(unrestricted(self._problem)), best.bound - self._value
+        self._directions, self._widths = thin_directions(posed, self._sequences, self._n, slack, best.costs[usable])
+        return [_Node(-best.bound, (), node.cuts[:, usable], node.points)]
+
+    def _children(self, node: _Node) -> list[_Node]:
+        """Each branch says that sign × direction × counts ≤ limit."""
+        places, signs, limits = np.array(node.branches).reshape(-1, 3).T
+        rows = self._rows + Rows(signs[:, None] * self._directions[places.astype(int)], limits)
+        for _ in range(_LAST_ROUNDS):
+            best = self._tightened(node, rows, _ROUNDS)
+            if best.bound <= self._target:
+                return []
+            sums = self._directions @ best.counts
+            # Only a split that is within the node's rows makes it smaller.
+            inside = (rows.matrix @ best.counts <= rows.limits + _WHOLE).all()
+            distances = np.abs(sums - sums.round()) if inside else 0 * sums
+            if distances.max() > _WHOLE:
+                at = int(np.argmax((distances > _WHOLE) * distances**0.5 / self._widths))
+                below, priority = math.floor(sums[at]), max(node.priority, -best.bound)
+                splits = (at, 1, below), (at, -1, -below - 1)
+                others = [x for x in node.branches if x[0] != at]
+                own = [x for x in node.branches if x[0] == at]
+                return [
+                    _Node(priority, (*others, *(x for x in own if x[1] != split[1]), split), node.cuts, node.points)
+                    for split in splits
+                ]
+            if not self._offer(best.counts.round().astype(int)) or self._is_over():
+                break
+        self._stuck = max(self._stuck, min(best.bound, -node.priority))
+        return []
+
+    def _tightened(self, node: _Node, rows: Rows, rounds: int) -> Relaxed:
+        """Adds cuts to the node while they may close it, and drops those that are of no use."""
+        for _ in range(rounds):
+            best, self._steps = relaxed(self._n, node.cuts, node.points, rows), self._steps + 1
+            if best.bound <= self._target:
+                break
+            fresh = self._cuts.at(best.counts + 1e-6)
+            self._pool = np.concatenate([self._pool[-_POOL + 1 :], fresh[None]])
+            excess = (best.levels - self._pool @ best.counts).ravel()
+            joining = np.argpartition(-excess, min(_JOINING, len(excess) - 1))[:_JOINING]
+            joining, used = joining[excess[joining] > 0], best.used > 1e-200
+            node.cuts = np.vstack([node.cuts[used], self._pool.reshape(len(excess), -1)[joining]])
+            node.points = np.append(node.points[used], joining % len(fresh))
+            if (fresh @ best.counts).mean() > self._target and node.branches:
+                break
+        return best
+
+    def _offer(self, counts: Ints) -> bool:
+        """False if the design may beat the target and yet cannot be taken, which ends the branch."""
+        if counts.sum() != self._n or (self._cuts.at(counts + 1e-9) @ counts).mean() <= self._target:
+            return True
+        problem = self._problem
+        design = design_from_table(np.repeat(self._sequences, counts, axis=0), problem.treatments)
+        if broken_restrictions(problem, design) or not (rating := rate(problem, design)).estimable:
+            return False
+        if (value := rating.scores[problem.criterion].value) > self._value:
+            self._design, self._value = design, value
+        return True
+
+
+def _optimal_shares(problem: Problem, sequences: Ints) -> Floats:
+    """Those of the approximate optimum, with a trace of every sequence."""
+    posed, places = compiled(problem), {tuple(row): k for k, row in enumerate(sequences.tolist())}
+    shares, best = np.full(len(places), 1e-9), approximate(posed)
+    assert best is not None
+    for sequence, weight in zip(best.sequences[best.weights > 1e-9], best.weights[best.weights > 1e-9], strict=True):
+        orbit = posed.symmetry.orbit(sequence, len(places))
+        shares[[places[x] for x in map(tuple, orbit.tolist()) if x in places]] += weight / len(orbit)
+    return shares
+
+
+def _rules(problem: Problem, sequences: Ints, n: int) -> Rows:
+    """The linear rules on a design. Of its relabellings, one with falling first-period counts does."""
+    posed = compiled(problem)
+    pairs = [pair for members in posed.symmetry.classes for pair in pairwise(members)]
+    falling = [1.0 * (sequences[:, 0] == then) - (sequences[:, 0] == first) for first, then in pairs]
+    rows = Rows(np.reshape(falling, (len(pairs), len(sequences))), np.zeros(len(pairs)))
+    if (quotas := posed.quotas) is not None:
+        (low, high), totals = quotas.limits(n), quotas.of(sequences).T
+        rows = rows + Rows(totals, high) + Rows(-totals, -low)
+    if problem.sequences:
+        unit, each = np.eye(len(sequences)), np.full(len(sequences), n / len(sequences))
+        rows = rows + Rows(unit, np.ceil(each)) + Rows(-unit, -np.floor(each))
+    return rows
