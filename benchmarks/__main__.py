@@ -2,7 +2,18 @@
 
 import sys
 
-from benchmarks import catalog, earlier, orbits, quality, scale, service, startup, studies, trial
+from benchmarks import (
+    catalog,
+    earlier,
+    orbits,
+    proofs,
+    quality,
+    scale,
+    service,
+    startup,
+    studies,
+    trial,
+)
 from benchmarks.measure import missed
 
 SECTIONS = {
@@ -10,6 +21,7 @@ SECTIONS = {
     "quality": quality.run,
     "studies": studies.run,
     "earlier": earlier.run,
+    "proofs": proofs.run,
     "scale": scale.run,
     "trial": trial.run,
     "catalog": catalog.run,

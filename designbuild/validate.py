@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -33,6 +34,13 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
     if not least <= int(value) <= most:
         raise InputError(f"{name} must be from {least:,} to {most:,}, not {value}.")
     return int(value)
+
+
+def deadline(time_limit: object) -> float:
+    """On the monotonic clock."""
+    if time_limit is None:
+        return math.inf
+    return time.monotonic() + positive_number("`time_limit`", time_limit)
 
 
 def whole_numbers(name: str, given: object, least: int, most: int) -> list[int]:

@@ -243,6 +243,8 @@ def allocate(
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
     record = verified_record(problem, design, method, allocation)
+    if loaded.own is not None and same:
+        record = dataclasses.replace(record, rating=loaded.own.rating)
     if plan.serving:
         servings(problem, allocation)  # refuses codes that run out
     if loaded.own is not None and same and allocation == recorded:

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from designbuild import validate
 from designbuild.catalog.building import OUTCOMES, Build
-from designbuild.catalog.checking import verify_files
+from designbuild.catalog.checking import duplicates_among, verify_files
 from designbuild.catalog.recipe import read_recipe
 from designbuild.catalog.store import Store, catalog_files
 from designbuild.catalog.tables import WRITERS
@@ -36,10 +36,13 @@ class CatalogBuild:
 
 @dataclass(frozen=True)
 class CatalogCheck:
-    """`false` has a sentence for each entry that fails, naming its file and line."""
+    """`false` has a sentence for each entry that fails, naming its file and line; `duplicates` has
+    one for each problem and n that is there more than once, which is no fault.
+    """
 
     entries: int
     false: list[str]
+    duplicates: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -82,7 +85,7 @@ def catalog_verify(
 ) -> CatalogCheck:
     """Recompute every claim of a catalog from its sequences. By default, of the shipped one."""
     entries, false = verify_files(catalog_files(path), worker_count(workers), progress)
-    return CatalogCheck(len(entries), false)
+    return CatalogCheck(len(entries), false, duplicates_among(entries))
 
 
 def catalog_export(

@@ -1,5 +1,6 @@
 """`check`: verify and rate any design."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -8,18 +9,22 @@ from designbuild import validate
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
 from designbuild.api.under_way import Withdrawn, as_it_stands
+from designbuild.construct.budget import Progress
 from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
+from designbuild.read.claims import BRIEFLY, NOT_REPEATED, PATIENCE
 from designbuild.read.options import ReadOptions
 from designbuild.report.findings import findings, flaws
 from designbuild.report.power_words import PowerOfDesign
+from designbuild.report.proving import attempted, shortfall
 from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
 from designbuild.report.words import Notes, listed
 from designbuild.trial.allocation import REPLACES
 from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
+from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions
 from designbuild.write.atomic import FilePath, Output, write_all
@@ -99,6 +104,9 @@ def check(
     robustness: bool = False,
     as_run: bool = False,
     withdrawn: Withdrawn = None,
+    prove: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
     problem: Problem | None = None,
     **options: Unpack[CheckOptions],
 ) -> Check:
@@ -114,6 +122,9 @@ def check(
         Rate the observed cells alone, so that a subject may lack periods.
     withdrawn
         As for `extend`. It implies `as_run`.
+    prove, time_limit, progress
+        Go on to settle whether any design of this size is better; as for `make`. Without `prove`,
+        a stored proof is repeated only if that takes no more than some seconds.
     problem
         A Problem to start from, in place of what the file stores. The keywords below override it.
     **options
@@ -135,8 +146,16 @@ def check(
     >>> designbuild.check(["AB", "BA"], model="classical").estimable
     False
     """
+    patience = math.inf if validate.flag("`prove`", prove or False) else PATIENCE.steps
+    limit = Limit(validate.deadline(time_limit), patience)
     others = {name: value for name, value in options.items() if name not in POWER_OPTIONS}
-    loaded = load_design(source, others, problem, validate.flag("`as_run`", as_run or False))
+    loaded = load_design(
+        source,
+        others,
+        problem,
+        validate.flag("`as_run`", as_run or False),
+        BRIEFLY if prove else limit,
+    )
     if withdrawn is not None or as_run:
         loaded = _as_run(loaded, withdrawn)
     elif loaded.record.design.kept and (later := _later_replacements(loaded)):
@@ -147,7 +166,29 @@ def check(
     test = hypothesis_from(options, loaded.record.problem)
     if test is None and options.get("sd") is not None:
         raise InputError("Power needs both `delta` and `sd`.")
-    return Check(loaded, robustness, test)
+    if not prove:
+        return Check(loaded, robustness, test)
+    record, outcome = attempted(loaded.record, limit, progress)
+    told = [text for text in loaded.findings if text != NOT_REPEATED or not record.rating.proof]
+    false = loaded.contradictions
+    if (
+        NOT_REPEATED in told
+        and outcome.design is not record.design
+        and loaded.own
+        and loaded.own.problem == record.problem
+    ):
+        false = [*false, "It claims to be optimal, but a better design exists."]
+    checked = Check(
+        replace(
+            loaded, record=record, findings=told + shortfall(record, outcome), contradictions=false
+        ),
+        robustness,
+        test,
+    )
+    checked.most_gain = (
+        outcome.ceiling / record.score.value - 1 if record.rating.estimable else None
+    )
+    return checked
 
 
 def _later_replacements(loaded: Loaded) -> list[str]:

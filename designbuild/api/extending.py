@@ -1,8 +1,6 @@
 """`extend`: add the subjects that make a trial under way best."""
 
-import math
 import re
-import time
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -84,9 +82,7 @@ def extend(
     >>> trial.design[-1], trial.design.completed
     (('B', 'A'), (2, 0, 2, 2, 2))
     """
-    effort, deadline = validate.effort(effort), math.inf
-    if time_limit is not None:
-        deadline = time.monotonic() + validate.positive_number("`time_limit`", time_limit)
+    effort, deadline = validate.effort(effort), validate.deadline(time_limit)
     loaded = load_design(source, options, problem)
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from designbuild import validate
@@ -16,7 +17,7 @@ from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, ProblemOptions
 from designbuild.problem.values import treatment_labels
-from designbuild.read.claims import stored_problem
+from designbuild.read.claims import NOT_REPEATED, PATIENCE, stored_problem
 from designbuild.report.record import verified_record
 from designbuild.trial.allocation import randomise
 from designbuild.trial.stream import checked_seed
@@ -43,12 +44,18 @@ class Found:
 
         If entries for several problems match, the one with `make`'s defaults is meant.
         """
-        stored = self._only().verified()
+        entry = self._only()
+        stored = entry.verified(PATIENCE)
         labels = self._labels or stored.problem.treatments
         problem = relabelled(stored.problem, labels)
         design = design_from_table(stored.design.table, labels)
         allocation = randomise(design, checked_seed(seed))
-        return Result(verified_record(problem, design, stored.method, allocation))
+        record = verified_record(problem, design, stored.method, allocation)
+        # New labels change no value, so the proof that was just repeated holds for them.
+        result = Result(replace(record, rating=replace(record.rating, proof=stored.rating.proof)))
+        if entry["status"] == "optimal" != result.status:
+            result.warnings.append(NOT_REPEATED)
+        return result
 
     def _only(self) -> Entry:
         matches = self._matches

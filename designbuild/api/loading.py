@@ -14,7 +14,7 @@ from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order, labels_for
 from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
 from designbuild.problem.values import stated_treatments
-from designbuild.read.claims import audited
+from designbuild.read.claims import BRIEFLY, NOT_REPEATED, audited
 from designbuild.read.design_reader import Read, read_design, read_rows
 from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.source import load
@@ -22,6 +22,7 @@ from designbuild.read.stored import Stored
 from designbuild.report.findings import better_if_turned
 from designbuild.report.record import Record
 from designbuild.trial.allocation import Entry, in_design
+from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import CHECKS, broken_restrictions
 from designbuild.write.atomic import FilePath, Inputs, inputs_among
@@ -75,7 +76,11 @@ class Loaded:
 
 
 def load_design(
-    source: DesignSource, options: Mapping[str, Any], base: Problem | None, as_run: bool = False
+    source: DesignSource,
+    options: Mapping[str, Any],
+    base: Problem | None,
+    as_run: bool = False,
+    limit: Limit = BRIEFLY,
 ) -> Loaded:
     refuse_unknown(options, OPTIONS, READ_OPTIONS)
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
@@ -93,7 +98,8 @@ def load_design(
         found = _read(source, options, labels, stated.get("periods"), as_run)
         how = found.how
         if isinstance(found, Stored):
-            own, contradictions = audited(found)
+            own, contradictions, unsettled = audited(found, limit)
+            findings += [NOT_REPEATED] if unsettled else []
             design = own.design
         else:
             read, design, findings = found, found.design, found.findings

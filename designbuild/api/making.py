@@ -1,7 +1,6 @@
 """`make`: build a design, verify it and randomise its subjects."""
 
 import math
-import time
 from dataclasses import replace
 from typing import Unpack
 
@@ -11,13 +10,16 @@ from designbuild.api.result import Result
 from designbuild.arrays import Ints
 from designbuild.construct.budget import Progress
 from designbuild.construct.strategy import construct, nearest_symmetric
-from designbuild.errors import NoDesignError
+from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import SYMMETRY_MODES, ProblemOptions
 from designbuild.report import words
 from designbuild.report.confirm import confirmed
+from designbuild.report.record import verified_record
+from designbuild.trial.allocation import randomise
 from designbuild.trial.stream import checked_seed
+from designbuild.verify.branching.limit import Limit
 from designbuild.verify.existence import require_estimable_size
 from designbuild.write.atomic import FilePath, inputs_among
 
@@ -29,6 +31,7 @@ def make(
     symmetry: str = "prefer",
     effort: float = 1.0,
     time_limit: float | None = None,
+    prove: bool = False,
     seed: int | str | None = None,
     catalog: FilePath | None = None,
     progress: Progress | None = None,
@@ -48,6 +51,8 @@ def make(
         Scales the work. It is counted in steps, so the same call gives the same design.
     time_limit
         Also stop searching after this many seconds.
+    prove
+        Go on to settle whether any design of this size is better, and return the best.
     seed
         Seeds the randomisation of subjects, never the design. By default drawn from the system.
     catalog
@@ -86,9 +91,9 @@ def make(
     """
     n = validate.whole_number("`n`", n, 1, validate.MAX_SUBJECTS)
     validate.choice("`symmetry`", symmetry, SYMMETRY_MODES)
-    effort, deadline = validate.effort(effort), math.inf
-    if time_limit is not None:
-        deadline = time.monotonic() + validate.positive_number("`time_limit`", time_limit)
+    effort, deadline = validate.effort(effort), validate.deadline(time_limit)
+    if validate.flag("`prove`", prove or False) and symmetry == "require":
+        raise InputError("`prove` is not supported with `symmetry=require`.")
     seed, posed = checked_seed(seed), problem_from(options, problem)
     require_estimable_size(posed, n)
     known = [] if catalog is None else _stored_designs(catalog, posed, n)
@@ -108,8 +113,21 @@ def make(
         ) from None
     # With a catalog, these alone would not give the design again.
     settings = {} if known else {"symmetry": symmetry, "effort": effort}
-    record = replace(confirmed(posed, n, symmetry, built, seed), settings=settings)
+    record, outcome = confirmed(posed, n, symmetry, built, seed), None
+    if prove:
+        from designbuild.report import proving  # seldom needed
+
+        record, outcome = proving.attempted(record, Limit(deadline), progress, to_improve=True)
+        if record.allocation is None:
+            listed = verified_record(
+                posed, record.design, record.method, randomise(record.design, seed)
+            )
+            record = replace(listed, rating=record.rating)
+    record = replace(record, settings=settings)
     result = Result(record, inputs_among(options.get("covariance"), options.get("sequences")))
+    if outcome is not None:
+        result.most_gain = outcome.most_gain
+        result.warnings += proving.shortfall(record, outcome)
     if catalog is not None and not known:
         result.warnings.append(
             "The catalog has no design for this problem and n, so none was used."
@@ -119,6 +137,9 @@ def make(
 
 def _stored_designs(catalog: FilePath, problem: Problem, n: int) -> list[tuple[Ints, str]]:
     from designbuild.catalog.store import all_entries  # most calls need no catalog
+    from designbuild.read.claims import BRIEFLY
 
-    records = [e.verified() for e in all_entries(catalog) if e["n"] == n and e.poses(problem)]
+    records = [
+        e.verified(BRIEFLY) for e in all_entries(catalog) if e["n"] == n and e.poses(problem)
+    ]
     return [(record.design.table, f"a catalog's design ({record.method})") for record in records]

@@ -36,10 +36,13 @@ class RatedDesign:
         self.pseudo_symmetric: bool = rating.pseudo_symmetric
         self.estimable: bool = rating.estimable
         self.warnings: list[str] = words.warnings(record)
+        # After `prove`: the share of the value by which another design may still be better.
+        self.most_gain: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        return self._record.to_dict()
+        gain = {} if self.most_gain is None else {"most_gain": self.most_gain}
+        return self._record.to_dict() | gain
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with a row for each subject, and the columns of the CSV list."""

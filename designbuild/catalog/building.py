@@ -17,10 +17,14 @@ from designbuild.errors import DesignbuildError, InputError, NoDesignError
 from designbuild.parallel import finished, local_executor
 from designbuild.problem import Problem
 from designbuild.report.confirm import confirmed
+from designbuild.report.proving import attempted
+from designbuild.verify.branching.limit import Limit
 from designbuild.version import __version__
 
 OUTCOMES = ("built", "improved", "kept", "impossible", "undecided", "failed")
 _MOST_CRASHES = 3
+# What a cell may spend on its proof at effort 1: a few seconds.
+_PROOF_STEPS = 2_000
 
 
 def build_cell(job: tuple[Cell, str]) -> Entry | str:
@@ -39,6 +43,10 @@ def build_cell(job: tuple[Cell, str]) -> Entry | str:
             return "impossible" if error.proved else "undecided"
         if built is not None:
             record = confirmed(problem, n, cell.symmetry, built, None)
+            if cell.prove:
+                record, _ = attempted(
+                    record, Limit(steps=_PROOF_STEPS * cell.effort), to_improve=True
+                )
             return entry_of(record, cell.symmetry, cell.effort)
     return "undecided"
 
@@ -85,7 +93,8 @@ class Build:
             found = [entry for entry in found if entry["efficiency"] >= (cell.smallest or 0)][:1]
             for entry in found:
                 final = entry["status"] == "optimal" and cell.smallest is None
-                if final or entry["effort"] >= cell.effort or f"{number} kept" in noted:
+                enough = entry["effort"] >= cell.effort and not cell.prove
+                if final or enough or f"{number} kept" in noted:
                     self.outcomes[cell] = "kept"
             for outcome in ("impossible", "undecided"):
                 if not found and f"{number} {outcome}" in noted:

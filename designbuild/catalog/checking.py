@@ -1,12 +1,15 @@
 """Verifying a whole catalog."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from pathlib import Path
 
 from designbuild.catalog.entry import Entry
 from designbuild.catalog.store import entries_in
 from designbuild.errors import InputError, VerificationError
 from designbuild.parallel import finished, local_executor
+from designbuild.report.words import listed
 
 # Starting a worker costs about as much as verifying this many entries.
 _BATCH = 25
@@ -31,6 +34,19 @@ def verify_files(
             if progress is not None:
                 progress(min(len(done) * _BATCH, len(entries)), len(entries))
     return entries, false + [sentence for start in starts for sentence in done[start]]
+
+
+def duplicates_among(entries: list[Entry]) -> list[str]:
+    """A sentence for each problem, n and symmetry mode that has several entries."""
+    alike: dict[Hashable, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        with suppress(InputError):
+            alike[entry.problem, entry["n"], entry["symmetry"]].append(entry)
+    return [
+        f"{first.name} is for the same problem as {listed(entry.where for entry in others)}."
+        for first, *others in alike.values()
+        if others
+    ]
 
 
 def _false_among(batch: tuple[int, list[Entry]]) -> list[str]:

@@ -13,8 +13,9 @@ from designbuild.errors import InputError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, SYMMETRY_MODES
 from designbuild.problem.values import treatment_labels
-from designbuild.read.claims import false_claims, stored_problem
+from designbuild.read.claims import WITHOUT_PROOF, false_claims, stored_problem, with_stored_proof
 from designbuild.report.record import Record
+from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.version import __version__
 
@@ -48,6 +49,8 @@ _KEYS = {
     "symmetry",
     "effort",
 }
+# A stored proof that is not repeated in so many steps is taken to be false.
+_PATIENTLY = Limit(steps=5_000_000)
 _GAIN = 1 + 1e-9
 
 
@@ -98,6 +101,11 @@ class Entry:
         return float(self["value"]) * (WORTH_ASYMMETRY if favoured else 1)
 
     def beats(self, other: "Entry") -> bool:
+        if (
+            self["status"] == "optimal" != other["status"]
+            and self["value"] * _GAIN >= other["value"]
+        ):
+            return True
         return (
             self.preference > other.preference * _GAIN and self["value"] * _GAIN >= other["value"]
         )
@@ -111,8 +119,11 @@ class Entry:
             return relabelled(self.problem, letters) == relabelled(problem, letters)
         return False
 
-    def verified(self) -> Record:
-        """Every claim, recomputed from the sequences. Raises VerificationError if one is false."""
+    def verified(self, limit: Limit = _PATIENTLY) -> Record:
+        """Every claim, recomputed from the sequences. Raises VerificationError if one is false.
+
+        If the limit ends a stored proof, the record does without it.
+        """
         try:
             document = self.document
         except InputError as error:
@@ -123,6 +134,8 @@ class Entry:
             record = Record(problem, design, rate(problem, design), document["method"])
         except (InputError, VerificationError) as error:
             raise VerificationError(f"{self.name}: {error}") from None
+        record, unsettled = with_stored_proof(document, record, limit)
+        document = document | WITHOUT_PROOF if unsettled and limit != _PATIENTLY else document
         false = list(false_claims(_with_given_sequences(document) | {"estimable": True}, record))
         # It could be part of the problem, which was then not the one verified.
         false += [f"Its key {key!r} is not known." for key in sorted(document.keys() - _KEYS)]

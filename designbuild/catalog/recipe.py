@@ -28,6 +28,7 @@ class Cell:
     symmetry: str
     effort: float
     smallest: float | None
+    prove: bool = False
 
     @property
     def problem(self) -> Problem:
@@ -94,6 +95,7 @@ _SWEPT: dict[str, Callable[[str, Any], list[Any]]] = {
     "symmetry": _each(partial(validate.choice, choices=SYMMETRY_MODES)),
 }
 _SINGLE: dict[str, Callable[[str, Any], float]] = {
+    "prove": validate.flag,
     "effort": partial(plain, item="number", choices=(), limits=(1e-6, validate.MAX_EFFORT)),
     "smallest": partial(plain, item="number", choices=(), limits=(0.01, 1)),
 }
@@ -147,6 +149,8 @@ def _checked(grid: dict[str, Any]) -> dict[str, Any]:
         raise InputError("the key rho is missing, and ar1 and ma1 need it.")
     if "smallest" in found and found.get("symmetry") != ["require"]:
         raise InputError('the key smallest needs symmetry = "require".')
+    if found.get("prove") and "require" in found.get("symmetry", ()):
+        raise InputError('the key prove is not supported with symmetry = "require".')
     return found
 
 
@@ -173,4 +177,11 @@ def _cells(settings: dict[str, Any]) -> Iterator[Cell]:
             continue
         series = [(n,) for n in settings["n"]] if smallest is None else [tuple(settings["n"])]
         for sizes in series:
-            yield Cell(tuple(options.items()), sizes, symmetry, effort, smallest)
+            yield Cell(
+                tuple(options.items()),
+                sizes,
+                symmetry,
+                effort,
+                smallest,
+                settings.get("prove", False),
+            )

@@ -71,6 +71,8 @@ def verify(as_json: bool, **request: Any) -> None:
         show_json(checked.to_dict())
     else:
         click.echo(f"Checked {checked.entries} entries: {len(checked.false)} false.")
+        for text in checked.duplicates:
+            show_text(text, "Duplicate: ")
     if checked.false:
         raise VerificationError("\n- ".join(["These are false:", *checked.false]))
 

@@ -22,6 +22,8 @@ from designbuild.trial.options import CHANGE_OPTIONS
 )
 @click.option("--as-run", is_flag=True, help="Rate the observed cells alone.")
 @options.options_for({"withdrawn": CHANGE_OPTIONS["withdrawn"]})
+@options.prove_option
+@options.time_limit_option
 @options.output_option("Write the report as .html.")
 @options.force_option
 @options.json_option
@@ -41,8 +43,8 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
     from designbuild.write.export import check_exports
 
     check_exports(outputs, force, (".html",))
-    with progress_line("checking"):
-        checked = checking.check(options.design_source(file), **request)
+    with progress_line("checking") as status:
+        checked = checking.check(options.design_source(file), progress=status.searching, **request)
         checked.save(*outputs, force=force)
     if as_json:
         show_json(checked.to_dict())

@@ -12,6 +12,7 @@ from designbuild.cli.terminal import progress_line
 @click.option("-n", "--n", type=int, required=True, help="The number of subjects.")
 @options.problem_options
 @options.search_options
+@options.prove_option
 @options.time_limit_option
 @options.output_option("Write the randomised list as .xlsx, .csv, .json or .html.")
 @click.option(

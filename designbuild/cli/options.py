@@ -70,6 +70,9 @@ effort_option = click.option(
 time_limit_option = click.option(
     "--time-limit", type=float, metavar="SECONDS", help="Also stop searching after this."
 )
+prove_option = click.option(
+    "--prove", is_flag=True, help="Go on to settle whether any design of this size is better."
+)
 search_options = together(
     click.option(
         "--symmetry",

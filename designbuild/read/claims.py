@@ -20,19 +20,47 @@ from designbuild.report.words import listed
 from designbuild.trial.allocation import Allocation, checksum, randomise
 from designbuild.trial.plan import build_plan
 from designbuild.trial.stream import ALGORITHM
+from designbuild.verify.branching.limit import PROOF, Limit
 from designbuild.verify.rating import AGREEMENT, rate
 from designbuild.verify.restrictions import broken_restrictions
 
 # Not claims about the design, or checked in another way.
 _NOT_RECOMPUTED = {"version", "method", "status", "proof", "design", "plan", "seed", "checksum"}
+# A stronger proof bears out a claim of a weaker one.
+_BORNE_OUT_BY = {
+    "bound": ("bound",),
+    "exhaustion": ("bound", "exhaustion"),
+    PROOF: ("bound", "exhaustion", PROOF),
+}
+# How much of a stored proof is repeated unasked: about a second's worth on the way to a list, and
+# ten or twenty for a check.
+BRIEFLY, PATIENCE = Limit(steps=600), Limit(steps=10_000)
+NOT_REPEATED = (
+    "Its stored proof of optimality is a long one, and was not repeated, so it is not called "
+    "optimal here. check --prove repeats it."
+)
+WITHOUT_PROOF = {"status": "best-found", "proof": None}
 
 
 def stored_problem(document: dict[str, Any]) -> Problem:
     return Problem(**{name: document.get(name) for name in OPTIONS})
 
 
-def audited(stored: Stored) -> tuple[Record, list[str]]:
-    """The file's design rated under the file's problem, and each way in which the file is false.
+def with_stored_proof(
+    document: dict[str, Any], record: Record, limit: Limit
+) -> tuple[Record, bool]:
+    """Repeats a claimed branch and bound. Also says whether that was left unsettled."""
+    if document.get("proof") != PROOF or record.design.completed is not None:
+        return record, False
+    from designbuild.report.proving import attempted  # seldom needed
+
+    record, outcome = attempted(record, limit)
+    return record, outcome.ran_out and not record.rating.proof and outcome.design is record.design
+
+
+def audited(stored: Stored, limit: Limit) -> tuple[Record, list[str], bool]:
+    """The file's design rated under the file's problem, each way in which the file is false, and
+    whether its proof was left unrepeated.
 
     The record has the list only if nothing is false.
     """
@@ -53,6 +81,8 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
     record = Record(
         problem, design, rate(problem, design), method if isinstance(method, str) else None
     )
+    record, unsettled = with_stored_proof(document, record, limit)
+    document = document | WITHOUT_PROOF if unsettled else document
     allocation = None
     if stored.entries is not None:
         false += _edited_rows(stored)
@@ -69,7 +99,11 @@ def audited(stored: Stored) -> tuple[Record, list[str]]:
     settings: dict[str, Any] = {
         key: document[key] for key in ("symmetry", "effort") if key in document
     }
-    return replace(record, allocation=None if false else allocation, settings=settings), false
+    return (
+        replace(record, allocation=None if false else allocation, settings=settings),
+        false,
+        unsettled,
+    )
 
 
 def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
@@ -89,12 +123,11 @@ def false_claims(document: dict[str, Any], record: Record) -> Iterator[str]:
         document.get("proof"),
         record.rating.proof,
     )
-    if proof == "bound" and may_meet_bound(record.score):
-        held = proof
+    if proof in ("bound", None) and may_meet_bound(record.score):
+        held = "bound"
     if status not in ("best-found", "not-proved") and not (status == "optimal" and held):
         yield f"It claims the status {status!r}, for which there is no proof."
-    # Meeting the bound is the stronger proof, so it bears out a claim of exhaustion too.
-    if proof not in (None, held) and (proof, held) != ("exhaustion", "bound"):
+    if proof is not None and held not in _BORNE_OUT_BY.get(str(proof), ()):
         yield f"It claims the proof {proof!r}, which does not hold."
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from designbuild.arrays import Floats
 from designbuild.errors import flag_of
 from designbuild.report.record import Record
+from designbuild.verify.branching.limit import PROOF
 from designbuild.verify.existence import only_ab_ba
 from designbuild.verify.rating import Score
 
@@ -189,6 +190,8 @@ def _proof(record: Record, rivals: str) -> str:
         return (
             f"it meets the bound, {'shown in exact arithmetic' if exact else 'to 1 part in 10^9'}"
         )
+    if record.rating.proof == PROOF:
+        return f"branch and bound shows that no {rivals} is better by over 1 part in 10^6"
     if record.rating.proof == "exhaustion":
         return f"exhaustion shows that no {rivals} is better"
     return "a better design has not been ruled out, though the bound may be out of reach"

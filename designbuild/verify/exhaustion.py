@@ -49,7 +49,11 @@ def values(problem: Problem, tables: Ints, given: Given | None = None) -> Floats
     weights, found = float_weights(problem), []
     centred = given is None and MODELS[problem.model].period_effects
     parts = partial(
-        model_columns, problem, exact=False, of_lambda=problem.criterion == "lambda", centred=centred
+        model_columns,
+        problem,
+        exact=False,
+        of_lambda=problem.criterion == "lambda",
+        centred=centred,
     )
     before = _of_given(problem, given, parts) if given else repeat(0)
     for (columns, size), constant in zip(parts(tables), before, strict=False):

@@ -34,6 +34,7 @@ OWN_OPTIONS = {
         "Robustness", "Also rate it under other assumptions, and after losing a subject."
     ),
     "as_run": _tick("As run", "Rate the observed cells alone."),
+    "prove": _tick("Prove", "Go on to settle whether any design of this size is better."),
     "blind": _tick(
         "Blind", "Offer kit codes and their key, and keep the open list off the screen."
     ),

@@ -84,11 +84,11 @@ def answer(job: Job, progress: Progress) -> Reply:
         return refusal(400, "The body must be a JSON object.")
     try:
         options = _accepted(job.name, request)
-        if job.name == "download" or "ending" in options:
-            return _file(job.name, options)
-        if job.name in ("make", "extend"):
+        if job.name in ("make", "extend", "check"):
             limit = validate.positive_number("`time_limit`", options.pop("time_limit", job.seconds))
             options |= {"time_limit": min(limit, job.seconds), "progress": progress}
+        if job.name == "download" or "ending" in options:
+            return _file(job.name, options)
         result = _WORK[job.name](options)
         document = page_reply(result, job.blind) if job.for_page else result.to_dict()
         return Reply(200, json_text(document).encode())

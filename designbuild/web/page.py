@@ -93,8 +93,8 @@ def page() -> str:
         + _folded(
             "More about the test", fields(_without(POWER_OPTIONS, *_TEST_FIELDS) | {"n": sizes})
         ),
-        "make": _named("n", "time_limit"),
-        "check": _named("model", "treatments", "as_run", "robustness")
+        "make": _named("n", "prove", "time_limit"),
+        "check": _named("model", "treatments", "as_run", "robustness", "prove")
         + _folded("How to read the file", fields(READ_OPTIONS))
         + _folded("More about the study", fields(_without(OPTIONS, "model", "treatments")))
         + _folded("Power", fields(POWER_OPTIONS | {"withdrawn": ROWS["withdrawn"]})),

@@ -13,6 +13,7 @@ CLAIMS = {
     "bound": "Bound",
     "efficiency": "Value / bound",
     "status": "Claimed status",
+    "proof": "Claimed proof",
     "pseudo_symmetric": "Pseudo symmetric",
     "estimable": "Estimable",
     "kept": "Rows kept",

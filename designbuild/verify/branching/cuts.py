@@ -1,8 +1,8 @@
 """Linear upper bounds on a design's value, from the verifier's own columns.
 
-For any matrix U over the columns, the information C on the treatments has tr(U′CU) ≤ tr(U′MU), where
-on the left U has only its rows for the treatments. Each criterion is at most a multiple of that
-trace, and M = Σ x_s·M_s is linear in the counts. So a poor U makes a cut weak, but never false.
+For any matrix U over the columns, the information C on the treatments has tr(U′CU) ≤ tr(U′MU),
+with only U's rows for the treatments on the left. Each criterion is at most a multiple of that trace,
+and M = Σ x_s·M_s is linear in the counts. So a poor U makes a cut weak, but never false.
 """
 
 import math
@@ -36,11 +36,13 @@ class Cuts:
         self._contrasts = math.sqrt(2) * np.eye(problem.t - 1) if stated is None else stated @ basis
 
     def at(self, counts: Floats) -> Floats:
-        """ψ, such that at each point every design x has a value of at most ψ·x; close, near `counts`."""
+        """ψ, such that no design x has a value above ψ·x at any point. It is close at `counts`."""
         size, whole = self._nuisance, np.einsum("s,jsab->jab", counts, self._matrices)
         whole += _RIDGE * self._unit * counts.sum() * np.eye(whole.shape[-1])
         regression = np.linalg.solve(whole[:, :size, :size], whole[:, :size, size:])
-        kept, factor = self._directions(whole[:, size:, size:] - whole[:, size:, :size] @ regression)
+        kept, factor = self._directions(
+            whole[:, size:, size:] - whole[:, size:, :size] @ regression
+        )
         images = self._whitened @ np.concatenate([-regression @ kept, kept], axis=1)[:, None]
         cuts = factor[:, None] * np.einsum("jsrk,jsrk->js", images, images)
         return cuts * (1 + _OUTWARDS) + _OUTWARDS * self._unit

@@ -29,7 +29,8 @@ def thin_directions(
     _, vectors = Expansion(problem, centre, slack, invariant=False).changes(matrices)
     reach = np.minimum(slack / (costs + 1e-300), 1 + n / np.sqrt(len(costs)))
     form = vectors @ vectors.T / slack + np.diag(1 / reach**2) + 100.0
-    return _reduced(np.linalg.cholesky(np.linalg.inv(form) + 1e-12 * np.eye(len(form))))
+    widths = np.linalg.inv(form) + 1e-12 * np.eye(len(form))
+    return _reduced(np.asarray(np.linalg.cholesky(widths), dtype=float))
 
 
 def _reduced(vectors: Floats) -> tuple[Floats, Floats]:
@@ -37,11 +38,13 @@ def _reduced(vectors: Floats) -> tuple[Floats, Floats]:
     order = np.argsort((vectors**2).sum(axis=1))
     change, size = np.eye(len(vectors))[order], len(vectors)
     # Row k holds vector k in the orthonormal basis that Gram–Schmidt gives.
-    lower, k = np.linalg.qr(vectors[order].T, mode="r").T.copy(), 1
+    lower, k = np.linalg.qr(vectors[order].T).R.T.copy(), 1
     for _ in range(_MOST_SWAPS * size**2):
         if k >= size:
             break
-        while len(large := np.flatnonzero(np.abs(lower[k, :k]) > 0.51 * np.abs(lower.diagonal()[:k]))):
+        while len(
+            large := np.flatnonzero(np.abs(lower[k, :k]) > 0.51 * np.abs(lower.diagonal()[:k]))
+        ):
             j = large[-1]
             times = round(lower[k, j] / lower[j, j])
             lower[k] -= times * lower[j]
@@ -52,6 +55,8 @@ def _reduced(vectors: Floats) -> tuple[Floats, Floats]:
             continue
         pair = slice(k - 1, k + 1)
         lower[pair], change[pair] = lower[pair][::-1].copy(), change[pair][::-1].copy()
-        lower[:, pair] = lower[:, pair] @ [[along, -across], [across, along]] / np.hypot(along, across)
+        lower[:, pair] = (
+            lower[:, pair] @ [[along, -across], [across, along]] / np.hypot(along, across)
+        )
         k = max(k - 1, 1)
     return change, np.abs(lower.diagonal())

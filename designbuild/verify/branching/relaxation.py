@@ -1,6 +1,6 @@
 """The linear program at a node, and a bound from it that does not trust the solver."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,9 @@ def relaxed(n: int, cuts: Floats, points: Ints, rows: Rows) -> Relaxed:
     used /= prior * np.bincount(points, used)[points]
     # For any such multipliers, value ≤ used·cuts·x + prices·(limits − matrix·x), and Σx = n.
     gains = used @ cuts - prices @ rows.matrix
-    sizes = n * (cuts.max() + prices @ np.abs(rows.matrix).max(axis=1)) + prices @ np.abs(rows.limits)
+    sizes = n * (cuts.max() + prices @ np.abs(rows.matrix).max(axis=1)) + prices @ np.abs(
+        rows.limits
+    )
     bound = n * gains.max() + prices @ rows.limits + _OUTWARDS * sizes
     counts, levels = solution[:size].clip(0), solution[size : size + prior]
     return Relaxed(float(bound), counts, levels, used, gains.max() - gains)
@@ -72,14 +74,23 @@ def _solved(n: int, cuts: Floats, points: Ints, rows: Rows, prior: int) -> tuple
     upper = np.concatenate([np.zeros(len(cuts)), rows.limits, [n]])
     lower = np.append(np.full(len(upper) - 1, -np.inf), n)
     least = np.concatenate([np.zeros(size), np.full(prior, -np.inf), [0]])
-    objective = np.concatenate([np.zeros(size), np.full(prior, 1 / prior), [-_PENALTY * cuts.max()]])
-    model, solver = helper.ModelBuilderHelper(), helper.ModelSolverHelper("glop")
-    model.fill_model_from_sparse_data(least, np.full(len(least), np.inf), objective, lower, upper, csr_matrix(matrix))
+    objective = np.concatenate(
+        [np.zeros(size), np.full(prior, 1 / prior), [-_PENALTY * cuts.max()]]
+    )
+    model: Any = helper.ModelBuilderHelper()
+    solver = helper.ModelSolverHelper("glop")
+    model.fill_model_from_sparse_data(
+        least, np.full(len(least), np.inf), objective, lower, upper, csr_matrix(matrix)
+    )
     model.set_maximize(True)
-    solver.set_solver_specific_parameters("use_preprocessing: false use_dual_simplex: true use_scaling: false")
+    solver.set_solver_specific_parameters(
+        "use_preprocessing: false use_dual_simplex: true use_scaling: false"
+    )
     solver.solve(model)
     if not solver.has_solution():
-        return np.append(np.full(size, n / size), np.full(prior + 1, np.inf)), np.zeros(len(upper) - 1)
+        return np.append(np.full(size, n / size), np.full(prior + 1, np.inf)), np.zeros(
+            len(upper) - 1
+        )
     solution = np.array(solver.variable_values())
     solution[size:-1] += n * middle
     return solution, np.array(solver.dual_values())[:-1]

@@ -13,46 +13,22 @@ from designbuild.arrays import Floats, Ints
 from designbuild.core.approximate import approximate
 from designbuild.core.compiling import compiled
 from designbuild.core.restricting import unrestricted
-from designbuild.design import Design, design_from_table
+from designbuild.design import design_from_table
 from designbuild.problem import Problem
 from designbuild.verify.branching.cuts import Cuts
 from designbuild.verify.branching.directions import thin_directions
+from designbuild.verify.branching.limit import TOLERANCE, Limit, Outcome
 from designbuild.verify.branching.relaxation import Relaxed, Rows, relaxed
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions
 
-PROOF = "branch-and-bound"
-# A proof shows that no design is better by more than this share.
-TOLERANCE = 1e-6
 # Past these, the programs are too large to be of use: in all, and of those that may be used.
 _MOST_SEQUENCES, _MOST_USABLE, _MOST_OPEN_NODES = 5_000, 300, 2_000_000
 # The rounds of cuts at the root, at another node before it branches, and at a whole-number point.
 _ROOT_ROUNDS, _ROUNDS, _LAST_ROUNDS = 30, 3, 200
 # The cuts that are remembered; and those that join a node's program in a round.
-_POOL, _JOINING = 6_000, 25
+_POOL, _JOINING = 6_000, 60
 _WHOLE = 1e-6
-
-
-@dataclass(frozen=True)
-class Limit:
-    """Steps are linear programs, so that a limit on them repeats. `deadline` is monotonic."""
-
-    deadline: float = math.inf
-    steps: float = math.inf
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """The best design known, with its value. None of its size has a value above `ceiling`."""
-
-    design: Design
-    value: float
-    ceiling: float
-    steps: int = 0
-
-    @property
-    def proved(self) -> bool:
-        return self.ceiling <= self.value * (1 + TOLERANCE)
 
 
 @dataclass(order=True)
@@ -102,7 +78,9 @@ class _Tree:
     def searched(self, progress: Callable[[Outcome], None] | None, stop_at_better: bool) -> Outcome:
         nodes = self._root()
         while nodes and -nodes[0].priority > self._target and not self._is_over():
-            if len(nodes) > _MOST_OPEN_NODES or (stop_at_better and self._design is not self._known.design):
+            if len(nodes) > _MOST_OPEN_NODES or (
+                stop_at_better and self._design is not self._known.design
+            ):
                 break
             if progress is not None:
                 progress(self._outcome(nodes))
@@ -115,10 +93,11 @@ class _Tree:
 
     def _outcome(self, nodes: list[_Node]) -> Outcome:
         highest = max(self._target, self._stuck, -nodes[0].priority if nodes else 0)
-        return Outcome(self._design, self._value, min(highest, self._known.ceiling), self._steps)
+        ceiling = min(highest, self._known.ceiling)
+        return Outcome(self._design, self._value, ceiling, self._steps, self._is_over())
 
     def _root(self) -> list[_Node]:
-        """Drops the sequences on which even one subject costs too much, and picks the directions."""
+        """Drops the sequences on which one subject costs too much, and picks the directions."""
         start = self._cuts.at(self._n * _optimal_shares(self._problem, self._sequences))
         node = _Node(-self._known.ceiling, (), start, np.arange(len(start)))
         best = self._tightened(node, self._rows, _ROOT_ROUNDS)
@@ -132,7 +111,9 @@ class _Tree:
         usable |= self._problem.sequences is not None
         self._use(self._sequences[usable])
         posed, slack = compiled(unrestricted(self._problem)), best.bound - self._value
-        self._directions, self._widths = thin_directions(posed, self._sequences, self._n, slack, best.costs[usable])
+        self._directions, self._widths = thin_directions(
+            posed, self._sequences, self._n, slack, best.costs[usable]
+        )
         return [_Node(-best.bound, (), node.cuts[:, usable], node.points)]
 
     def _children(self, node: _Node) -> list[_Node]:
@@ -154,7 +135,12 @@ class _Tree:
                 others = [x for x in node.branches if x[0] != at]
                 own = [x for x in node.branches if x[0] == at]
                 return [
-                    _Node(priority, (*others, *(x for x in own if x[1] != split[1]), split), node.cuts, node.points)
+                    _Node(
+                        priority,
+                        (*others, *(x for x in own if x[1] != split[1]), split),
+                        node.cuts,
+                        node.points,
+                    )
                     for split in splits
                 ]
             if not self._offer(best.counts.round().astype(int)) or self._is_over():
@@ -180,8 +166,11 @@ class _Tree:
         return best
 
     def _offer(self, counts: Ints) -> bool:
-        """False if the design may beat the target and yet cannot be taken, which ends the branch."""
-        if counts.sum() != self._n or (self._cuts.at(counts + 1e-9) @ counts).mean() <= self._target:
+        """False if the design may beat the target but cannot be taken, which ends the branch."""
+        if (
+            counts.sum() != self._n
+            or (self._cuts.at(counts.astype(float) + 1e-9) @ counts).mean() <= self._target
+        ):
             return True
         problem = self._problem
         design = design_from_table(np.repeat(self._sequences, counts, axis=0), problem.treatments)
@@ -197,17 +186,23 @@ def _optimal_shares(problem: Problem, sequences: Ints) -> Floats:
     posed, places = compiled(problem), {tuple(row): k for k, row in enumerate(sequences.tolist())}
     shares, best = np.full(len(places), 1e-9), approximate(posed)
     assert best is not None
-    for sequence, weight in zip(best.sequences[best.weights > 1e-9], best.weights[best.weights > 1e-9], strict=True):
+    for sequence, weight in zip(
+        best.sequences[best.weights > 1e-9], best.weights[best.weights > 1e-9], strict=True
+    ):
         orbit = posed.symmetry.orbit(sequence, len(places))
-        shares[[places[x] for x in map(tuple, orbit.tolist()) if x in places]] += weight / len(orbit)
+        shares[[places[x] for x in map(tuple, orbit.tolist()) if x in places]] += weight / len(
+            orbit
+        )
     return shares
 
 
 def _rules(problem: Problem, sequences: Ints, n: int) -> Rows:
-    """The linear rules on a design. Of its relabellings, one with falling first-period counts does."""
+    """The linear rules on a design; and, of its relabellings, falling first-period counts."""
     posed = compiled(problem)
     pairs = [pair for members in posed.symmetry.classes for pair in pairwise(members)]
-    falling = [1.0 * (sequences[:, 0] == then) - (sequences[:, 0] == first) for first, then in pairs]
+    falling = [
+        1.0 * (sequences[:, 0] == then) - (sequences[:, 0] == first) for first, then in pairs
+    ]
     rows = Rows(np.reshape(falling, (len(pairs), len(sequences))), np.zeros(len(pairs)))
     if (quotas := posed.quotas) is not None:
         (low, high), totals = quotas.limits(n), quotas.of(sequences).T

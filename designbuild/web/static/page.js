@@ -47,7 +47,7 @@ const size = new View("size", async (view, options, signal) => {
 }, study);
 
 const make = new View("make", (view, options, signal, action) => {
-  const { n, time_limit, symmetry, effort, ...problem } = options;
+  const { n, prove, time_limit, symmetry, effort, ...problem } = options;
   return action === "optimum" ? view.show("page/optimum", problem, signal) : showDesign(view, "page/make", options, signal);
 }, study);
 
@@ -89,17 +89,18 @@ const catalog = new View("catalog", async (view, options, signal) => {
   table.replaceChildren();
   const found = await (await ask(`api/v1/catalog?${new URLSearchParams(options)}`, null, signal)).json();
   // Two recipes may hold equally good designs for one problem.
-  const alike = e => [e.periods, e.treatments, e.n, e.model, e.criterion, e.lambda0, e.rho, e.value].join();
+  const alike = e => [e.periods, e.treatments, e.n, e.model, e.criterion, e.lambda0, e.rho, e.no_repeats, e.control, e.value].join();
   const entries = [...new Map(found.entries.map(e => [alike(e), e])).values()], count = entries.length;
   add(table, "caption", `${count} found` + (count > MOST_ENTRIES ? `; these are the first ${MOST_ENTRIES}.` : "."));
   const head = add(table, "tr");
   for (const title of ["Design", "Periods", "Treatments", "Subjects", "Efficiency", "Status", "Pseudo symmetric", "Problem"])
     add(head, "th", title, { scope: "col" });
   for (const entry of entries.slice(0, MOST_ENTRIES)) {
-    const { n, periods, model, criterion, lambda0, covariance, rho, no_repeats, pseudo_symmetric } = entry;
+    const { n, periods, model, criterion, lambda0, covariance, rho, no_repeats, control, pseudo_symmetric } = entry;
     const treatments = options.treatments?.includes(",") ? options.treatments : entry.treatments.length;
     const wanted = { n, periods, treatments, model, criterion, lambda0, covariance, rho, no_repeats, pseudo_symmetric };
-    const problem = [model, criterion, lambda0 && `λ₀ ${lambda0}`, rho !== null && `${covariance} ${rho}`];
+    if (control) wanted.control = options.treatments?.includes(",") ? options.treatments.split(",")[entry.treatments.indexOf(control)].trim() : control;
+    const problem = [model, criterion, lambda0 && `λ₀ ${lambda0}`, rho !== null && `${covariance} ${rho}`, no_repeats && "no repeats", control && `control ${control}`];
     const row = add(table, "tr");
     add(add(row, "td"), "button", "Open").onclick = () => view.attempt(next => showDesign(view, "page/entry", wanted, next));
     for (const text of [periods, entry.treatments.length, n, entry.proof === "bound" ? "100%" : percent(entry.efficiency),
