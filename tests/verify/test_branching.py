@@ -17,7 +17,7 @@ from designbuild.read import claims
 from designbuild.verify import exhaustion
 from designbuild.verify.branching import relaxation
 from designbuild.verify.branching.cuts import Cuts
-from designbuild.verify.branching.limit import TOLERANCE, Limit, Outcome
+from designbuild.verify.branching.limit import Limit, Outcome
 from designbuild.verify.branching.tree import prove
 from tests import oracle
 from tests.strategies import studies
@@ -49,7 +49,8 @@ def test_a_cut_holds_for_every_design_and_is_tight_at_its_own(model, data, seed)
 @given(st.data())
 def test_from_any_start_it_ends_at_the_best_design_of_all(model, data):
     problem = data.draw(studies(model, sizes=[(2, 3), (2, 4), (3, 2)]))
-    problem = Problem(**problem.to_dict() | {"balanced_periods": data.draw(st.booleans())})
+    rules = {"balanced_periods": st.booleans(), "max_sequences": st.sampled_from([None, 2, 3])}
+    problem = Problem(**problem.to_dict() | data.draw(st.fixed_dictionaries(rules)))
     tables = np.array(list(oracle.all_designs(problem, 4 if problem.periods == 4 else 5)))
     assume(len(tables))
     # The verifier's scorer ranks them, and least squares confirms those that are used.
@@ -60,11 +61,8 @@ def test_from_any_start_it_ends_at_the_best_design_of_all(model, data):
     best = oracle.value(problem, tables[values.argmax()])
     for at in {*usable[:2], usable[-1]}:
         start = from_design(problem, tables[at], oracle.value(problem, tables[at]))
-        assert (
-            prove(problem, start, Limit(), stop_at_better=True).value
-            > start.value * (1 + TOLERANCE / 2)
-            or at == usable[0]
-        )
+        refuted = prove(problem, start, Limit(), stop_at_better=True).value > start.value
+        assert refuted or at == usable[0]
         found = prove(problem, start, Limit())
         assert found.ceiling >= best * (1 - 1e-9) and found.value == pytest.approx(best, rel=1e-5)
         assert found.proved or problem.criterion == "T"

@@ -1,8 +1,8 @@
 """Linear upper bounds on a design's value, from the verifier's own columns.
 
 For any matrix U over the columns, the information C on the treatments has tr(U′CU) ≤ tr(U′MU),
-with only U's rows for the treatments on the left. Each criterion is at most a multiple of that trace,
-and M = Σ x_s·M_s is linear in the counts. So a poor U makes a cut weak, but never false.
+with only U's rows for the treatments on the left. Each criterion is at most a multiple of that
+trace, and M = Σ x_s·M_s is linear in the counts. So a poor U makes a cut weak, never false.
 """
 
 import math

@@ -1,7 +1,6 @@
 """The search through all designs of a size, which ends when no branch can hold a better one."""
 
 import heapq
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,16 +18,16 @@ from designbuild.verify.branching.cuts import Cuts
 from designbuild.verify.branching.directions import thin_directions
 from designbuild.verify.branching.limit import TOLERANCE, Limit, Outcome
 from designbuild.verify.branching.relaxation import Relaxed, Rows, relaxed
+from designbuild.verify.branching.splits import WHOLE, Branches, Splitter
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions
 
 # Past these, the programs are too large to be of use: in all, and of those that may be used.
 _MOST_SEQUENCES, _MOST_USABLE, _MOST_OPEN_NODES = 5_000, 300, 2_000_000
 # The rounds of cuts at the root, at another node before it branches, and at a whole-number point.
-_ROOT_ROUNDS, _ROUNDS, _LAST_ROUNDS = 30, 3, 200
+_ROOT_ROUNDS, _ROUNDS, _LAST_ROUNDS = 30, 3, 20
 # The cuts that are remembered; and those that join a node's program in a round.
 _POOL, _JOINING = 6_000, 60
-_WHOLE = 1e-6
 
 
 @dataclass(order=True)
@@ -36,7 +35,7 @@ class _Node:
     """The lowest `priority` is the highest bound. It starts from its parent's cuts."""
 
     priority: float
-    branches: tuple[tuple[int, int, float], ...] = field(compare=False)
+    branches: Branches = field(compare=False)
     cuts: Floats = field(compare=False)
     points: Ints = field(compare=False)
 
@@ -62,7 +61,7 @@ class _Tree:
         every = np.indices((problem.t,) * problem.periods).reshape(problem.periods, -1).T
         listed = posed.design_rules.listed if posed.design_rules else None
         self._use(every[posed.allows(every)] if listed is None else listed)
-        self._directions = self._widths = np.zeros(0)
+        self._splitter: Splitter
         # The highest bound of the nodes that could be neither closed nor split.
         self._stuck = 0.0
 
@@ -78,9 +77,8 @@ class _Tree:
     def searched(self, progress: Callable[[Outcome], None] | None, stop_at_better: bool) -> Outcome:
         nodes = self._root()
         while nodes and -nodes[0].priority > self._target and not self._is_over():
-            if len(nodes) > _MOST_OPEN_NODES or (
-                stop_at_better and self._design is not self._known.design
-            ):
+            improved = self._design is not self._known.design
+            if len(nodes) > _MOST_OPEN_NODES or (stop_at_better and improved):
                 break
             if progress is not None:
                 progress(self._outcome(nodes))
@@ -99,7 +97,7 @@ class _Tree:
     def _root(self) -> list[_Node]:
         """Drops the sequences on which one subject costs too much, and picks the directions."""
         start = self._cuts.at(self._n * _optimal_shares(self._problem, self._sequences))
-        node = _Node(-self._known.ceiling, (), start, np.arange(len(start)))
+        node = _Node(-self._known.ceiling, {}, start, np.arange(len(start)))
         best = self._tightened(node, self._rows, _ROOT_ROUNDS)
         usable = best.bound - best.costs > self._target
         if not usable.any():
@@ -111,45 +109,34 @@ class _Tree:
         usable |= self._problem.sequences is not None
         self._use(self._sequences[usable])
         posed, slack = compiled(unrestricted(self._problem)), best.bound - self._value
-        self._directions, self._widths = thin_directions(
-            posed, self._sequences, self._n, slack, best.costs[usable]
-        )
-        return [_Node(-best.bound, (), node.cuts[:, usable], node.points)]
+        directions = thin_directions(posed, self._sequences, self._n, slack, best.costs[usable])
+        self._splitter = Splitter(*directions, self._problem.max_sequences)
+        return [_Node(-best.bound, {}, node.cuts[:, usable], node.points)]
 
     def _children(self, node: _Node) -> list[_Node]:
-        """Each branch says that sign × direction × counts ≤ limit."""
-        places, signs, limits = np.array(node.branches).reshape(-1, 3).T
-        rows = self._rows + Rows(signs[:, None] * self._directions[places.astype(int)], limits)
-        for _ in range(_LAST_ROUNDS):
-            best = self._tightened(node, rows, _ROUNDS)
+        rows, splits = self._rows + self._splitter.rows(node.branches), []
+        for attempt in range(_LAST_ROUNDS):
+            # To go on dropping cuts could lead in a circle, among whole points that tie.
+            best = self._tightened(node, rows, _ROUNDS, prune=attempt == 0)
             if best.bound <= self._target:
                 return []
-            sums = self._directions @ best.counts
-            # Only a split that is within the node's rows makes it smaller.
-            inside = (rows.matrix @ best.counts <= rows.limits + _WHOLE).all()
-            distances = np.abs(sums - sums.round()) if inside else 0 * sums
-            if distances.max() > _WHOLE:
-                at = int(np.argmax((distances > _WHOLE) * distances**0.5 / self._widths))
-                below, priority = math.floor(sums[at]), max(node.priority, -best.bound)
-                splits = (at, 1, below), (at, -1, -below - 1)
-                others = [x for x in node.branches if x[0] != at]
-                own = [x for x in node.branches if x[0] == at]
-                return [
-                    _Node(
-                        priority,
-                        (*others, *(x for x in own if x[1] != split[1]), split),
-                        node.cuts,
-                        node.points,
-                    )
-                    for split in splits
-                ]
-            if not self._offer(best.counts.round().astype(int)) or self._is_over():
+            # Only a split at a point that is within the node makes it smaller.
+            if not (inside := (rows.matrix @ best.counts <= rows.limits + WHOLE).all()):
+                continue
+            if splits := self._splitter.cutting_off(node.branches, best.counts):
                 break
-        self._stuck = max(self._stuck, min(best.bound, -node.priority))
-        return []
+            if not (settled := self._offer(best.counts.round().astype(int))) or self._is_over():
+                break
+        if not splits:
+            if not (inside and settled):
+                self._stuck = max(self._stuck, min(best.bound, -node.priority))
+                return []
+            splits = self._splitter.closing_in(node.branches, best.counts.round())
+        priority = max(node.priority, -best.bound)
+        return [_Node(priority, branches, node.cuts, node.points) for branches in splits]
 
-    def _tightened(self, node: _Node, rows: Rows, rounds: int) -> Relaxed:
-        """Adds cuts to the node while they may close it, and drops those that are of no use."""
+    def _tightened(self, node: _Node, rows: Rows, rounds: int, prune: bool = True) -> Relaxed:
+        """Adds cuts to the node while they may close it. `prune` drops those of no use."""
         for _ in range(rounds):
             best, self._steps = relaxed(self._n, node.cuts, node.points, rows), self._steps + 1
             if best.bound <= self._target:
@@ -158,7 +145,7 @@ class _Tree:
             self._pool = np.concatenate([self._pool[-_POOL + 1 :], fresh[None]])
             excess = (best.levels - self._pool @ best.counts).ravel()
             joining = np.argpartition(-excess, min(_JOINING, len(excess) - 1))[:_JOINING]
-            joining, used = joining[excess[joining] > 0], best.used > 1e-200
+            joining, used = joining[excess[joining] > 0], (best.used > 1e-200) | (not prune)
             node.cuts = np.vstack([node.cuts[used], self._pool.reshape(len(excess), -1)[joining]])
             node.points = np.append(node.points[used], joining % len(fresh))
             if (fresh @ best.counts).mean() > self._target and node.branches:
@@ -166,19 +153,20 @@ class _Tree:
         return best
 
     def _offer(self, counts: Ints) -> bool:
-        """False if the design may beat the target but cannot be taken, which ends the branch."""
-        if (
-            counts.sum() != self._n
-            or (self._cuts.at(counts.astype(float) + 1e-9) @ counts).mean() <= self._target
-        ):
+        """Takes the design if it is better. False if it may beat the target but cannot be taken."""
+        if counts.sum() != self._n:
+            return False
+        if (self._cuts.at(counts.astype(float) + 1e-9) @ counts).mean() <= self._target:
             return True
         problem = self._problem
         design = design_from_table(np.repeat(self._sequences, counts, axis=0), problem.treatments)
-        if broken_restrictions(problem, design) or not (rating := rate(problem, design)).estimable:
-            return False
-        if (value := rating.scores[problem.criterion].value) > self._value:
+        if broken_restrictions(problem, design):
+            return True
+        rating = rate(problem, design)
+        value = rating.scores[problem.criterion].value
+        if rating.estimable and value > self._value:
             self._design, self._value = design, value
-        return True
+        return value <= self._target
 
 
 def _optimal_shares(problem: Problem, sequences: Ints) -> Floats:
