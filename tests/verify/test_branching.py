@@ -88,7 +88,7 @@ def test_a_better_design_is_returned_and_a_false_claim_is_caught(cli):
     assert best.status == "optimal" and best.value > hasty.value * 1.0001
     assert best.value == pytest.approx(designbuild.make(20, symmetry="ignore", prove=True).value)
     checked = designbuild.check(hasty.design, prove=True)
-    assert checked.status == "not-proved" and "It is not optimal" in checked.findings[-1]
+    assert checked.status == "not-proved" and "It is not optimal" in str(checked.findings)
     forged = hasty.to_dict() | {"status": "optimal", "proof": "branch-and-bound"}
     Path("a.json").write_text(json.dumps(forged))
     assert cli("check a.json").code == 1

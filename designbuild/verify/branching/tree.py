@@ -1,6 +1,7 @@
 """The search through all designs of a size, which ends when no branch can hold a better one."""
 
 import heapq
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -26,8 +27,8 @@ from designbuild.verify.restrictions import broken_restrictions
 _MOST_SEQUENCES, _MOST_USABLE, _MOST_OPEN_NODES = 5_000, 300, 2_000_000
 # The rounds of cuts at the root, at another node before it branches, and at a whole-number point.
 _ROOT_ROUNDS, _ROUNDS, _LAST_ROUNDS = 30, 3, 20
-# The cuts that are remembered; and those that join a node's program in a round.
-_POOL, _JOINING = 6_000, 60
+# The coefficients of past cuts that are remembered; and the cuts that join a program in a round.
+_POOL_NUMBERS, _JOINING = 400_000, 60
 
 
 @dataclass(order=True)
@@ -68,7 +69,9 @@ class _Tree:
     def _use(self, sequences: Ints) -> None:
         self._sequences, self._cuts = sequences, Cuts(self._problem, sequences)
         self._rows = _rules(self._problem, sequences, self._n)
-        self._pool = np.zeros((0, len(self._cuts.at(np.ones(len(sequences)))), len(sequences)))
+        shape = self._cuts.at(np.ones(len(sequences))).shape
+        self._pool = np.empty((max(_POOL_NUMBERS // math.prod(shape), 100), *shape))
+        self._pooled = 0
 
     @property
     def _target(self) -> float:
@@ -142,11 +145,12 @@ class _Tree:
             if best.bound <= self._target:
                 break
             fresh = self._cuts.at(best.counts + 1e-6)
-            self._pool = np.concatenate([self._pool[-_POOL + 1 :], fresh[None]])
-            excess = (best.levels - self._pool @ best.counts).ravel()
+            self._pool[self._pooled % len(self._pool)], self._pooled = fresh, self._pooled + 1
+            pool = self._pool[: self._pooled].reshape(-1, len(best.counts))
+            excess = (best.levels - (pool @ best.counts).reshape(-1, len(fresh))).ravel()
             joining = np.argpartition(-excess, min(_JOINING, len(excess) - 1))[:_JOINING]
             joining, used = joining[excess[joining] > 0], (best.used > 1e-200) | (not prune)
-            node.cuts = np.vstack([node.cuts[used], self._pool.reshape(len(excess), -1)[joining]])
+            node.cuts = np.vstack([node.cuts[used], pool[joining]])
             node.points = np.append(node.points[used], joining % len(fresh))
             if (fresh @ best.counts).mean() > self._target and node.branches:
                 break
