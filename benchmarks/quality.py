@@ -1,4 +1,5 @@
-"""Values and times against targets.csv, whose sources docs/benchmarks.md gives."""
+"""Values and times against targets.csv, whose sources docs/benchmarks.md gives. It writes
+each row's figures to results.csv."""
 
 import csv
 from collections import defaultdict
@@ -10,14 +11,15 @@ from benchmarks.measure import header, import_seconds, make, row, target
 _REFERENCE_IMPORT_SECONDS = 0.5
 # The targets are rounded down to six decimals.
 _ROUNDING = 1e-6
+_ASKED = ("set", "p", "t", "n", "options")
+_FOUND = ("value", "over_baseline", "over_crossover", "efficiency", "seconds")
 
 
 def run() -> None:
     with (Path(__file__).parent / "targets.csv").open() as file:
         cases = list(csv.DictReader(file))
     ratios, efficiencies, times = defaultdict(list), defaultdict(list), defaultdict(list)
-    behind, theirs = 0, []
-    header("set", "(p, t, n)", "value", "over baseline", "over Crossover", "efficiency", "seconds")
+    behind, theirs, results = 0, [], []
     for case in cases:
         made = make(case["p"], case["t"], case["n"], f"{case['options']} --symmetry ignore")
         value, name, lead = made.json["value"], case["set"], ""
@@ -29,9 +31,11 @@ def run() -> None:
             lead = f"{value / float(case['crossover']) - 1:+.3%}"
             if name == "grid":
                 theirs.append(float(case["crossover"]) / made.json["bound"])
-        size = f"{case['p']},{case['t']},{case['n']}"
+        asked = [case[key] for key in _ASKED]
         figures = (f"{ratios[name][-1] - 1:+.3%}", lead, f"{efficiencies[name][-1]:.5f}")
-        row(name, size, f"{value:.6f}", *figures, f"{made.seconds:.1f}")
+        results.append([*asked, f"{value:.6f}", *figures, f"{made.seconds:.1f}"])
+    with (Path(__file__).parent / "results.csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([_ASKED + _FOUND, *results])
     header("set", "rows", "above", "equal", "below", "mean efficiency", "least", "seconds", "most")
     for name, found in ratios.items():
         above, below = sum(r > 1 + _ROUNDING for r in found), sum(r < 1 - _ROUNDING for r in found)

@@ -55,7 +55,9 @@ def with_stored_proof(
     from designbuild.report.proving import attempted  # seldom needed
 
     record, outcome = attempted(record, limit)
-    return record, outcome.ran_out and not record.rating.proof and outcome.design is record.design
+    # Rounding on another machine may stall a true proof, which must not lock anyone out.
+    refuted = outcome.design is not record.design
+    return record, outcome.within_reach and not record.rating.proof and not refuted
 
 
 def audited(stored: Stored, limit: Limit) -> tuple[Record, list[str], bool]:

@@ -94,6 +94,12 @@ def test_a_better_design_is_returned_and_a_false_claim_is_caught(cli):
     assert cli("check a.json").code == 1
 
 
+def test_a_proof_that_could_never_have_been_made_is_a_false_claim(cli):
+    made = designbuild.make(7, treatments=6, periods=5, effort=0.01).to_dict()
+    Path("a.json").write_text(json.dumps(made | {"status": "optimal", "proof": "branch-and-bound"}))
+    assert "no proof" in (ran := cli("check a.json")).text and ran.code == 1
+
+
 def test_when_time_runs_out_it_says_what_could_be_gained():
     made = designbuild.make(25, prove=True, time_limit=1e-9)
     best = designbuild.make(25, prove=True)

@@ -20,13 +20,17 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The best design known, with its value. None of its size has a value above `ceiling`."""
+    """The best design known, with its value. None of its size has a value above `ceiling`.
+
+    `within_reach` is false where the problem is too large for a proof ever to be tried.
+    """
 
     design: Design
     value: float
     ceiling: float
     steps: int = 0
     ran_out: bool = False
+    within_reach: bool = False
 
     @property
     def proved(self) -> bool:

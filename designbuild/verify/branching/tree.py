@@ -95,7 +95,10 @@ class _Tree:
     def _outcome(self, nodes: list[_Node]) -> Outcome:
         highest = max(self._target, self._stuck, -nodes[0].priority if nodes else 0)
         ceiling = min(highest, self._known.ceiling)
-        return Outcome(self._design, self._value, ceiling, self._steps, self._is_over())
+        within_reach = len(self._sequences) <= _MOST_USABLE
+        return Outcome(
+            self._design, self._value, ceiling, self._steps, self._is_over(), within_reach
+        )
 
     def _root(self) -> list[_Node]:
         """Drops the sequences on which one subject costs too much, and picks the directions."""
