@@ -198,6 +198,18 @@ def test_a_studys_options_in_format_1_still_open(cli, sample):
     )
 
 
+@pytest.mark.parametrize("ending", [".json", ".xlsx"])
+def test_proofs_extensions_and_serving_plans_in_format_1_still_open(cli, ending):
+    assert cli("check --json", SAMPLES / f"proved1{ending}").json["status"] == "optimal"
+    for name, options, kept in (
+        ("extended1", "--blinded kits.csv --key again.csv", "extended1_key.csv"),
+        ("served1", "--serving again.csv", "served1_kitchen.csv"),
+    ):
+        assert cli("check --json", SAMPLES / f"{name}{ending}").json["contradictions"] == []
+        cli(f"allocate --keep-list --force {options}", SAMPLES / f"{name}{ending}")
+        assert Path("again.csv").read_text() == (SAMPLES / kept).read_text()
+
+
 @pytest.mark.parametrize(("factor", "code"), [(1 + 1e-6, 0), (0.999, 1)])
 def test_a_loose_bound_may_differ_by_another_machines_rounding(cli, factor, code):
     document = json.loads((SAMPLES / "study1.json").read_text())

@@ -27,9 +27,12 @@ class Stream:
 
 def the_list(
     rows, seed, strata=(), block_sizes=(), spare=0, replace=(),
-    subject_prefix="", first_subject=1, subject_digits=1,
+    subject_prefix="", first_subject=1, subject_digits=1, extensions=(),
 ):  # fmt: skip
-    """Each row's (subject, sequence, stratum, block, role). Strata are (name, size) or a dict."""
+    """Each row's (subject, sequence, stratum, block, role). Strata are (name, size) or a dict.
+
+    An extension is (the number of replacements before it, its strata, its rows).
+    """
     rows, strata = [tuple(row) for row in rows], dict(strata)
     n, listed, counted, blocks = len(rows), [], Counter(), count(1)
 
@@ -57,9 +60,15 @@ def the_list(
             times = next(times for times in count(1) if times * len(own) >= spare)
             (part,) = split(own * times, [spare], n, Stream(seed, "spares/" + name))
             add(part, name, role="spare")
-    for subject in replace:
-        (row,) = (row for row in listed if row[0] == subject)
-        add([row[1]], row[2], role="replaces " + subject)
+    done = 0
+    for number, (before, sizes, added) in enumerate([*extensions, (len(replace), {}, [])], 1):
+        for subject in replace[done:before]:
+            (row,) = (row for row in listed if row[0] == subject)
+            add([row[1]], row[2], role="replaces " + subject)
+        done, stream = before, Stream(seed, f"added/{number}")
+        parts = split(added, sizes.values(), len(added), stream) if added else []
+        for name, part in zip(sizes, parts, strict=True):
+            add(part, name, role="added")
     return listed
 
 
@@ -97,6 +106,12 @@ def kits(listed, seed):
         return f"K{number:08d}"
 
     return [[code(stream) for _ in row[1]] for row, stream in zip(listed, streams, strict=True)]
+
+
+def run_in_kits(listed, seed):
+    """For lists so short that no number is drawn twice."""
+    purpose = "run-in/" + checksum([row for row in listed if not row[4]])
+    return [f"R{Stream(seed, f'{purpose}/{checksum([row])}').below(10**8):08d}" for row in listed]
 
 
 def serving_codes(listed, seed, kind, digits, sessions, warm_up):

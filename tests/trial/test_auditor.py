@@ -134,3 +134,21 @@ def test_kits_are_redrawn_when_used(tmp_path):
         for row, own in zip(listed, codes, strict=True)
         for period, code in enumerate(own, 1)
     ]
+
+
+def test_a_list_that_is_extended_twice_with_a_run_in(tmp_path):
+    plan = {"strata": {"N": 3, "S": 3}, "spare": 1}
+    first = allocate(SIX, "7", replace=["2"], circular=True, **plan)
+    second = designbuild.extend(first, 4, strata={"N": 1, "S": 3}, effort=0.05)
+    replaced = designbuild.allocate(second, replace=["11"])
+    third = designbuild.extend(replaced, 2, strata={"S": 2}, effort=0.05)
+    stages = [
+        (1, {"N": 1, "S": 3}, sorted(second.design[-4:])),
+        (2, {"S": 2}, sorted(third.design[-2:])),
+    ]
+    listed = auditor.the_list(SIX, "7", replace=["2", "11"], extensions=stages, **plan)
+    assert [tuple(entry) for entry in third.entries] == listed
+    third.save(blinded=tmp_path / "blinded.csv", key=tmp_path / "key.csv")
+    saved = re.findall(r"[KR]\d{8}", (tmp_path / "blinded.csv").read_text())
+    kits = zip(auditor.run_in_kits(listed, "7"), auditor.kits(listed, "7"), strict=True)
+    assert saved == [code for run_in, own in kits for code in (run_in, *own)]
