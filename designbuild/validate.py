@@ -29,6 +29,8 @@ _SPAN = re.compile(r"(\d{1,12})(?::(\d{1,12})(?::(\d{1,12}))?)?")
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
+    if value is None:
+        raise InputError(f"{name} must be given, as a whole number.")
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} must be a whole number, not {value!r}.")
     if not least <= int(value) <= most:

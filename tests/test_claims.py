@@ -1,9 +1,12 @@
 """`status`, `proved` and the bound against brute force, under every model and option."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import designbuild
+from designbuild.construct import answers
 from designbuild.core import criteria
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
@@ -44,6 +47,9 @@ OWN_OPTIONS = [
     ("interference", (4, 2, 2), {"effect": "total", "circular": True}),
     ("none", (2, 4, 2), {"factors": ["X=a,b", "Y=c,d"], "terms": "main"}),
     ("none", (2, 3, 3), {"replications": [4, 1, 1], "max_sequences": 2}),
+    ("none", (3, 2, 4), {"replications": [6, 6], "balanced_periods": True}),
+    ("none", (3, 2, 4), {"replications": [8, 4], "per_subject": [2, 1], "no_repeats": True}),
+    ("none", (3, 2, 3), {"per_subject": [2, 1], "balanced_periods": True}),
     ("placebo", (2, 3, 4), {"placebos": "A,B"}),
 ]
 CASES = [(model, *case) for model in MODELS for case in OPTIONS] + OWN_OPTIONS
@@ -111,3 +117,14 @@ def test_little_information_is_not_called_none(lambda0):
         assert designbuild.make(2, treatments=2, **options).estimable
     except designbuild.NoDesignError as error:
         assert not error.proved
+
+
+def test_rules_that_the_solver_could_not_settle_are_not_called_impossible(monkeypatch):
+    options = {"treatments": 2, "balanced_periods": True, "forbid": ["A>A", "A>B"], "periods": 3}
+    with pytest.raises(designbuild.NoDesignError, match="CP-SAT ruled out"):
+        designbuild.make(4, model="none", effort=0.05, **options)
+    unsettled = SimpleNamespace(verdict="undecided", draft=None)
+    monkeypatch.setattr(answers, "any_allowed", lambda *given: unsettled)
+    with pytest.raises(designbuild.NoDesignError) as raised:
+        designbuild.make(4, model="none", effort=0.05, **options)
+    assert not raised.value.proved

@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from designbuild import validate
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
-from designbuild.api.result import RatedDesign
+from designbuild.api.result import RatedDesign, frame_of
 from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.construct.budget import Progress
 from designbuild.errors import InputError
@@ -30,6 +30,9 @@ from designbuild.verify.restrictions import broken_restrictions
 from designbuild.write.atomic import FilePath, Output, write_all
 from designbuild.write.export import ending
 from designbuild.write.html_report import write_report
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Check(RatedDesign):
@@ -54,7 +57,7 @@ class Check(RatedDesign):
         self.reading: str = loaded.how
         self.findings: list[str] = loaded.findings + findings(loaded.record)
         self.contradictions: list[str] = loaded.contradictions
-        self._own = loaded.own
+        self._own, self._names = loaded.own, loaded.read.names if loaded.read else None
         self._cases = robustness_cases(loaded.record) if with_robustness else []
         self.robustness: list[dict[str, Any]] = [case.to_dict() for case in self._cases]
         self._power = None if test is None else PowerOfDesign(loaded.record, test)
@@ -74,6 +77,13 @@ class Check(RatedDesign):
             super().to_dict() | flaws(self._record) | told | {"robustness": self.robustness} | power
         )
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with a row for each subject, as the source lists and names them."""
+        if self._own is not None and self._own.allocation is not None:
+            return frame_of(self._own)
+        frame = frame_of(self._record)
+        return frame.assign(subject=self._names) if self._names else frame
+
     def save(self, *paths: FilePath, force: bool = False) -> None:
         """Write the report as .html; an existing file only with `force`."""
         for path in paths:
@@ -83,10 +93,18 @@ class Check(RatedDesign):
     def _report(self, path: FilePath) -> Output:
         return Output(path, partial(write_report, self._record, self._notes(), self._cases))
 
+    def _assurances(self) -> list[str]:
+        if self._own is None or self.contradictions:
+            return []
+        if self._own.allocation is None:
+            return ["the claims hold"]
+        return ["the claims hold, and so do the checksum and seed."]
+
     def _notes(self) -> Notes:
         findings = self.findings + self.warnings
         return [
             ("Contradiction", self.contradictions),
+            ("Stored", self._assurances()),
             ("Read as", [self.reading]),
             *((name, [text]) for name, text in (self._power.facts() if self._power else ())),
             ("Finding", findings),
@@ -173,14 +191,14 @@ def check(
     false = loaded.contradictions
     if (
         NOT_REPEATED in told
-        and outcome.design is not record.design
+        and record.is_beaten
         and loaded.own
         and loaded.own.problem == record.problem
     ):
         false = [*false, "It claims to be optimal, but a better design exists."]
     checked = Check(
         replace(
-            loaded, record=record, findings=told + shortfall(record, outcome), contradictions=false
+            loaded, record=record, findings=shortfall(record, outcome) + told, contradictions=false
         ),
         robustness,
         test,
@@ -197,7 +215,7 @@ def _later_replacements(loaded: Loaded) -> list[str]:
 
 
 def _as_run(loaded: Loaded, withdrawn: Withdrawn) -> Loaded:
-    _, design = as_it_stands(loaded, withdrawn, loaded.findings)
+    _, design = as_it_stands(loaded, withdrawn, loaded.findings, with_spares=True)
     design = replace(design, completed=None) if design.observed.all() else design
     if design == loaded.record.design and not loaded.record.problem.dropout:
         return loaded

@@ -46,10 +46,7 @@ class RatedDesign:
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with a row for each subject, and the columns of the CSV list."""
-        import pandas  # slow to load
-
-        header, rows = Layout(self._record).wide_table()
-        return pandas.DataFrame(list(rows), columns=header)
+        return frame_of(self._record)
 
     def _repr_html_(self) -> str:
         from designbuild.write import html_report, markup  # slow to load
@@ -66,6 +63,13 @@ class RatedDesign:
             f"<{type(self).__name__}: {words.size(self._record)}; {self.status}, "
             f"efficiency {words.percent(self._record.score)}>"
         )
+
+
+def frame_of(record: Record) -> "pandas.DataFrame":
+    import pandas  # slow to load
+
+    header, rows = Layout(record).wide_table()
+    return pandas.DataFrame(list(rows), columns=header)
 
 
 class Result(RatedDesign):

@@ -16,9 +16,12 @@ Withdrawn = Mapping[str | int, int] | Iterable[str] | str | None
 
 
 def as_it_stands(
-    loaded: Loaded, withdrawn: Withdrawn, notes: list[str]
+    loaded: Loaded, withdrawn: Withdrawn, notes: list[str], with_spares: bool = False
 ) -> tuple[list[str], Design]:
-    """The subjects, and their rows in that order. Replacements are among them, and spares not."""
+    """The subjects, and their rows in that order. Replacements are among them.
+
+    Spares are not; but `with_spares`, one who is said to have completed periods is.
+    """
     design, subjects = loaded.record.design, loaded.subjects
     stored = design.completed or (loaded.read and loaded.read.completed) or ()
     completed, stated = (
@@ -26,7 +29,11 @@ def as_it_stands(
         _withdrawals(withdrawn, design.periods),
     )
     if loaded.own is not None and loaded.own.allocation is not None:
-        entries = [entry for entry in loaded.own.allocation.entries if entry.role != SPARE]
+        entries = [
+            x for x in loaded.own.allocation.entries if x.role != SPARE or x.subject in stated
+        ]
+        if not with_spares and (spares := [x.subject for x in entries if x.role == SPARE]):
+            raise InputError(f"`withdrawn` names {spares[0]!r}, a spare, whom no extension counts.")
         counted = set(in_design(loaded.own.allocation.entries))
         new = (x.role for x in entries if x.role.startswith(REPLACES) and x not in counted)
         replaced = [role.removeprefix(REPLACES) for role in new]

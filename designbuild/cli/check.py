@@ -58,16 +58,7 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
             click.echo()
             show_facts(checked._power.facts())
         show_notes("Finding", checked.findings + checked.warnings)
-        if checked._own is not None and not checked.contradictions:
-            listed = checked._own.allocation is not None
-            show_notes(
-                "Stored",
-                [
-                    "the claims hold, and so do the checksum and seed."
-                    if listed
-                    else "the claims hold"
-                ],
-            )
+        show_notes("Stored", checked._assurances())
     if checked.contradictions:
         raise VerificationError(
             "\n- ".join([f"{file} contradicts itself:", *checked.contradictions])

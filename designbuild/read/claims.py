@@ -56,8 +56,7 @@ def with_stored_proof(
 
     record, outcome = attempted(record, limit)
     # Rounding on another machine may stall a true proof, which must not lock anyone out.
-    refuted = outcome.design is not record.design
-    return record, outcome.within_reach and not record.rating.proof and not refuted
+    return record, outcome.within_reach and not record.rating.proof and not record.is_beaten
 
 
 def audited(stored: Stored, limit: Limit) -> tuple[Record, list[str], bool]:

@@ -35,6 +35,7 @@ from designbuild.trial.allocation import Entry
 _MOST_WIDE_LINES = 2 * validate.MAX_SUBJECTS + 1000
 _PLAIN_ROWS = ReadOptions(layout="wide", header=False, subject_column="none", count_column="none")
 _LEFT_EARLY = "Some subjects left early. Only extend, and check with --as-run, allow for that."
+_HTML = re.compile(r"(?i)\s*<(!doctype )?html")
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*(["{]|\[\s*("|\d+\s*,)))')
 
 
@@ -89,9 +90,8 @@ def _read(reading: Reading) -> Read:
 
     def attempt(way: Way) -> Design:
         changed = cast(ReadOptions, {**options, **way})
-        return _design_in(
-            Reading(grid, changed, way.get("treatments", labels), periods, as_run=reading.as_run)
-        )
+        stated = way.get("treatments", labels), way.get("periods", periods)
+        return _design_in(Reading(grid, changed, *stated, as_run=reading.as_run))
 
     try:
         design = _design_in(reading)
@@ -135,6 +135,8 @@ def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
     if title is not None:
         return book.grid(title, as_shown=True)
     filled = book.filled_titles()
+    if {"Order", "Key", "Portions"} == {*filled}:
+        raise source.error("it is a kitchen's sheet. Give the list's own workbook or JSON.")
     grids = [book.grid(title, as_shown=True) for title in filled]
     designs = [grid for grid in grids if len(grids) == 1 or _is_design(grid, options)]
     if len(designs) == 1:
@@ -159,6 +161,8 @@ def _from_text(source: Source, options: ReadOptions) -> Grid | Stored:
     if is_sas(source):
         return read_sas(source, options.get("encoding"))
     text, _ = source.text(options.get("encoding"))
+    if _HTML.match(text):
+        raise source.error("a web page cannot be read. Give the list's workbook, CSV or JSON.")
     if _JSON.match(text):
         return _from_json(source, text)
     if text.count("\n") > _MOST_WIDE_LINES:

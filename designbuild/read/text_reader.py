@@ -17,6 +17,7 @@ _QUOTED = re.compile(r'"[^"]*"|\[\d*,\d*\]')
 _COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//|```).*$", re.MULTILINE)
 _END_COMMENT = re.compile(r"[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
 _DOSE_COMMA = re.compile(r"(?<=\d),(?=\d+ ?[^\W\d_])")
+_ARROW = re.compile(" +(?:-+>|=>|→) +")
 _ALIGNED = re.compile(r" {2,}")
 _TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
 _PRINTED = re.compile(r"^(?:##|#>)(?: (.*))?$")
@@ -113,6 +114,8 @@ def _spaced(text: str, sample: list[str]) -> tuple[str, str]:
     tail = [line.strip() for line in sample[len(sample) // 2 :]]
     widths = {len(_ALIGNED.split(line)) for line in tail}
     lines = (line.strip() for line in text.replace("\xa0", " ").replace("\t", "  ").split("\n"))
+    if any(" " in cell for line in tail for cell in _ARROW.split(line)[1:]):
+        return "\n".join(_ARROW.sub("\t", line) for line in lines), "\t"
     # A program that quotes its cells, or numbers its rows as R does, parts them by any space.
     phrases = any(" " in cell for line in tail for cell in _ALIGNED.split(line))
     phrases &= not any(map(_QUOTED.search, tail))

@@ -54,7 +54,8 @@ def _aim(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.factors:
         pairs = zip(labels, map(combination, levels_of(problem.factors)), strict=True)
         key = "".join(f"; {label} is {levels}" for label, levels in pairs if label != levels)
-        yield "Factors", combination(name for name, _ in problem.factors) + key
+        named = (f"{name} ({', '.join(levels)})" for name, levels in problem.factors)
+        yield "Factors", " by ".join(named) + key
     if problem.terms:
         yield "Terms", listed(problem.terms, _MOST_LISTED)
 

@@ -63,10 +63,10 @@ def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
     short = [name for name, rows in _parts(allocation, "block").items() if len(rows) not in sizes]
     if short:
         found.append(f"Whole blocks do not cover all subjects: block {listed(short)} is short.")
+    whole = _counts([x.sequence for x in allocation.entries if not x.role], treatments)
     for kind in ("stratum", "block"):
-        uneven = [
-            name for name, rows in _parts(allocation, kind).items() if _uneven(rows, treatments)
-        ]
+        parts = _parts(allocation, kind).items()
+        uneven = [name for name, rows in parts if _uneven(_counts(rows, treatments), whole)]
         if uneven:
             found.append(
                 f"In {kind} {listed(uneven)}, some period's treatment counts differ by more than "
@@ -98,6 +98,15 @@ def _parts(allocation: Allocation, kind: str) -> dict[str, list[Row]]:
     return parts
 
 
-def _uneven(rows: list[Row], treatments: tuple[str, ...]) -> bool:
-    by_period = ([cells.count(label) for label in treatments] for cells in zip(*rows, strict=True))
-    return any(max(counts) - min(counts) > 1 for counts in by_period)
+def _counts(rows: list[Row], treatments: tuple[str, ...]) -> list[list[int]]:
+    return [list(map(cells.count, treatments)) for cells in zip(*rows, strict=True)]
+
+
+def _uneven(part: list[list[int]], whole: list[list[int]]) -> bool:
+    """Where the whole design is uneven on purpose, a part need only keep its proportions."""
+    for own, every in zip(part, whole, strict=True):
+        share = sum(own) / sum(every)
+        in_proportion = all(abs(x - share * y) < 1 for x, y in zip(own, every, strict=True))
+        if max(own) - min(own) > 1 and not (max(every) - min(every) > 1 and in_proportion):
+            return True
+    return False

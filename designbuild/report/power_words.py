@@ -53,10 +53,12 @@ class PowerOfDesign:
 
 def method(test: Hypothesis, precision: Precision | None) -> str:
     """Such as "two one-sided tests of T - R, each at level 0.05, with the limits 0.8 and 1.25"."""
-    of, level = (
-        f"of {precision.comparison if precision else 'that comparison'}",
-        f"level {test.alpha:g}",
-    )
+    of = f"of {precision.comparison if precision else 'that comparison'}"
+    count, level = len(precision.family) if precision else 0, f"level {test.alpha:g}"
+    if test.adjust == "bonferroni" and count:
+        level = f"level {test.alpha / count:.4g}"
+    elif test.adjust != "none":
+        level = "an adjusted level"
     if precision and not test.pair and len(precision.family) > 1:
         of = f"of the least precise comparison ({precision.comparison})"
     of += " on the log scale" if test.cv else ""
@@ -69,10 +71,10 @@ def method(test: Hypothesis, precision: Precision | None) -> str:
         better = "smaller" if math.isfinite(test.region[1]) else "larger"
         margin = f"the margin {test.margin:g} ({better} is better)"
         text = f"a one-sided t test {of}, at {level}, for non-inferiority with {margin}"
-    count = len(precision.family) if precision else 0
     if test.adjust != "none":
         family = counted(count, "comparison") if count else "all the comparisons"
-        return f"{text}, with {test.adjust.title()}'s adjustment for {family}"
+        adjustment = f"{test.adjust.title()}'s adjustment for {family}"
+        return f"{text}, with {adjustment}, to an overall level of {test.alpha:g}"
     return f"{text}, not adjusted for the {count} comparisons" if count > 1 else text
 
 

@@ -36,7 +36,7 @@ def attempted(
     outcome = prove(problem, known, limit, report, stop_at_better=not to_improve)
     if outcome.design is not design:
         if not to_improve:
-            return record, outcome
+            return replace(record, is_beaten=True), outcome
         method = f"{record.method}, then branch and bound"
         record = Record(problem, outcome.design, rate(problem, outcome.design), method)
     if outcome.proved and not record.rating.proof:
@@ -50,8 +50,9 @@ def shortfall(record: Record, outcome: Outcome) -> list[str]:
         return []
     # Rounded up, so that it stays true.
     most = f"at most {100 * outcome.most_gain * 1.0005:.4g}% could be gained"
-    if outcome.value > record.score.value:
-        return [f"It is not optimal: a design with the value {outcome.value:.8g} exists."]
+    if record.is_beaten:
+        better = f"a design with the value {outcome.value:.8g} exists"
+        return [f"It is not optimal: {better}. make --prove looks for the best."]
     if outcome.ran_out:
         return [f"The proof ran out of time: {most}. A longer --time-limit may end it."]
     return [f"This problem is beyond the reach of --prove; {most}."]

@@ -28,6 +28,8 @@ class Record:
     method: str | None = None
     allocation: Allocation | None = None
     settings: dict[str, Any] = field(default_factory=dict)
+    # Whether a search for a proof has met a better design.
+    is_beaten: bool = False
 
     @property
     def score(self) -> Score:

@@ -194,6 +194,8 @@ def _proof(record: Record, rivals: str) -> str:
         return f"branch and bound shows that no {rivals} is better by over 1 part in 10^6"
     if record.rating.proof == "exhaustion":
         return f"exhaustion shows that no {rivals} is better"
+    if record.is_beaten:
+        return "a better design exists"
     return "a better design has not been ruled out, though the bound may be out of reach"
 
 

@@ -12,6 +12,7 @@ from designbuild.problem.option import Option, rows_of
 DIFFERENCE, EQUIVALENCE, NON_INFERIORITY = TESTS = ("difference", "equivalence", "non-inferiority")
 # A larger CV or ratio is taken for a percentage. From the first, a CV is worth a word.
 _HIGH_CV, _MOST_CV, _MOST_RATIO = 1.5, 5.0, 20.0
+_USUAL_RATIO = 0.95
 
 
 class PowerOptions(TypedDict, total=False):
@@ -104,6 +105,8 @@ class Hypothesis:
             yield f"{self.untrue}, so the power shown is the chance of a false claim."
         if self.cv and self.cv > _HIGH_CV:
             yield f"A CV of {self.cv:g} is {self.cv:.0%}. For {self.cv:g}%, say {self.cv / 100:g}."
+        if self.test == DIFFERENCE and self.ratio == _USUAL_RATIO:
+            yield "This tests for a difference. For bioequivalence, use --test equivalence."
         if self.cv and self.test == EQUIVALENCE and problem.model != "none":
             yield (
                 f"This allows for carryover, by the {problem.model} model. Bioequivalence is "
@@ -177,7 +180,7 @@ def _fill_in_scale(found: dict[str, Any]) -> None:
         if found["delta"] == 0 and found["test"] == DIFFERENCE:
             raise InputError("`delta` must not be 0.")
         return
-    found["ratio"] = 0.95 if found["ratio"] is None else found["ratio"]
+    found["ratio"] = _USUAL_RATIO if found["ratio"] is None else found["ratio"]
     for name, most in (("cv", _MOST_CV), ("ratio", _MOST_RATIO), ("margin", _MOST_RATIO)):
         if found[name] is not None:
             _require_fraction(name, found[name], most)

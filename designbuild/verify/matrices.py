@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from designbuild.arrays import Exact, Ints
+from designbuild.arrays import Bools, Exact, Ints
 from designbuild.core import rational
 from designbuild.problem.covariance import Covariance
 
@@ -40,6 +40,19 @@ def pair_counts(table: Ints, t: int) -> Ints:
 def replications(pairs: Ints) -> Ints:
     """`[k, a]`: how many subjects get a in period k."""
     return np.einsum("kkaa->ka", pairs)
+
+
+def observed_counts(
+    table: Ints, observed: Bools, t: int, previous: Sequence[int]
+) -> tuple[Ints, Ints]:
+    """Of the cells that give a response: each period's treatments, and what each one follows."""
+    uses, follows = [], np.zeros((t, t), dtype=np.int64)
+    for period, source in enumerate(previous):
+        rows = table[observed[:, period]]
+        uses.append(np.bincount(rows[:, period], minlength=t))
+        if source >= 0:
+            follows += pair_counts(rows[:, [source, period]], t)[0, 1]
+    return np.array(uses), follows
 
 
 def exact_matrices(pairs: Ints, covariance: Covariance, previous: Sequence[int]) -> Matrices:

@@ -93,7 +93,9 @@ def rate(problem: Problem, design: Design) -> Rating:
         if not design.kept or name in ("A", problem.criterion)
     }
     estimable = information.estimates(problem.comparisons) and values[problem.criterion] > 0
-    follows = (pairs[source, k] for k, source in enumerate(problem.previous) if source >= 0)
+    uses, follows = counting.observed_counts(
+        design.table, design.observed, problem.t, problem.previous
+    )
     return Rating(
         scores=scores,
         proof=_proof(problem, design, scores[problem.criterion]) if estimable else None,
@@ -101,8 +103,8 @@ def rate(problem: Problem, design: Design) -> Rating:
         pseudo_symmetric=bool(design.observed.all()) and counting.pseudo_symmetric(pairs, matrices),
         repeating_subjects=repeating_subjects(problem, design.rows),
         residual_df=max(_within_subject_df(problem, design) - information.model_df, 0),
-        period_counts=counting.replications(pairs),
-        carryover_counts=sum(follows, 0 * pairs[0, 0]),
+        period_counts=uses,
+        carryover_counts=follows,
         matrices=matrices,
         eigenvalues=information.spectra().mean(axis=0),
         pairwise_variances=information.pairwise_variances(),

@@ -36,7 +36,7 @@ UNBLINDED = {
     "UNBLINDED-serving.xlsx": Download("Kitchen sheet (workbook)", "serving", "panel"),
     "UNBLINDED-serving.csv": Download("Kitchen sheet (CSV)", "serving", "panel"),
     "UNBLINDED-matrix.csv": Download("Matrix of sample numbers", "matrix", "panel"),
-    "UNBLINDED-redcap.zip": Download("REDCap tables", "redcap"),
+    "UNBLINDED-redcap.zip": Download("REDCap tables", "redcap", "unextended"),
     "UNBLINDED-sdtm.zip": Download("SDTM drafts", "sdtm"),
 }
 DOWNLOADS = BLINDED | UNBLINDED

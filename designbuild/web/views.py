@@ -58,6 +58,7 @@ def _of_list(lists: Lists, blind: bool) -> dict[str, Any]:
     record, listing = lists._record, lists._record.listing
     is_panel = bool(listing.plan.serving)
     kinds = {"", "blind" if blind else "", "panel" if is_panel else ""}
+    kinds |= set() if listing.plan.extensions else {"unextended"}
     warnings = lists.warnings + (list_words.blinding_warnings(listing) if blind else [])
     warnings += list_words.panel_warnings(record) if is_panel else []
     shown = view(record, [], (), _SHOWN_ROWS, in_page_words)
@@ -87,7 +88,8 @@ def _of_list(lists: Lists, blind: bool) -> dict[str, Any]:
         else shown,
         class_="report",
     )
-    return {"html": html, "list": json.dumps(listing_document(record))}
+    name = f"list {listing.checksum[:12]}, of {words.size(record)}"
+    return {"html": html, "list": json.dumps(listing_document(record)), "name": name}
 
 
 def _offers(title: str, note: str, files: dict[str, Download], kinds: set[str]) -> Markup | None:

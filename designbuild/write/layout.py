@@ -37,11 +37,8 @@ class Layout:
         ]
         self.doses = [period if period == RUN_IN else f"period {period}" for period in self.periods]
         self._own_details = record.allocation.details if record.allocation else ()
-        self.details = [
-            *self._own_details,
-            *([COMPLETED] if completed and record.allocation else []),
-        ]
-        subjects = in_design(record.listing.entries) if COMPLETED in self.details else ()
+        self.details = [*self._own_details, *([COMPLETED] if completed else [])]
+        subjects = in_design(self.entries) if completed else ()
         self._completed = dict(zip((x.subject for x in subjects), completed or (), strict=False))
         names = (name for name, _ in problem.factors or ())
         self.per_dose = ["session"] if problem.sessions > 1 else []

@@ -171,3 +171,17 @@ def test_a_bad_request_is_refused(cli, line, message):
     cli("make --n 6 -o a.json")
     ran = cli(f"extend a.json --add 2 {line}")
     assert ran.code == 2 and message in ran.text
+
+
+def test_balance_as_run_counts_only_what_was_observed():
+    checked = designbuild.check(["AB", "BA"] * 3, model="none", withdrawn={1: 0, 3: 0, 2: 1})
+    found = checked.to_dict()
+    assert found["period_counts"] == [[1, 3], [2, 1]]
+    assert found["carryover_counts"] == [[0, 1], [2, 0]]
+
+
+def test_a_spare_who_was_dosed_can_be_counted():
+    lists = designbuild.allocate(["AB", "BA"] * 3, model="none", spare=2)
+    assert designbuild.check(lists, withdrawn={7: 2}).n == 7
+    with pytest.raises(designbuild.InputError, match="a spare"):
+        designbuild.extend(lists, 2, withdrawn={7: 2})

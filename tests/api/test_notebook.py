@@ -55,3 +55,10 @@ def test_results_show_themselves_without_another_search(monkeypatch, tmp_path):
     ):
         html = result._repr_html_()
         assert "<table" in html and "<b>" not in html and ":root" not in html
+
+
+def test_a_checks_frame_keeps_each_subject_with_their_sequence(tmp_path):
+    lists = designbuild.allocate(designbuild.make(36), subject_prefix="S", first_subject=101)
+    lists.save(tmp_path / "list.csv")
+    for source in (lists, tmp_path / "list.csv"):
+        assert designbuild.check(source).to_frame().equals(lists.to_frame())

@@ -48,7 +48,7 @@ def test_each_site_and_block_is_balanced_and_the_whole_is_the_design(cli, design
 def test_parts_that_cannot_be_even_are_named(cli, design):
     text = cli("allocate design.json --block-size 5 --seed 1").text
     assert "cannot hold the 3 treatments equally often" in text and "block 8 is short" in text
-    Path("odd.txt").write_text("ABC\nACB\nABC\nBAC\n")
+    Path("odd.txt").write_text("AAA\nABB\nBAB\nBBA\n")
     assert "In block" in cli("allocate odd.txt --block-size 2 --model none").text
 
 
@@ -305,3 +305,8 @@ def test_ab_ba_is_allocated_only_as_a_design_without_carryover(cli):
 def test_bad_requests_write_nothing(cli, design, options, message):
     ran = cli(f"allocate design.json -o list.csv {options}")
     assert ran.code == 2 and message in ran.err and os.listdir() == ["design.json"]
+
+
+def test_blocks_in_the_designs_own_proportions_are_even_enough(cli):
+    cli("make --n 18 --sequences TRR,RTR,RRT --model none -o d.json")
+    assert "no better split" not in cli("allocate d.json --block-size 6 -o a.csv").text

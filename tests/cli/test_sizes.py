@@ -73,3 +73,9 @@ def test_the_death_of_a_worker_is_told_in_a_sentence(cli, monkeypatch):
     monkeypatch.setattr("designbuild.api.sizing.finished", kills_the_workers)
     ran = cli("sizes --n 12:30 --workers 2 --effort 0.01")
     assert ran.code == 1 and "A worker process died" in ran.err
+
+
+def test_the_words_give_the_adjusted_level_and_name_the_likely_test(cli):
+    study = "sizes --n 30 -t R,T1,T2 --control R --model none --no-repeats --cv 0.25"
+    assert "each at level 0.025" in cli(f"{study} --test equivalence --adjust bonferroni").text
+    assert "use --test equivalence" in cli(study).text

@@ -78,7 +78,7 @@ def test_a_unit_or_a_name_in_a_sequence_is_no_treatment(rows):
 
 @pytest.mark.parametrize("header", ["Vp,Durchgang,Bedingung", "participant,block,condition"])
 def test_long_data_under_unknown_titles_gets_the_options_that_read_it(header):
-    with refused(r"--period-column 2 --treatment-column 3\n +gives 6 subjects, 3 periods"):
+    with refused(r"--period-column 2( --treatment-column 3)?\n +gives 6 subjects, 3 periods"):
         checked(long_rows(header, "123"))
 
 
@@ -97,3 +97,97 @@ def test_hidden_and_struck_out_cells_are_named(tmp_path):
     findings = " ".join(designbuild.check(tmp_path / "x.xlsx").findings)
     for part in ("hidden rows (3)", "hidden columns (3)", "struck-out rows (4)"):
         assert part in findings
+
+
+def wide_rows(header, cells, ids=range(1, 7), last=()):
+    lines = (
+        ",".join([str(u), *(cells[x] for x in row)]) for u, row in zip(ids, SQUARE, strict=True)
+    )
+    return "\n".join([header, *lines, *last])
+
+
+TRUE_ROWS = tuple(tuple("ABC"[x] for x in row) for row in SQUARE)
+TWICE = [[x for x in row for _ in range(2)] for row in SQUARE]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        long_rows("Subject,Day,Treatment", "ABC", TWICE),
+        long_rows("USUBJID,VISITNUM,EXTRT", "ABC", TWICE),
+        "Subject,Day 1,Day 2,Day 8,Day 9,Day 15,Day 16\n"
+        + "\n".join(f"{u},{','.join('ABC'[x] for x in row)}" for u, row in enumerate(TWICE, 1)),
+    ],
+)
+def test_runs_of_visits_are_asked_about(text):
+    with refused(r"--periods 3\n +gives 6 subjects, 3 periods"):
+        checked(text)
+    assert checked(text, periods=3).design.rows == TRUE_ROWS
+    assert checked(text, periods=6).periods == 6
+
+
+def test_runs_of_periods_are_periods():
+    assert checked(long_rows("Subject,Period,Treatment", "ABC", TWICE)).periods == 6
+
+
+def test_dates_or_the_rows_themselves_give_the_order():
+    doses = [(u, k, x) for u, row in enumerate(TRUE_ROWS, 1) for k, x in enumerate(row, 1)]
+    by_drug = sorted(doses, key=lambda dose: dose[::2])
+    dated = "\n".join(f"{u},2024-0{k}-1{u},{x}" for u, k, x in by_drug)
+    assert checked(f"id,date,drug\n{dated}").design.rows == TRUE_ROWS
+    named = "id,day,drug\n" + "\n".join(f"{u},{'MWF'[k - 1]}day,{x}" for u, k, x in doses)
+    with refused("--period-column none\n"):
+        checked(named)
+    assert checked(named, period_column="none").design.rows == TRUE_ROWS
+
+
+@pytest.mark.parametrize("name", ["{} (6 patients)", "Group {} (6)", "{} (x6)", "{} [6 pts]"])
+def test_a_count_in_a_sequences_name_is_asked_about(name):
+    with refused("several subjects a row"):
+        checked(wide_rows("Sequence,Period 1,Period 2,Period 3", "ABC", map(name.format, "123456")))
+
+
+@pytest.mark.parametrize(
+    ("note", "fits"),
+    [
+        ("n = 6 per sequence", False),
+        ("Each order was used 6 times", False),
+        ("Six participants per order.", False),
+        ("Twenty healthy volunteers took part", False),
+        ("Six healthy volunteers took part", True),
+        ("A study of three treatments", True),
+    ],
+)
+def test_a_note_on_the_number_of_subjects(note, fits):
+    text = f"{note}\n" + wide_rows("Order,First,Second,Third", "ABC")
+    if fits:
+        assert checked(text).design.rows == TRUE_ROWS
+    else:
+        with refused("but 6 subjects were read"):
+            checked(text)
+
+
+@pytest.mark.parametrize("last", ["Mean,2,2,2", "n,6,6,6", ",12,12,12", "e.g.,1,2,3"])
+def test_a_row_that_is_no_subject_is_asked_about(last):
+    with refused("line 8 is not numbered as the other subjects are"):
+        checked(wide_rows("Subject,Period 1,Period 2,Period 3", "123", last=[last]))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (wide_rows("Subject,Placebo,Low,High", ["Mon", "Wed", "Fri"]), "seem to be treatments"),
+        ("Subject,Sequence\n1,CPAPSham\n2,ShamCPAP", "may be part of one label"),
+        ("Patient,Group,P1,P2\n1,1,3,1\n2,2,2,4\n3,2,4,4\n4,1,4,3", "may be responses"),
+        ("<!DOCTYPE html>\n<p>A, B", "a web page cannot be read"),
+    ],
+)
+def test_cells_that_are_no_treatments(text, words):
+    with refused(words):
+        checked(text)
+
+
+def test_arrows_part_labels_that_have_spaces():
+    rows = tuple(tuple(("Placebo", "2.5 mg", "10 mg")[x] for x in row) for row in SQUARE)
+    text = "\n".join(f"Subject {u}: {' -> '.join(row)}" for u, row in enumerate(rows, 1))
+    assert checked(text).design.rows == rows

@@ -168,6 +168,30 @@ def test_counterbalancing_shows_progress_and_speaks_in_the_fields_names(page, cl
     assert (found["n"], found["unbalanced_periods"], found["model"]) == (23, [], "classical")
 
 
+def test_no_step_offers_a_stale_design_or_list(page, tmp_path):
+    def go(name):
+        page.get_by_role("link", name=name).click()
+
+    for labels in ("Placebo,0.5 mg,2.5 mg", "Placebo,1 mg,5 mg"):
+        go("2 Design")
+        field(page, "treatments").fill(labels)
+        field(page, "n").fill("36")
+        press(page, "Make the design")
+        expect(page.locator("#make-view .badges")).to_be_visible()
+        go("3 Randomise")
+        expect(page.locator("#list-view .downloads")).to_have_count(0)
+        field(page, "spare").press("Enter")
+        listed = designbuild.check(download(page, "List (JSON)", tmp_path))
+        assert listed.treatments == tuple(labels.split(","))
+        go("4 Later")
+        expect(page.locator("#later-view .downloads")).to_have_count(0)
+        expect(page.locator("#latest")).to_contain_text(labels.replace(",", ", "))
+        field(page, "replace").fill("5")
+        field(page, "replace").press("Enter")
+        expect(page.locator("#later-view .report").first).to_contain_text("37 replaces 5")
+        expect(page.locator("#list-view .downloads")).to_have_count(0)
+
+
 def test_an_error_stands_beside_its_field_even_a_folded_one(page):
     page.get_by_role("link", name="2 Design").click()
     field(page, "n").fill("62.99")
@@ -212,6 +236,7 @@ def test_pasted_and_uploaded_designs_are_checked(page):
     field(page, "file").set_input_files(Path(__file__).parents[1] / "samples" / "format1_made.xlsx")
     page.get_by_role("button", name="Check it").click()
     expect(page.locator(".report h2")).to_contain_text("12 subjects")
+    expect(page.locator(".report")).to_contain_text("so do the checksum and seed")
 
 
 def test_the_catalog_is_browsed_at_phone_width(page, tmp_path):

@@ -11,9 +11,16 @@ from designbuild.read.grid import Line
 from designbuild.read.layouts import evidence, titles
 from designbuild.read.layouts.counts import doubt_numbers_in_notes, refuse_counts_of_columns
 from designbuild.read.layouts.labels import design_of
-from designbuild.read.layouts.long import has_sessions, is_long, read_long, ways_to_read_as_long
+from designbuild.read.layouts.long import (
+    ask_for_periods,
+    has_sessions,
+    is_long,
+    read_long,
+    ways_to_read_as_long,
+)
 from designbuild.read.layouts.reading import NO_COLUMN, QuestionError, Subjects
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.layouts.visits import lacks_periods, with_periods_numbered, with_visits_joined
 from designbuild.read.layouts.wide import read_wide
 from designbuild.read.options import ReadOptions
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE
@@ -24,6 +31,7 @@ from designbuild.write.layout import COMPLETED
 
 def read_table(table: Table) -> Design:
     reading, table = table.reading, _without_run_in(_without_reserves(table))
+    table = with_periods_numbered(table)
     first = table.body[0].cells
     if is_long(table):
         name, subjects = "long, a row for each subject and period", read_long(table)
@@ -36,9 +44,10 @@ def read_table(table: Table) -> Design:
             raise table.error(f"it has over {MAX_SUBJECTS:,} subjects, which is the limit.")
         name, subjects = "a row for each subject or sequence", _wide_unless_long(table)
     reading.how.insert(0, name)
-    design = design_of(reading, subjects)
+    design = design_of(reading, with_visits_joined(reading, subjects))
     evidence.account_for_notes(table, design)
-    doubt_numbers_in_notes(table, design.n, is_counted=max(subjects.counts) > 1)
+    if max(subjects.counts) <= 1:
+        doubt_numbers_in_notes(table, design)
     return design
 
 
@@ -47,7 +56,12 @@ def _wide_unless_long(table: Table) -> Subjects:
         subjects = read_wide(table)
         _doubt_other_layouts(table, subjects.rows)
     except InputError as error:
-        if table.reading.layout or not (ways := ways_to_read_as_long(table)):
+        if table.reading.layout:
+            raise
+        ways, fresh = ways_to_read_as_long(table), replace(table)
+        if lacks_periods(fresh):
+            raise ask_for_periods(fresh) from None
+        if not ways:
             raise
         doubt = f"{error.message} It may have a row for each subject and numbered period."
         others = error.ways if isinstance(error, QuestionError) else ()

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from designbuild.design import Row
+from designbuild.design import Design, Row
 from designbuild.read.grid import Line
 from designbuild.read.layouts import titles
 from designbuild.read.layouts.table import Table, distinct
@@ -15,19 +15,40 @@ COUNT = re.compile(
 _IN_A_CELL = re.compile(r"(?i)\bn ?= ?\d")
 _RUN = re.compile(r"(?:[^\W\d]+ ?)?(\d{1,6})(?: ?(?:-|–|to) ?[^\W\d]*(\d{1,6}))?:?")
 # As in "1 (12)", "12 cows" and "Ann & Bob".
-_SEVERAL = re.compile(r"\w \(\d+\)|\b\d+ ([^\W\d]{2,}s|people|men|women)\b|\w (&|and) \w")
+_SEVERAL = re.compile(
+    r"\w ?[(\[] ?[x×]? ?\d+ ?[^\W\d]*\.?[)\]]|\w [x×] ?\d+$"
+    r"|\b\d+ ([^\W\d]{2,}s|people|men|women)\b|\w (&|and) \w"
+)
 _STATED_NUMBER = re.compile(
     r"(?i)\b(\d{1,6}) (?:more )?(?:rows|subjects|patients|participants|volunteers|animals|people)\b"
     r"|^total \W*(\d{1,6})\b"
+)
+# As in "n = 6 per sequence", "each was used six times" and "Twelve healthy volunteers".
+_IN_WORDS = "zero one two three four five six seven eight nine ten eleven twelve"
+_NUMBER = rf"\b(\d+|{_IN_WORDS.replace(' ', '|')}|\w\w+teen|(?:twen|thir|for|fif|six)ty)\b"
+_ANY_NUMBER = re.compile(
+    rf"(?i)\bn ?= ?(\d+)|{_NUMBER} (?:\w+ ){{0,2}}"
+    r"(?:times|replicates|each|per (?:seq|order|group|arm|row)\w*|subjects|patients|participants"
+    r"|volunteers|animals|people|panell?ists|assessors)\b"
 )
 _MEND = "Write a row for each sequence, with a column titled count."
 
 
 def counts_of_rows(
-    table: Table, column: int | None, subject: int | None, rows: list[Row], repeats: bool
+    table: Table,
+    column: int | None,
+    subject: int | None,
+    naming: list[int],
+    rows: list[Row],
+    repeats: bool,
 ) -> list[int]:
-    """`repeats` says that a subject has a row for each period, so that no row is a group."""
+    """`repeats` says that a subject has a row for each period, so that no row is a group.
+
+    `naming` are the columns that name the rows.
+    """
     if table.stated("count") is None and not repeats:
+        if column is None and len(set(rows)) == len(rows):
+            _doubt_groups(table, [*naming, *table.free])
         _doubt_counts(table, column, subject, all_differ=len(set(rows)) == len(rows))
     if column is None or (repeats and not table.stated("count")):
         return [1] * len(rows)
@@ -54,6 +75,15 @@ def whole_counts(table: Table, lines: list[Line], column: int) -> list[int]:
     return counts
 
 
+def _doubt_groups(table: Table, columns: list[int]) -> None:
+    for column in columns:
+        title, cells = table.title(column), table.columns[column]
+        plural = title.endswith("s") and titles.says_subjects(title)
+        if all(_SEVERAL.search(cell) or (plural and ", " in cell) for cell in cells):
+            doubt = f"{table.name(column)} may stand for several subjects a row. {_MEND}"
+            raise table.reading.ask(doubt, table.way(count=None))
+
+
 def _doubt_counts(table: Table, count: int | None, subject: int | None, all_differ: bool) -> None:
     """If the sequences `all_differ`, even named rows may be groups."""
     ask, uncounted = table.reading.ask, table.way(count=None)
@@ -72,13 +102,6 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
         title, cells = table.title(column), table.columns[column]
         if (column == subject or titles.says_subjects(title)) and _list_subjects(cells):
             raise table.error(f"{table.name(column)} seems to list several subjects a row. {_MEND}")
-        plural = (
-            title.endswith("s") and titles.says_subjects(title) and all(", " in x for x in cells)
-        )
-        if all_differ and (plural or all(map(_SEVERAL.search, cells))):
-            raise ask(
-                f"{table.name(column)} may stand for several subjects a row. {_MEND}", uncounted
-            )
         if column == subject:
             # "No." after a list of different sequences is as likely how many subjects each has.
             doubtful = bool(column and rank and not names_people and all_differ)
@@ -108,12 +131,20 @@ def refuse_counts_of_columns(table: Table) -> None:
             raise table.error(f"could hold counts. {_MEND} Or else remove it.", line)
 
 
-def doubt_numbers_in_notes(table: Table, n: int, is_counted: bool) -> None:
+def doubt_numbers_in_notes(table: Table, design: Design) -> None:
     """A title or a footer may tell of more subjects than were read, or of rows left out."""
-    for line in () if is_counted or table.stated("count") is not None else table.notes:
+    n, as_digits = design.n, {word: k for k, word in enumerate(_IN_WORDS.split())}
+    for line in () if table.stated("count") is not None else table.notes:
         text = " ".join(line.cells)[:300]
         stated = [int(match[1] or match[2]) for match in _STATED_NUMBER.finditer(text)]
-        if stated and (n not in stated or re.search("omitted|more rows", text)) and max(stated) > 1:
+        # Where no two rows are alike, each may be a group, and any number of people is a doubt.
+        for match in _ANY_NUMBER.finditer(text) if len(design.sequences) == n else ():
+            word = (match[1] or match[2]).casefold()
+            stated.append(int(word[:9]) if word.isdecimal() else as_digits.get(word, n + 1))
+        if not stated or max(stated) < 2:
+            continue
+        for_each = len(design.sequences) == n and re.search(r"(?i)\b(per|each|times)\b", text)
+        if n not in stated or for_each or re.search("omitted|more rows", text):
             doubt = f"says {text[:50]!r}, but {n:,} subjects were read. Add the counts or the rows."
             raise table.reading.ask(doubt, table.way(count=None), line=line)
 

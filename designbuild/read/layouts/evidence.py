@@ -102,12 +102,39 @@ def _head_treatments(heads: list[str], columns: list[list[str]]) -> bool:
         return False
     if not numbers and all(titles.has_role(head.split(" ")[0], "treatment") for head in heads):
         return True
+    if not any(map(titles.says_time, heads)) and all(titles.says_time(x) for x in columns[0]):
+        return not numbers
     rows = [list(map(titles.numbered, row)) for row in set(zip(*columns, strict=True))]
     places = {*range(1, len(heads) + 1)}
     ranked = all({x and not x.stem and x.number for x in row} == places for row in rows)
     lettered = all(len(head.rstrip("0123456789_. ")) < 2 for head in heads) and bool(numbers)
     named = all(x and titles.has_role(x.stem, "period") for row in rows for x in row)
     return (ranked and not lettered) or named
+
+
+def doubt_names(table: Table, subject: int, rows: list[Row]) -> None:
+    """Among numbered subjects, one with no number may be a total, a heading or an example."""
+    names = table.filled_down(subject) if not are_numbers(rows[0]) else table.columns[subject]
+    usual = Counter(map(titles.shape, names)).most_common(1)[0][0]
+    odd = [
+        line
+        for line, name, row in zip(table.body, names, rows, strict=True)
+        if "9" not in titles.shape(name) or not (any(row) or titles.shape(name) == usual)
+    ]
+    if odd and "9" in usual and 2 * len(odd) < len(rows) and not table.stated("subject"):
+        doubt = "is not numbered as the other subjects are. If it is no subject, remove it."
+        raise table.reading.ask(doubt, table.way(subject=subject), line=odd[0])
+
+
+def _doubt_scores(table: Table, rows: list[Row], labels: set[str]) -> None:
+    """Beside a column of a few groups, uneven numbers that subjects repeat may be responses."""
+    groups = [c for c in table.free if titles.says_group(table.title(c))]
+    few = [column for column in groups if 1 < distinct(table.columns[column]) < len(labels)]
+    uses = Counter(label for row in rows for label in row).values()
+    repeats = any(len(set(row)) < len(row) for row in rows)
+    if few and repeats and len(labels) > len(rows[0]) + 1 and max(uses) > min(uses) + 1:
+        doubt = f"its numbers may be responses, with the sequences coded in {table.name(few[0])}."
+        raise table.reading.ask(doubt, {"treatments": tuple(sorted(labels, key=natural))})
 
 
 def tells_repeats_apart(rows: list[Row], beside: list[Row]) -> bool:
@@ -137,6 +164,8 @@ def account_for_columns(
     """A column that is left aside holds no treatments, unless its title explains them."""
     labels, design = {label for row in set(rows) for label in row}, [*zip(*rows, strict=True)]
     rest = [column for column in table.free if spelling(table.columns[column][:50])]
+    if periods and are_numbers(labels) and not table.reading.knows_labels:
+        _doubt_scores(table, rows, labels)
     # The user, or a second copy of the design, may have settled which columns hold it.
     settled = table.stated("periods" if periods else "sequence") or table.reading.confirmed
     settled = settled or table.reading.layout == "sequences"

@@ -47,6 +47,11 @@ def design_of(reading: Reading, subjects: Subjects) -> Design:
     for label, place in where.items():
         if uses[label] == 1 and uses.total() >= _USUAL_USES * len(design.treatments):
             reading.findings.append(f"{label!r} occurs only once, in {place}: a typo?")
+    first = {row[0] for row in design.sequences}
+    if len(first) == 1 < len(design.sequences) and not reading.confirmed:
+        reading.findings.append(
+            f"Everyone starts on {first.pop()}. If that is a run-in, remove it."
+        )
     return design
 
 
@@ -101,7 +106,8 @@ def _doubt(reading: Reading, read: Subjects, design: Design, uses: Counter[str])
     periods = list(zip(*sequences, strict=True))
     for label, count in Counter(cells[0] for cells in periods if len(set(cells)) == 1).items():
         if uses[label] == count * design.n and len(sequences) > 1:
-            return f"{label!r} stands in the same place in every sequence, like a washout."
+            where = "stands in the same place in every sequence"
+            return f"{label!r} {where}, like a washout. If it is no treatment, remove it."
     firsts = set(periods[0])
     if reading.split and len(firsts) == design.n > 2 and len(firsts.difference(*periods[1:])) > 1:
         return "its sequences seem to start with ids. If so, give those a column of their own."
@@ -118,6 +124,10 @@ def _doubt(reading: Reading, read: Subjects, design: Design, uses: Counter[str])
         return "most of its numbers occur only once. If they are responses, add the treatments."
     if len({"".join(sorted(label)) for label in labels}) == 1:
         return f"{labels[0]!r} and {labels[1]!r} look like sequences. If so, put one on each line."
+    shared = set.intersection(*(set(pairwise(row)) for row in sequences))
+    many = design.periods > 4 and len(labels) > 3 and len(sequences) > 1
+    if reading.split and many and (word := sorted(x for x in shared if len("".join(x)) == 2)):
+        return f"every sequence has {''.join(word[0])!r}, which may be part of one label."
     cut = reading.split or reading.grid.how.endswith("spaces")
     pair = _pieces_of_one(design)
     if pair and (cut or (pair[0].isdecimal() and not are_numbers(pair))):

@@ -10,7 +10,7 @@ from designbuild.read.grid import Line
 from designbuild.read.layouts import evidence, titles
 from designbuild.read.layouts.agreement import DAMAGED, require_agreement
 from designbuild.read.layouts.counts import whole_counts
-from designbuild.read.layouts.reading import Subjects, Way
+from designbuild.read.layouts.reading import QuestionError, Subjects, Way
 from designbuild.read.layouts.strings import by_labels
 from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.spellings import MISSING, spelling
@@ -19,6 +19,7 @@ from designbuild.validate import MAX_TREATMENTS
 
 # The subjects, and the columns, that are looked at for another reading.
 _SAMPLE, _MOST_COLUMNS = 500, 20
+_IN_ORDER = "With `period_column=none`, each subject's rows must be in the order of time."
 
 
 @dataclass
@@ -84,7 +85,20 @@ def read_long(table: Table) -> Subjects:
     # In long data a count is as likely a response, so it is used only when named.
     counted = table.stated("count")
     counts = whole_counts(table, lines, counted[0]) if counted else [1] * len(rows)
-    return Subjects(rows, counts, [line.number for line in lines])
+    are_visits = titles.tier(table.title(period) or "period", "period") != 0
+    return Subjects(rows, counts, [line.number for line in lines], are_visits)
+
+
+def ask_for_periods(table: Table) -> QuestionError:
+    """For a table whose subjects and treatments are titled. Each numbered column is a way out."""
+    known = {*table.candidates("subject"), *table.candidates("treatment")}
+    numbered = (c for c in range(table.width) if titles.numbered(table.columns[c][0]))
+    ways = [table.way(period=column) for column in numbered if column not in known]
+    return table.reading.ask(
+        f"a subject has several rows, and no column is known to number the periods. {_IN_ORDER}",
+        *ways[:_MOST_COLUMNS],
+        table.way(period=None),
+    )
 
 
 def has_sessions(count: int) -> str:
@@ -162,9 +176,14 @@ def _period_order(table: Table, column: int) -> dict[str, int]:
     parts = {cell: part for cell in written if (part := titles.numbered(cell))}
     if len(parts) < len(written) or len({part.stem for part in parts.values()} - {""}) > 1:
         cells = sorted(written, key=lambda cell: (cell in parts, cell))
-        raise table.error(
+        raise table.reading.ask(
             f"{table.name(column)} holds {listed(map(repr, cells), 6)}, which are not numbered "
             "periods of one kind. Keep only those, or name another column with `period_column`."
+            + ("" if parts else f" {_IN_ORDER}"),
+            # Rows in the order of the alphabet have been sorted, and tell nothing of time.
+            {}
+            if parts or [*dict.fromkeys(table.columns[column])] == cells
+            else table.way(period=None),
         )
     numbers = sorted({part.number for part in parts.values()})
     gaps = numbers[-1] - min(numbers[0], 1) >= len(numbers)

@@ -10,7 +10,7 @@ from designbuild.read.options import ReadOptions
 
 # Given for a column's name, says that the file has no such column.
 NO_COLUMN = "none"
-# Options that would settle a question: some of ReadOptions, or `treatments`.
+# Options that would settle a question: some of ReadOptions, `treatments` or `periods`.
 Way = dict[str, Any]
 
 
@@ -63,8 +63,12 @@ class Reading:
 
 @dataclass(frozen=True)
 class Subjects:
-    """Each row stands for `counts` subjects, and comes from the line with that number."""
+    """Each row stands for `counts` subjects, and comes from the line with that number.
+
+    `are_visits` says that the titles tell of days or the like, and do not call them periods.
+    """
 
     rows: list[Row]
     counts: list[int]
     numbers: list[int]
+    are_visits: bool = False

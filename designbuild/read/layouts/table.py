@@ -35,7 +35,8 @@ class Table:
             if len(line.cells) > self.width:
                 raise self.error(
                     f"has {len(line.cells)} cells, but the table has {self.width} columns. Mend "
-                    "it, or put quotation marks around a cell that holds the separator.",
+                    "it: remove what stands beside the table, or put quotation marks around a cell "
+                    "that holds the separator.",
                     line,
                 )
         return [["".join(line.cells[k : k + 1]) for line in self.body] for k in range(self.width)]

@@ -22,7 +22,7 @@ _ROLES = {
     "noofsubjects subjectcount replicates replications reps copies effectif anzahl | n subjects "
     "patients participants number",
     "stratum": "stratum strata site center centre siteid square cohort",
-    "role": "role",
+    "role": "role | status",
     "other": "block group arm pattern note notes comment comments remark remarks status date sex "
     "gender age name initials carryover kit completed",
     "run-in": "runin",
@@ -99,6 +99,10 @@ def says_time(title: str) -> bool:
     return _has_any(title, _TIME_WORDS) or any(
         word.endswith("day") or has_role(word, "period") for word in _words(title)
     )
+
+
+def says_periods(title: str) -> bool:
+    return any(tier(word, "period") == 0 for word in _words(title))
 
 
 def says_count(title: str) -> bool:

@@ -41,13 +41,17 @@ def read_wide(table: Table) -> Subjects:
         require_agreement(reading, names, table.columns[sequence], rows)
     evidence.account_for_columns(table, rows, periods, sequence)
     repeats = roles.get("period") is not None
-    counts = counts_of_rows(table, roles["count"], subject, rows, repeats)
+    naming = [column for column in (subject, sequence if periods else None) if column is not None]
+    counts = counts_of_rows(table, roles["count"], subject, naming, rows, repeats)
     if subject is not None:
+        evidence.doubt_names(table, subject, rows)
         reading.how.append(f"subjects named in {table.name(subject)}")
         counts = _once_each(table, subject, groups, rows, counts, repeats)
         if max(counts) == 1:
             reading.names = list(compress(table.columns[subject], counts))
-    return Subjects(rows, counts, [line.number for line in table.body])
+    heads = [table.title(column) for column in periods]
+    are_visits = any(map(titles.says_time, heads)) and not any(map(titles.says_periods, heads))
+    return Subjects(rows, counts, [line.number for line in table.body], are_visits)
 
 
 def _titled_periods(table: Table) -> list[int]:
@@ -161,6 +165,11 @@ def _spells(table: Table, free: list[int], end: int) -> bool:
 def _rows(table: Table, periods: list[int], has_sequences: bool) -> list[Row]:
     rows = list(zip(*(table.columns[column] for column in periods), strict=True))
     for line, row in zip(table.body, rows, strict=True):
+        if not any(row) and not (table.reading.as_run or has_sequences):
+            raise table.error(
+                "has no treatments. If cells are merged, fill each in; or else remove the row.",
+                line,
+            )
         if not all(row) and not table.reading.as_run:
             raise table.reading.ask(
                 f"has treatments for {sum(map(bool, row))} of the {len(row)} periods. Fill in the "

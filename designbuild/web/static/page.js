@@ -8,18 +8,28 @@ const study = byId("study-form");
 // The design to randomise, and the latest list, as the server's JSON.
 let design = null, latest = null, wantsBlocks = false;
 
+// A list on show is always of the design that is held, so that nobody downloads a stale one.
+function hold(reply) {
+  design = reply?.design;
+  byId("held").hidden = !design;
+  byId("none-held").hidden = !!design;
+  list.clear();
+  if (!design) return;
+  byId("held").textContent = `Of the design for ${reply.size}.`;
+  const blocks = list.form.elements.block_sizes;
+  if (wantsBlocks && !blocks.dataset.typed) {
+    blocks.value = reply.block;
+    blocks.closest("label").classList.add("preset");
+  }
+}
+
 async function showDesign(view, path, options, signal) {
+  // A design that is only looked at leaves the work in hand alone.
+  if (view === make) hold(null);
   const reply = await view.show(path, options, signal);
-  if (!reply.design) return;
-  view.offer("Randomise this design", () => {
-    design = reply.design;
-    byId("held").textContent = `Of the design for ${reply.size}.`;
-    const blocks = list.form.elements.block_sizes;
-    if (wantsBlocks && !blocks.dataset.typed) {
-      blocks.value = reply.block;
-      blocks.closest("label").classList.add("preset");
-    }
-    list.result.replaceChildren();
+  if (view === make) hold(reply);
+  if (reply.design) view.offer("Randomise this design", () => {
+    if (design !== reply.design) hold(reply);
     location.hash = "list";
   });
 }
@@ -27,6 +37,10 @@ async function showDesign(view, path, options, signal) {
 async function showList(view, path, { blind, ...options }, signal) {
   const reply = await view.show(blind ? `${path}?blind` : path, options, signal);
   latest = reply.list;
+  (view === list ? later : list).clear();
+  // A second change from the same file would give out the same numbers again.
+  later.form.elements.file.value = "";
+  byId("latest").textContent = `With no file chosen, a change goes on from ${reply.name}.`;
   const downloads = view.result.querySelector(".downloads");
   downloads.append(byId("export").content.cloneNode(true));
   const exporting = downloads.querySelector("form");
@@ -57,6 +71,12 @@ const list = new View("list", (view, options, signal) => {
 });
 list.form.elements.block_sizes.oninput = ({ target }) => { target.dataset.typed = "yes"; };
 
+// The design that was made is no longer the one that these fields describe.
+for (const form of [study, make.form]) form.addEventListener("input", () => {
+  if (!list.result.hasChildNodes()) hold(null);
+  else byId("held").textContent = "Of the design as it was made. The study's fields have changed since.";
+});
+
 const later = new View("later", async (view, { blind, replace, ...adding }, signal, action) => {
   const { file } = view.form.elements;
   if (!file.files.length && !latest) throw { error: "Choose the list's workbook or JSON.", field: "file" };
@@ -64,8 +84,7 @@ const later = new View("later", async (view, { blind, replace, ...adding }, sign
   const source = file.files.length ? { file: await base64(file.files[0]) } : { design: latest };
   const change = { keep: { keep_list: true }, replace: { replace }, extend: adding }[action];
   await showList(view, action === "extend" ? "page/extend" : "page/allocate", { ...source, ...change, blind }, signal);
-  // A second change from the same file would give out the same numbers again.
-  for (const name of ["file", "replace", "add", "withdrawn", "strata"]) if (action !== "keep") view.form.elements[name].value = "";
+  for (const name of ["replace", "add", "withdrawn", "strata"]) if (action !== "keep") view.form.elements[name].value = "";
 });
 // Enter in a field means that field's own button.
 for (const part of later.form.querySelectorAll("fieldset")) part.onkeydown = event => {
@@ -110,7 +129,8 @@ const catalog = new View("catalog", async (view, options, signal) => {
 
 for (const card of byId("studies").children) card.onclick = () => {
   const settings = JSON.parse(card.dataset.settings);
-  for (const view of [size, make, list]) view.result.replaceChildren();
+  for (const view of [size, make]) view.clear();
+  hold(null);
   for (const form of [study, size.form, make.form, list.form, later.form]) {
     form.reset();
     for (const field of form.elements) {

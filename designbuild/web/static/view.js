@@ -42,6 +42,12 @@ export class View {
     }
   }
 
+  clear() {
+    this.running?.abort();
+    this.status.replaceChildren();
+    this.result.replaceChildren();
+  }
+
   say(text) {
     this.status.replaceChildren(document.createElement("progress"), text);
   }

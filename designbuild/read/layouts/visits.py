@@ -1,0 +1,68 @@
+"""Tables whose rows or columns are visits, which need not be numbered, nor be periods."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from itertools import pairwise
+
+from designbuild.read.grid import Line
+from designbuild.read.layouts import titles
+from designbuild.read.layouts.reading import Reading, Subjects
+from designbuild.read.layouts.table import Table, distinct
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
+
+
+def with_periods_numbered(table: Table) -> Table:
+    """Long data with no numbered period: by its ISO dates; or, if the user says so, row by row."""
+    if table.reading.layout not in (None, "long") or not lacks_periods(table):
+        return table
+    dates = [c for c in range(table.width) if all(map(_ISO_DATE.fullmatch, table.columns[c]))]
+    stated = table.stated("period")
+    dates = dates if stated is None else [c for c in stated if c in dates]
+    subjects = table.filled_down(table.candidates("subject")[0])
+    dates = [c for c in dates if distinct(subjects, table.columns[c]) > distinct(subjects)]
+    if stated == []:
+        times, told = [f"{line.number:09}" for line in table.body], "the rows"
+    elif len(dates) == 1:
+        times, told = table.columns[dates[0]], table.name(dates[0])
+    else:
+        return table
+    own = defaultdict(set)
+    for subject, time in zip(subjects, times, strict=True):
+        own[subject].add(time)
+    ranks = {(x, time): k for x in own for k, time in enumerate(sorted(own[x]), start=1)}
+    rows = zip(table.body, zip(*table.columns, strict=True), subjects, times, strict=True)
+    lines = [Line(line.number, [*cells, str(ranks[x, time])]) for line, cells, x, time in rows]
+    table.reading.how.append(f"visits numbered in the order of {told}")
+    table.reading.options = table.reading.options | {"period_column": f"c{table.width + 1}"}
+    return Table(table.reading, [*table.header, "visit"], lines, table.notes)
+
+
+def lacks_periods(table: Table) -> bool:
+    """Whether subjects come again with other treatments, and no period column numbers them."""
+    subject, treatment = table.candidates("subject"), table.candidates("treatment")
+    if not (subject and treatment):
+        return False
+    periods = (table.columns[column] for column in table.candidates("period")[:1])
+    if any(titles.numbered(cells[0]) for cells in periods):
+        return False
+    names = table.filled_down(subject[0])
+    return distinct(names, table.columns[treatment[0]]) > 1.5 * distinct(names)
+
+
+def with_visits_joined(reading: Reading, subjects: Subjects) -> Subjects:
+    """If nobody changes treatment within runs of visits, as in AAABBB, a run may be one period."""
+    rows, visits = set(subjects.rows), len(subjects.rows[0])
+    changes = (k for k in range(1, visits) if any(x[k] and x[k] != x[k - 1] for x in rows))
+    starts = [0, *changes]
+    in_runs = len(starts) > 1 and all(b - a > 1 for a, b in pairwise([*starts, visits]))
+    if not (in_runs and subjects.are_visits) or reading.confirmed or reading.periods == visits:
+        return subjects
+    if reading.periods != len(starts):
+        doubt = f"nobody changes treatment within {len(starts)} runs of its {visits} visits."
+        raise reading.ask(doubt, {"periods": len(starts)}, {"periods": visits})
+    reading.how.append("each run of visits on one treatment as a period")
+    if reading.completed is not None:
+        reading.completed = [sum(k < done for k in starts) for done in reading.completed]
+    return replace(subjects, rows=[tuple(row[k] for k in starts) for row in subjects.rows])
