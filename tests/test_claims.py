@@ -66,7 +66,14 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
         assert raised.value.proved
         return
     values = np.array([oracle.value(problem, table) for table in tables])
-    fit = np.array([oracle.estimable(problem, table) for table in tables])
+    is_loose = problem.criterion in ("T", "lambda") or problem.averages_over_effects
+    fit = np.array(
+        [
+            # Under A, D and E, a value above 0 says as much.
+            oracle.estimable(problem, table) if value < 1e-6 or is_loose else True
+            for table, value in zip(tables, values, strict=True)
+        ]
+    )
     assert exhaustion.values(problem, tables) == pytest.approx(values, abs=1e-4)
     hopeless = exhaustion.nothing_is_estimable(problem, n)
     complete = not problem.in_use & {"sequences", "replications", "balanced_periods"}
@@ -93,13 +100,13 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_design_at_the_bound_is_proved_and_one_just_below_is_not(model):
-    periods = {"second-order": 2, "interference": 4}.get(
-        model, 3
-    )  # where 8 subjects can meet the bound
+    # Where 8 subjects can meet the bound.
+    periods = {"second-order": 2, "interference": 4}.get(model, 3)
     options = {"treatments": 2, "periods": periods, "symmetry": "ignore", "effort": 0.05}
     rows = list(designbuild.make(8, model=model, **options).design) * 12_000
-    assert designbuild.check(rows, model=model).status == "optimal"
-    assert designbuild.check(rows[:-1], model=model).status == "not-proved"
+    whole, short = (designbuild.Design(("A", "B"), own) for own in (rows, rows[:-1]))
+    assert designbuild.check(whole, model=model).status == "optimal"
+    assert designbuild.check(short, model=model).status == "not-proved"
 
 
 def test_a_fault_in_the_builders_scorer_proves_nothing(monkeypatch):

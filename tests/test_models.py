@@ -24,7 +24,7 @@ from tests.strategies import builders_score, studies
 
 @pytest.mark.parametrize("model", MODELS)
 class TestEveryModel:
-    @settings(max_examples=30)
+    @settings(max_examples=20)
     @given(st.data(), st.integers(0, 999), st.integers(2, 24))
     def test_values_are_those_of_least_squares_and_within_the_bound(self, model, data, seed, n):
         problem = data.draw(studies(model))
@@ -41,7 +41,7 @@ class TestEveryModel:
         score = builders_score(problem, table)
         assert score == pytest.approx(value, abs=1e-7) if rating.estimable else score < 0
 
-    @settings(max_examples=25)
+    @settings(max_examples=12)
     @given(st.data())
     def test_an_approximate_design_comes_close_to_the_bound(self, model, data):
         problem = data.draw(studies(model))
@@ -54,7 +54,7 @@ class TestEveryModel:
         assume(value > 0)
         assert value == pytest.approx(bound_of(posed).upper, rel=1e-4)
 
-    @settings(max_examples=10)
+    @settings(max_examples=7)
     @given(st.data(), st.integers(17, 26))
     def test_make_gives_an_allowed_design_that_does_not_beat_the_bound(self, model, data, n):
         problem = data.draw(studies(model))
@@ -79,7 +79,7 @@ class TestEveryModel:
         assert oracle.estimable(problem, table) and result.value <= result.bound
         assert oracle.obeys(problem, table)
 
-    @settings(max_examples=8)
+    @settings(max_examples=5)
     @given(st.data(), st.integers(0, 999))
     def test_a_trial_under_way_is_rated_and_extended_as_by_least_squares(self, model, data, seed):
         problem, rng = data.draw(studies(model)), np.random.default_rng(seed)

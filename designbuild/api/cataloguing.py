@@ -45,7 +45,8 @@ class CatalogCheck:
     duplicates: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        """What the command prints with `--json`; `duplicates` only if there are some."""
+        return {key: x for key, x in asdict(self).items() if x or key != "duplicates"}
 
 
 def catalog_build(

@@ -35,9 +35,17 @@ _BUTTON = 3
 
 
 def in_order(entries: list[Entry]) -> list[Entry]:
-    return sorted(
-        entries, key=lambda e: (e["periods"], len(e["treatments"]), e["n"], -e.preference)
-    )
+    """By size; at each, the plainest problem first, and of its entries the best."""
+
+    def place(entry: Entry) -> tuple[Any, ...]:
+        options = (
+            entry["model"] != "proportional",
+            study_options(entry.document),
+            entry["no_repeats"],
+        )
+        return entry["periods"], len(entry["treatments"]), entry["n"], *options, -entry.preference
+
+    return sorted(entries, key=place)
 
 
 def _rows(entries: list[Entry]) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Going through many small designs with the verifier's arithmetic, and none of the builder's."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice, repeat
 from math import comb
@@ -37,6 +38,10 @@ def is_unbeaten(problem: Problem, n: int, value: float, given: Given | None = No
     """
     stacks = rivals(compiled(problem, given), n, value)
     for tables in stacks or ():
+        if problem.averages_over_effects and problem.criterion != "lambda":
+            # To know λ can only help, and that takes one pass in place of one for each τ₀.
+            known = replace(problem, model="proportional-known")
+            tables = tables[values(known, tables, given) > value]
         for table in tables[values(problem, tables, given) > value * (1 + TIE)]:
             rival = design_from_table(table, problem.treatments)
             if not broken_restrictions(problem, given.extended(rival) if given else rival):
@@ -85,12 +90,11 @@ def _of_given(
 def _criterion(problem: Problem, information: Floats, noise: Floats) -> Floats:
     """An eigenvalue that is 0 is taken to be `noise`, which can only overstate a rival."""
     basis = contrast_basis(problem.t)
-    spectrum, vectors = np.linalg.eigh(basis.T @ information @ basis)
-    spectrum, vectors = np.maximum(spectrum, noise), basis @ vectors
     if (contrasts := problem.comparisons) is not None:
-        return (
-            2 * len(contrasts) / ((contrasts @ vectors) ** 2 / spectrum[:, None]).sum(axis=(1, 2))
-        )
+        spectrum, vectors = np.linalg.eigh(basis.T @ information @ basis)
+        variances = (contrasts @ basis @ vectors) ** 2 / np.maximum(spectrum, noise)[:, None]
+        return 2 * len(contrasts) / variances.sum(axis=(1, 2))
+    spectrum = np.maximum(np.linalg.eigvalsh(basis.T @ information @ basis), noise)
     if problem.criterion == "A":
         return 1 / (1 / spectrum).mean(axis=1)
     if problem.criterion == "D":

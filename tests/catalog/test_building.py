@@ -15,7 +15,7 @@ import designbuild
 from designbuild.catalog import building
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes with signals")
-RECIPE = 'treatments = [3, 4]\nperiods = 3\nn = "2:13"\neffort = 0.05\n'
+RECIPE = 'treatments = [3, 4]\nperiods = 3\nn = [2, 3, "12:21"]\neffort = 0.05\n'
 ENTRIES = 22
 
 

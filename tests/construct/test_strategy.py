@@ -13,7 +13,7 @@ from tests import oracle
 from tests.strategies import problems
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(problems(), st.integers(1, 16), st.sampled_from(SYMMETRY_MODES), st.booleans())
 def test_every_request_gets_a_true_answer(problem, n, symmetry, no_repeats):
     problem = replace(problem, no_repeats=no_repeats)

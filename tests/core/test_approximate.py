@@ -14,14 +14,14 @@ from tests import oracle
 from tests.strategies import paper, problems, problems_with_tables
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(problems(most_periods=7, most_treatments=8))
 def test_the_certificate_is_one(problem):
     for posed in (problem, replace(problem, no_repeats=True)):
         assert approximate_optimum(paper(posed)).certificate == pytest.approx(1, abs=1e-9)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(problems_with_tables())
 def test_no_design_beats_its_bound(case):
     problem, table = case

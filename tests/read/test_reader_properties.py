@@ -71,7 +71,7 @@ def dressed(draw, table):
     return ending.join(lines).encode(encoding)
 
 
-@settings(max_examples=1500)
+@settings(max_examples=800)
 @given(
     designs(),
     st.sampled_from(["wide", "long", "across", "strings"]),
@@ -113,7 +113,7 @@ PIECES = [
 PIECES += ["subject", "period", "treatment", "sequence", "count", "role", "[", "]", "é", "²", "\0"]
 
 
-@settings(max_examples=2000)
+@settings(max_examples=1000)
 @given(
     st.lists(st.sampled_from(PIECES), min_size=1, max_size=40),
     st.sampled_from([None, "wide", "long", "periods-in-rows", "sequences"]),

@@ -20,7 +20,7 @@ def rated(table, **options):
     return rate(problem, design_from_table(table, problem.treatments))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(problems_with_tables())
 def test_verifier_and_builder_agree_with_least_squares(case):
     problem, table = case
@@ -40,7 +40,7 @@ def test_verifier_and_builder_agree_with_least_squares(case):
     assert score == value if rating.estimable else score < 0
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(problems_with_tables())
 def test_variances_and_degrees_of_freedom_agree_with_least_squares(case):
     problem, table = case

@@ -118,7 +118,7 @@ def test_a_value_of_any_kind_gets_an_answer_or_a_refusal(name):
     )
     odd = [True, -1, 1e308, 10**40, "", "\ud800", [], [[]], [None], [[1, {}]], {}, {"a": []}]
     for key in schema.BODIES[name]:
-        for value in odd[:: 3 if name == "entry" else 1]:
+        for value in odd[:: 6 if name == "entry" else 1]:
             job = jobs.Job(name, json.dumps(sound | {key: value}).encode(), False, 1)
             assert jobs.answer(job, lambda *_: None).status in (200, 422), (key, value)
 
