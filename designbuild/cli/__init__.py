@@ -1,6 +1,7 @@
 """The command's entry point: sets up the process, and turns failures into exit codes."""
 
 import _thread
+import gc
 import io
 import signal
 import sys
@@ -12,9 +13,14 @@ from designbuild.errors import DesignbuildError, InputError
 from designbuild.interrupts import INTERRUPTS
 from designbuild.threads import use_one_thread
 
+# New objects between two looks for garbage. At Python's default, those looks, and the last one on
+# the way out, take a sixth of a short run.
+_GARBAGE_THRESHOLD = 50_000
+
 
 def main() -> None:
     use_one_thread()
+    gc.set_threshold(_GARBAGE_THRESHOLD)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -45,6 +51,7 @@ def main() -> None:
     if received:
         print("Interrupted.", file=sys.stderr)
         code = 128 + received[0]
+    gc.freeze()
     sys.exit(code)
 
 

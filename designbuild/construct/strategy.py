@@ -37,7 +37,9 @@ _FIRST_LOOK_WORK = 0.25
 _SOLVER_WORK = {"require": 3.0, "prefer": 0.6, "ignore": 0.5}
 # The patience of the search for a pseudo symmetric design, against that for the best.
 _SYMMETRY_SEARCH = {"require": 3.0, "prefer": 0.5, "ignore": 0.5}
-# The same where symmetry would gain much, in a design of up to so many cells.
+# Its work, unless symmetry is required. In a large design, even a trial for each group takes long.
+_SYMMETRY_WORK = 1.5
+# Its patience where symmetry would gain much, in a design of up to so many cells.
 _LONG_SEARCH, _LONG_SEARCH_CELLS = 8.0, 150
 # With few sequences: the work, and the share of the effort for each design to start from.
 _FEW_SEQUENCES_WORK, _UNCAPPED_EFFORT = 1.0, 0.3
@@ -203,7 +205,8 @@ class _Run:
         gains_much = route and hope > max(found.symmetric_value, found.best_value) * WORTH_ASYMMETRY
         is_small = found.n * self._problem.periods <= _LONG_SEARCH_CELLS
         patience = _LONG_SEARCH if gains_much and is_small else _SYMMETRY_SEARCH[symmetry]
-        self._search.for_symmetry(floor, hope, patience)
+        unlimited = symmetry == "require" or patience == _LONG_SEARCH
+        self._search.for_symmetry(floor, hope, patience, math.inf if unlimited else _SYMMETRY_WORK)
         if route is not None and symmetry == "require":
             route.solve_patiently(floor, budget)
 

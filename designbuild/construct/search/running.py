@@ -63,8 +63,11 @@ class Search:
                 return
         self.exhaust()
 
-    def for_symmetry(self, floor: float, enough: float, patience: float) -> None:
-        """The same search, with a guide in which every departure from pseudo symmetry costs."""
+    def for_symmetry(self, floor: float, enough: float, patience: float, work: float) -> None:
+        """The same search, with a guide in which every departure from pseudo symmetry costs.
+
+        It ends at the value `enough`, or after so much `work` at effort 1.
+        """
         found, problem = self._found, self._found.problem
 
         def best_value() -> float:
@@ -74,15 +77,20 @@ class Search:
             return
         strict = symmetry_term(problem.tie_break or problem, found.n, _STRICTNESS)
         terms = [criterion_term(problem, found.n), strict]
-        for _ in self._trials(terms, best_value, patience, symmetric=True):
+        for _ in self._trials(terms, best_value, patience, symmetric=True, work=work):
             if best_value() >= enough * (1 - TIE):
                 return
 
     def _trials(
-        self, terms: list[Term], best_value: Callable[[], float], patience: float, symmetric: bool
+        self,
+        terms: list[Term],
+        best_value: Callable[[], float],
+        patience: float,
+        symmetric: bool,
+        work: float = math.inf,
     ) -> Iterator[bool]:
         """Runs trials while they pay. After each, says whether every entrant has had one."""
-        found, budget = self._found, Budget(math.inf, self._deadline)
+        found, budget = self._found, Budget(work * self._effort, self._deadline)
         best = approximate(found.problem)
         assert best is not None
         for start in structured_starts(found.problem, best, found.n):
