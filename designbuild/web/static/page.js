@@ -112,7 +112,7 @@ const catalog = new View("catalog", async (view, options, signal) => {
   const entries = [...new Map(found.entries.map(e => [alike(e), e])).values()], count = entries.length;
   add(table, "caption", `${count} found` + (count > MOST_ENTRIES ? `; these are the first ${MOST_ENTRIES}.` : "."));
   const head = add(table, "tr");
-  for (const title of ["Design", "Periods", "Treatments", "Subjects", "Efficiency", "Status", "Pseudo symmetric", "Problem"])
+  for (const title of ["Design", "Subjects", "Problem", "Periods", "Treatments", "Efficiency", "Status", "Pseudo symmetric"])
     add(head, "th", title, { scope: "col" });
   for (const entry of entries.slice(0, MOST_ENTRIES)) {
     const { n, periods, model, criterion, lambda0, covariance, rho, no_repeats, control, pseudo_symmetric } = entry;
@@ -122,8 +122,9 @@ const catalog = new View("catalog", async (view, options, signal) => {
     const problem = [model, criterion, lambda0 && `λ₀ ${lambda0}`, rho !== null && `${covariance} ${rho}`, no_repeats && "no repeats", control && `control ${control}`];
     const row = add(table, "tr");
     add(add(row, "td"), "button", "Open").onclick = () => view.attempt(next => showDesign(view, "page/entry", wanted, next));
-    for (const text of [periods, entry.treatments.length, n, entry.proof === "bound" ? "100%" : percent(entry.efficiency),
-      entry.status, pseudo_symmetric ? "yes" : "no", problem.filter(Boolean).join(", ")]) add(row, "td", text);
+    for (const text of [n, problem.filter(Boolean).join(", "), periods, entry.treatments.length,
+      entry.proof === "bound" ? "100%" : percent(entry.efficiency), entry.status, pseudo_symmetric ? "yes" : "no"])
+      add(row, "td", text);
   }
 });
 
