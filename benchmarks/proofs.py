@@ -10,8 +10,8 @@ _SECONDS = 60
 _PROMISED = {(3, 3): range(3, 101), (2, 3): range(2, 49)} | {
     (p, 2): range(2, 49) for p in range(2, 7)
 }
-_TRIED = dict.fromkeys([(2, 4), (4, 3), (3, 4), (4, 4)], range(10, 49, 7))
-_TRIED_SECONDS = 10
+_TRIED = dict.fromkeys([(2, 4), (4, 3), (3, 4), (4, 4)], range(8, 49, 5))
+_TRIED_SECONDS = 30
 
 
 def run() -> None:

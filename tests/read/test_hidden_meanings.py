@@ -191,3 +191,37 @@ def test_arrows_part_labels_that_have_spaces():
     rows = tuple(tuple(("Placebo", "2.5 mg", "10 mg")[x] for x in row) for row in SQUARE)
     text = "\n".join(f"Subject {u}: {' -> '.join(row)}" for u, row in enumerate(rows, 1))
     assert checked(text).design.rows == rows
+
+
+def test_a_replicate_design_by_visits():
+    once = checked(long_rows("Subject,Visit,Treatment", "TR", [(0, 0, 1, 1), (1, 1, 0, 0)]))
+    assert once.periods == 4 and "--periods 2" in once.findings[0]
+    twice = long_rows("Subject,Visit,Treatment", "AB", [(0, 0, 1, 1, 1, 1), (1, 1, 0, 0, 0, 0)])
+    with refused("--periods 3\n"):
+        checked(twice)
+    assert checked(twice, periods=3).design.rows == (tuple("ABB"), tuple("BAA"))
+
+
+@pytest.mark.parametrize("times", ["Day Mon Tue", "Date 2024-01-20 2024-01-27", "When AM PM"])
+def test_a_rota_is_asked_about(times):
+    text = "{},Anna,Ben,Carla\n{},A,B,B\n{},B,A,A".format(*times.split())
+    with refused("--layout periods-in-rows\n"):
+        checked(text)
+    assert checked(text, layout="periods-in-rows").design.rows == (("A", "B"), *[("B", "A")] * 2)
+
+
+def test_counts_by_site_are_neither_treatments_nor_dropped():
+    with refused("seem to be sequences"):
+        checked("Site,AB,BA\nLeeds,6,5\nYork,5,6")
+    found = checked("Sequence,Male,Female\nTR,6,5\nRT,4,7", count_column="Male")
+    assert "'Female' holds counts too" in found.findings[0]
+
+
+def test_a_key_beside_the_table_is_left_aside():
+    text = "Subject,P1,P2,,Code,Drug\n1,A,B,,A,Aspirin\n2,B,A,,B,Placebo\n3,B,A,,,"
+    assert checked(text).design.rows == (("A", "B"), *[("B", "A")] * 2)
+
+
+def test_rows_sorted_by_treatment_tell_no_order():
+    with refused("sorted by treatment"):
+        checked("id,when,drug\n1,x,A\n1,y,B\n2,y,A\n2,x,B", period_column="none")

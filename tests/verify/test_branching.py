@@ -68,12 +68,13 @@ def test_from_any_start_it_ends_at_the_best_design_of_all(model, data):
         assert found.proved or problem.criterion == "T"
 
 
-@pytest.mark.parametrize(("n", "model"), [(7, "proportional"), (8, "classical"), (10, "no-self")])
-def test_sequences_are_dropped_only_if_no_better_design_has_them(n, model):
+@pytest.mark.parametrize(("p", "n", "model"), [(3, 7, "proportional"), (2, 3, "classical")])
+def test_sequences_are_dropped_only_if_no_better_design_has_them(p, n, model):
     """From just below the best value, where the most are dropped."""
-    best = designbuild.make(n, model=model, symmetry="ignore")
+    problem = Problem(periods=p, treatments=3, model=model)
+    best = designbuild.make(n, problem=problem, symmetry="ignore")
     start = Outcome(best.design, best.value * (1 - 1e-5), best.bound)
-    assert prove(Problem(model=model), start, Limit(), stop_at_better=True).value > start.value
+    assert prove(problem, start, Limit(), stop_at_better=True).value > start.value
 
 
 def test_make_proves_what_the_bound_cannot_and_check_repeats_it(cli):

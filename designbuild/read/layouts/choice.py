@@ -166,9 +166,12 @@ def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
     told |= any(table.stated(role) for role in ("periods", "count", "sequence", "subject"))
     # Titles that number both sessions and the places within them can only head periods.
     told |= all(re.match(r"\D+\d+\D+\d", title) for title in table.header[1:] or [""])
+    columns, wide = list(zip(*rows, strict=True)), {"layout": "wide"}
+    if not reading.layout and not table.stated("periods") and _is_rota(table):
+        doubt = f"{table.name(0)} may name the periods, with a column for each subject."
+        raise reading.ask(doubt, {"layout": "periods-in-rows"}, wide)
     if reading.layout or told or table.width < periods:
         return
-    columns, wide = list(zip(*rows, strict=True)), {"layout": "wide"}
     if table.width == periods == 3 and _lists_each_dose(*columns):
         doubt = "the columns could be three periods, or subject, period and treatment."
         raise reading.ask(doubt, wide, {"layout": "long"})
@@ -178,6 +181,15 @@ def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
     if wider and reading.periods != periods and (_even(rows) or not _even(columns)):
         doubt = f"its {n} rows could be subjects, with {periods} periods each, or periods."
         raise reading.ask(doubt, wide, {"layout": "periods-in-rows"})
+
+
+def _is_rota(table: Table) -> bool:
+    """Times run down the first column, and the other titles tell neither of times nor of roles."""
+    corner, *heads = table.header or [""]
+    down = titles.says_time(corner) or "date" in corner.casefold().split()
+    down = down or all(map(titles.says_time, table.columns[0]))
+    across = any(map(titles.series_of, heads)) or titles.are_telling(heads)
+    return down and len(heads) > 1 and not across and not titles.has_role(corner, "sequence")
 
 
 def _even(lines: Sequence[Sequence[str]]) -> bool:

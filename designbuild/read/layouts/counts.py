@@ -31,7 +31,7 @@ _ANY_NUMBER = re.compile(
     r"(?:times|replicates|each|per (?:seq|order|group|arm|row)\w*|subjects|patients|participants"
     r"|volunteers|animals|people|panell?ists|assessors)\b"
 )
-_MEND = "Write a row for each sequence, with a column titled count."
+MEND_COUNTS = "Write a row for each sequence, with a column titled count."
 
 
 def counts_of_rows(
@@ -52,6 +52,9 @@ def counts_of_rows(
         _doubt_counts(table, column, subject, all_differ=len(set(rows)) == len(rows))
     if column is None or (repeats and not table.stated("count")):
         return [1] * len(rows)
+    for other in table.free if len(set(rows)) == len(rows) and table.stated("count") else ():
+        if all(map(COUNT.fullmatch, table.columns[other])) and other == column + 1:
+            table.reading.findings.append(f"If {table.name(other)} holds counts too, add them in.")
     return whole_counts(table, table.body, column)
 
 
@@ -62,7 +65,7 @@ def whole_counts(table: Table, lines: list[Line], column: int) -> list[int]:
         if (match := COUNT.fullmatch(cell)) is None:
             fault = f"has the count {cell[:20]!r}, which is not a whole number."
             if len(re.findall(r"\d[\d.]*", cell)) > 1:
-                raise table.error(f"{fault} {_MEND}", line)
+                raise table.error(f"{fault} {MEND_COUNTS}", line)
             raise table.reading.ask(fault, table.way(count=None), line=line)
         counts.append(int(re.sub("[, ]", "", match[1])))
     if sum(counts) > MAX_SUBJECTS:
@@ -80,7 +83,7 @@ def _doubt_groups(table: Table, columns: list[int]) -> None:
         title, cells = table.title(column), table.columns[column]
         plural = title.endswith("s") and titles.says_subjects(title)
         if all(_SEVERAL.search(cell) or (plural and ", " in cell) for cell in cells):
-            doubt = f"{table.name(column)} may stand for several subjects a row. {_MEND}"
+            doubt = f"{table.name(column)} may stand for several subjects a row. {MEND_COUNTS}"
             raise table.reading.ask(doubt, table.way(count=None))
 
 
@@ -88,7 +91,7 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
     """If the sequences `all_differ`, even named rows may be groups."""
     ask, uncounted = table.reading.ask, table.way(count=None)
     if _IN_A_CELL.search(" ".join(table.body[0].cells[:100])):
-        raise table.error(f"has a count inside a cell. {_MEND}", table.body[0])
+        raise table.error(f"has a count inside a cell. {MEND_COUNTS}", table.body[0])
     rank = 0 if subject is None else titles.tier(table.title(subject), "subject")
     names_people = subject is not None and rank is not None and rank < titles.VAGUE
     if count is not None:
@@ -101,7 +104,9 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
     for column in table.free if subject is None else (subject, *table.free):
         title, cells = table.title(column), table.columns[column]
         if (column == subject or titles.says_subjects(title)) and _list_subjects(cells):
-            raise table.error(f"{table.name(column)} seems to list several subjects a row. {_MEND}")
+            raise table.error(
+                f"{table.name(column)} seems to list several subjects a row. {MEND_COUNTS}"
+            )
         if column == subject:
             # "No." after a list of different sequences is as likely how many subjects each has.
             doubtful = bool(column and rank and not names_people and all_differ)
@@ -124,11 +129,13 @@ def refuse_counts_of_columns(table: Table) -> None:
         return
     heads = table.header[1:]
     if _list_subjects(heads) or any(_IN_A_CELL.search(x) or _SEVERAL.search(x) for x in heads):
-        raise table.error(f"the header seems to say how many subjects each column has. {_MEND}")
+        raise table.error(
+            f"the header seems to say how many subjects each column has. {MEND_COUNTS}"
+        )
     for line in table.notes:
         is_footer = line.number > table.body[0].number
         if is_footer and len(line.cells) > 2 and all(map(COUNT.fullmatch, line.cells[1:])):
-            raise table.error(f"could hold counts. {_MEND} Or else remove it.", line)
+            raise table.error(f"could hold counts. {MEND_COUNTS} Or else remove it.", line)
 
 
 def doubt_numbers_in_notes(table: Table, design: Design) -> None:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 
 from designbuild.design import Design, Row
 from designbuild.read.layouts import titles
+from designbuild.read.layouts.counts import MEND_COUNTS
 from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.spellings import are_numbers, spelling
 from designbuild.report.words import listed
@@ -87,6 +88,9 @@ def _odd_one_out(columns: list[list[str]], unknown_titles: bool) -> int | None:
 def doubt_positions(table: Table, periods: list[int]) -> None:
     """The titles may be the treatments, and the cells their positions."""
     heads, columns = [table.title(c) for c in periods], [table.columns[c] for c in periods]
+    spelt = {"".join(sorted(spelling([head]))) for head in heads}
+    if all(map(str.isalpha, heads)) and len(spelt) == 1 and are_numbers(columns[0]):
+        raise table.error(f"{listed(heads)} seem to be sequences, over their counts. {MEND_COUNTS}")
     if all(heads) and _head_treatments(heads, columns):
         raise table.reading.ask(
             f"{table.name(periods[0])} and the columns after it seem to be treatments, with their "
@@ -175,6 +179,9 @@ def account_for_columns(
         held = [cell for cell in cells if cell in labels]
         holds = len(held) == len(cells) or (2 * len(held) > len(cells) and not are_numbers(held))
         explained = titles.has_role(title) and not titles.has_role(title, "treatment", "period")
+        # A key is shorter than the table, and stands beyond an empty column.
+        gap = any(not any(table.columns[c]) for c in range(max(periods, default=column), column))
+        explained |= gap and len(cells) == len(set(cells)) < len(rows)
         if holds and not (explained or (column == 0 and titles.counts_up(cells))):
             ways = [table.way(periods=periods), table.way(periods=sorted([*periods, column]))]
             doubt = f"{table.name(column)} holds treatments, so it may be a period."

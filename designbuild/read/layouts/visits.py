@@ -1,5 +1,6 @@
 """Tables whose rows or columns are visits, which need not be numbered, nor be periods."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import replace
@@ -10,6 +11,8 @@ from designbuild.read.layouts import titles
 from designbuild.read.layouts.reading import Reading, Subjects
 from designbuild.read.layouts.table import Table, distinct
 
+# TTRR is a usual design, so it is read as it stands.
+_REPLICATE_PERIODS = 4
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 
 
@@ -23,6 +26,9 @@ def with_periods_numbered(table: Table) -> Table:
     subjects = table.filled_down(table.candidates("subject")[0])
     dates = [c for c in dates if distinct(subjects, table.columns[c]) > distinct(subjects)]
     if stated == []:
+        doses = [*zip(subjects, table.columns[table.candidates("treatment")[0]], strict=True)]
+        if all(a <= b for a, b in pairwise(doses) if a[0] == b[0]) and doses[0][0] == doses[1][0]:
+            raise table.error("its rows are sorted by treatment. Add a column for the period.")
         times, told = [f"{line.number:09}" for line in table.body], "the rows"
     elif len(dates) == 1:
         times, told = table.columns[dates[0]], table.name(dates[0])
@@ -59,9 +65,16 @@ def with_visits_joined(reading: Reading, subjects: Subjects) -> Subjects:
     in_runs = len(starts) > 1 and all(b - a > 1 for a, b in pairwise([*starts, visits]))
     if not (in_runs and subjects.are_visits) or reading.confirmed or reading.periods == visits:
         return subjects
-    if reading.periods != len(starts):
+    # A design that repeats a treatment, as in ABB, has several periods in a run.
+    even_starts = [*range(0, visits, math.gcd(visits, *starts))]
+    ways = {len(own): own for own in (starts, even_starts)}
+    if reading.periods not in ways:
         doubt = f"nobody changes treatment within {len(starts)} runs of its {visits} visits."
-        raise reading.ask(doubt, {"periods": len(starts)}, {"periods": visits})
+        if visits > _REPLICATE_PERIODS:
+            raise reading.ask(doubt, *({"periods": count} for count in (*ways, visits)))
+        reading.findings.append(f"{doubt.capitalize()} If each run is a period, say --periods 2.")
+        return subjects
+    starts = ways[reading.periods or 0]
     reading.how.append("each run of visits on one treatment as a period")
     if reading.completed is not None:
         reading.completed = [sum(k < done for k in starts) for done in reading.completed]
