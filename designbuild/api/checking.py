@@ -142,7 +142,7 @@ def check(
         As for `extend`. It implies `as_run`.
     prove, time_limit, progress
         Go on to settle whether any design of this size is better; as for `make`. Without `prove`,
-        a stored proof is repeated only if that takes no more than some seconds.
+        a stored proof is repeated only if that takes about half a minute at most.
     problem
         A Problem to start from, in place of what the file stores. The keywords below override it.
     **options
@@ -186,27 +186,24 @@ def check(
         raise InputError("Power needs both `delta` and `sd`.")
     if not prove:
         return Check(loaded, robustness, test)
+    loaded, most_gain = _after_proving(loaded, limit, progress)
+    checked = Check(loaded, robustness, test)
+    checked.most_gain = most_gain
+    return checked
+
+
+def _after_proving(
+    loaded: Loaded, limit: Limit, progress: Progress | None
+) -> tuple[Loaded, float | None]:
+    """Also gives the share by which another design may be better."""
     record, outcome = attempted(loaded.record, limit, progress)
     told = [text for text in loaded.findings if text != NOT_REPEATED or not record.rating.proof]
-    false = loaded.contradictions
-    if (
-        NOT_REPEATED in told
-        and record.is_beaten
-        and loaded.own
-        and loaded.own.problem == record.problem
-    ):
+    false, as_stored = loaded.contradictions, loaded.own and loaded.own.problem == record.problem
+    if NOT_REPEATED in told and record.is_beaten and as_stored:
         false = [*false, "It claims to be optimal, but a better design exists."]
-    checked = Check(
-        replace(
-            loaded, record=record, findings=shortfall(record, outcome) + told, contradictions=false
-        ),
-        robustness,
-        test,
-    )
-    checked.most_gain = (
-        outcome.ceiling / record.score.value - 1 if record.rating.estimable else None
-    )
-    return checked
+    most_gain = outcome.ceiling / record.score.value - 1 if record.rating.estimable else None
+    told = shortfall(record, outcome) + told
+    return replace(loaded, record=record, findings=told, contradictions=false), most_gain
 
 
 def _later_replacements(loaded: Loaded) -> list[str]:

@@ -204,9 +204,10 @@ class _Run:
         hope = route.best_open_value if route else found.ceiling
         gains_much = route and hope > max(found.symmetric_value, found.best_value) * WORTH_ASYMMETRY
         is_small = found.n * self._problem.periods <= _LONG_SEARCH_CELLS
-        patience = _LONG_SEARCH if gains_much and is_small else _SYMMETRY_SEARCH[symmetry]
-        unlimited = symmetry == "require" or patience == _LONG_SEARCH
-        self._search.for_symmetry(floor, hope, patience, math.inf if unlimited else _SYMMETRY_WORK)
+        is_long = gains_much and is_small
+        patience = _LONG_SEARCH if is_long else _SYMMETRY_SEARCH[symmetry]
+        work = math.inf if is_long or symmetry == "require" else _SYMMETRY_WORK
+        self._search.for_symmetry(floor, hope, patience, work)
         if route is not None and symmetry == "require":
             route.solve_patiently(floor, budget)
 

@@ -32,8 +32,8 @@ _BORNE_OUT_BY = {
     "exhaustion": ("bound", "exhaustion"),
     PROOF: ("bound", "exhaustion", PROOF),
 }
-# How much of a stored proof is repeated unasked: about a second's worth on the way to a list, and
-# ten or twenty for a check.
+# How much of a stored proof is repeated unasked: a second or two on the way to a list, and about
+# half a minute for a check.
 BRIEFLY, PATIENCE = Limit(steps=600), Limit(steps=10_000)
 NOT_REPEATED = (
     "Its stored proof of optimality is a long one, and was not repeated, so it is not called "

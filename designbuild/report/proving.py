@@ -1,8 +1,8 @@
 """Settling whether a record's design is the best of its size."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
+from designbuild.construct.budget import Progress
 from designbuild.errors import InputError
 from designbuild.report.record import Record
 from designbuild.verify.branching.limit import PROOF, Limit, Outcome
@@ -14,7 +14,7 @@ _ACTIVITY = "proving that no design is better"
 def attempted(
     record: Record,
     limit: Limit,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Progress | None = None,
     to_improve: bool = False,
 ) -> tuple[Record, Outcome]:
     """With its proof, if that succeeds. With `to_improve`, a better design takes its place."""

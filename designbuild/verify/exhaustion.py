@@ -37,10 +37,11 @@ def is_unbeaten(problem: Problem, n: int, value: float, given: Given | None = No
     With `given` rows, n subjects are added to them.
     """
     stacks = rivals(compiled(problem, given), n, value)
+    # To know λ can only help, and that takes one pass in place of one for each τ₀.
+    can_screen = stacks and problem.averages_over_effects and problem.criterion != "lambda"
+    known = replace(problem, model="proportional-known") if can_screen else None
     for tables in stacks or ():
-        if problem.averages_over_effects and problem.criterion != "lambda":
-            # To know λ can only help, and that takes one pass in place of one for each τ₀.
-            known = replace(problem, model="proportional-known")
+        if known is not None:
             tables = tables[values(known, tables, given) > value]
         for table in tables[values(problem, tables, given) > value * (1 + TIE)]:
             rival = design_from_table(table, problem.treatments)

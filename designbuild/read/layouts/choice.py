@@ -58,10 +58,10 @@ def _wide_unless_long(table: Table) -> Subjects:
     except InputError as error:
         if table.reading.layout:
             raise
-        ways, fresh = ways_to_read_as_long(table), replace(table)
-        if lacks_periods(fresh):
-            raise ask_for_periods(fresh) from None
-        if not ways:
+        untaken = replace(table)  # no column of the copy has a role yet
+        if lacks_periods(untaken):
+            raise ask_for_periods(untaken) from None
+        if not (ways := ways_to_read_as_long(table)):
             raise
         doubt = f"{error.message} It may have a row for each subject and numbered period."
         others = error.ways if isinstance(error, QuestionError) else ()

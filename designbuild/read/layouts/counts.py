@@ -46,15 +46,17 @@ def counts_of_rows(
 
     `naming` are the columns that name the rows.
     """
+    all_differ = len(set(rows)) == len(rows)
     if table.stated("count") is None and not repeats:
-        if column is None and len(set(rows)) == len(rows):
+        if column is None and all_differ:
             _doubt_groups(table, [*naming, *table.free])
-        _doubt_counts(table, column, subject, all_differ=len(set(rows)) == len(rows))
+        _doubt_counts(table, column, subject, all_differ)
     if column is None or (repeats and not table.stated("count")):
         return [1] * len(rows)
-    for other in table.free if len(set(rows)) == len(rows) and table.stated("count") else ():
-        if all(map(COUNT.fullmatch, table.columns[other])) and other == column + 1:
-            table.reading.findings.append(f"If {table.name(other)} holds counts too, add them in.")
+    beside = column + 1
+    may_count = all_differ and table.stated("count") and beside in table.free
+    if may_count and all(map(COUNT.fullmatch, table.columns[beside])):
+        table.reading.findings.append(f"If {table.name(beside)} holds counts too, add them in.")
     return whole_counts(table, table.body, column)
 
 
@@ -141,16 +143,19 @@ def refuse_counts_of_columns(table: Table) -> None:
 def doubt_numbers_in_notes(table: Table, design: Design) -> None:
     """A title or a footer may tell of more subjects than were read, or of rows left out."""
     n, as_digits = design.n, {word: k for k, word in enumerate(_IN_WORDS.split())}
-    for line in () if table.stated("count") is not None else table.notes:
+    if not table.notes or table.stated("count") is not None:
+        return
+    all_differ = len(design.sequences) == n
+    for line in table.notes:
         text = " ".join(line.cells)[:300]
         stated = [int(match[1] or match[2]) for match in _STATED_NUMBER.finditer(text)]
         # Where no two rows are alike, each may be a group, and any number of people is a doubt.
-        for match in _ANY_NUMBER.finditer(text) if len(design.sequences) == n else ():
+        for match in _ANY_NUMBER.finditer(text) if all_differ else ():
             word = (match[1] or match[2]).casefold()
             stated.append(int(word[:9]) if word.isdecimal() else as_digits.get(word, n + 1))
         if not stated or max(stated) < 2:
             continue
-        for_each = len(design.sequences) == n and re.search(r"(?i)\b(per|each|times)\b", text)
+        for_each = all_differ and re.search(r"(?i)\b(per|each|times)\b", text)
         if n not in stated or for_each or re.search("omitted|more rows", text):
             doubt = f"says {text[:50]!r}, but {n:,} subjects were read. Add the counts or the rows."
             raise table.reading.ask(doubt, table.way(count=None), line=line)

@@ -119,11 +119,12 @@ def _head_treatments(heads: list[str], columns: list[list[str]]) -> bool:
 def doubt_names(table: Table, subject: int, rows: list[Row]) -> None:
     """Among numbered subjects, one with no number may be a total, a heading or an example."""
     names = table.filled_down(subject) if not are_numbers(rows[0]) else table.columns[subject]
-    usual = Counter(map(titles.shape, names)).most_common(1)[0][0]
+    shapes = list(map(titles.shape, names))
+    usual = Counter(shapes).most_common(1)[0][0]
     odd = [
         line
-        for line, name, row in zip(table.body, names, rows, strict=True)
-        if "9" not in titles.shape(name) or not (any(row) or titles.shape(name) == usual)
+        for line, shape, row in zip(table.body, shapes, rows, strict=True)
+        if "9" not in shape or not (any(row) or shape == usual)
     ]
     if odd and "9" in usual and 2 * len(odd) < len(rows) and not table.stated("subject"):
         doubt = "is not numbered as the other subjects are. If it is no subject, remove it."
@@ -134,9 +135,11 @@ def _doubt_scores(table: Table, rows: list[Row], labels: set[str]) -> None:
     """Beside a column of a few groups, uneven numbers that subjects repeat may be responses."""
     groups = [c for c in table.free if titles.says_group(table.title(c))]
     few = [column for column in groups if 1 < distinct(table.columns[column]) < len(labels)]
+    if not few:
+        return
     uses = Counter(label for row in rows for label in row).values()
     repeats = any(len(set(row)) < len(row) for row in rows)
-    if few and repeats and len(labels) > len(rows[0]) + 1 and max(uses) > min(uses) + 1:
+    if repeats and len(labels) > len(rows[0]) + 1 and max(uses) > min(uses) + 1:
         doubt = f"its numbers may be responses, with the sequences coded in {table.name(few[0])}."
         raise table.reading.ask(doubt, {"treatments": tuple(sorted(labels, key=natural))})
 

@@ -124,10 +124,10 @@ def _doubt(reading: Reading, read: Subjects, design: Design, uses: Counter[str])
         return "most of its numbers occur only once. If they are responses, add the treatments."
     if len({"".join(sorted(label)) for label in labels}) == 1:
         return f"{labels[0]!r} and {labels[1]!r} look like sequences. If so, put one on each line."
-    shared = set.intersection(*(set(pairwise(row)) for row in sequences))
-    many = design.periods > 4 and len(labels) > 3 and len(sequences) > 1
-    if reading.split and many and (word := sorted(x for x in shared if len("".join(x)) == 2)):
-        return f"every sequence has {''.join(word[0])!r}, which may be part of one label."
+    if reading.split and design.periods > 4 and len(labels) > 3 and len(sequences) > 1:
+        shared = set.intersection(*(set(pairwise(row)) for row in sequences))
+        if word := min((a + b for a, b in shared if len(a + b) == 2), default=None):
+            return f"every sequence has {word!r}, which may be part of one label."
     cut = reading.split or reading.grid.how.endswith("spaces")
     pair = _pieces_of_one(design)
     if pair and (cut or (pair[0].isdecimal() and not are_numbers(pair))):

@@ -176,15 +176,15 @@ def _period_order(table: Table, column: int) -> dict[str, int]:
     parts = {cell: part for cell in written if (part := titles.numbered(cell))}
     if len(parts) < len(written) or len({part.stem for part in parts.values()} - {""}) > 1:
         cells = sorted(written, key=lambda cell: (cell in parts, cell))
-        raise table.reading.ask(
+        doubt = (
             f"{table.name(column)} holds {listed(map(repr, cells), 6)}, which are not numbered "
             "periods of one kind. Keep only those, or name another column with `period_column`."
-            + ("" if parts else f" {_IN_ORDER}"),
-            # Rows in the order of the alphabet have been sorted, and tell nothing of time.
-            {}
-            if parts or [*dict.fromkeys(table.columns[column])] == cells
-            else table.way(period=None),
         )
+        if parts:
+            raise table.reading.ask(doubt)
+        # Rows in the order of the alphabet have been sorted, and tell nothing of time.
+        is_sorted = [*dict.fromkeys(table.columns[column])] == cells
+        raise table.reading.ask(f"{doubt} {_IN_ORDER}", {} if is_sorted else table.way(period=None))
     numbers = sorted({part.number for part in parts.values()})
     gaps = numbers[-1] - min(numbers[0], 1) >= len(numbers)
     if gaps and titles.tier(table.title(column) or "period", "period") == 0:

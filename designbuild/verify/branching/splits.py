@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from designbuild.arrays import Floats
+from designbuild.arrays import Bools, Floats
 from designbuild.verify.branching.relaxation import Rows
 
 WHOLE = 1e-6
@@ -49,7 +48,7 @@ class Splitter:
                 return _split(branches, at, total - 1)
         return []
 
-    def _used(self, branches: Branches) -> NDArray[np.bool_]:
+    def _used(self, branches: Branches) -> Bools:
         """The sequences that every design of the node has."""
         return np.array([(self._size + at, -1) in branches for at in range(self._size)])
 
