@@ -51,7 +51,8 @@ def test_make_and_its_proofs_agree_with_brute_force(p, t, n, options):
 
 
 @pytest.mark.parametrize(
-    ("size", "model"), list(product([(2, 2), (3, 2), (2, 3), (3, 3), (4, 3), (4, 2)], PAPER_MODELS))
+    ("size", "model"),
+    list(product([(2, 2), (3, 2), (2, 3), (3, 3), (2, 4), (4, 3), (4, 2)], PAPER_MODELS)),
 )
 def test_too_few_subjects_means_that_nothing_is_estimable(size, model):
     for criterion in ("A", "lambda") if model == "proportional" else ("A",):

@@ -1,6 +1,5 @@
 """Files in which a column, a title or a note changes what the table means."""
 
-import io
 
 import pytest
 from openpyxl import Workbook
@@ -8,12 +7,9 @@ from openpyxl.styles import Font
 
 import designbuild
 from tests.conftest import refused
+from tests.read.tables import read
 
 SQUARE = [(0, 1, 2), (1, 2, 0), (2, 0, 1), (0, 2, 1), (1, 0, 2), (2, 1, 0)]
-
-
-def checked(text, **options):
-    return designbuild.check(io.BytesIO(text.encode()), **options)
 
 
 def long_rows(header, cells, rows=SQUARE):
@@ -25,15 +21,15 @@ def long_rows(header, cells, rows=SQUARE):
 def test_a_column_that_tells_repeats_apart_is_asked_about(title):
     text = long_rows(f"subject,period,treatment,{title}", ["X,5", "X,10", "P,5"])
     with refused(r"--treatment-column 3,4\n +gives 6 subjects, 3 periods and 3 treatments"):
-        checked(text)
-    assert checked(text, treatment_column="3,4").treatments == ("P_5", "X_5", "X_10")
+        read(text)
+    assert read(text, treatment_column="3,4").treatments == ("P_5", "X_5", "X_10")
 
 
 def test_a_column_that_only_counts_the_repeats_is_left_aside():
     text = long_rows(
         "id,period,trt,time", ["T,1", "R,1", "T,2", "R,2"], [(0, 1, 2, 3), (1, 0, 3, 2)] * 2
     )
-    assert checked(text).treatments == ("R", "T")
+    assert read(text).treatments == ("R", "T")
 
 
 @pytest.mark.parametrize(
@@ -48,7 +44,7 @@ def test_a_column_that_only_counts_the_repeats_is_left_aside():
 def test_positions_under_treatments_are_not_read_as_treatments(header, ranks):
     rows = (f"{u}," + ",".join(ranks.split()[x] for x in row) for u, row in enumerate(SQUARE, 1))
     with refused("seem to be treatments"):
-        checked("\n".join([f"Subject,{header}", *rows]))
+        read("\n".join([f"Subject,{header}", *rows]))
 
 
 @pytest.mark.parametrize(
@@ -67,24 +63,24 @@ def test_positions_under_treatments_are_not_read_as_treatments(header, ranks):
 )
 def test_a_row_that_stands_for_several_is_not_read_as_one(text):
     with refused("count"):
-        checked(text)
+        read(text)
 
 
 @pytest.mark.parametrize("rows", ["0/5/10mg;5/10/0mg;10/0/5mg", "S1_T_R;S2_R_T;S2_R_T;S1_T_R"])
 def test_a_unit_or_a_name_in_a_sequence_is_no_treatment(rows):
     with refused("stands only in period"):
-        checked("\n".join(["sequence", *rows.split(";")]))
+        read("\n".join(["sequence", *rows.split(";")]))
 
 
 @pytest.mark.parametrize("header", ["Vp,Durchgang,Bedingung", "participant,block,condition"])
 def test_long_data_under_unknown_titles_gets_the_options_that_read_it(header):
     with refused(r"--period-column 2( --treatment-column 3)?\n +gives 6 subjects, 3 periods"):
-        checked(long_rows(header, "123"))
+        read(long_rows(header, "123"))
 
 
 def test_two_series_of_titles_may_be_one():
     with refused(r"--period-columns 2,3,4,5\n +gives 2 subjects, 4 periods"):
-        checked("ID,Day 1 AM,Day 1 PM,Day 2 AM,Day 2 PM\n1,A,B,B,A\n2,B,A,A,B")
+        read("ID,Day 1 AM,Day 1 PM,Day 2 AM,Day 2 PM\n1,A,B,B,A\n2,B,A,A,B")
 
 
 def test_hidden_and_struck_out_cells_are_named(tmp_path):
@@ -121,30 +117,30 @@ TWICE = [[x for x in row for _ in range(2)] for row in SQUARE]
 )
 def test_runs_of_visits_are_asked_about(text):
     with refused(r"--periods 3\n +gives 6 subjects, 3 periods"):
-        checked(text)
-    assert checked(text, periods=3).design.rows == TRUE_ROWS
-    assert checked(text, periods=6).periods == 6
+        read(text)
+    assert read(text, periods=3).design.rows == TRUE_ROWS
+    assert read(text, periods=6).periods == 6
 
 
 def test_runs_of_periods_are_periods():
-    assert checked(long_rows("Subject,Period,Treatment", "ABC", TWICE)).periods == 6
+    assert read(long_rows("Subject,Period,Treatment", "ABC", TWICE)).periods == 6
 
 
 def test_dates_or_the_rows_themselves_give_the_order():
     doses = [(u, k, x) for u, row in enumerate(TRUE_ROWS, 1) for k, x in enumerate(row, 1)]
     by_drug = sorted(doses, key=lambda dose: dose[::2])
     dated = "\n".join(f"{u},2024-0{k}-1{u},{x}" for u, k, x in by_drug)
-    assert checked(f"id,date,drug\n{dated}").design.rows == TRUE_ROWS
+    assert read(f"id,date,drug\n{dated}").design.rows == TRUE_ROWS
     named = "id,day,drug\n" + "\n".join(f"{u},{'MWF'[k - 1]}day,{x}" for u, k, x in doses)
     with refused("--period-column none\n"):
-        checked(named)
-    assert checked(named, period_column="none").design.rows == TRUE_ROWS
+        read(named)
+    assert read(named, period_column="none").design.rows == TRUE_ROWS
 
 
 @pytest.mark.parametrize("name", ["{} (6 patients)", "Group {} (6)", "{} (x6)", "{} [6 pts]"])
 def test_a_count_in_a_sequences_name_is_asked_about(name):
     with refused("several subjects a row"):
-        checked(wide_rows("Sequence,Period 1,Period 2,Period 3", "ABC", map(name.format, "123456")))
+        read(wide_rows("Sequence,Period 1,Period 2,Period 3", "ABC", map(name.format, "123456")))
 
 
 @pytest.mark.parametrize(
@@ -161,16 +157,16 @@ def test_a_count_in_a_sequences_name_is_asked_about(name):
 def test_a_note_on_the_number_of_subjects(note, fits):
     text = f"{note}\n" + wide_rows("Order,First,Second,Third", "ABC")
     if fits:
-        assert checked(text).design.rows == TRUE_ROWS
+        assert read(text).design.rows == TRUE_ROWS
     else:
         with refused("but 6 subjects were read"):
-            checked(text)
+            read(text)
 
 
 @pytest.mark.parametrize("last", ["Mean,2,2,2", "n,6,6,6", ",12,12,12", "e.g.,1,2,3"])
 def test_a_row_that_is_no_subject_is_asked_about(last):
     with refused("line 8 is not numbered as the other subjects are"):
-        checked(wide_rows("Subject,Period 1,Period 2,Period 3", "123", last=[last]))
+        read(wide_rows("Subject,Period 1,Period 2,Period 3", "123", last=[last]))
 
 
 @pytest.mark.parametrize(
@@ -184,44 +180,44 @@ def test_a_row_that_is_no_subject_is_asked_about(last):
 )
 def test_cells_that_are_no_treatments(text, words):
     with refused(words):
-        checked(text)
+        read(text)
 
 
 def test_arrows_part_labels_that_have_spaces():
     rows = tuple(tuple(("Placebo", "2.5 mg", "10 mg")[x] for x in row) for row in SQUARE)
     text = "\n".join(f"Subject {u}: {' -> '.join(row)}" for u, row in enumerate(rows, 1))
-    assert checked(text).design.rows == rows
+    assert read(text).design.rows == rows
 
 
 def test_a_replicate_design_by_visits():
-    once = checked(long_rows("Subject,Visit,Treatment", "TR", [(0, 0, 1, 1), (1, 1, 0, 0)]))
+    once = read(long_rows("Subject,Visit,Treatment", "TR", [(0, 0, 1, 1), (1, 1, 0, 0)]))
     assert once.periods == 4 and "--periods 2" in once.findings[0]
     twice = long_rows("Subject,Visit,Treatment", "AB", [(0, 0, 1, 1, 1, 1), (1, 1, 0, 0, 0, 0)])
     with refused("--periods 3\n"):
-        checked(twice)
-    assert checked(twice, periods=3).design.rows == (tuple("ABB"), tuple("BAA"))
+        read(twice)
+    assert read(twice, periods=3).design.rows == (tuple("ABB"), tuple("BAA"))
 
 
 @pytest.mark.parametrize("times", ["Day Mon Tue", "Date 2024-01-20 2024-01-27", "When AM PM"])
 def test_a_rota_is_asked_about(times):
     text = "{},Anna,Ben,Carla\n{},A,B,B\n{},B,A,A".format(*times.split())
     with refused("--layout periods-in-rows\n"):
-        checked(text)
-    assert checked(text, layout="periods-in-rows").design.rows == (("A", "B"), *[("B", "A")] * 2)
+        read(text)
+    assert read(text, layout="periods-in-rows").design.rows == (("A", "B"), *[("B", "A")] * 2)
 
 
 def test_counts_by_site_are_neither_treatments_nor_dropped():
     with refused("seem to be sequences"):
-        checked("Site,AB,BA\nLeeds,6,5\nYork,5,6")
-    found = checked("Sequence,Male,Female\nTR,6,5\nRT,4,7", count_column="Male")
+        read("Site,AB,BA\nLeeds,6,5\nYork,5,6")
+    found = read("Sequence,Male,Female\nTR,6,5\nRT,4,7", count_column="Male")
     assert "'Female' holds counts too" in found.findings[0]
 
 
 def test_a_key_beside_the_table_is_left_aside():
     text = "Subject,P1,P2,,Code,Drug\n1,A,B,,A,Aspirin\n2,B,A,,B,Placebo\n3,B,A,,,"
-    assert checked(text).design.rows == (("A", "B"), *[("B", "A")] * 2)
+    assert read(text).design.rows == (("A", "B"), *[("B", "A")] * 2)
 
 
 def test_rows_sorted_by_treatment_tell_no_order():
     with refused("sorted by treatment"):
-        checked("id,when,drug\n1,x,A\n1,y,B\n2,y,A\n2,x,B", period_column="none")
+        read("id,when,drug\n1,x,A\n1,y,B\n2,y,A\n2,x,B", period_column="none")

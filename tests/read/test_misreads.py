@@ -15,7 +15,7 @@ import pytest
 
 import designbuild
 from tests.conftest import refused
-from tests.read.test_design_reader import ORDERS, lines, long_lines, numeric, read, workbook
+from tests.read.tables import ORDERS, lines, long_lines, numeric, read, workbook
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SQUARE = [("oat", "rye", "corn"), ("rye", "corn", "oat"), ("corn", "oat", "rye")]
