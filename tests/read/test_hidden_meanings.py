@@ -1,6 +1,5 @@
 """Files in which a column, a title or a note changes what the table means."""
 
-
 import pytest
 from openpyxl import Workbook
 from openpyxl.styles import Font
