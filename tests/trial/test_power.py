@@ -67,7 +67,7 @@ def test_adjustments_for_several_comparisons(case, adjust):
     options |= {"model": "none", "control": "A", "adjust": adjust.replace("unadjusted", "none")}
     found = designbuild.check(rows_of(case["sequences"]), **options).to_dict()
     assert found["power"] == pytest.approx(float(case[f"power_B_A_{adjust}"]), abs=1e-4)
-    assert found["critical_value"] == pytest.approx(float(case[f"crit_{adjust}"]), abs=2e-4)
+    assert found["critical_value"] == pytest.approx(float(case[f"crit_{adjust}"]), abs=2e-5)
 
 
 def test_over_all_pairs_dunnetts_value_is_tukeys():
