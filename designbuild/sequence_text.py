@@ -8,28 +8,29 @@ from functools import partial
 from designbuild.design import Row
 
 # Spaced marks first, since the bare ones also turn up inside labels.
-_SPACED = ("followed by", "then", "→", "|", ">", "/", "-")
-_MARKS = (*(f" {mark} " for mark in _SPACED), "→", "->", *"|;,>–-/_: .")
-_BETWEEN = re.compile(r"( then | followed by |[\s→|>/;,–_:.-])*")
+_SPACED = ("followed by", "then", "to", "→", "|", ">", "/", "-")
+_MARKS = (*(f" {mark} " for mark in _SPACED), "_then_", "→", "->", *"|;,>–-/_: .")
+_BETWEEN = re.compile(r"([ _]then[ _]| to | followed by |[\s→|>/;,–_:.-])*")
 _WORD = re.compile(r"[A-ZÀ-Þ][a-zß-ÿ]*\d*")
 _WORD_OR_STRAY = re.compile(_WORD.pattern + "|.")
 _LETTER_AND_DIGITS = re.compile(r"\D\d*")
 _DECIMAL_MARK = re.compile(r"(?<=\d)[.,](?=\d)")
 _BRACKETS = re.compile(r"^[(\[<⟨](.*)[)\]>⟩]$")
+_QUOTED = re.compile(r"""(?<![^, ])(['"])(.+?)\1(?![^,])""")
 
 Splitter = Callable[[str], Sequence[str]]
 
 
 def pieces(strings: Sequence[str]) -> dict[str, Row]:
     """Each string cut where its periods most likely part."""
-    texts = {string: _BRACKETS.sub(r"\1", string) for string in strings}
+    texts = {string: _bare(string) for string in strings}
     splitter = _likely_splitter(list(texts.values()))
     return {string: tuple(map(str.strip, splitter(text))) for string, text in texts.items()}
 
 
 def spellings_in(text: str, labels: Collection[str]) -> list[Row]:
     """The ways to write the text with these labels; in any case, if there is none as it stands."""
-    text = _BRACKETS.sub(r"\1", text)
+    text = _bare(text)
     return _parses(text, labels, str) or _parses(text, labels, str.lower)
 
 
@@ -39,6 +40,12 @@ def natural(label: str) -> list[tuple[int, str]]:
         (len(part), part) if part.isdecimal() else (10**6, part)
         for part in re.findall(r"\d+|\D+", label)
     ]
+
+
+def _bare(text: str) -> str:
+    """Without the brackets around it, and the quotation marks of a list such as ['A', 'B']."""
+    inside = _BRACKETS.sub(r"\1", text)
+    return inside if inside == text else _QUOTED.sub(r"\2", inside)
 
 
 def _parses(text: str, labels: Collection[str], fold: Callable[[str], str]) -> list[Row]:

@@ -19,7 +19,7 @@ from designbuild.read.design_reader import Read, read_design, read_rows
 from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.source import load
 from designbuild.read.stored import Stored
-from designbuild.report.findings import better_if_turned
+from designbuild.report.findings import doubt_if_turned
 from designbuild.report.record import Record
 from designbuild.trial.allocation import Entry, in_design
 from designbuild.verify.branching.limit import Limit
@@ -103,7 +103,7 @@ def load_design(
             design = own.design
         else:
             read, design, findings = found, found.design, found.findings
-            findings += better_if_turned(design) if found.may_be_turned else []
+            findings += doubt_if_turned(design) if found.may_be_turned else []
             listed = found.entries if _is_file(source) else None
     if own is not None and own.allocation is not None:
         listed = own.allocation.entries

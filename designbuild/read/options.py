@@ -35,7 +35,7 @@ class ReadOptions(TypedDict, total=False):
     """The sequence column: its title, its number, or none."""
 
     count_column: Annotated[str | None, Option("Count column", "string")]
-    """The column with each row's number of subjects: its title, its number, or none."""
+    """The column of each row's number of subjects: its title or number, several to add, or none."""
 
     period_columns: Annotated[str | None, Option("Period columns", "string", example="2,3,4")]
     """In a wide table, the periods' columns in order, with commas between them."""

@@ -36,7 +36,7 @@ def spelling(parts: Sequence[str]) -> str:
 
 def spells_out(text: str, row: Sequence[str]) -> bool:
     """Whether the text is these labels in order, with only separators between them."""
-    unjoined = re.sub(" then | followed by ", " ", text)
+    unjoined = re.sub("[ _]then[ _]| to | followed by ", " ", text)
     if spelling(row) not in (spelling([text]), spelling([unjoined])):
         return False
     # Signs count too, or +1 would pass for -1.

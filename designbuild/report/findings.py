@@ -16,6 +16,8 @@ from designbuild.verify.rating import rate, score_of
 
 # How many times as efficient, and how efficient, a table must be on its side to be worth a word.
 _FAR_BETTER, _USABLE = 1.15, 0.5
+# A square that is this efficient was made to be read that way.
+_NO_ACCIDENT = 0.99
 
 
 def flaws(record: Record) -> dict[str, Any]:
@@ -59,7 +61,7 @@ def findings(record: Record) -> list[str]:
     return lines
 
 
-def better_if_turned(design: Design) -> list[str]:
+def doubt_if_turned(design: Design) -> list[str]:
     """For a table that does not say whether its rows are subjects or periods."""
     if not 2 <= design.n <= MAX_PERIODS:
         return []
@@ -68,16 +70,20 @@ def better_if_turned(design: Design) -> list[str]:
         posed = Problem(treatments=table.treatments, periods=table.periods)
         return score_of(posed, table).efficiency
 
-    if (as_read := efficiency(design)) * _FAR_BETTER > 1:
+    if (as_read := efficiency(design)) >= _NO_ACCIDENT:
         return []
-    turned = efficiency(Design(design.treatments, tuple(zip(*design.rows, strict=True))))
-    if turned <= _FAR_BETTER * as_read or turned < _USABLE:
+    other = Design(design.treatments, tuple(zip(*design.rows, strict=True)))
+    turned = efficiency(other)
+    if turned > _FAR_BETTER * as_read and turned >= _USABLE:
+        doubt = (
+            f"It is far better with its periods in rows: {turned:.0%} efficient by the default "
+            f"model, against {as_read:.0%} as read."
+        )
+    elif design.n == design.periods and other.sequences != design.sequences:
+        doubt = "It was read with a row for each subject, but could as well have periods in rows."
+    else:
         return []
-    return [
-        f"It is far better with its periods in rows: {turned:.0%} efficient by the default model, "
-        f"against {as_read:.0%} as read. If that is how it was written, say --layout "
-        "periods-in-rows."
-    ]
+    return [f"{doubt} If that is how it was written, say --layout periods-in-rows."]
 
 
 def is_estimable_without_carryover(record: Record) -> bool:

@@ -21,7 +21,7 @@ def require_agreement(
     reading: Reading, names: Sequence[str], codes: Sequence[str], rows: Sequence[Row]
 ) -> bool:
     """True if the column spells the sequences out; else it holds codes, one for each sequence."""
-    if damaged := next(filter(DAMAGED.fullmatch, set(codes)), None):
+    if damaged := min(filter(DAMAGED.fullmatch, set(codes)), default=None):
         reading.findings.append(
             f"A spreadsheet has turned the sequence column into values such as {damaged}, so the "
             "rows were read without it."

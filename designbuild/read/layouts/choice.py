@@ -28,10 +28,15 @@ from designbuild.trial.serving import Serving
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.write.layout import COMPLETED
 
+_YEAR_OR_DATE = re.compile(r"(19|20)\d\d(-\d\d){0,2}")
+# As in TRTR|RTRT and ABB/BAA.
+_SEQUENCES_IN_A_CELL = re.compile(r"[A-Z]{2,}([/|][A-Z]{2,})+")
+
 
 def read_table(table: Table) -> Design:
     reading, table = table.reading, _without_run_in(_without_reserves(table))
     table = with_periods_numbered(table)
+    table = _with_sequences_apart(table)
     first = table.body[0].cells
     if is_long(table):
         name, subjects = "long, a row for each subject and period", read_long(table)
@@ -67,6 +72,15 @@ def _wide_unless_long(table: Table) -> Subjects:
         others = error.ways if isinstance(error, QuestionError) else ()
         raise QuestionError(InputError(doubt), *ways, *others) from None
     return subjects
+
+
+def _with_sequences_apart(table: Table) -> Table:
+    number, cells = table.body[0]
+    if len(table.body) == len(cells) == 1 and _SEQUENCES_IN_A_CELL.fullmatch(cells[0]):
+        parts = re.split("[/|]", cells[0])
+        if len({(len(part), frozenset(part)) for part in parts}) == 1:
+            return replace(table, body=[Line(number, [part]) for part in parts])
+    return table
 
 
 def _without_reserves(table: Table) -> Table:
@@ -141,14 +155,22 @@ def _has_periods_in_rows(table: Table) -> bool:
 def _transposed(table: Table) -> Table:
     reading = table.reading
     refuse_counts_of_columns(table)
-    notes = [c for c in range(1, table.width) if titles.has_role(table.title(c), "other")]
+    down, columns = _period_names(table), table.columns
+    for column in table.candidates("period"):
+        if titles.says_periods(table.title(column)) and distinct(columns[column]) < len(table.body):
+            raise table.error(
+                f"{table.name(column)} has a period twice. If these are squares one under the "
+                "other, put them side by side."
+            )
+    notes = _beside_the_subjects(table)
     if notes:
         reading.how.append(f"left aside {', '.join(map(table.name, notes))}")
-    down, columns = _period_names(table), table.columns
     # Without names such as "Period 1", a first column that holds no label still names the rows.
     apart = set(columns[0]).isdisjoint(x for column in columns[1:] for x in column)
     named = bool(down) or (apart and len(table.body) > 1 and table.width > 2)
-    order = sorted(range(len(table.body)), key=down.__getitem__ if down else int)
+    dated = named and all(map(_YEAR_OR_DATE.fullmatch, columns[0]))
+    times = [part.number for part in down] or (columns[0] if dated else range(len(table.body)))
+    order = sorted(range(len(table.body)), key=times.__getitem__)
     kept = [c for c in range(named, table.width) if c not in notes]
     for place, line in enumerate(table.body):
         if (filled := sum(bool(columns[c][place]) for c in kept)) < len(kept):
@@ -156,7 +178,21 @@ def _transposed(table: Table) -> Table:
     lines = [Line(c + 1, [columns[c][place] for place in order]) for c in kept]
     reading.grid = replace(reading.grid, unit="column")
     reading.options = ReadOptions(subject_column=NO_COLUMN, count_column=NO_COLUMN)
-    return Table(reading, [f"period {k + 1}" for k in order] if len(order) > 1 else [], lines)
+    header = [f"period {k + 1}" for k in range(len(order))]
+    return Table(reading, header if len(order) > 1 else [], lines)
+
+
+def _beside_the_subjects(table: Table) -> list[int]:
+    """Columns of notes; and of dates or the like, whose titles and cells are unlike the others'."""
+    kinds = Counter(map(titles.series_of, table.header[1:]))
+    uses = Counter(cell for column in table.columns[1:] for cell in set(column))
+
+    def is_unlike(column: int) -> bool:
+        alone = kinds[titles.series_of(table.title(column))] == 1 and table.width > 3
+        return alone and all(uses[cell] == 1 for cell in table.columns[column])
+
+    others = range(1, table.width)
+    return [c for c in others if titles.has_role(table.title(c), "other") or is_unlike(c)]
 
 
 def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
@@ -188,8 +224,11 @@ def _is_rota(table: Table) -> bool:
     corner, *heads = table.header or [""]
     down = titles.says_time(corner) or "date" in corner.casefold().split()
     down = down or all(map(titles.says_time, table.columns[0]))
-    across = any(map(titles.series_of, heads)) or titles.are_telling(heads)
-    return down and len(heads) > 1 and not across and not titles.has_role(corner, "sequence")
+    across = titles.are_telling(heads) or any(map(titles.says_time, heads))
+    # Titles in a series, such as "Goat 1" or "Task 1", head periods unless the side surely does.
+    across |= any(map(titles.series_of, heads)) and bool(corner) and not titles.says_periods(corner)
+    names_rows = titles.has_role(corner, "sequence") or titles.says_subjects(corner)
+    return down and len(heads) > 1 and not (across or names_rows)
 
 
 def _even(lines: Sequence[Sequence[str]]) -> bool:

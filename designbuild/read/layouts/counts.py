@@ -1,17 +1,21 @@
 """How many subjects share a row: a column that says so, and the other places where people do."""
 
 import re
-from itertools import pairwise
+import unicodedata
+from itertools import pairwise, takewhile
 
 from designbuild.design import Design, Row
 from designbuild.read.grid import Line
 from designbuild.read.layouts import titles
+from designbuild.read.layouts.reading import Way
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.report.words import listed
 from designbuild.validate import MAX_SUBJECTS
 
 COUNT = re.compile(
     r"[x×(]?(\d{1,9}|[1-9]\d{0,2}(?:[, ]\d{3}){1,2})(?:[.,]0{1,2})?(?:[eE]\+?00?)?\)?"
 )
+_WHOLE = re.compile(r"\d{1,6}")
 _IN_A_CELL = re.compile(r"(?i)\bn ?= ?\d")
 _RUN = re.compile(r"(?:[^\W\d]+ ?)?(\d{1,6})(?: ?(?:-|–|to) ?[^\W\d]*(\d{1,6}))?:?")
 # As in "1 (12)", "12 cows" and "Ann & Bob".
@@ -19,6 +23,9 @@ _SEVERAL = re.compile(
     r"\w ?[(\[] ?[x×]? ?\d+ ?[^\W\d]*\.?[)\]]|\w [x×] ?\d+$"
     r"|\b\d+ ([^\W\d]{2,}s|people|men|women)\b|\w (&|and) \w"
 )
+# As in "12", "15명" and "6M/6F"; and as in "101/201" and "Rex, Max".
+_SMALL_NUMBERS = re.compile(r"(?:\d{1,3}(?!\d)[^\d.,:-]*){1,2}")
+_LIST = re.compile(r"\w[^,;/+]*([,;/+] ?\w[^,;/+]*)+")
 _STATED_NUMBER = re.compile(
     r"(?i)\b(\d{1,6}) (?:more )?(?:rows|subjects|patients|participants|volunteers|animals|people)\b"
     r"|^total \W*(\d{1,6})\b"
@@ -51,16 +58,27 @@ def counts_of_rows(
         if column is None and all_differ:
             _doubt_groups(table, [*naming, *table.free])
         _doubt_counts(table, column, subject, all_differ)
+        if column is None and all_differ:
+            _mention_possible_groups(table, subject)
     if column is None or (repeats and not table.stated("count")):
         return [1] * len(rows)
     beside = column + 1
-    may_count = all_differ and table.stated("count") and beside in table.free
+    may_count = all_differ and table.stated("count") == [column] and beside in table.free
     if may_count and all(map(COUNT.fullmatch, table.columns[beside])):
         table.reading.findings.append(f"If {table.name(beside)} holds counts too, add them in.")
-    return whole_counts(table, table.body, column)
+    return whole_counts(table, table.body, table.stated("count") or [column])
 
 
-def whole_counts(table: Table, lines: list[Line], column: int) -> list[int]:
+def whole_counts(table: Table, lines: list[Line], columns: list[int]) -> list[int]:
+    """Several columns, such as one for each site, are added up."""
+    counts = list(map(sum, zip(*(_counts_in(table, lines, c) for c in columns), strict=True)))
+    if sum(counts) > MAX_SUBJECTS:
+        raise table.error(f"the counts add up to {sum(counts):,}; the limit is {MAX_SUBJECTS:,}.")
+    table.reading.how.append(f"counts from {listed(map(table.name, columns))}")
+    return counts
+
+
+def _counts_in(table: Table, lines: list[Line], column: int) -> list[int]:
     counts = []
     for line in lines:
         cell = "".join(line.cells[column : column + 1])
@@ -70,13 +88,10 @@ def whole_counts(table: Table, lines: list[Line], column: int) -> list[int]:
                 raise table.error(f"{fault} {MEND_COUNTS}", line)
             raise table.reading.ask(fault, table.way(count=None), line=line)
         counts.append(int(re.sub("[, ]", "", match[1])))
-    if sum(counts) > MAX_SUBJECTS:
-        raise table.error(f"the counts add up to {sum(counts):,}; the limit is {MAX_SUBJECTS:,}.")
     for note in table.notes:
         total = "".join(note.cells[column : column + 1])
         if "total" in note.cells[0].casefold() and total.isdecimal() and total != str(sum(counts)):
             raise table.error(f"has the total {total}, but the counts make {sum(counts)}.", note)
-    table.reading.how.append(f"counts from {table.name(column)}")
     return counts
 
 
@@ -84,9 +99,32 @@ def _doubt_groups(table: Table, columns: list[int]) -> None:
     for column in columns:
         title, cells = table.title(column), table.columns[column]
         plural = title.endswith("s") and titles.says_subjects(title)
-        if all(_SEVERAL.search(cell) or (plural and ", " in cell) for cell in cells):
+        texts = (unicodedata.normalize("NFKC", cell) for cell in cells)
+        if all(_SEVERAL.search(text) or (plural and ", " in text) for text in texts):
             doubt = f"{table.name(column)} may stand for several subjects a row. {MEND_COUNTS}"
             raise table.reading.ask(doubt, table.way(count=None))
+
+
+def _mention_possible_groups(table: Table, subject: int | None) -> None:
+    """In any language, a list of different sequences may have its counts in what was left aside."""
+    aside = [] if _names_people(table, subject) else table.free
+    untitled = (column for column in aside if not titles.has_role(table.title(column)))
+    unknown = (column for column in untitled if not titles.says_group(table.title(column)))
+    for column in (*unknown, *([] if subject is None else [subject])):
+        cells = table.columns[column]
+        lists = column in (0, subject) and all(map(_LIST.fullmatch, cells))
+        numbers = column not in (0, subject) and all(map(_SMALL_NUMBERS.fullmatch, cells))
+        if lists or (numbers and not titles.counts_up(cells)):
+            table.reading.findings.append(
+                f"Each row was read as one subject, but {table.name(column)} may tell of more. "
+                "If so, give the numbers of subjects a column, and name it with --count-column."
+            )
+            return
+
+
+def _names_people(table: Table, subject: int | None) -> bool:
+    rank = None if subject is None else titles.tier(table.title(subject), "subject")
+    return rank is not None and rank < titles.VAGUE
 
 
 def _doubt_counts(table: Table, count: int | None, subject: int | None, all_differ: bool) -> None:
@@ -95,7 +133,7 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
     if _IN_A_CELL.search(" ".join(table.body[0].cells[:100])):
         raise table.error(f"has a count inside a cell. {MEND_COUNTS}", table.body[0])
     rank = 0 if subject is None else titles.tier(table.title(subject), "subject")
-    names_people = subject is not None and rank is not None and rank < titles.VAGUE
+    names_people = _names_people(table, subject)
     if count is not None:
         cells = table.columns[count]
         vague = titles.tier(table.title(count), "count") not in (0, None)
@@ -122,7 +160,17 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
         if doubtful and not numbering and all(map(COUNT.fullmatch, cells)):
             other = "or subject numbers" if column == subject else "or something else"
             doubt = f"{table.name(column)} could hold the counts {other}."
-            raise ask(doubt, table.way(count=column), uncounted)
+            raise ask(doubt, *_ways_to_count(table, column), uncounted)
+
+
+def _ways_to_count(table: Table, first: int) -> list[Way]:
+    """By this column; or by all that stand in a run with it, short of one that is their total."""
+    whole = {c for c in table.free if all(_WHOLE.fullmatch(cell) for cell in table.columns[c])}
+    run = list(takewhile(whole.__contains__, range(first, table.width)))
+    rows = zip(*(map(int, table.columns[column]) for column in run), strict=True)
+    if len(run) > 2 and all(sum(parts) == total for *parts, total in rows):
+        return [table.way(count=run[:-1])]
+    return [table.way(count=columns) for columns in (run, [first]) if columns]
 
 
 def refuse_counts_of_columns(table: Table) -> None:

@@ -53,6 +53,13 @@ def doubt_periods(table: Table, periods: list[int]) -> None:
         doubt = "the first row could be a header or a subject's sequence."
         raise reading.ask(doubt, {"header": True}, {"header": False})
     unknown_titles = all(heads) and not any(map(titles.series_of, heads))
+    in_series = all(map(titles.series_of, heads))
+    repeated = len(periods) > 2 and all(last in row for *row, last in zip(*columns, strict=True))
+    if all(heads) and not in_series and repeated:
+        reading.findings.append(
+            f"{table.name(periods[-1])} was read as a period, but only repeats what came before. "
+            "If it is an answer, name the periods with --period-columns."
+        )
     if not reading.knows_labels and (odd := _odd_one_out(columns, unknown_titles)) is not None:
         column, rest = periods[odd], periods[:odd] + periods[odd + 1 :]
         raise reading.ask(
@@ -129,19 +136,12 @@ def doubt_names(table: Table, subject: int, rows: list[Row]) -> None:
     if odd and "9" in usual and 2 * len(odd) < len(rows) and not table.stated("subject"):
         doubt = "is not numbered as the other subjects are. If it is no subject, remove it."
         raise table.reading.ask(doubt, table.way(subject=subject), line=odd[0])
-
-
-def _doubt_scores(table: Table, rows: list[Row], labels: set[str]) -> None:
-    """Beside a column of a few groups, uneven numbers that subjects repeat may be responses."""
-    groups = [c for c in table.free if titles.says_group(table.title(c))]
-    few = [column for column in groups if 1 < distinct(table.columns[column]) < len(labels)]
-    if not few:
-        return
-    uses = Counter(label for row in rows for label in row).values()
-    repeats = any(len(set(row)) < len(row) for row in rows)
-    if repeats and len(labels) > len(rows[0]) + 1 and max(uses) > min(uses) + 1:
-        doubt = f"its numbers may be responses, with the sequences coded in {table.name(few[0])}."
-        raise table.reading.ask(doubt, {"treatments": tuple(sorted(labels, key=natural))})
+    last = len(shapes) - shapes[::-1].index(usual)
+    if "9" in usual and len(shapes) > last == shapes.count(usual) > len(shapes) / 2:
+        table.reading.findings.append(
+            f"The last rows ({listed(names[last:])}) are numbered unlike the others. They were "
+            "read as subjects; if they are reserves, remove them."
+        )
 
 
 def tells_repeats_apart(rows: list[Row], beside: list[Row]) -> bool:
@@ -171,8 +171,6 @@ def account_for_columns(
     """A column that is left aside holds no treatments, unless its title explains them."""
     labels, design = {label for row in set(rows) for label in row}, [*zip(*rows, strict=True)]
     rest = [column for column in table.free if spelling(table.columns[column][:50])]
-    if periods and are_numbers(labels) and not table.reading.knows_labels:
-        _doubt_scores(table, rows, labels)
     # The user, or a second copy of the design, may have settled which columns hold it.
     settled = table.stated("periods" if periods else "sequence") or table.reading.confirmed
     settled = settled or table.reading.layout == "sequences"

@@ -1,7 +1,9 @@
 """From the rows that were read to a design, questioning labels that are likely mistakes."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise, permutations
+from statistics import median_high
 
 from designbuild import validate
 from designbuild.design import UNOBSERVED, Design
@@ -44,15 +46,38 @@ def design_of(reading: Reading, subjects: Subjects) -> Design:
         _question_copies(reading, design, uses, where)
         if doubt := completed is None and _doubt(reading, subjects, design, uses):
             raise grid.error(f"{doubt} To settle what the labels are, list them with `treatments`.")
+    reading.findings += _oddities(reading, design, uses, where)
+    return design
+
+
+def _oddities(
+    reading: Reading, design: Design, uses: Counter[str], where: dict[str, str]
+) -> Iterator[str]:
+    """What a design may well have, but a file more often has by mistake."""
+    usual = median_high(uses[label] for label in design.treatments)
     for label, place in where.items():
         if uses[label] == 1 and uses.total() >= _USUAL_USES * len(design.treatments):
-            reading.findings.append(f"{label!r} occurs only once, in {place}: a typo?")
+            yield f"{label!r} occurs only once, in {place}: a typo?"
+        elif 1 < uses[label] <= usual / _USUAL_USES and not reading.knows_labels:
+            yield f"{label!r} occurs only {uses[label]} times, first in {place}: is it a treatment?"
+    linked = frozenset(design.treatments) if reading.knows_labels else _linked(design)
+    if apart := [label for label in design.treatments if uses[label] and label not in linked]:
+        yield (
+            f"{where[apart[0]].capitalize()} has {apart[0]!r}, which no subject links to "
+            f"{min(linked)!r}. If some cells hold codes or fillers, remove those."
+        )
     first = {row[0] for row in design.sequences}
     if len(first) == 1 < len(design.sequences) and not reading.confirmed:
-        reading.findings.append(
-            f"Everyone starts on {first.pop()}. If that is a run-in, remove it."
-        )
-    return design
+        yield f"Everyone starts on {first.pop()}. If that is a run-in, remove it."
+
+
+def _linked(design: Design) -> frozenset[str]:
+    """The labels that a chain of subjects joins to the first subject's."""
+    rows = dict.fromkeys(frozenset(filter(None, row)) for row in design.sequences)
+    before, linked = frozenset[str](), next(filter(None, rows), frozenset[str]())
+    while linked != before:
+        before, linked = linked, linked.union(*(row for row in rows if row & linked))
+    return linked
 
 
 def _meaning(reading: Reading, label: str, place: str) -> str:
@@ -116,6 +141,8 @@ def _doubt(reading: Reading, read: Subjects, design: Design, uses: Counter[str])
             x for other in periods[:place] + periods[place + 1 :] for x in other
         ):
             return f"{cells[0]!r} stands only in period {place + 1}, like a name or a unit."
+    if len(sequences) > 1 and sum(len(set(cells)) for cells in periods) == len(labels):
+        return "no label is in two periods. If a cell holds more than the treatment, cut that out."
     *counts, last = read.counts
     above = {label for row in read.rows[:-1] for label in row}
     if len(counts) > 1 and last == sum(counts) and not above.issuperset(read.rows[-1]):

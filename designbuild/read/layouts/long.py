@@ -1,7 +1,7 @@
 """A row, or several, for each subject and period, in any order."""
 
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations, islice
 
@@ -13,7 +13,7 @@ from designbuild.read.layouts.counts import whole_counts
 from designbuild.read.layouts.reading import QuestionError, Subjects, Way
 from designbuild.read.layouts.strings import by_labels
 from designbuild.read.layouts.table import Table, distinct
-from designbuild.read.spellings import MISSING, spelling
+from designbuild.read.spellings import MISSING, are_numbers, spelling
 from designbuild.report.words import listed
 from designbuild.validate import MAX_TREATMENTS
 
@@ -56,7 +56,8 @@ def read_long(table: Table) -> Subjects:
     ranks = titles.tier(table.title(period), "position") == titles.VAGUE
     if ranks and period > treatment and not table.stated("period"):
         doubt = f"{table.name(period)} may be a result, and not the order of serving."
-        raise reading.ask(doubt, table.way(period=period))
+        rivals = (c for c in table.free if {*table.columns[c]} == {*table.columns[period]})
+        raise reading.ask(doubt, *(table.way(period=column) for column in (*rivals, period)))
     groups = [*table.take_groups(), *sitting]
     reading.how.append(
         ", ".join(f"{r}s from {table.name(c)}" for r, c in roles.items() if c is not None)
@@ -84,7 +85,7 @@ def read_long(table: Table) -> Subjects:
     lines = [one.line for one in subjects]
     # In long data a count is as likely a response, so it is used only when named.
     counted = table.stated("count")
-    counts = whole_counts(table, lines, counted[0]) if counted else [1] * len(rows)
+    counts = whole_counts(table, lines, counted) if counted else [1] * len(rows)
     are_visits = titles.tier(table.title(period) or "period", "period") != 0
     return Subjects(rows, counts, [line.number for line in lines], are_visits)
 
@@ -161,6 +162,9 @@ def ways_to_read_as_long(table: Table) -> list[Way]:
     columns = [table.filled_down(column) for column in range(min(table.width, _MOST_COLUMNS))]
     sizes, rows = list(map(distinct, columns)), len(table.body)
     varied = [column for column, size in enumerate(sizes) if 1 < size < rows]
+    # Two columns of the same words both hold treatments, so either would be only half of them.
+    held = Counter(frozenset(column) for column in columns if not are_numbers(column))
+    varied = [column for column in varied if held[frozenset(columns[column])] < 2]
     return [
         {"layout": "long"} | table.way(subject=subject, period=period, treatment=treatment)
         for subject, period in combinations(varied, 2)

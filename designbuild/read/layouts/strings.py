@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from designbuild.design import UNOBSERVED, Row
-from designbuild.read.grid import Line
+from designbuild.read.grid import DATE, Line
 from designbuild.read.layouts.reading import Reading
 from designbuild.sequence_text import pieces, spellings_in
 
@@ -13,6 +13,9 @@ def split_strings(reading: Reading, lines: Sequence[Line], strings: Sequence[str
     if reading.as_run:
         strings = [string.rstrip("-. ") or string for string in strings]
     first_line = dict(zip(reversed(strings), reversed(lines), strict=True))
+    if DATE in first_line:
+        fault = "has a date for a sequence. Format the cells as text; retype them."
+        raise reading.grid.error(fault, first_line[DATE])
     if reading.labels:
         rows = {
             string: by_labels(reading, string, reading.labels, line)

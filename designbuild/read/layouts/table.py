@@ -1,7 +1,7 @@
 """A header and a body, and the record of which columns have been given a role."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -71,14 +71,12 @@ class Table:
         return way
 
     def stated(self, role: str) -> list[int] | None:
-        """The columns that the user named for a role. Subjects and treatments may have several."""
+        """The columns that the user named for a role. Most roles may have several."""
         key = "period_columns" if role == "periods" else f"{role}_column"
         if (wanted := self.reading.options.get(key)) is None:
             return None
         text, option = str(wanted).strip().casefold(), f"`{key}`"
-        several = role in ("subject", "treatment", "periods") and text not in map(
-            str.casefold, self.header
-        )
+        several = role not in ("period", "sequence") and text not in map(str.casefold, self.header)
         parts = str(wanted).split(",") if several else [str(wanted)]
         places = [] if text == NO_COLUMN else [self.named(part, option) for part in parts]
         if len(set(places)) < len(places):
@@ -109,7 +107,7 @@ class Table:
                 )
             both = f"both {self.name(found[0])} and {self.name(rival)} could be the {role} column."
             if role == "count":
-                raise self.error(f"{both} Add them up, or choose with `count_column`.")
+                raise self.error(f"{both} Name one with `count_column`, or both to add them up.")
             if not distinct(one, other) == distinct(one) == distinct(other):
                 raise self.reading.ask(both, *(self.way(**{role: place}) for place in found))
         self.taken.update(found)
@@ -138,6 +136,6 @@ def usual_width(lines: Iterable[Line]) -> int:
     return max(widths, key=lambda width: (widths[width], width))
 
 
-def distinct(*columns: Sequence[str]) -> int:
+def distinct(*columns: Sequence[Hashable]) -> int:
     """How many different rows these columns hold between them."""
     return len(set(zip(*columns, strict=True)))

@@ -43,6 +43,7 @@ _ROMAN = "i ii iii iv v vi vii viii ix x xi xii"
 _NUMBER_WORDS = {
     word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 1)
 }
+_CLOCK = re.compile(r"[012]?\d(:[0-5]\d){1,2}")
 _BRACKETED = re.compile(r"(?<=\w)\s*[(\[].*?[)\]]")
 _SUFFIX = re.compile(r"(?<=...)(number|num|no|nr|id|code|name|label)$")
 
@@ -96,9 +97,8 @@ def says_group(title: str) -> bool:
 
 
 def says_time(title: str) -> bool:
-    return _has_any(title, _TIME_WORDS) or any(
-        word.endswith("day") or has_role(word, "period") for word in _words(title)
-    )
+    days = (word.endswith("day") or has_role(word, "period") for word in _words(title))
+    return _has_any(title, _TIME_WORDS) or any(days) or bool(_CLOCK.fullmatch(title))
 
 
 def says_periods(title: str) -> bool:
@@ -112,6 +112,12 @@ def says_count(title: str) -> bool:
 
 def says_subjects(title: str) -> bool:
     return any(has_role(word.removesuffix("s"), "subject") for word in _words(title))
+
+
+def names_subjects(cell: str) -> bool:
+    """As "Cow 3" and "Group 2" do."""
+    stem = part.stem if (part := numbered(cell)) else ""
+    return stem in ("group", "sequence") or tier(stem, "subject") in range(VAGUE)
 
 
 def _has_any(title: str, words: str) -> bool:

@@ -6,6 +6,7 @@ from itertools import compress
 from designbuild.design import Row
 from designbuild.read.layouts import evidence, titles
 from designbuild.read.layouts.agreement import require_agreement
+from designbuild.read.layouts.cells import doubt_cells
 from designbuild.read.layouts.counts import COUNT, counts_of_rows
 from designbuild.read.layouts.reading import Subjects
 from designbuild.read.layouts.strings import split_strings
@@ -19,6 +20,7 @@ def read_wide(table: Table) -> Subjects:
     periods = [] if reading.layout == "sequences" else _titled_periods(table)
     table.taken.update(periods)
     roles = {role: table.take(role) for role in ("subject", "count", "sequence")}
+    table.taken.update(table.stated("count") or ())
     groups = table.take_groups()
     if not periods and roles["sequence"] is None and len(table.candidates("treatment")) == 1:
         roles["sequence"] = table.take("treatment")
@@ -39,6 +41,8 @@ def read_wide(table: Table) -> Subjects:
         places = (f"{reading.grid.unit} {line.number}" for line in table.body)
         names = [f"subject {x} ({at})" if x else at for x, at in zip(who, places, strict=True)]
         require_agreement(reading, names, table.columns[sequence], rows)
+    if periods:
+        doubt_cells(table, rows, periods)
     evidence.account_for_columns(table, rows, periods, sequence)
     repeats = roles.get("period") is not None
     naming = [column for column in (subject, sequence if periods else None) if column is not None]
