@@ -94,3 +94,11 @@ def test_every_group_that_is_searched_leaves_the_problem_as_it_is(options):
 def test_nine_treatments_get_a_row_complete_square():
     table = designbuild.make(9, treatments=9).design.table
     assert len(set(zip(table[:, :-1].ravel(), table[:, 1:].ravel(), strict=True))) == 72
+
+
+@pytest.mark.parametrize(("t", "n"), [(5, 29), (6, 41)])
+def test_two_periods_are_as_good_as_all_ordered_pairs_in_turn(t, n):
+    pairs = [first + second for first in "ABCDEF"[:t] for second in "ABCDEF"[:t]]
+    by_hand = designbuild.check((pairs * 2)[:n])
+    made = designbuild.make(n=n, periods=2, treatments=t, symmetry="ignore")
+    assert made.value >= by_hand.value * (1 - 1e-9)

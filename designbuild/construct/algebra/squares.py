@@ -69,9 +69,10 @@ def structured_starts(problem: Compiled, best: Approximate, n: int) -> list[tupl
     table = np.vstack([labels[squares[:, b]] for b, labels in zip(blocks, cycle(labellings))])
     tables = {"rows of Williams squares": table[:n]}
     if problem.periods == 2:
-        # With nothing to tell apart in the carryover, two periods lose no more than they must.
-        same_start = np.column_stack([np.zeros(n, dtype=int), np.arange(n) % t])
-        tables["one treatment for all in the first period"] = same_start
+        # Two periods lose no more than they must if each first treatment is followed by all alike.
+        run, second = np.divmod(np.arange(n), t)
+        tables["one treatment for all in the first period"] = np.column_stack([0 * run, second])
+        tables["each first treatment followed by all"] = np.column_stack([run % t, second])
     drafts = [(Draft.of(table), method) for method, table in tables.items()]
     return [(draft, method) for draft, method in drafts if problem.allows(draft.sequences).all()]
 
