@@ -14,7 +14,7 @@ from designbuild.read.spellings import SHEET_ERRORS
 from designbuild.validate import tidy
 from designbuild.write.csv_writer import unguarded
 
-# Stands for a cell that Excel took for a date, as it does with 1-2-3.
+# Ends the text of a cell that is typed as a date, as Excel makes of 1-2-3.
 DATE = "(a date)"
 _NUMBERED = re.compile(r"#\s?\d+")
 _RULE = re.compile(r"[:+]?[-=_][-=_+: ]*")
@@ -51,7 +51,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return DATE
+        return f"{str(value).removesuffix(' 00:00:00')} {DATE}"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)

@@ -63,7 +63,8 @@ def findings(record: Record) -> list[str]:
 
 def doubt_if_turned(design: Design) -> list[str]:
     """For a table that does not say whether its rows are subjects or periods."""
-    if not 2 <= design.n <= MAX_PERIODS:
+    # Nobody runs two subjects through more periods than a square has.
+    if not 2 <= design.n <= MAX_PERIODS or design.periods == 2 < design.n:
         return []
 
     def efficiency(table: Design) -> float:

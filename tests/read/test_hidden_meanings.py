@@ -57,6 +57,7 @@ def test_positions_under_treatments_are_not_read_as_treatments(header, ranks):
         "Period,Group 1 (8 cows),Group 2 (8 cows)\n1,A,B\n2,B,A",
         "Sequence,Period 1,Period 2\n1,A,B\n2,B,A\n\n12 subjects per sequence",
         "  p1 p2\n1  A  B\n2  B  A\n [ reached the limit -- omitted 18 rows ]",
+        "Subjects,P1,P2\n1-6,A,B\n7-12,B,A",
         'Sequence,Subjects\nAB,"1, 4, 5"\nBA,"2, 3, 6"',
     ],
 )

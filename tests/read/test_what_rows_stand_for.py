@@ -27,11 +27,18 @@ def test_a_square_that_could_be_turned_says_so(header):
 
 def test_a_square_needs_no_such_word_if_its_titles_or_its_balance_tell():
     williams = square(",V1,V2,V3,V4", rows=["ABDC", "BCAD", "CDBA", "DACB"])
+    assert "in-rows" not in findings("Name,AM,PM\nAda,A,B\nBo,B,A\nCy,A,B\nDi,B,A")
     assert "in-rows" not in findings(williams) + findings(square("Cow,V1,V2,V3,V4"))
 
 
 @pytest.mark.parametrize(
-    ("corner", "names"), [("Feeding period", "1234"), ("", ["Jan", "Feb", "Mar", "Apr"])]
+    ("corner", "names"),
+    [
+        ("Feeding period", "1234"),
+        ("", ["Jan", "Feb", "Mar", "Apr"]),
+        ("Weeks", ["1-2", "3-4", "5-6", "7-8"]),
+        ("Phase", "abcd"),
+    ],
 )
 def test_times_down_the_side_outweigh_a_series_across(corner, names):
     with refused("--layout periods-in-rows\n"):
@@ -86,6 +93,8 @@ def test_an_unknown_title_over_counts_is_a_title():
 def test_cells_that_say_who_gets_the_treatment():
     with refused("seem to name subjects"):
         read("Diet,Period 1,Period 2\nHay,Cow 1,Cow 2\nOats,Cow 2,Cow 1")
+    with refused("seem to name subjects or periods"):
+        read("Cow,T1,T2\n1,Period 2,Period 1\n2,Period 1,Period 2")
     assert "'Diet' was left aside" in findings("Diet,Period 1,Period 2\nHay,41,52\nOats,52,41")
     assert "left aside" not in findings("Condition,Period 1,Period 2\n1,A,B\n2,B,A")
     assert read("id,P1,P2\n1,No. 1,No. 2\n2,No. 2,No. 1").treatments == ("No. 1", "No. 2")

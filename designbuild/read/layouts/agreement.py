@@ -10,7 +10,7 @@ from designbuild.read.spellings import spelling, spells_out
 from designbuild.sequence_text import pieces
 
 # What a spreadsheet leaves of a long string of digits, or of 1-2-3.
-DAMAGED = re.compile(r"\d([.,]\d+)?[eE]\+\d+|\(a date\)")
+DAMAGED = re.compile(r"\d([.,]\d+)?[eE]\+\d+|.*\(a date\)")
 
 
 class DisagreementError(QuestionError):

@@ -17,8 +17,8 @@ def doubt_cells(table: Table, rows: list[Row], periods: list[int]) -> None:
     if table.reading.knows_labels or not 0 < len(uses) <= MAX_TREATMENTS:
         return
     ask, meant = table.reading.ask, {"treatments": tuple(sorted(uses, key=natural))}
-    if all(map(titles.names_subjects, uses)):
-        raise ask("its cells seem to name subjects. If so, write the treatments in them.", meant)
+    if all(map(titles.names_subject_or_period, uses)):
+        raise ask("its cells seem to name subjects or periods. Put the treatments in them.", meant)
     if washouts := _washouts(table, periods, uses):
         doubt = f"everyone has the same in {listed(map(table.name, washouts))}, as in a washout."
         raise ask(doubt, table.way(periods=[c for c in periods if c not in washouts]), meant)

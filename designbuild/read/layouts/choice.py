@@ -23,12 +23,13 @@ from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.layouts.visits import lacks_periods, with_periods_numbered, with_visits_joined
 from designbuild.read.layouts.wide import read_wide
 from designbuild.read.options import ReadOptions
+from designbuild.read.times import crossing_new_year, moments, other_order
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE
 from designbuild.trial.serving import Serving
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.write.layout import COMPLETED
 
-_YEAR_OR_DATE = re.compile(r"(19|20)\d\d(-\d\d){0,2}")
+_YEAR = re.compile(r"(19|20)\d\d")
 # As in TRTR|RTRT and ABB/BAA.
 _SEQUENCES_IN_A_CELL = re.compile(r"[A-Z]{2,}([/|][A-Z]{2,})+")
 
@@ -58,6 +59,9 @@ def read_table(table: Table) -> Design:
 
 def _wide_unless_long(table: Table) -> Subjects:
     try:
+        if not (table.reading.layout or table.stated("periods")) and _is_rota(table):
+            doubt = f"{table.name(0)} may name the periods, with a column for each subject."
+            raise table.reading.ask(doubt, {"layout": "periods-in-rows"}, {"layout": "wide"})
         subjects = read_wide(table)
         _doubt_other_layouts(table, subjects.rows)
     except InputError as error:
@@ -168,9 +172,20 @@ def _transposed(table: Table) -> Table:
     # Without names such as "Period 1", a first column that holds no label still names the rows.
     apart = set(columns[0]).isdisjoint(x for column in columns[1:] for x in column)
     named = bool(down) or (apart and len(table.body) > 1 and table.width > 2)
-    dated = named and all(map(_YEAR_OR_DATE.fullmatch, columns[0]))
-    times = [part.number for part in down] or (columns[0] if dated else range(len(table.body)))
-    order = sorted(range(len(table.body)), key=times.__getitem__)
+    order = list(range(len(table.body)))
+    if down:
+        order.sort(key=down.__getitem__)
+        reading.findings += crossing_new_year(
+            table.title(0) + down[0].stem, [x.number for x in down]
+        )
+    elif named and all(map(_YEAR.fullmatch, columns[0])):
+        order.sort(key=columns[0].__getitem__)
+    elif named and moments(columns[0]):
+        order = other_order(columns[0]) or order
+    elif named and other_order(columns[0]):
+        reading.findings.append(
+            "The rows were read from the top, but their names are out of order."
+        )
     kept = [c for c in range(named, table.width) if c not in notes]
     for place, line in enumerate(table.body):
         if (filled := sum(bool(columns[c][place]) for c in kept)) < len(kept):
@@ -203,9 +218,6 @@ def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
     # Titles that number both sessions and the places within them can only head periods.
     told |= all(re.match(r"\D+\d+\D+\d", title) for title in table.header[1:] or [""])
     columns, wide = list(zip(*rows, strict=True)), {"layout": "wide"}
-    if not reading.layout and not table.stated("periods") and _is_rota(table):
-        doubt = f"{table.name(0)} may name the periods, with a column for each subject."
-        raise reading.ask(doubt, {"layout": "periods-in-rows"}, wide)
     if reading.layout or told or table.width < periods:
         return
     if table.width == periods == 3 and _lists_each_dose(*columns):
@@ -226,9 +238,11 @@ def _is_rota(table: Table) -> bool:
     down = down or all(map(titles.says_time, table.columns[0]))
     across = titles.are_telling(heads) or any(map(titles.says_time, heads))
     # Titles in a series, such as "Goat 1" or "Task 1", head periods unless the side surely does.
-    across |= any(map(titles.series_of, heads)) and bool(corner) and not titles.says_periods(corner)
+    surely = not corner or titles.says_time(corner)
+    across |= any(map(titles.series_of, heads)) and not surely
     names_rows = titles.has_role(corner, "sequence") or titles.says_subjects(corner)
-    return down and len(heads) > 1 and not (across or names_rows)
+    each_once = distinct(table.columns[0]) == len(table.body)
+    return down and each_once and len(heads) > 1 and not (across or names_rows)
 
 
 def _even(lines: Sequence[Sequence[str]]) -> bool:

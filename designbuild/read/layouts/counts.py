@@ -137,6 +137,10 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
     if count is not None:
         cells = table.columns[count]
         vague = titles.tier(table.title(count), "count") not in (0, None)
+        if _list_subjects(cells):
+            raise table.error(
+                f"{table.name(count)} seems to list several subjects a row. {MEND_COUNTS}"
+            )
         if (vague and distinct(cells) == len(cells) > 2) or (names_people and {*cells} != {"1"}):
             doubt = f"{table.name(count)} could hold counts or subject numbers, or a measurement."
             raise ask(doubt, table.way(count=count), uncounted)

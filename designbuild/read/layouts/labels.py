@@ -82,7 +82,7 @@ def _linked(design: Design) -> frozenset[str]:
 
 def _meaning(reading: Reading, label: str, place: str) -> str:
     error = reading.grid.error
-    if label == DATE:
+    if label.endswith(DATE):
         raise error(f"{place} has a date for a treatment. Format the cells as text; retype them.")
     lacking = not label or (label.casefold() in MISSING and label not in (reading.labels or ()))
     if reading.as_run and lacking:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from itertools import combinations, islice
+from itertools import islice, permutations
 
 from designbuild.design import UNOBSERVED, Row, combination
 from designbuild.read.grid import Line
@@ -13,7 +13,9 @@ from designbuild.read.layouts.counts import whole_counts
 from designbuild.read.layouts.reading import QuestionError, Subjects, Way
 from designbuild.read.layouts.strings import by_labels
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.layouts.visits import hold_to_the_dates
 from designbuild.read.spellings import MISSING, are_numbers, spelling
+from designbuild.read.times import crossing_new_year
 from designbuild.report.words import listed
 from designbuild.validate import MAX_TREATMENTS
 
@@ -81,6 +83,7 @@ def read_long(table: Table) -> Subjects:
     codes = [""] * len(keys) if sequence is None else table.columns[sequence]
     subjects = _subjects(table, keys, order, (table.columns[period], labels, codes))
     _doubt_second_factors(table, keys, order, period, treatment)
+    hold_to_the_dates(table, keys, [order[cell] for cell in table.columns[period]])
     rows = _completed(table, subjects, max(order.values()) + 1)
     lines = [one.line for one in subjects]
     # In long data a count is as likely a response, so it is used only when named.
@@ -167,10 +170,13 @@ def ways_to_read_as_long(table: Table) -> list[Way]:
     varied = [column for column in varied if held[frozenset(columns[column])] < 2]
     return [
         {"layout": "long"} | table.way(subject=subject, period=period, treatment=treatment)
-        for subject, period in combinations(varied, 2)
+        for subject, period in sorted(permutations(varied, 2), key=lambda pair: pair[0] > pair[1])
+        if subject < period or sizes[subject] >= sizes[period]
+        if not titles.says_time(table.title(subject))
         if sizes[subject] * sizes[period] == rows == distinct(columns[subject], columns[period])
         for treatment in varied
         if treatment not in (subject, period) and sizes[treatment] <= MAX_TREATMENTS
+        if distinct(columns[subject], columns[treatment]) > sizes[subject]
     ][:4]
 
 
@@ -196,6 +202,7 @@ def _period_order(table: Table, column: int) -> dict[str, int]:
             f"The periods are numbered {listed(numbers, 30)}; they were taken to follow one "
             "another with none between."
         )
+    table.reading.findings += crossing_new_year(table.title(column) + min(written), numbers)
     places = {number: place for place, number in enumerate(numbers)}
     return {c: places[parts[c].number] for c in sorted(parts, key=lambda c: (parts[c].number, c))}
 

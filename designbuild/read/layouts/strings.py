@@ -13,9 +13,9 @@ def split_strings(reading: Reading, lines: Sequence[Line], strings: Sequence[str
     if reading.as_run:
         strings = [string.rstrip("-. ") or string for string in strings]
     first_line = dict(zip(reversed(strings), reversed(lines), strict=True))
-    if DATE in first_line:
+    if dates := [line for string, line in first_line.items() if string.endswith(DATE)]:
         fault = "has a date for a sequence. Format the cells as text; retype them."
-        raise reading.grid.error(fault, first_line[DATE])
+        raise reading.grid.error(fault, min(dates))
     if reading.labels:
         rows = {
             string: by_labels(reading, string, reading.labels, line)

@@ -34,7 +34,8 @@ _PERIOD_STEMS = set.union(*_TIERS["period"][:3], *_TIERS["treatment"], {"pos", "
 _GROUP_WORDS = "rep replicate replication block group study trial experiment run batch panel arm"
 _TIME_WORDS = (
     "mon tue wed thu fri sat sun morning noon afternoon evening night am pm early middle late jan "
-    "feb mar apr may jun jul aug sep oct nov dec breakfast lunch dinner"
+    "feb mar apr may jun jul aug sep oct nov dec breakfast lunch dinner weeks days month "
+    "months year years"
 )
 _COUNT_WORDS = "n subjects patients participants animals people"
 _COUNT_TITLES = ("samplesize", "groupsize", "size", "total", "planned")
@@ -114,10 +115,12 @@ def says_subjects(title: str) -> bool:
     return any(has_role(word.removesuffix("s"), "subject") for word in _words(title))
 
 
-def names_subjects(cell: str) -> bool:
-    """As "Cow 3" and "Group 2" do."""
+def names_subject_or_period(cell: str) -> bool:
+    """As "Cow 3", "Group 2" and "Period 1" do."""
     stem = part.stem if (part := numbered(cell)) else ""
-    return stem in ("group", "sequence") or tier(stem, "subject") in range(VAGUE)
+    return (
+        stem in ("group", "sequence") or says_periods(cell) or tier(stem, "subject") in range(VAGUE)
+    )
 
 
 def _has_any(title: str, words: str) -> bool:

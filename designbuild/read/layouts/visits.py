@@ -1,7 +1,6 @@
 """Tables whose rows or columns are visits, which need not be numbered, nor be periods."""
 
 import math
-import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
@@ -10,17 +9,17 @@ from designbuild.read.grid import Line
 from designbuild.read.layouts import titles
 from designbuild.read.layouts.reading import Reading, Subjects
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.times import Moment, moments
 
 # TTRR is a usual design, so it is read as it stands.
 _REPLICATE_PERIODS = 4
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 
 
 def with_periods_numbered(table: Table) -> Table:
-    """Long data with no numbered period: by its ISO dates; or, if the user says so, row by row."""
+    """Long data with no numbered period: by its dates; or, if the user says so, row by row."""
     if table.reading.layout not in (None, "long") or not lacks_periods(table):
         return table
-    dates = [c for c in range(table.width) if all(map(_ISO_DATE.fullmatch, table.columns[c]))]
+    dates = [c for c in range(table.width) if moments(table.columns[c])]
     stated = table.stated("period")
     dates = dates if stated is None else [c for c in stated if c in dates]
     subjects = table.filled_down(table.candidates("subject")[0])
@@ -29,9 +28,10 @@ def with_periods_numbered(table: Table) -> Table:
         doses = [*zip(subjects, table.columns[table.candidates("treatment")[0]], strict=True)]
         if all(a <= b for a, b in pairwise(doses) if a[0] == b[0]) and doses[0][0] == doses[1][0]:
             raise table.error("its rows are sorted by treatment. Add a column for the period.")
-        times, told = [f"{line.number:09}" for line in table.body], "the rows"
-    elif len(dates) == 1:
-        times, told = table.columns[dates[0]], table.name(dates[0])
+        times: list[Moment] = [(line.number,) for line in table.body]
+        told = "the rows"
+    elif len(dates) == 1 and (when := moments(table.columns[dates[0]])):
+        times, told = [when[cell] for cell in table.columns[dates[0]]], table.name(dates[0])
     else:
         return table
     own = defaultdict(set)
@@ -43,6 +43,26 @@ def with_periods_numbered(table: Table) -> Table:
     table.reading.how.append(f"visits numbered in the order of {told}")
     table.reading.options = table.reading.options | {"period_column": f"c{table.width + 1}"}
     return Table(table.reading, [*table.header, "visit"], lines, table.notes)
+
+
+def hold_to_the_dates(table: Table, subjects: list[str], periods: list[int]) -> None:
+    """If there are dates, some column of them should run as each subject's periods do."""
+    faults = []
+    for column in table.free:
+        cells = table.columns[column]
+        if (when := moments([*filter(None, cells)])) is None:
+            continue
+        doses = sorted(
+            {(x, k, when[c]) for x, k, c in zip(subjects, periods, cells, strict=True) if c}
+        )
+        steps = [(a[0], a[2], b[2]) for a, b in pairwise(doses) if a[0] == b[0]]
+        if back := [subject for subject, first, later in steps if later < first]:
+            faults.append(
+                f"{table.name(column)} puts subject {back[0]}'s periods in another order."
+            )
+        elif any(later > first for _, first, later in steps):
+            return
+    table.reading.findings += [f"{fault} The periods' numbers were used." for fault in faults[:1]]
 
 
 def lacks_periods(table: Table) -> bool:

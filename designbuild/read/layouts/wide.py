@@ -12,7 +12,10 @@ from designbuild.read.layouts.reading import Subjects
 from designbuild.read.layouts.strings import split_strings
 from designbuild.read.layouts.table import Table
 from designbuild.read.spellings import are_numbers, spelling
+from designbuild.read.times import crossing_new_year, other_order
 from designbuild.sequence_text import pieces
+
+_FIRST_YEAR = 1900
 
 
 def read_wide(table: Table) -> Subjects:
@@ -72,12 +75,14 @@ def _titled_periods(table: Table) -> list[int]:
     if len(best) != 1:
         return _one_of(table, choices)
     numbers = sorted(number for number, _ in series[best[0]])
-    gaps = best[0][1][:1] in ("", "p") and numbers != [*range(min(numbers[0], 1), numbers[-1] + 1)]
+    start = numbers[0] if numbers[0] > _FIRST_YEAR else min(numbers[0], 1)
+    gaps = best[0][1][:1] in ("", "p") and numbers != [*range(start, start + len(numbers))]
     if gaps or len(set(numbers)) < len(numbers):
         names = ", ".join(table.header[place] for place in choices[0][:30])
         doubt = f"a period is missing or doubled among {names}. Mend the titles, or the columns."
         raise table.reading.ask(doubt, table.way(periods=sorted(choices[0])))
     evidence.doubt_positions(table, choices[0])
+    table.reading.findings += crossing_new_year(best[0][1], numbers)
     return choices[0]
 
 
@@ -135,6 +140,11 @@ def _untitled_periods(table: Table, roles: dict[str, int | None]) -> list[int]:
         raise table.error("found no columns for the periods. Name them with `period_columns`.")
     if free:
         evidence.doubt_periods(table, free)
+    if free and (order := other_order([table.title(column) for column in free])):
+        table.reading.findings.append(
+            "The periods were read from left to right, but their titles suggest another order: "
+            f"--period-columns {table.way(periods=[free[k] for k in order])['period_columns']}."
+        )
     return free
 
 
