@@ -2,6 +2,7 @@
 
 import pytest
 
+import designbuild
 from tests.conftest import refused
 from tests.read.tables import ORDERS, lines, long_lines, numeric, read, sequences
 
@@ -154,3 +155,17 @@ def test_ways_to_write_sequences(text, rows):
 def test_advice_offers_the_order_of_serving_beside_a_rank():
     with refused("--period-column 2\n"):
         read("Judge,Shown,Product,Rank\n" + long_lines("{i},{k},{x},{k}"))
+
+
+def test_counts_in_thousands_are_no_lists_of_subjects():
+    assert sequences(read('sequence,count\nAB,"1,200"\nBA,"2,400"')) == {"AB": 1200, "BA": 2400}
+
+
+def test_an_age_in_years_is_no_period():
+    text = "id,age_years,Mon,Wed,Fri\n" + lines("{i},4{i},{0},{1},{2}")
+    assert sequences(read(text)) == dict.fromkeys(ORDERS, 1)
+
+
+def test_a_sequence_with_a_faulty_count_is_no_header():
+    with pytest.raises(designbuild.InputError):
+        read("ABC,tbd\nBCA,4\nCAB,4", count_column="2")

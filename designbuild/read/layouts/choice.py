@@ -9,7 +9,7 @@ from designbuild.design import Design, Row
 from designbuild.errors import InputError
 from designbuild.read.grid import Line
 from designbuild.read.layouts import evidence, titles
-from designbuild.read.layouts.counts import doubt_numbers_in_notes, refuse_counts_of_columns
+from designbuild.read.layouts.counts import doubt_numbers_in_notes
 from designbuild.read.layouts.labels import design_of
 from designbuild.read.layouts.long import (
     ask_for_periods,
@@ -18,18 +18,16 @@ from designbuild.read.layouts.long import (
     read_long,
     ways_to_read_as_long,
 )
-from designbuild.read.layouts.reading import NO_COLUMN, QuestionError, Subjects
+from designbuild.read.layouts.reading import QuestionError, Subjects
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.layouts.turned import has_periods_in_rows, is_rota, period_names, transposed
 from designbuild.read.layouts.visits import lacks_periods, with_periods_numbered, with_visits_joined
 from designbuild.read.layouts.wide import read_wide
-from designbuild.read.options import ReadOptions
-from designbuild.read.times import crossing_new_year, moments, other_order
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE
 from designbuild.trial.serving import Serving
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.write.layout import COMPLETED
 
-_YEAR = re.compile(r"(19|20)\d\d")
 # As in TRTR|RTRT and ABB/BAA.
 _SEQUENCES_IN_A_CELL = re.compile(r"[A-Z]{2,}([/|][A-Z]{2,})+")
 
@@ -41,10 +39,10 @@ def read_table(table: Table) -> Design:
     first = table.body[0].cells
     if is_long(table):
         name, subjects = "long, a row for each subject and period", read_long(table)
-    elif _has_periods_in_rows(table):
-        name, subjects = "a row for each period", read_wide(_transposed(table))
+    elif has_periods_in_rows(table):
+        name, subjects = "a row for each period", read_wide(transposed(table))
     elif len(table.body) == 1 and not table.header and {*map(len, first)} - {1} == {len(first[0])}:
-        name, subjects = "one row of sequences", read_wide(_transposed(table))
+        name, subjects = "one row of sequences", read_wide(transposed(table))
     else:
         if len(table.body) > MAX_SUBJECTS and not any(map(table.candidates, ("count", "period"))):
             raise table.error(f"it has over {MAX_SUBJECTS:,} subjects, which is the limit.")
@@ -59,7 +57,7 @@ def read_table(table: Table) -> Design:
 
 def _wide_unless_long(table: Table) -> Subjects:
     try:
-        if not (table.reading.layout or table.stated("periods")) and _is_rota(table):
+        if not (table.reading.layout or table.stated("periods")) and is_rota(table):
             doubt = f"{table.name(0)} may name the periods, with a column for each subject."
             raise table.reading.ask(doubt, {"layout": "periods-in-rows"}, {"layout": "wide"})
         subjects = read_wide(table)
@@ -131,85 +129,6 @@ def _served_in_order(table: Table) -> Table:
     return Table(table.reading, ["subject", "period", "treatment"], lines, table.notes)
 
 
-def _period_names(table: Table) -> list[titles.Numbered]:
-    """The first column's cells, if they are one series, such as "Period 1", "Period 2"."""
-    first = [line.cells[0] for line in table.body]
-    start = titles.numbered(first[0])
-    if not start or not start.may_be_period or start.says_subject or start.number > 99:
-        return []
-    parts = [part for cell in first if (part := titles.numbered(cell)) and part.stem == start.stem]
-    corner = bool(table.header) and (not table.header[0] or titles.has_role(table.header[0]))
-    apart = corner or set(first).isdisjoint(cell for line in table.body for cell in line.cells[1:])
-    return parts if apart and len({*parts}) == len(first) > 1 < table.width else []
-
-
-def _has_periods_in_rows(table: Table) -> bool:
-    """Only titles can show this."""
-    if table.reading.layout is not None:
-        return table.reading.layout == "periods-in-rows"
-    across = [part for title in table.header[1:] if (part := titles.numbered(title))]
-    named = any(table.stated(role) is not None for role in ("subject", "sequence", "periods"))
-    if named or len(table.body) < 2 or any(part.says_period for part in across):
-        return False
-    down = _period_names(table)
-    said = bool(down) and (down[0].says_period or titles.has_role(table.title(0), "period"))
-    return said or 2 * sum(part.says_subject for part in across) > table.width - 1
-
-
-def _transposed(table: Table) -> Table:
-    reading = table.reading
-    refuse_counts_of_columns(table)
-    down, columns = _period_names(table), table.columns
-    for column in table.candidates("period"):
-        if titles.says_periods(table.title(column)) and distinct(columns[column]) < len(table.body):
-            raise table.error(
-                f"{table.name(column)} has a period twice. If these are squares one under the "
-                "other, put them side by side."
-            )
-    notes = _beside_the_subjects(table)
-    if notes:
-        reading.how.append(f"left aside {', '.join(map(table.name, notes))}")
-    # Without names such as "Period 1", a first column that holds no label still names the rows.
-    apart = set(columns[0]).isdisjoint(x for column in columns[1:] for x in column)
-    named = bool(down) or (apart and len(table.body) > 1 and table.width > 2)
-    order = list(range(len(table.body)))
-    if down:
-        order.sort(key=down.__getitem__)
-        reading.findings += crossing_new_year(
-            table.title(0) + down[0].stem, [x.number for x in down]
-        )
-    elif named and all(map(_YEAR.fullmatch, columns[0])):
-        order.sort(key=columns[0].__getitem__)
-    elif named and moments(columns[0]):
-        order = other_order(columns[0]) or order
-    elif named and other_order(columns[0]):
-        reading.findings.append(
-            "The rows were read from the top, but their names are out of order."
-        )
-    kept = [c for c in range(named, table.width) if c not in notes]
-    for place, line in enumerate(table.body):
-        if (filled := sum(bool(columns[c][place]) for c in kept)) < len(kept):
-            raise table.error(f"has {filled} of {len(kept)} cells filled.", line)
-    lines = [Line(c + 1, [columns[c][place] for place in order]) for c in kept]
-    reading.grid = replace(reading.grid, unit="column")
-    reading.options = ReadOptions(subject_column=NO_COLUMN, count_column=NO_COLUMN)
-    header = [f"period {k + 1}" for k in range(len(order))]
-    return Table(reading, header if len(order) > 1 else [], lines)
-
-
-def _beside_the_subjects(table: Table) -> list[int]:
-    """Columns of notes; and of dates or the like, whose titles and cells are unlike the others'."""
-    kinds = Counter(map(titles.series_of, table.header[1:]))
-    uses = Counter(cell for column in table.columns[1:] for cell in set(column))
-
-    def is_unlike(column: int) -> bool:
-        alone = kinds[titles.series_of(table.title(column))] == 1 and table.width > 3
-        return alone and all(uses[cell] == 1 for cell in table.columns[column])
-
-    others = range(1, table.width)
-    return [c for c in others if titles.has_role(table.title(c), "other") or is_unlike(c)]
-
-
 def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
     """A table whose titles tell nothing is read as wide only if no other layout is as likely."""
     reading, n, periods = table.reading, len(rows), len(rows[0])
@@ -224,25 +143,11 @@ def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
         doubt = "the columns could be three periods, or subject, period and treatment."
         raise reading.ask(doubt, wide, {"layout": "long"})
     reading.may_be_turned = reading.periods is None
-    p_down = any(part.stem == "p" for part in _period_names(table)[:1])
+    p_down = any(part.stem == "p" for part in period_names(table)[:1])
     wider = periods > n or (p_down and periods == n)
     if wider and reading.periods != periods and (_even(rows) or not _even(columns)):
         doubt = f"its {n} rows could be subjects, with {periods} periods each, or periods."
         raise reading.ask(doubt, wide, {"layout": "periods-in-rows"})
-
-
-def _is_rota(table: Table) -> bool:
-    """Times run down the first column, and the other titles tell neither of times nor of roles."""
-    corner, *heads = table.header or [""]
-    down = titles.says_time(corner) or "date" in corner.casefold().split()
-    down = down or all(map(titles.says_time, table.columns[0]))
-    across = titles.are_telling(heads) or any(map(titles.says_time, heads))
-    # Titles in a series, such as "Goat 1" or "Task 1", head periods unless the side surely does.
-    surely = not corner or titles.says_time(corner)
-    across |= any(map(titles.series_of, heads)) and not surely
-    names_rows = titles.has_role(corner, "sequence") or titles.says_subjects(corner)
-    each_once = distinct(table.columns[0]) == len(table.body)
-    return down and each_once and len(heads) > 1 and not (across or names_rows)
 
 
 def _even(lines: Sequence[Sequence[str]]) -> bool:

@@ -137,7 +137,7 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
     if count is not None:
         cells = table.columns[count]
         vague = titles.tier(table.title(count), "count") not in (0, None)
-        if _list_subjects(cells):
+        if not all(map(COUNT.fullmatch, cells)) and _list_subjects(cells):
             raise table.error(
                 f"{table.name(count)} seems to list several subjects a row. {MEND_COUNTS}"
             )

@@ -92,6 +92,7 @@ def _is_untitled_header(reading: Reading, lines: list[Line]) -> bool:
         return False
     seen, tail = {cell for line in rest for cell in line.cells}, first[1:]
     over_counts = not are_numbers(tail) and all(line.cells[-1].isdecimal() for line in rest)
+    over_counts &= not {*first[0]} <= {*"".join(line.cells[0] for line in rest)}
     several = len(tail) > 1 or over_counts or bool(_TWO_IN_SERIES.fullmatch(" ".join(first)))
     if _has_empty_corner(lines[0], rest) or (several and seen.isdisjoint(tail)):
         return True

@@ -34,8 +34,7 @@ _PERIOD_STEMS = set.union(*_TIERS["period"][:3], *_TIERS["treatment"], {"pos", "
 _GROUP_WORDS = "rep replicate replication block group study trial experiment run batch panel arm"
 _TIME_WORDS = (
     "mon tue wed thu fri sat sun morning noon afternoon evening night am pm early middle late jan "
-    "feb mar apr may jun jul aug sep oct nov dec breakfast lunch dinner weeks days month "
-    "months year years"
+    "feb mar apr may jun jul aug sep oct nov dec breakfast lunch dinner"
 )
 _COUNT_WORDS = "n subjects patients participants animals people"
 _COUNT_TITLES = ("samplesize", "groupsize", "size", "total", "planned")
@@ -44,7 +43,8 @@ _ROMAN = "i ii iii iv v vi vii viii ix x xi xii"
 _NUMBER_WORDS = {
     word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 1)
 }
-_CLOCK = re.compile(r"[012]?\d(:[0-5]\d){1,2}")
+# These tell the time only as a whole title: "age_years" does not.
+_TIME_TITLE = re.compile(r"(?i)[012]?\d(:[0-5]\d){1,2}|(day|week|month|year)s?")
 _BRACKETED = re.compile(r"(?<=\w)\s*[(\[].*?[)\]]")
 _SUFFIX = re.compile(r"(?<=...)(number|num|no|nr|id|code|name|label)$")
 
@@ -99,7 +99,7 @@ def says_group(title: str) -> bool:
 
 def says_time(title: str) -> bool:
     days = (word.endswith("day") or has_role(word, "period") for word in _words(title))
-    return _has_any(title, _TIME_WORDS) or any(days) or bool(_CLOCK.fullmatch(title))
+    return _has_any(title, _TIME_WORDS) or any(days) or bool(_TIME_TITLE.fullmatch(title))
 
 
 def says_periods(title: str) -> bool:
