@@ -37,6 +37,8 @@ _WITH_QUOTAS = 1.7
 _WORTH_HAVING = 0.01
 # The whole search takes at most so many times its patience.
 _MOST_PATIENCES = 4
+# A start that is this far short of the ceiling is not worth stopping at.
+_POOR_START = 0.1
 # In the guide: the weight of the tie-break where the model has no carryover, and of asymmetry.
 _TIE_BREAK, _STRICTNESS = 0.02, 6.0
 
@@ -99,6 +101,7 @@ class Search:
             terms = [*terms, quota_term(found.problem, quotas, found.n)]
         sample = Sample(found.problem, best, Guide(terms), np.random.default_rng(0))
         race = Race(found, sample, found.symmetric if symmetric else found.best, budget, symmetric)
+        written_down = None if symmetric else found.best
         level = gained_at = 0.0
         while True:
             race.run_trial()
@@ -108,10 +111,10 @@ class Search:
                 level, gained_at = best_value(), budget.spent
             allowed = self._effort * patience * self._patience(gap)
             stale = budget.spent - gained_at > allowed or budget.spent > _MOST_PATIENCES * allowed
-            # At a low effort, even the first round may be cut short.
-            if budget.over or (
-                stale and (not race.in_first_round or (self._effort < 1 and found.best))
-            ):
+            # At a low effort, even the first round may be cut short, but not at a poor start.
+            has_a_design = found.best and (found.best is not written_down or gap < _POOR_START)
+            may_end = not race.in_first_round or (self._effort < 1 and has_a_design)
+            if budget.over or (stale and may_end):
                 return
 
     def _patience(self, gap: float) -> float:
