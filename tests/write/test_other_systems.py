@@ -207,4 +207,6 @@ def test_a_script_without_the_main_guard_is_told_of_it(tmp_path, call):
     (tmp_path / "r.toml").write_text("n = [6, 12]")
     (tmp_path / "job.py").write_text(f"import designbuild\ndesignbuild.{call}")
     ran = subprocess.run([sys.executable, "job.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert "InputError" in ran.stderr and '__name__ == "__main__"' in ran.stderr.splitlines()[-1]
+    # Python may go on to warn of the semaphores of a worker that it killed.
+    [error] = (x for x in ran.stderr.splitlines() if "errors.InputError: " in x)
+    assert ran.returncode == 1 and '__name__ == "__main__"' in error
