@@ -8,12 +8,17 @@ from designbuild.sequence_text import natural
 
 Moment = tuple[int, ...]
 
+YEAR = re.compile(r"(19|20)\d\d")
 _CLOCK = r"(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?(?: \(a date\))?"
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)[-/](\d\d)[-/](\d\d)" + _CLOCK)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]((?:19|20)\d\d)" + _CLOCK)
 # Where the year, the month and the day stand in each way of writing a date.
 _FORMS = ((_YEAR_FIRST, (0, 1, 2)), (_YEAR_LAST, (2, 1, 0)), (_YEAR_LAST, (2, 0, 1)))
-_NAMES = ("mon tue wed thu fri sat sun", "jan feb mar apr may jun jul aug sep oct nov dec")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+# The first letters of months, days, times of day and meals.
+_NAMES = (_MONTHS, "mon tue wed thu fri sat sun", "mor noo aft eve nig", "bre lun din")
+# As in SAS's 05MAR2024, and 5 March 2024.
+_NAMED_MONTH = re.compile(rf"(?i)(\d\d?)[- ]?({_MONTHS.replace(' ', '|')})[a-z]*[- ]?(\d{{4}})")
 
 
 def moments(cells: Collection[str]) -> dict[str, Moment] | None:
@@ -28,7 +33,7 @@ def _as_dates(cells: Collection[str]) -> list[dict[str, Moment]]:
     for pattern, places in _FORMS:
         found = {}
         for cell in dict.fromkeys(cells):
-            match = pattern.fullmatch(cell)
+            match = pattern.fullmatch(_NAMED_MONTH.sub(_year_first, cell))
             if match is None or int(match[places[1] + 1]) > 12:
                 break
             parts = [int(part or 0) for part in match.groups()]
@@ -36,6 +41,10 @@ def _as_dates(cells: Collection[str]) -> list[dict[str, Moment]]:
         else:
             readings.append(found)
     return readings
+
+
+def _year_first(date: re.Match[str]) -> str:
+    return f"{date[3]}-{_MONTHS.split().index(date[2].casefold()) + 1:02}-{int(date[1]):02}"
 
 
 def other_order(heads: Sequence[str]) -> list[int] | None:
@@ -50,7 +59,7 @@ def other_order(heads: Sequence[str]) -> list[int] | None:
     same_words = len({re.sub(r"\d+", "9", head) for head in heads}) == 1
     first_numbers = {number for head in heads for number in re.findall(r"\d+", head)[:1]}
     # Neither 29/01 with no year, nor 2:00 with no "pm", tells an order.
-    counted = len(first_numbers) == len(heads) and not re.match(r"\d+[/.:]\d", heads[0])
+    counted = len(first_numbers) == len(heads) and not re.match(r"\d\d?[/.:]\d", heads[0])
     if not orders and same_words and counted:
         order = sorted(places, key=lambda k: natural(heads[k]))
         # Numbers may start again, as in Q3, Q4, Q1.

@@ -80,7 +80,7 @@ def doubt_if_turned(design: Design) -> list[str]:
             f"It is far better with its periods in rows: {turned:.0%} efficient by the default "
             f"model, against {as_read:.0%} as read."
         )
-    elif design.n == design.periods and other.sequences != design.sequences:
+    elif design.n <= design.periods and other.sequences != design.sequences:
         doubt = "It was read with a row for each subject, but could as well have periods in rows."
     else:
         return []

@@ -27,7 +27,9 @@ def as_text(rows):
     return "\n".join(",".join(map(str, row)) for row in rows)
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y %H:%M"])
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y %H:%M", "%d%b%Y", "%d %B %Y"]
+)
 def test_dates_give_the_order(form):
     assert list(read(as_text(newest_first([x.strftime(form) for x in DAYS]))).design) == TRUTH
 
@@ -46,7 +48,13 @@ def test_dates_that_could_run_two_ways_give_none():
 
 
 @pytest.mark.parametrize(
-    "heads", ["Fri,Mon,Wed", "Weeks 13-18,Weeks 1-6,Weeks 7-12", "11/02/2025,28/01/2025,04/02/2025"]
+    "heads",
+    [
+        "Fri,Mon,Wed",
+        "evening,morning,afternoon",
+        "Weeks 13-18,Weeks 1-6,Weeks 7-12",
+        "11/02/2025,28/01/2025,04/02/2025",
+    ],
 )
 def test_titles_out_of_order_get_the_option_that_mends_it(heads):
     last, first, second = heads.split(",")
@@ -90,3 +98,19 @@ def test_dates_are_held_against_the_periods_numbers(numbers, agree):
     rows = (f"{{i}},{number},{{{k}}},{DAYS[k].date()}" for k, number in enumerate(numbers))
     found = read("id,session,drug,date\n" + lines("\n".join(rows), ROWS))
     assert ("in another order" in " ".join(found.findings)) != agree
+
+
+def test_seasons_that_run_backwards():
+    text = "Field,2023/24,2022/23,2021/22\n" + lines("{i},{2},{1},{0}", ROWS)
+    findings = " ".join(read(text).findings)
+    assert "--period-columns 4,3,2" in findings and "in-rows" not in findings
+
+
+def test_days_of_the_month():
+    text = "id,Month,Day,Drug\n" + lines("{i},3,20,{0}\n{i},4,3,{1}\n{i},4,17,{2}", ROWS)
+    assert "days of the month" in " ".join(read(text).findings)
+
+
+def test_an_expiry_date_gives_no_order():
+    with refused("no column is known to number the periods"):
+        read("id,drug,expiry\n1,A,2027-01-31\n1,B,2026-06-30\n2,B,2026-06-30\n2,A,2027-01-31")

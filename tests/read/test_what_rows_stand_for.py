@@ -29,6 +29,7 @@ def test_a_square_that_could_be_turned_says_so(header):
 def test_a_square_needs_no_such_word_if_its_titles_or_its_balance_tell():
     williams = square(",V1,V2,V3,V4", rows=["ABDC", "BCAD", "CDBA", "DACB"])
     assert "in-rows" not in findings("Name,AM,PM\nAda,A,B\nBo,B,A\nCy,A,B\nDi,B,A")
+    assert "in-rows" not in findings("\n".join(["Sequence", *SQUARE]))
     assert "in-rows" not in findings(williams) + findings(square("Cow,V1,V2,V3,V4"))
 
 
@@ -169,3 +170,25 @@ def test_an_age_in_years_is_no_period():
 def test_a_sequence_with_a_faulty_count_is_no_header():
     with pytest.raises(designbuild.InputError):
         read("ABC,tbd\nBCA,4\nCAB,4", count_column="2")
+
+
+@pytest.mark.parametrize("header", [",Order 1,Order 2,Order 3,Order 4", ",B1,B2,B3,B4"])
+def test_more_periods_than_subjects_may_be_turned(header):
+    text = f"{header}\nTask 1,A,A,B,C\nTask 2,B,C,C,A\nTask 3,C,B,A,B"
+    assert "--layout periods-in-rows" in findings(text)
+
+
+@pytest.mark.parametrize("name", ["n", "No. of subjects"])
+def test_a_row_of_counts_is_no_period(name):
+    with refused("could hold counts"):
+        read(f",Sequence 1,Sequence 2\nPeriod 1,1,2\nPeriod 2,2,1\n{name},2,1")
+
+
+@pytest.mark.parametrize("header", ["Order_A,Order_B,Order_C", "tea_rank,cola_rank,milk_rank"])
+def test_positions_under_titles_that_say_order(header):
+    with refused("seem to be treatments"):
+        read(f"id,{header}\n" + numeric(lines("{i},{0},{1},{2}")))
+
+
+def test_a_length_of_time_is_no_count():
+    assert read("Sequence,Period 1,Washout,Period 2\n1,T,7 days,R\n2,R,7 days,T").periods == 2

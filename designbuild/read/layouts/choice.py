@@ -23,6 +23,7 @@ from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.layouts.turned import has_periods_in_rows, is_rota, period_names, transposed
 from designbuild.read.layouts.visits import lacks_periods, with_periods_numbered, with_visits_joined
 from designbuild.read.layouts.wide import read_wide
+from designbuild.read.times import YEAR
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE
 from designbuild.trial.serving import Serving
 from designbuild.validate import MAX_SUBJECTS
@@ -137,12 +138,17 @@ def _doubt_other_layouts(table: Table, rows: list[Row]) -> None:
     # Titles that number both sessions and the places within them can only head periods.
     told |= all(re.match(r"\D+\d+\D+\d", title) for title in table.header[1:] or [""])
     columns, wide = list(zip(*rows, strict=True)), {"layout": "wide"}
+    heads = table.header[-periods:] if table.width >= periods else []
+    if heads and all(titles.has_role(re.sub(r"\d", "", head), "sequence") for head in heads):
+        # "Order 1" may be the first period, or the first of several orders.
+        reading.may_be_turned = not (reading.layout or reading.periods)
     if reading.layout or told or table.width < periods:
         return
     if table.width == periods == 3 and _lists_each_dose(*columns):
         doubt = "the columns could be three periods, or subject, period and treatment."
         raise reading.ask(doubt, wide, {"layout": "long"})
-    reading.may_be_turned = reading.periods is None
+    are_times = bool(heads) and all(titles.says_time(head) or YEAR.match(head) for head in heads)
+    reading.may_be_turned = reading.periods is None and not are_times
     p_down = any(part.stem == "p" for part in period_names(table)[:1])
     wider = periods > n or (p_down and periods == n)
     if wider and reading.periods != periods and (_even(rows) or not _even(columns)):

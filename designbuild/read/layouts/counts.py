@@ -21,7 +21,7 @@ _RUN = re.compile(r"(?:[^\W\d]+ ?)?(\d{1,6})(?: ?(?:-|–|to) ?[^\W\d]*(\d{1,6})
 # As in "1 (12)", "12 cows" and "Ann & Bob".
 _SEVERAL = re.compile(
     r"\w ?[(\[] ?[x×]? ?\d+ ?[^\W\d]*\.?[)\]]|\w [x×] ?\d+$"
-    r"|\b\d+ ([^\W\d]{2,}s|people|men|women)\b|\w (&|and) \w"
+    r"|\b\d+ (?!days|weeks|hours|months|years)([^\W\d]{2,}s|people|men|women)\b|\w (&|and) \w"
 )
 # As in "12", "15명" and "6M/6F"; and as in "101/201" and "Rex, Max".
 _SMALL_NUMBERS = re.compile(r"(?:\d{1,3}(?!\d)[^\d.,:-]*){1,2}")
@@ -186,8 +186,9 @@ def refuse_counts_of_columns(table: Table) -> None:
         raise table.error(
             f"the header seems to say how many subjects each column has. {MEND_COUNTS}"
         )
-    for line in table.notes:
-        is_footer = line.number > table.body[0].number
+    for line in (*table.body, *table.notes):
+        is_footer = line.number > table.body[-1].number or titles.says_count(line.cells[0])
+        is_footer |= titles.has_role(line.cells[0], "count")
         if is_footer and len(line.cells) > 2 and all(map(COUNT.fullmatch, line.cells[1:])):
             raise table.error(f"could hold counts. {MEND_COUNTS} Or else remove it.", line)
 

@@ -108,6 +108,8 @@ def doubt_positions(table: Table, periods: list[int]) -> None:
 
 def _head_treatments(heads: list[str], columns: list[list[str]]) -> bool:
     """Titles like "Sample A"; or ones that neither count nor tell the time, over positions."""
+    # In "Order_A" and "Order_B", what tells the columns apart is no time.
+    heads = [re.sub(r"(?i)(?<![a-z])(order|position|rank)(?![a-z])", "", head) for head in heads]
     numbers = [str(part.number) for head in heads if (part := titles.numbered(head))]
     if titles.counts_up(numbers) or all(map(titles.says_time, heads)):
         return False

@@ -58,7 +58,9 @@ def read_long(table: Table) -> Subjects:
     ranks = titles.tier(table.title(period), "position") == titles.VAGUE
     if ranks and period > treatment and not table.stated("period"):
         doubt = f"{table.name(period)} may be a result, and not the order of serving."
-        rivals = (c for c in table.free if {*table.columns[c]} == {*table.columns[period]})
+        places = distinct(table.columns[period])
+        numbered = (c for c in table.free if titles.numbered(table.columns[c][0]))
+        rivals = (c for c in numbered if distinct(table.columns[c]) == places)
         raise reading.ask(doubt, *(table.way(period=column) for column in (*rivals, period)))
     groups = [*table.take_groups(), *sitting]
     reading.how.append(
@@ -203,6 +205,11 @@ def _period_order(table: Table, column: int) -> dict[str, int]:
             "another with none between."
         )
     table.reading.findings += crossing_new_year(table.title(column) + min(written), numbers)
+    months = (c for c in table.free if table.title(c).casefold() == "month")
+    if table.title(column).casefold() == "day" and any(
+        distinct(table.columns[c]) > 1 for c in months
+    ):
+        table.reading.findings.append("If its days are days of the month, number the periods.")
     places = {number: place for place, number in enumerate(numbers)}
     return {c: places[parts[c].number] for c in sorted(parts, key=lambda c: (parts[c].number, c))}
 

@@ -1,6 +1,5 @@
 """A row for each period: knowing such a table, and turning it into a wide one."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,9 +10,7 @@ from designbuild.read.layouts.counts import refuse_counts_of_columns
 from designbuild.read.layouts.reading import NO_COLUMN
 from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.options import ReadOptions
-from designbuild.read.times import crossing_new_year, moments, other_order
-
-_YEAR = re.compile(r"(19|20)\d\d")
+from designbuild.read.times import YEAR, crossing_new_year, moments, other_order
 
 
 def period_names(table: Table) -> list[titles.Numbered]:
@@ -102,7 +99,7 @@ def _order_of_rows(table: Table, down: list[titles.Numbered]) -> Sequence[int]:
     if down:
         findings += crossing_new_year(table.title(0) + down[0].stem, [x.number for x in down])
         return sorted(places, key=down.__getitem__)
-    if all(map(_YEAR.fullmatch, names)):
+    if all(map(YEAR.fullmatch, names)):
         return sorted(places, key=names.__getitem__)
     if (order := other_order(names)) and moments(names):
         return order

@@ -24,8 +24,11 @@ def with_periods_numbered(table: Table) -> Table:
     dates = dates if stated is None else [c for c in stated if c in dates]
     subjects = table.filled_down(table.candidates("subject")[0])
     dates = [c for c in dates if distinct(subjects, table.columns[c]) > distinct(subjects)]
+    labels = table.columns[table.candidates("treatment")[0]]
+    # A date that goes with the treatment, as its expiry does, is not that of the dose.
+    dates = [c for c in dates if stated or distinct(labels, table.columns[c]) > distinct(labels)]
     if stated == []:
-        doses = [*zip(subjects, table.columns[table.candidates("treatment")[0]], strict=True)]
+        doses = [*zip(subjects, labels, strict=True)]
         if all(a <= b for a, b in pairwise(doses) if a[0] == b[0]) and doses[0][0] == doses[1][0]:
             raise table.error("its rows are sorted by treatment. Add a column for the period.")
         times: list[Moment] = [(line.number,) for line in table.body]

@@ -12,10 +12,8 @@ from designbuild.read.layouts.reading import Subjects
 from designbuild.read.layouts.strings import split_strings
 from designbuild.read.layouts.table import Table
 from designbuild.read.spellings import are_numbers, spelling
-from designbuild.read.times import crossing_new_year, other_order
+from designbuild.read.times import YEAR, crossing_new_year, other_order
 from designbuild.sequence_text import pieces
-
-_FIRST_YEAR = 1900
 
 
 def read_wide(table: Table) -> Subjects:
@@ -75,7 +73,7 @@ def _titled_periods(table: Table) -> list[int]:
     if len(best) != 1:
         return _one_of(table, choices)
     numbers = sorted(number for number, _ in series[best[0]])
-    start = numbers[0] if numbers[0] > _FIRST_YEAR else min(numbers[0], 1)
+    start = numbers[0] if YEAR.fullmatch(str(numbers[0])) else min(numbers[0], 1)
     gaps = best[0][1][:1] in ("", "p") and numbers != [*range(start, start + len(numbers))]
     if gaps or len(set(numbers)) < len(numbers):
         names = ", ".join(table.header[place] for place in choices[0][:30])
