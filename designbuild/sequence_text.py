@@ -10,7 +10,8 @@ from designbuild.design import Row
 # Spaced marks first, since the bare ones also turn up inside labels.
 _SPACED = ("followed by", "then", "to", "→", "|", ">", "/", "-")
 _MARKS = (*(f" {mark} " for mark in _SPACED), "_then_", "→", "->", *"|;,>–-/_: .")
-_BETWEEN = re.compile(r"([ _]then[ _]| to | followed by |[\s→|>/;,–_:.-])*")
+JOINING_WORDS = "[ _]then[ _]| to | followed by "
+_BETWEEN = re.compile(rf"({JOINING_WORDS}|[\s→|>/;,–_:.-])*")
 _WORD = re.compile(r"[A-ZÀ-Þ][a-zß-ÿ]*\d*")
 _WORD_OR_STRAY = re.compile(_WORD.pattern + "|.")
 _LETTER_AND_DIGITS = re.compile(r"\D\d*")

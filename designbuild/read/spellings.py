@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 
+from designbuild.sequence_text import JOINING_WORDS
+
 SHEET_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
 _NO_TREATMENT = "na n/a n.a. nan null - -- – — . ? missing withdrawn withdrew dropout discontinued"
 MISSING = frozenset(
@@ -36,7 +38,7 @@ def spelling(parts: Sequence[str]) -> str:
 
 def spells_out(text: str, row: Sequence[str]) -> bool:
     """Whether the text is these labels in order, with only separators between them."""
-    unjoined = re.sub("[ _]then[ _]| to | followed by ", " ", text)
+    unjoined = re.sub(JOINING_WORDS, " ", text)
     if spelling(row) not in (spelling([text]), spelling([unjoined])):
         return False
     # Signs count too, or +1 would pass for -1.

@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from designbuild.design import Row
+from designbuild.read.grid import DATE
 from designbuild.read.layouts.reading import NO_COLUMN, QuestionError, Reading
 from designbuild.read.spellings import spelling, spells_out
 from designbuild.sequence_text import pieces
 
 # What a spreadsheet leaves of a long string of digits, or of 1-2-3.
-DAMAGED = re.compile(r"\d([.,]\d+)?[eE]\+\d+|.*\(a date\)")
+DAMAGED = re.compile(rf"\d([.,]\d+)?[eE]\+\d+|.*{re.escape(DATE)}")
 
 
 class DisagreementError(QuestionError):

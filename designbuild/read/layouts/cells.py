@@ -12,9 +12,11 @@ from designbuild.validate import MAX_TREATMENTS
 
 
 def doubt_cells(table: Table, rows: list[Row], periods: list[int]) -> None:
+    if table.reading.knows_labels:
+        return
     every = Counter(label for row in rows for label in row)
     uses = Counter({x: count for x, count in every.items() if x and x.casefold() not in MISSING})
-    if table.reading.knows_labels or not 0 < len(uses) <= MAX_TREATMENTS:
+    if not 0 < len(uses) <= MAX_TREATMENTS:
         return
     ask, meant = table.reading.ask, {"treatments": tuple(sorted(uses, key=natural))}
     if all(map(titles.names_subject_or_period, uses)):

@@ -20,10 +20,10 @@ from designbuild.read.layouts.long import (
 )
 from designbuild.read.layouts.reading import QuestionError, Subjects
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.layouts.times import YEAR
 from designbuild.read.layouts.turned import has_periods_in_rows, is_rota, period_names, transposed
 from designbuild.read.layouts.visits import lacks_periods, with_periods_numbered, with_visits_joined
 from designbuild.read.layouts.wide import read_wide
-from designbuild.read.times import YEAR
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE
 from designbuild.trial.serving import Serving
 from designbuild.validate import MAX_SUBJECTS

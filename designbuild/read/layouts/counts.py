@@ -137,20 +137,16 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
     if count is not None:
         cells = table.columns[count]
         vague = titles.tier(table.title(count), "count") not in (0, None)
-        if not all(map(COUNT.fullmatch, cells)) and _list_subjects(cells):
-            raise table.error(
-                f"{table.name(count)} seems to list several subjects a row. {MEND_COUNTS}"
-            )
+        if not all(map(COUNT.fullmatch, cells)):
+            _refuse_lists_of_subjects(table, count)
         if (vague and distinct(cells) == len(cells) > 2) or (names_people and {*cells} != {"1"}):
             doubt = f"{table.name(count)} could hold counts or subject numbers, or a measurement."
             raise ask(doubt, table.way(count=count), uncounted)
         return
     for column in table.free if subject is None else (subject, *table.free):
         title, cells = table.title(column), table.columns[column]
-        if (column == subject or titles.says_subjects(title)) and _list_subjects(cells):
-            raise table.error(
-                f"{table.name(column)} seems to list several subjects a row. {MEND_COUNTS}"
-            )
+        if column == subject or titles.says_subjects(title):
+            _refuse_lists_of_subjects(table, column)
         if column == subject:
             # "No." after a list of different sequences is as likely how many subjects each has.
             doubtful = bool(column and rank and not names_people and all_differ)
@@ -165,6 +161,12 @@ def _doubt_counts(table: Table, count: int | None, subject: int | None, all_diff
             other = "or subject numbers" if column == subject else "or something else"
             doubt = f"{table.name(column)} could hold the counts {other}."
             raise ask(doubt, *_ways_to_count(table, column), uncounted)
+
+
+def _refuse_lists_of_subjects(table: Table, column: int) -> None:
+    if _list_subjects(table.columns[column]):
+        name = table.name(column)
+        raise table.error(f"{name} seems to list several subjects a row. {MEND_COUNTS}")
 
 
 def _ways_to_count(table: Table, first: int) -> list[Way]:

@@ -13,9 +13,9 @@ from designbuild.read.layouts.counts import whole_counts
 from designbuild.read.layouts.reading import QuestionError, Subjects, Way
 from designbuild.read.layouts.strings import by_labels
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.layouts.times import crossing_new_year
 from designbuild.read.layouts.visits import hold_to_the_dates
 from designbuild.read.spellings import MISSING, are_numbers, spelling
-from designbuild.read.times import crossing_new_year
 from designbuild.report.words import listed
 from designbuild.validate import MAX_TREATMENTS
 
@@ -67,7 +67,6 @@ def read_long(table: Table) -> Subjects:
         ", ".join(f"{r}s from {table.name(c)}" for r, c in roles.items() if c is not None)
     )
     factors = table.stated("treatment") or [treatment]
-    table.taken.update(factors)
     if len(factors) > 1:
         reading.how.append(f"each treatment joined from {listed(map(table.name, factors))}")
     labels = [

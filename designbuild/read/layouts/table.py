@@ -110,12 +110,12 @@ class Table:
                 raise self.error(f"{both} Name one with `count_column`, or both to add them up.")
             if not distinct(one, other) == distinct(one) == distinct(other):
                 raise self.reading.ask(both, *(self.way(**{role: place}) for place in found))
-        self.taken.update(found)
+        self.taken.update(found, self.stated(role) or ())
         return found[0] if found else None
 
     def take_groups(self) -> list[int]:
         """The columns within which subjects may be numbered: a site, and Rep in "Rep,Cow"."""
-        self.taken.update(stated := (self.stated("subject") or [])[:-1])
+        stated = (self.stated("subject") or [])[:-1]
         return stated if (site := self.take("stratum")) is None else [site, *stated]
 
     def filled_down(self, column: int) -> list[str]:

@@ -9,8 +9,8 @@ from designbuild.read.layouts import titles
 from designbuild.read.layouts.counts import refuse_counts_of_columns
 from designbuild.read.layouts.reading import NO_COLUMN
 from designbuild.read.layouts.table import Table, distinct
+from designbuild.read.layouts.times import YEAR, crossing_new_year, moments, other_order
 from designbuild.read.options import ReadOptions
-from designbuild.read.times import YEAR, crossing_new_year, moments, other_order
 
 
 def period_names(table: Table) -> list[titles.Numbered]:

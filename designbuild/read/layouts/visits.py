@@ -9,7 +9,7 @@ from designbuild.read.grid import Line
 from designbuild.read.layouts import titles
 from designbuild.read.layouts.reading import Reading, Subjects
 from designbuild.read.layouts.table import Table, distinct
-from designbuild.read.times import Moment, moments
+from designbuild.read.layouts.times import Moment, moments
 
 # TTRR is a usual design, so it is read as it stands.
 _REPLICATE_PERIODS = 4
@@ -19,11 +19,11 @@ def with_periods_numbered(table: Table) -> Table:
     """Long data with no numbered period: by its dates; or, if the user says so, row by row."""
     if table.reading.layout not in (None, "long") or not lacks_periods(table):
         return table
-    dates = [c for c in range(table.width) if moments(table.columns[c])]
     stated = table.stated("period")
-    dates = dates if stated is None else [c for c in stated if c in dates]
+    columns = range(table.width) if stated is None else stated
+    when = {c: found for c in columns if (found := moments(table.columns[c]))}
     subjects = table.filled_down(table.candidates("subject")[0])
-    dates = [c for c in dates if distinct(subjects, table.columns[c]) > distinct(subjects)]
+    dates = [c for c in when if distinct(subjects, table.columns[c]) > distinct(subjects)]
     labels = table.columns[table.candidates("treatment")[0]]
     # A date that goes with the treatment, as its expiry does, is not that of the dose.
     dates = [c for c in dates if stated or distinct(labels, table.columns[c]) > distinct(labels)]
@@ -33,8 +33,9 @@ def with_periods_numbered(table: Table) -> Table:
             raise table.error("its rows are sorted by treatment. Add a column for the period.")
         times: list[Moment] = [(line.number,) for line in table.body]
         told = "the rows"
-    elif len(dates) == 1 and (when := moments(table.columns[dates[0]])):
-        times, told = [when[cell] for cell in table.columns[dates[0]]], table.name(dates[0])
+    elif len(dates) == 1:
+        [column] = dates
+        times, told = [when[column][cell] for cell in table.columns[column]], table.name(column)
     else:
         return table
     own = defaultdict(set)

@@ -11,8 +11,8 @@ from designbuild.read.layouts.counts import COUNT, counts_of_rows
 from designbuild.read.layouts.reading import Subjects
 from designbuild.read.layouts.strings import split_strings
 from designbuild.read.layouts.table import Table
+from designbuild.read.layouts.times import YEAR, crossing_new_year, other_order
 from designbuild.read.spellings import are_numbers, spelling
-from designbuild.read.times import YEAR, crossing_new_year, other_order
 from designbuild.sequence_text import pieces
 
 
@@ -21,7 +21,6 @@ def read_wide(table: Table) -> Subjects:
     periods = [] if reading.layout == "sequences" else _titled_periods(table)
     table.taken.update(periods)
     roles = {role: table.take(role) for role in ("subject", "count", "sequence")}
-    table.taken.update(table.stated("count") or ())
     groups = table.take_groups()
     if not periods and roles["sequence"] is None and len(table.candidates("treatment")) == 1:
         roles["sequence"] = table.take("treatment")

@@ -4,12 +4,14 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
+from designbuild.read.grid import DATE
+from designbuild.read.layouts import titles
 from designbuild.sequence_text import natural
 
 Moment = tuple[int, ...]
 
 YEAR = re.compile(r"(19|20)\d\d")
-_CLOCK = r"(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?(?: \(a date\))?"
+_CLOCK = rf"(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?(?: {re.escape(DATE)})?"
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)[-/](\d\d)[-/](\d\d)" + _CLOCK)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]((?:19|20)\d\d)" + _CLOCK)
 # Where the year, the month and the day stand in each way of writing a date.
@@ -56,7 +58,7 @@ def other_order(heads: Sequence[str]) -> list[int] | None:
         # Friday may well come before Monday, but not in a list that follows the alphabet.
         if {*names}.issuperset(starts) and starts == sorted(starts):
             orders.append(sorted(places, key=lambda k: names.index(starts[k])))
-    same_words = len({re.sub(r"\d+", "9", head) for head in heads}) == 1
+    same_words = len({*map(titles.shape, heads)}) == 1
     first_numbers = {number for head in heads for number in re.findall(r"\d+", head)[:1]}
     # Neither 29/01 with no year, nor 2:00 with no "pm", tells an order.
     counted = len(first_numbers) == len(heads) and not re.match(r"\d\d?[/.:]\d", heads[0])
