@@ -103,7 +103,7 @@ def load_design(
             design = own.design
         else:
             read, design, findings = found, found.design, found.findings
-            findings += doubt_if_turned(design) if found.may_be_turned else []
+            findings += doubt_if_turned(design, found.unknown_corner) if found.may_be_turned else []
             listed = found.entries if _is_file(source) else None
     if own is not None and own.allocation is not None:
         listed = own.allocation.entries

@@ -1,5 +1,6 @@
 """Turning a reader's question into advice. A way out is followed before it is advised."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from designbuild.design import Design, sequence_separator
@@ -19,7 +20,8 @@ def advised(question: QuestionError, attempt: Attempt) -> InputError:
     """The question, with each set of options that gives a design, and what that design is."""
     outcomes: dict[Design, Way] = {}
     for way, design in _followed(question, {}, attempt, _MOST_QUESTIONS):
-        outcomes.setdefault(design, way)
+        if _is_likely(design):
+            outcomes.setdefault(design, way)
     lines = [
         f"\n  {_marked(way)}\n      gives {_described(design)}"
         for design, way in list(outcomes.items())[:_MOST_WAYS]
@@ -34,7 +36,7 @@ def _followed(
     question: QuestionError, given: Way, attempt: Attempt, depth: int
 ) -> Iterator[tuple[Way, Design]]:
     for way in question.ways:
-        if not way or given.keys() & way.keys():
+        if way.items() <= given.items() or given | way != way | given:
             continue
         try:
             yield given | way, attempt(given | way)
@@ -43,6 +45,13 @@ def _followed(
                 yield from _followed(further, given | way, attempt, depth - 1)
         except InputError:
             continue
+
+
+def _is_likely(design: Design) -> bool:
+    """Options can force any cells into a design. In a real one, the treatments come again."""
+    uses = Counter(label for row in design.rows for label in row if label)
+    once = sum(count == 1 for count in uses.values())
+    return design.n > 1 and (once < 2 or len(uses) <= design.periods + 1)
 
 
 def _marked(way: Way) -> str:

@@ -19,6 +19,7 @@ from designbuild.read.layouts.frame import find_table
 from designbuild.read.layouts.long import is_long
 from designbuild.read.layouts.reading import QuestionError, Reading, Way
 from designbuild.read.options import READ_OPTIONS, ReadOptions
+from designbuild.read.own_tables import design_alone
 from designbuild.read.sas_reader import is_sas, read_sas
 from designbuild.read.source import Source
 from designbuild.read.stored import (
@@ -50,6 +51,7 @@ class Read:
     entries: list[Entry]
     # Whether its rows could as well be periods.
     may_be_turned: bool
+    unknown_corner: bool
     # For each subject, where the file tells: a name, and the number of periods completed.
     names: list[str] | None
     completed: list[int] | None
@@ -117,6 +119,7 @@ def _read(reading: Reading) -> Read:
         findings,
         entries,
         turned and not design.completed,
+        reading.unknown_corner,
         names,
         completed if whole else None,
         reading.suggested,
@@ -124,7 +127,7 @@ def _read(reading: Reading) -> Read:
 
 
 def _design_in(reading: Reading) -> Design:
-    return read_table(by_standard_names(find_table(reading)))
+    return read_table(design_alone(by_standard_names(find_table(reading))))
 
 
 def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
@@ -141,10 +144,16 @@ def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
     designs = [grid for grid in grids if len(grids) == 1 or _is_design(grid, options)]
     if len(designs) == 1:
         others = f" (no design in {len(grids) - 1} more)" if len(grids) > 1 else ""
-        return replace(designs[0], how=designs[0].how + others)
+        unread = [x for x, grid in zip(filled, grids, strict=True) if _is_table(grid, designs[0])]
+        return replace(designs[0], how=designs[0].how + others, other_sheets=tuple(unread))
     if not filled:
         raise source.error("the workbook is empty.")
     raise source.error(f"it has the sheets {', '.join(filled)}. Choose one with `sheet`.")
+
+
+def _is_table(grid: Grid, design: Grid) -> bool:
+    """Whether another sheet could list the design's subjects, or count them."""
+    return grid is not design and sum(len(line.cells) > 1 for line in grid.lines) > 1
 
 
 def _is_design(grid: Grid, options: ReadOptions) -> bool:
@@ -198,5 +207,12 @@ def _from_json(source: Source, text: str) -> Grid | Stored:
 def _grid_of_rows(source: Source, rows: list[Any], how: str) -> Grid:
     """Rows that a program made: each a list of cells, or one string."""
     cells = (row if isinstance(row, list | tuple) else [row] for row in rows)
-    texts = (["" if cell is None else str(cell) for cell in row] for row in cells)
+    texts = (list(map(_text_of, row)) for row in cells)
     return cleaned(source, trimmed(enumerate(texts, start=1), guards=False), "row", how)
+
+
+def _text_of(cell: object) -> str:
+    """A null in a list of treatments is a lacking one, and not the label None."""
+    if isinstance(cell, list):
+        return str(["NA" if part is None else part for part in cell])
+    return "" if cell is None else str(cell)

@@ -16,6 +16,7 @@ from designbuild.write.csv_writer import unguarded
 
 # Ends the text of a cell that is typed as a date, as Excel makes of 1-2-3.
 DATE = "(a date)"
+MOST_COMMENTS = 50
 _NUMBERED = re.compile(r"#\s?\d+")
 _RULE = re.compile(r"[:+]?[-=_][-=_+: ]*")
 
@@ -41,6 +42,9 @@ class Grid:
     guessed_encoding: bool = False
     # What the user should know of the cells, such as that some are hidden.
     findings: tuple[str, ...] = ()
+    # What else the file holds, which may bear on the table.
+    comments: tuple[Line, ...] = ()
+    other_sheets: tuple[str, ...] = ()
 
     def error(self, message: str, line: Line | None = None) -> InputError:
         return self.source.error(f"{self.unit} {line.number} {message}" if line else message)
@@ -82,7 +86,8 @@ def cleaned(source: Source, lines: list[Line], unit: str, how: str) -> Grid:
     lost = tuple(n for n, cells in lines if n not in numbers and len(cells) in widths)
     if margin := min((_indent(line.cells) for line in kept), default=0):
         kept = [Line(number, cells[margin:]) for number, cells in kept]
-    return Grid(source, kept, unit, how, lost)
+    comments = tuple(line for line in lines if line.number not in numbers)
+    return Grid(source, kept, unit, how, lost, comments=comments[:MOST_COMMENTS])
 
 
 def _is_rule(cells: list[str]) -> bool:

@@ -8,9 +8,10 @@ from difflib import SequenceMatcher
 from designbuild.sequence_text import JOINING_WORDS
 
 SHEET_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
-_NO_TREATMENT = "na n/a n.a. nan null - -- – — . ? missing withdrawn withdrew dropout discontinued"
+_NO_TREATMENT = 'na n/a n.a. nan null - -- – — . ... ? " 〃 tbd tbc missing withdrawn withdrew'
 MISSING = frozenset(
-    (*_NO_TREATMENT.split(), "dropped out", "...", *map(str.casefold, SHEET_ERRORS))
+    x.casefold()
+    for x in (*_NO_TREATMENT.split(), "dropout", "dropped out", "discontinued", *SHEET_ERRORS)
 )
 NAME_THE_ENCODING = (
     "Name its code page with `encoding`: cp1252 (Western), cp1250 (Central European), cp1251 "
@@ -21,6 +22,7 @@ NAME_THE_ENCODING = (
 _TWINS = str.maketrans("АВЕКМНОРСТХΑΒΕΖΗΙΚΜΝΟΡΤΥΧаеорсхμ–−", "ABEKMHOPCTXABEZHIKMNOPTYXaeopcxu--")
 _NUMBER = re.compile(r"[-+<>]?[\d.,]*|NA|BL?Q|BLOQ")
 _SIGN_OR_POINT = re.compile(r"[-+]|\.\d")
+_BRACKETS = ("()", "[]", "{}")
 _MISTYPED_DIGITS = str.maketrans("oli", "011")
 _FOREIGN = re.compile(
     r"[^\x00-\x7fÀ-ÿŒœŠšŽžµ°±®™½¼²³–—’‘“”€£·]"  # a sign that Western text does not use
@@ -77,6 +79,12 @@ def is_slip(rare: str, common: str) -> bool:
     one_wrong = len(one) == len(other) and sum(map(str.__ne__, one, other)) == 1
     swapped = sorted(one) == sorted(other)
     return one_wrong or swapped or SequenceMatcher(None, one, other).ratio() >= _CLOSE
+
+
+def is_code(label: str) -> bool:
+    """Whether it has a lone bracket, as in [[1, or is quoted, as in {'A'}."""
+    lone = any(label.count(pair[0]) != label.count(pair[1]) for pair in _BRACKETS)
+    return lone or bool(re.search(r"^\W*'.*'\W*$", label))
 
 
 def looks_western(label: str) -> bool:

@@ -4,8 +4,9 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
-from designbuild.read.grid import Grid, cleaned, trimmed
+from designbuild.read.grid import MOST_COMMENTS, Grid, Line, cleaned, trimmed
 from designbuild.read.source import LAST_GUESS, Source
 from designbuild.validate import MAX_SUBJECTS
 
@@ -21,6 +22,8 @@ _ARROW = re.compile(" +(?:-+>|=>|→) +")
 _ALIGNED = re.compile(r" {2,}")
 _TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
 _PRINTED = re.compile(r"^(?:##|#>)(?: (.*))?$")
+# What was typed at the prompt of R, Python or MATLAB: a call, a name or nothing.
+_TYPED = re.compile(r"^(?:>{1,3}|In \[\d+\]:)(?: .*\(.*\)| [a-z][\w.]*)? *$", re.MULTILINE)
 _BOX = str.maketrans("│┃║─━═┌┐└┘├┤┬┴┼╔╗╚╝╠╣╦╩╬╒╕╘╛╞╡╤╧╪", "|||---" + "+" * 27)
 _BORDER = re.compile(r"^ *\+[-=][-=+]+\+ *$", re.MULTILINE)
 _GAP_IN_A_BOX = re.compile(r"(?<=[^\s|]) {2,}(?=[^\s|])")
@@ -30,10 +33,13 @@ _SAMPLE_LINES = 400
 
 def read_text(source: Source, encoding: str | None = None, separator: str | None = None) -> Grid:
     stated, (text, encoding) = encoding, source.text(encoding)
-    text = _unboxed(_printed_part(text))
+    text = _unboxed(_printed_part(_without_prompts(text)))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    comments: list[Line] = []
     if any(mark in text for mark in ("#", "//", "```")):
+        found = islice(_COMMENT.finditer(text), MOST_COMMENTS)
+        comments = [Line(text.count("\n", 0, x.start()) + 1, [x[0].strip()]) for x in found]
         text = _COMMENT.sub("", text)
         without_notes = _END_COMMENT.sub("", text)
         # If such a mark is still left, it is part of a label, like "Dose # 1".
@@ -49,9 +55,16 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
         how = SEPARATORS.get(separator, repr(separator))
     lines = trimmed(_rows(source, text, separator), guards=True)
     grid = cleaned(source, lines, "line", f"{encoding} text")
-    grid = replace(grid, guessed_encoding=not stated and encoding == LAST_GUESS)
+    guessed = not stated and encoding == LAST_GUESS
+    grid = replace(grid, guessed_encoding=guessed, comments=(*comments, *grid.comments))
     several = any(len(line.cells) > 1 for line in grid.lines)
     return replace(grid, how=f"{grid.how} with {how}") if several else grid
+
+
+def _without_prompts(text: str) -> str:
+    """Unless most lines start so, as in a quoted e-mail."""
+    rest, prompts = _TYPED.subn("", text)
+    return rest if 2 * prompts < len(rest.split()) else text
 
 
 def _printed_part(text: str) -> str:
@@ -84,7 +97,7 @@ def _likely_separator(sample: list[str]) -> str:
         found = [mark for mark in found if mark != ","]
     for line in bare[:10]:
         marks = [mark for mark in found if mark in line]
-        if len(marks) == 1 and re.search("(?i)seq|order", line):
+        if len(marks) == 1 and (re.search("(?i)seq|order", line) or re.fullmatch(r"[^\d ]+", line)):
             width = line.count(marks[0])
             if all(other.count(marks[0]) == width for other in tail):
                 return marks[0]

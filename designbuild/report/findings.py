@@ -61,7 +61,7 @@ def findings(record: Record) -> list[str]:
     return lines
 
 
-def doubt_if_turned(design: Design) -> list[str]:
+def doubt_if_turned(design: Design, unknown_corner: bool) -> list[str]:
     """For a table that does not say whether its rows are subjects or periods."""
     # Nobody runs two subjects through more periods than a square has.
     if not 2 <= design.n <= MAX_PERIODS or design.periods == 2 < design.n:
@@ -71,10 +71,12 @@ def doubt_if_turned(design: Design) -> list[str]:
         posed = Problem(treatments=table.treatments, periods=table.periods)
         return score_of(posed, table).efficiency
 
-    if (as_read := efficiency(design)) >= _NO_ACCIDENT:
-        return []
     other = Design(design.treatments, tuple(zip(*design.rows, strict=True)))
-    turned = efficiency(other)
+    # A design this good is no accident; but a square may be, or be as good on its side.
+    if (as_read := efficiency(design)) >= _NO_ACCIDENT and design.n != design.periods:
+        return []
+    if (turned := efficiency(other)) < _NO_ACCIDENT <= as_read and not unknown_corner:
+        return []
     if turned > _FAR_BETTER * as_read and turned >= _USABLE:
         doubt = (
             f"It is far better with its periods in rows: {turned:.0%} efficient by the default "

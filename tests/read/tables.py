@@ -93,7 +93,7 @@ WILLIAMS = {
     "long, SPSS": "id;period;drug\n" + long_lines("{i};{k},00;{x}"),
     "json records": "[" + lines('{{"id": {i}, "p1": "{0}", "p2": "{1}", "p3": "{2}"}},')[:-2] + "]",
     "ids like a footer": "id,p1,p2,p3\n" + lines("END-00{i},{0},{1},{2}"),
-    "a name like a footer": "Name,Order\n" + lines("x{i}x,{s}").replace("x6x", "Sum Lee"),
+    "a name like a footer": "Name,Order\n" + lines("{s} Lee,{s}").replace("BAC Lee", "Sum Lee"),
     "ids of site and number": "id,sequence\n" + lines("1-{i},{s}"),
     "kit numbers": "Subject,Kit N°,P1,P2,P3\n" + lines("{i},7{i},{0},{1},{2}"),
     "long, a dose on the dosing row": "id,period,trt,dose,study day\n"

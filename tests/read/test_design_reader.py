@@ -93,7 +93,7 @@ def test_a_latin_square_of_numbers_has_no_id_column():
 def test_a_dose_that_varies_within_a_drug_is_pointed_out():
     text = "subject,period,drug,dose\n1,1,P,0\n1,2,X,5\n2,1,X,10\n2,2,P,0"
     checked = read(text, treatment_column="drug")
-    assert "left aside 'dose'" in checked.reading and "'dose' varies" in checked.findings[0]
+    assert "left aside 'dose'" in checked.reading and "'dose' is no part" in checked.findings[0]
 
 
 def test_dropouts_are_rated_as_planned_and_named():

@@ -68,7 +68,7 @@ def test_a_row_that_stands_for_several_is_not_read_as_one(text):
 
 @pytest.mark.parametrize("rows", ["0/5/10mg;5/10/0mg;10/0/5mg", "S1_T_R;S2_R_T;S2_R_T;S1_T_R"])
 def test_a_unit_or_a_name_in_a_sequence_is_no_treatment(rows):
-    with refused("stands only in period"):
+    with refused("has labels of its own"):
         read("\n".join(["sequence", *rows.split(";")]))
 
 
@@ -78,9 +78,9 @@ def test_long_data_under_unknown_titles_gets_the_options_that_read_it(header):
         read(long_rows(header, "123"))
 
 
-def test_two_series_of_titles_may_be_one():
-    with refused(r"--period-columns 2,3,4,5\n +gives 2 subjects, 4 periods"):
-        read("ID,Day 1 AM,Day 1 PM,Day 2 AM,Day 2 PM\n1,A,B,B,A\n2,B,A,A,B")
+def test_days_and_their_halves_are_one_series():
+    found = read("ID,Day 1 AM,Day 1 PM,Day 2 AM,Day 2 PM\n1,A,B,B,A\n2,B,A,A,B")
+    assert found.design.rows == (tuple("ABBA"), tuple("BAAB"))
 
 
 def test_hidden_and_struck_out_cells_are_named(tmp_path):
@@ -139,7 +139,7 @@ def test_dates_or_the_rows_themselves_give_the_order():
 
 @pytest.mark.parametrize("name", ["{} (6 patients)", "Group {} (6)", "{} (x6)", "{} [6 pts]"])
 def test_a_count_in_a_sequences_name_is_asked_about(name):
-    with refused("several subjects a row"):
+    with refused("several subjects"):
         read(wide_rows("Sequence,Period 1,Period 2,Period 3", "ABC", map(name.format, "123456")))
 
 
@@ -210,7 +210,7 @@ def test_counts_by_site_are_neither_treatments_nor_dropped():
     with refused("seem to be sequences"):
         read("Site,AB,BA\nLeeds,6,5\nYork,5,6")
     found = read("Sequence,Male,Female\nTR,6,5\nRT,4,7", count_column="Male")
-    assert "'Female' holds counts too" in found.findings[0]
+    assert "'Female' may tell of more" in found.findings[0]
 
 
 def test_a_key_beside_the_table_is_left_aside():

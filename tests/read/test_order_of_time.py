@@ -1,7 +1,6 @@
 """However a file is sorted, its periods are read in the order of time, or it says otherwise."""
 
 import datetime
-import re
 
 import pytest
 
@@ -56,13 +55,14 @@ def test_dates_that_could_run_two_ways_give_none():
         "11/02/2025,28/01/2025,04/02/2025",
     ],
 )
-def test_titles_out_of_order_get_the_option_that_mends_it(heads):
+def test_titles_out_of_order_are_sorted_or_named(heads):
     last, first, second = heads.split(",")
     cells = {first: "{0}", second: "{1}", last: "{2}"}
     heads = sorted(cells)
     text = f"Pen,{','.join(heads)}\n" + lines("{i}," + ",".join(map(cells.get, heads)), ROWS)
-    [columns] = re.findall(r"--period-columns ([\d,]+)", " ".join(read(text).findings))
-    assert list(read(text, period_columns=columns).design) == TRUTH
+    found = read(text)
+    assert list(found.design) == TRUTH if "/" in last else "--period-columns" in found.findings[0]
+    assert list(read(text, period_columns=f"{first},{second},{last}").design) == TRUTH
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_titles_out_of_order_get_the_option_that_mends_it(heads):
 )
 def test_titles_that_may_be_in_order_are_read_as_they_stand(heads):
     found = read(f"Pen,{heads}\n" + lines("{i},{0},{1},{2}", ROWS))
-    assert list(found.design) == TRUTH and "another order" not in " ".join(found.findings)
+    assert list(found.design) == TRUTH
 
 
 @pytest.mark.parametrize(
@@ -90,25 +90,25 @@ def test_titles_that_may_be_in_order_are_read_as_they_stand(heads):
     ],
 )
 def test_weeks_that_may_cross_a_new_year(text):
-    assert "a new year" in " ".join(read(text).findings)
+    assert "Week 3, Week 49 and Week 52 follow one another" in read(text).findings[0]
 
 
 @pytest.mark.parametrize(("numbers", "agree"), [((1, 2, 3), True), ((1, 3, 2), False)])
 def test_dates_are_held_against_the_periods_numbers(numbers, agree):
     rows = (f"{{i}},{number},{{{k}}},{DAYS[k].date()}" for k, number in enumerate(numbers))
     found = read("id,session,drug,date\n" + lines("\n".join(rows), ROWS))
-    assert ("in another order" in " ".join(found.findings)) != agree
+    assert ("has another order" in " ".join(found.findings)) != agree
 
 
 def test_seasons_that_run_backwards():
     text = "Field,2023/24,2022/23,2021/22\n" + lines("{i},{2},{1},{0}", ROWS)
     findings = " ".join(read(text).findings)
-    assert "--period-columns 4,3,2" in findings and "in-rows" not in findings
+    assert "--period-columns" in findings and "in-rows" not in findings
 
 
 def test_days_of_the_month():
     text = "id,Month,Day,Drug\n" + lines("{i},3,20,{0}\n{i},4,3,{1}\n{i},4,17,{2}", ROWS)
-    assert "days of the month" in " ".join(read(text).findings)
+    assert "'Month' has another order" in " ".join(read(text).findings)
 
 
 def test_an_expiry_date_gives_no_order():

@@ -57,7 +57,7 @@ def test_periods_in_rows_are_put_in_order_and_their_dates_left_aside():
 
 
 def test_squares_one_under_the_other_are_refused():
-    with refused("'Period' has a period twice"):
+    with refused("a period is missing or doubled"):
         read("Square,Period,Cow 1,Cow 2\n1,1,A,B\n1,2,B,A\n2,1,B,A\n2,2,A,B")
 
 
@@ -72,7 +72,7 @@ def test_squares_one_under_the_other_are_refused():
     ],
 )
 def test_what_may_tell_of_more_subjects_is_named(text):
-    assert "Each row was read as one subject" in findings(text, model="none")
+    assert "may tell of more" in findings(text, model="none")
 
 
 def test_a_measurement_beside_named_people_is_no_count():
@@ -97,8 +97,8 @@ def test_cells_that_say_who_gets_the_treatment():
         read("Diet,Period 1,Period 2\nHay,Cow 1,Cow 2\nOats,Cow 2,Cow 1")
     with refused("seem to name subjects or periods"):
         read("Cow,T1,T2\n1,Period 2,Period 1\n2,Period 1,Period 2")
-    assert "'Diet' was left aside" in findings("Diet,Period 1,Period 2\nHay,41,52\nOats,52,41")
-    assert "left aside" not in findings("Condition,Period 1,Period 2\n1,A,B\n2,B,A")
+    assert "who gets 'Hay'" in findings("Diet,Period 1,Period 2\nHay,41,52\nOats,52,41")
+    assert "who gets" not in findings("Condition,Period 1,Period 2\n1,A,B\n2,B,A")
     assert read("id,P1,P2\n1,No. 1,No. 2\n2,No. 2,No. 1").treatments == ("No. 1", "No. 2")
 
 
@@ -124,10 +124,16 @@ def test_a_period_that_nobody_has_reached_is_no_washout():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("id,Links,Mitte,Rechts,Wahl\n" + lines("{i},{0},{1},{2},{1}"), "only repeats"),
-        ("id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "R1,A,B,C", "(R1) are numbered unlike"),
-        ("id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "7,0,0,0\n8,0,0,0", "no subject links"),
-        ("P1,P2,P3\n" + numeric(lines("{0},{1},{2}") * 2) + "1,2,9\n2,1,9", "'9' occurs only 2"),
+        (
+            "id,Links,Mitte,Rechts,Wahl\n" + lines("{i},{0},{1},{2},{1}"),
+            "do not show it",
+        ),
+        (
+            "id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "R1,A,B,C",
+            "line 8, though not numbered like",
+        ),
+        ("id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "7,0,0,0\n8,0,0,0", "No subject links"),
+        ("P1,P2,P3\n" + numeric(lines("{0},{1},{2}") * 2) + "1,2,9\n2,1,9", "'9' is rarer"),
     ],
 )
 def test_answers_reserves_and_fillers_are_named(text, words):
@@ -135,7 +141,7 @@ def test_answers_reserves_and_fillers_are_named(text, words):
 
 
 def test_cells_that_hold_more_than_the_treatment():
-    with refused("no label is in two periods"):
+    with refused("has labels of its own"):
         read("id,P1,P2,P3\n" + lines("{i},{0} (May),{1} (June),{2} (July)"))
 
 
@@ -180,8 +186,8 @@ def test_more_periods_than_subjects_may_be_turned(header):
 
 @pytest.mark.parametrize("name", ["n", "No. of subjects"])
 def test_a_row_of_counts_is_no_period(name):
-    with refused("could hold counts"):
-        read(f",Sequence 1,Sequence 2\nPeriod 1,1,2\nPeriod 2,2,1\n{name},2,1")
+    found = read(f",Sequence 1,Sequence 2\nPeriod 1,1,2\nPeriod 2,2,1\n{name},2,1")
+    assert sequences(found) == {"12": 2, "21": 1}
 
 
 @pytest.mark.parametrize("header", ["Order_A,Order_B,Order_C", "tea_rank,cola_rank,milk_rank"])

@@ -1,17 +1,20 @@
 """Holding a file's sequence column against the treatments that it lists period by period."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
+from itertools import zip_longest
 
 from designbuild.design import Row
-from designbuild.read.grid import DATE
+from designbuild.read.grid import DATE, Line
 from designbuild.read.layouts.reading import NO_COLUMN, QuestionError, Reading
+from designbuild.read.layouts.strings import by_labels
 from designbuild.read.spellings import spelling, spells_out
+from designbuild.report.words import listed
 from designbuild.sequence_text import pieces
 
 # What a spreadsheet leaves of a long string of digits, or of 1-2-3.
-DAMAGED = re.compile(rf"\d([.,]\d+)?[eE]\+\d+|.*{re.escape(DATE)}")
+_DAMAGED = re.compile(rf"\d([.,]\d+)?[eE]\+\d+|.*{re.escape(DATE)}")
 
 
 class DisagreementError(QuestionError):
@@ -22,7 +25,7 @@ def require_agreement(
     reading: Reading, names: Sequence[str], codes: Sequence[str], rows: Sequence[Row]
 ) -> bool:
     """True if the column spells the sequences out; else it holds codes, one for each sequence."""
-    if damaged := min(filter(DAMAGED.fullmatch, set(codes)), default=None):
+    if damaged := min(filter(_DAMAGED.fullmatch, set(codes)), default=None):
         reading.findings.append(
             f"A spreadsheet has turned the sequence column into values such as {damaged}, so the "
             "rows were read without it."
@@ -54,6 +57,42 @@ def require_agreement(
     literal = all(label in code for code, row in pairs for label in row)
     reading.confirmed = spells and literal and all(codes)
     return spells
+
+
+def as_planned(
+    reading: Reading, rows: dict[str, Row], codes: dict[str, str], lines: dict[str, Line]
+) -> list[Row]:
+    """Each subject's planned sequence; where periods are lacking, from the sequence column."""
+    whole = {name: row for name, row in rows.items() if all(row)}
+    names, own = [f"subject {name}" for name in whole], [codes[name] for name in whole]
+    spells = require_agreement(reading, names, own, [*whole.values()]) or not whole
+    if reading.as_run or len(whole) == len(rows):
+        return [*rows.values()]
+    planned = {
+        codes[x]: row for x, row in whole.items() if codes[x] and not _DAMAGED.fullmatch(codes[x])
+    }
+    labels = reading.labels or sorted({label for row in rows.values() for label in row if label})
+    lacking = defaultdict(list)
+    for name in (name for name in rows if name not in whole):
+        code, gaps = codes[name], [k + 1 for k, label in enumerate(rows[name]) if not label]
+        absent = f"period {gaps[0]}" if len(gaps) == 1 else f"periods {listed(gaps)}"
+        if code and code not in planned and spells:
+            planned[code] = by_labels(reading, code, labels, lines[name])
+        if code not in planned:
+            raise reading.grid.error(
+                f"subject {name} lacks {absent}, and no sequence column tells what was planned. "
+                "Add such a column; or `as_run` has check rate the observed cells alone. If NA or "
+                "the like is a treatment, list the labels with `treatments`."
+            )
+        if any(x not in ("", due) or not due for x, due in zip_longest(rows[name], planned[code])):
+            raise reading.grid.error(f"subject {name} is in sequence {code}, but its rows differ.")
+        lacking[absent].append(name)
+    for absent, who in lacking.items():
+        subject = f"Subject {who[0]} lacks" if len(who) == 1 else f"Subjects {listed(who)} lack"
+        reading.findings.append(
+            f"{subject} {absent}. The design is rated as planned, from the sequence column."
+        )
+    return [whole.get(name) or planned[codes[name]] for name in rows]
 
 
 def _misleading(rows: dict[str, Row]) -> list[str]:

@@ -6,14 +6,12 @@ from collections import Counter
 from designbuild.read.grid import Line
 from designbuild.read.layouts import titles
 from designbuild.read.layouts.reading import Reading
-from designbuild.read.layouts.table import Table, usual_width
+from designbuild.read.layouts.table import SAMPLE, Table, usual_width
 from designbuild.read.list_marks import is_marked, with_ids_apart
 from designbuild.read.spellings import are_numbers
 from designbuild.report.words import listed
 
 _MOST_TITLES, _MOST_FOOTERS = 30, 5
-# The lines that stand for the whole body when one line is compared with it.
-_SAMPLE = 2000
 _FOOTER = re.compile(
     r"(?i)(grand |sub)?(total|sum|summe|notes?|source|end)\b|[*†‡]+ ?[^\W\d_]{3}|[*†‡]$"
 )
@@ -34,12 +32,12 @@ def find_table(reading: Reading) -> Table:
         lines[top:] = _without_side_notes(reading, len(lines[top - 1].cells), rows)
         notes += [lines.pop(top)] if _holds_units(*lines[top : top + 2]) else []
     while len(lines) > top + 1 and len(notes) < _MOST_FOOTERS:
-        if not _is_note(lines[-1], lines[top:-1][-_SAMPLE:], is_last=True):
+        if not _is_note(lines[-1], lines[top:-1][-SAMPLE:], is_last=True):
             break
         notes.append(lines.pop())
     if start is None:
         searched = range(min(len(lines) - 1, _MOST_TITLES))
-        start = next((k for k in searched if not _is_note(lines[k], lines[k + 1 : _SAMPLE])), 0)
+        start = next((k for k in searched if not _is_note(lines[k], lines[k + 1 : SAMPLE])), 0)
         headed = _is_untitled_header(reading, lines[start:]) if stated is None else stated
     header, body = lines[start].cells if headed else [], lines[start + headed :]
     if not body or (stated is None and len(lines) == 1 and titles.are_telling(lines[0].cells)):
@@ -57,11 +55,11 @@ def _titled_header(reading: Reading, lines: list[Line]) -> int | None:
     """Of the lines above the data whose cells are known titles, the one with most of them."""
     stated = (str(value) for key, value in reading.options.items() if "_column" in key and value)
     named = {part.strip().casefold() for value in stated for part in value.split(",")}
-    uses = Counter(cell for line in lines[:_SAMPLE] for cell in set(line.cells))
+    uses = Counter(cell for line in lines[:SAMPLE] for cell in set(line.cells))
     best, best_score = None, 0
     for place, line in enumerate(lines[:-1][:_MOST_TITLES]):
-        repeats = sum(other.cells == line.cells for other in lines[:_SAMPLE])
-        cells, below = [cell for cell in line.cells[:200] if cell], lines[place + 1 : _SAMPLE]
+        repeats = sum(other.cells == line.cells for other in lines[:SAMPLE])
+        cells, below = [cell for cell in line.cells[:200] if cell], lines[place + 1 : SAMPLE]
         # A title that also turns up in other rows is a label, like the product P1.
         own = [cell for cell in cells if uses[cell] <= repeats]
         score = sum(titles.has_role(c) or (c.casefold() in named and c[-1].isalpha()) for c in own)
@@ -87,7 +85,7 @@ def _numbers_periods(cells: list[str]) -> bool:
 
 def _is_untitled_header(reading: Reading, lines: list[Line]) -> bool:
     """Whether a first row of unknown titles, or of numbers, is a header."""
-    first, rest = lines[0].cells, lines[1:_SAMPLE]
+    first, rest = lines[0].cells, lines[1:SAMPLE]
     if len(first) < 2 or not rest:
         return False
     seen, tail = {cell for line in rest for cell in line.cells}, first[1:]
@@ -162,7 +160,7 @@ def _holds_units(line: Line | None = None, below: Line | None = None) -> bool:
 def _without_side_notes(reading: Reading, edge: int, body: list[Line]) -> list[Line]:
     """Cells beyond an empty column, with no title over them, are no part of the table."""
     beyond = [line.cells[edge:] for line in body if len(line.cells) > edge]
-    inside = {cell for line in body[:_SAMPLE] for cell in line.cells[:edge] if cell.isalpha()}
+    inside = {cell for line in body[:SAMPLE] for cell in line.cells[:edge] if cell.isalpha()}
     if not beyond or any(cells[0] or len(inside.intersection(cells)) > 1 for cells in beyond):
         return body
     reading.how.append(f"left aside the notes beyond column {edge}")
@@ -179,4 +177,5 @@ def _fitted(header: list[str], body: list[Line], reading: Reading) -> tuple[list
         shifted = titles.has_role(header[0], "subject") and any(x.cells[-1] in second for x in body)
         return ["", *header] if len(first) == len(body) and not shifted else header, body
     heads_ids = header and not (is_marked(header[0]) or titles.numbered(header[0]))
-    return (header, body) if heads_ids or reading.confirmed else with_ids_apart(header, body)
+    whole = heads_ids or reading.confirmed or titles.says_periods(body[0].cells[0].split(":")[-1])
+    return (header, body) if whole else with_ids_apart(header, body)

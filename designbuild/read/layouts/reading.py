@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from designbuild.design import Row
 from designbuild.errors import InputError
 from designbuild.read.grid import Grid, Line
 from designbuild.read.options import ReadOptions
 
 # Given for a column's name, says that the file has no such column.
 NO_COLUMN = "none"
+TURNED = "periods-in-rows"
 # Options that would settle a question: some of ReadOptions, `treatments` or `periods`.
 Way = dict[str, Any]
 
@@ -41,6 +41,8 @@ class Reading:
     split: bool = False
     # Whether nothing but custom says that a row is a subject.
     may_be_turned: bool = False
+    # Whether the rows have a title that we do not know, which may mean "period".
+    unknown_corner: bool = False
     # Whether a period may be lacking, since only the observed cells are wanted.
     as_run: bool = False
     # For each subject, where the file tells: a name, and the number of periods completed.
@@ -60,15 +62,9 @@ class Reading:
     def ask(self, message: str, *ways: Way, line: Line | None = None) -> QuestionError:
         return QuestionError(self.grid.error(message, line), *ways)
 
+    def assume(self, what: str) -> None:
+        self.findings.append(f"It was assumed that {what}")
 
-@dataclass(frozen=True)
-class Subjects:
-    """Each row stands for `counts` subjects, and comes from the line with that number.
 
-    `are_visits` says that the titles tell of days or the like, and do not call them periods.
-    """
-
-    rows: list[Row]
-    counts: list[int]
-    numbers: list[int]
-    are_visits: bool = False
+def has_sessions(count: int) -> str:
+    return f"It has {count} sessions. If nothing carries over a break, say --sessions {count}."

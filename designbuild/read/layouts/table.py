@@ -1,5 +1,6 @@
 """A header and a body, and the record of which columns have been given a role."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -8,8 +9,16 @@ from functools import cached_property
 from designbuild.errors import InputError
 from designbuild.read.grid import Line
 from designbuild.read.layouts import titles
-from designbuild.read.layouts.reading import NO_COLUMN, Reading, Way
+from designbuild.read.layouts.reading import NO_COLUMN, TURNED, Reading, Way
+from designbuild.report.words import listed
+from designbuild.validate import MAX_SUBJECTS
 
+COUNT = re.compile(
+    r"[x×(]?(\d{1,9}|[1-9]\d{0,2}(?:[, ]\d{3}){1,2})(?:[.,]0{1,2})?(?:[eE]\+?00?)?\)?"
+)
+MEND_COUNTS = "Write a row for each sequence, with a column titled count."
+# This many rows stand for the whole table, where a rule need not see them all.
+SAMPLE = 2000
 _OPTION_ROLES = ("subject", "period", "treatment", "sequence", "count")
 
 
@@ -41,6 +50,11 @@ class Table:
                 )
         return [["".join(line.cells[k : k + 1]) for line in self.body] for k in range(self.width)]
 
+    @cached_property
+    def first(self) -> int:
+        """Under a title in the margin, a table may start with empty columns."""
+        return next((c for c in range(self.width) if any(self.columns[c])), 0)
+
     @property
     def free(self) -> list[int]:
         """The columns that hold something, and have no role yet."""
@@ -49,31 +63,34 @@ class Table:
     def title(self, column: int) -> str:
         return self.header[column] if self.header else ""
 
-    def name(self, column: int) -> str:
-        return repr(self.title(column)) if self.title(column) else f"column {column + 1}"
+    def name(self, *columns: int) -> str:
+        return listed(repr(self.title(c)) if self.title(c) else f"column {c + 1}" for c in columns)
 
     def named(self, wanted: str, option: str) -> int:
         """A column by its title, in any case, or by its number: 2, or c2 if a title is 2."""
         known = {f"{c}{place + 1}": place for place in range(self.width) for c in ("", "c")}
         known |= {title.casefold(): place for place, title in enumerate(self.header)}
         if wanted.strip().casefold() not in known:
-            listed = ", ".join(self.header[:40]) or f"1 to {self.width}"
-            raise self.error(f"{option}: there is no column {wanted!r}. The columns are {listed}.")
+            others = ", ".join(self.header[:40]) or f"1 to {self.width}"
+            raise self.error(f"{option}: there is no column {wanted!r}. The columns are {others}.")
         return known[wanted.strip().casefold()]
 
     def way(self, **roles: Iterable[int] | int | None) -> Way:
         """The options that name these columns, such as `way(count=None, periods=[1, 2])`."""
-        mark, way = "c" if any(map(str.isdecimal, self.header)) else "", {}
+        mark, turned = "c" * any(map(str.isdecimal, self.header)), self.reading.layout == TURNED
+        way = {"layout": TURNED} if turned else {}
         for role, given in roles.items():
             places = [given] if isinstance(given, int) else given or ()
-            option = "period_columns" if role == "periods" else f"{role}_column"
-            way[option] = ",".join(f"{mark}{place + 1}" for place in places) or NO_COLUMN
+            names = (self.title(c) if turned else f"{mark}{c + 1}" for c in places)
+            way[_option(role)] = ",".join(names) or NO_COLUMN
         return way
 
     def stated(self, role: str) -> list[int] | None:
         """The columns that the user named for a role. Most roles may have several."""
-        key = "period_columns" if role == "periods" else f"{role}_column"
-        if (wanted := self.reading.options.get(key)) is None:
+        key = _option(role)
+        # With periods in rows, the options name rows, so they wait until the table is turned.
+        waits = self.reading.layout == TURNED and self.reading.grid.unit != "column"
+        if (wanted := self.reading.options.get(key)) is None or waits:
             return None
         text, option = str(wanted).strip().casefold(), f"`{key}`"
         several = role not in ("period", "sequence") and text not in map(str.casefold, self.header)
@@ -95,28 +112,48 @@ class Table:
         }
         return [place for place, tier in tiers.items() if tier == min(tiers.values())]
 
-    def take(self, role: str) -> int | None:
-        """The column with this role. Rivals must group the rows alike."""
-        found = self.candidates(role)
-        for rival in found[1:] if role in _OPTION_ROLES else ():
-            one, other = self.columns[found[0]], self.columns[rival]
-            if one != other and self.name(found[0]) == self.name(rival):
-                raise self.error(
-                    f"two columns {self.name(rival)} differ. If they are lists side by side, put "
-                    "one under the other."
-                )
-            both = f"both {self.name(found[0])} and {self.name(rival)} could be the {role} column."
-            if role == "count":
-                raise self.error(f"{both} Name one with `count_column`, or both to add them up.")
-            if not distinct(one, other) == distinct(one) == distinct(other):
-                raise self.reading.ask(both, *(self.way(**{role: place}) for place in found))
-        self.taken.update(found, self.stated(role) or ())
-        return found[0] if found else None
+    def take(self, *roles: str) -> dict[str, int]:
+        """The column of each of these roles that has one. Rivals must group the rows alike."""
+        taken: dict[str, int] = {}
+        for role in roles:
+            found = self.candidates(role)
+            for rival in found[1:] if role in _OPTION_ROLES else ():
+                one, other = self.columns[found[0]], self.columns[rival]
+                both = f"both {self.name(found[0], rival)} could be the {role} column."
+                if one != other and self.name(found[0]) == self.name(rival):
+                    raise self.error(f"{both} Put lists side by side one under the other.")
+                if role == "count" or not distinct(one, other) == distinct(one) == distinct(other):
+                    ways = [found] * (role == "count") + [[column] for column in found]
+                    raise self.reading.ask(both, *(self.way(**{role: x}) for x in ways))
+            self.taken.update(found, self.stated(role) or ())
+            taken |= {role: found[0]} if found else {}
+        return taken
 
     def take_groups(self) -> list[int]:
         """The columns within which subjects may be numbered: a site, and Rep in "Rep,Cow"."""
-        stated = (self.stated("subject") or [])[:-1]
-        return stated if (site := self.take("stratum")) is None else [site, *stated]
+        return [*self.take("stratum").values(), *(self.stated("subject") or [])[:-1]]
+
+    def counts(self, lines: list[Line], columns: list[int]) -> list[int]:
+        """Each line's number of subjects. Several columns, as by site, are added up."""
+        counts = [0 if columns else 1] * len(lines)
+        for place, line in enumerate(lines if columns else ()):
+            for cell in ("".join(line.cells[column : column + 1]) for column in columns):
+                if (match := COUNT.fullmatch(cell)) is None:
+                    fault = f"has the count {cell[:20]!r}, which is not a whole number."
+                    if len(re.findall(r"\d[\d.]*", cell)) > 1:
+                        raise self.error(f"{fault} {MEND_COUNTS}", line)
+                    raise self.reading.ask(fault, self.way(count=None), line=line)
+                counts[place] += int(re.sub("[, ]", "", match[1]))
+        if sum(counts) > MAX_SUBJECTS:
+            raise self.error(f"it has {sum(counts):,} subjects; the limit is {MAX_SUBJECTS:,}.")
+        for note in (
+            x for x in self.notes if "total" in x.cells[0].casefold() and len(columns) == 1
+        ):
+            total = "".join(note.cells[columns[0] : columns[0] + 1])
+            if total.isdecimal() and total != str(sum(counts)):
+                raise self.error(f"has the total {total}, but the counts make {sum(counts)}.", note)
+        self.reading.how += [f"counts from {self.name(*columns)}"] if columns else []
+        return counts
 
     def filled_down(self, column: int) -> list[str]:
         """An empty cell continues the one above, as merged cells do."""
@@ -129,6 +166,10 @@ class Table:
 
     def error(self, message: str, line: Line | None = None) -> InputError:
         return self.reading.grid.error(message, line)
+
+
+def _option(role: str) -> str:
+    return "period_columns" if role == "periods" else f"{role}_column"
 
 
 def usual_width(lines: Iterable[Line]) -> int:

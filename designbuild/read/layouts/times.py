@@ -1,81 +1,74 @@
-"""The order in time of dates, and of titles that name days, months or numbers."""
+"""Whether titles and cells tell the time, and in what order."""
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from contextlib import suppress
+from datetime import datetime
+from functools import lru_cache
 
-from designbuild.read.grid import DATE
 from designbuild.read.layouts import titles
-from designbuild.sequence_text import natural
 
 Moment = tuple[int, ...]
 
 YEAR = re.compile(r"(19|20)\d\d")
-_CLOCK = rf"(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?(?: {re.escape(DATE)})?"
-_YEAR_FIRST = re.compile(r"((?:19|20)\d\d)[-/](\d\d)[-/](\d\d)" + _CLOCK)
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]((?:19|20)\d\d)" + _CLOCK)
-# Where the year, the month and the day stand in each way of writing a date.
-_FORMS = ((_YEAR_FIRST, (0, 1, 2)), (_YEAR_LAST, (2, 1, 0)), (_YEAR_LAST, (2, 0, 1)))
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
-# The first letters of months, days, times of day and meals.
-_NAMES = (_MONTHS, "mon tue wed thu fri sat sun", "mor noo aft eve nig", "bre lun din")
-# As in SAS's 05MAR2024, and 5 March 2024.
-_NAMED_MONTH = re.compile(rf"(?i)(\d\d?)[- ]?({_MONTHS.replace(' ', '|')})[a-z]*[- ]?(\d{{4}})")
+_MONTHS = "january february march april may june july august september october november december"
+_DAYS = "monday tuesday wednesday thursday friday saturday sunday"
+_HOURS = "early breakfast am morning middle noon lunch pm afternoon dinner evening late night"
+# Each name's place on its own scale. Months and days may be cut short.
+_PLACES = {name: k for k, name in enumerate(_HOURS.split())} | {
+    name[:length]: k
+    for scale in (_MONTHS, _DAYS)
+    for k, name in enumerate(scale.split())
+    for length in (3, 4, None)
+}
+# These tell the time only as a whole title: "age_years" does not.
+_TIME_TITLE = re.compile(r"(?i)[012]?\d(:[0-5]\d){1,2}|(day|week|month|year)s?")
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
 
-def moments(cells: Collection[str]) -> dict[str, Moment] | None:
+def says_time(title: str) -> bool:
+    named = (x in _PLACES or titles.has_role(x, "period") for x in titles.words(title))
+    return any(named) or bool(_TIME_TITLE.fullmatch(title) or dates_in([title]))
+
+
+def says_group(title: str) -> bool:
+    """Whether subjects might be numbered anew for each value under this title."""
+    return titles.mentions(title, "stratum") and not says_time(title)
+
+
+def series_of(title: str) -> str | None:
+    """The same for titles that continue each other: V1 and V2, D1.S4 and D2.S1, Mon and Friday."""
+    if any(map(str.isdecimal, title)):
+        return "".join("9" if x in _PLACES else titles.shape(x) for x in titles.words(title))
+    return "time" if says_time(title) or titles.numbered(title) else None
+
+
+def are_in_order(heads: Sequence[str]) -> bool:
+    """Whether the titles are one series, and rise. The slower number may be last, as in S2_D1."""
+    keys = [*dates.values()] if (dates := dates_in(heads)) else [*map(_key, heads)]
+    rising = any(order == sorted(set(order)) for order in (keys, [key[::-1] for key in keys]))
+    return rising and len({*map(series_of, heads)}) == 1
+
+
+def _key(title: str) -> Moment:
+    known = [x for x in titles.words(title) if x in _PLACES or x.isdecimal() or len(x) == 1]
+    if (part := titles.numbered(title)) and len(known) < 2:
+        return (part.number,)
+    return tuple(_PLACES.get(x, int(x[:9]) if x.isdecimal() else ord(x[0])) for x in known)
+
+
+def dates_in(cells: Collection[str]) -> dict[str, Moment] | None:
     """If all are dates, and their order does not hang on whether the day or the month is first."""
-    readings = _as_dates(cells)
+    readings = []
+    for form in _DATE_FORMS:
+        with suppress(ValueError):
+            readings.append({cell: _moment(cell, form) for cell in dict.fromkeys(cells)})
     orders = {tuple(sorted(found, key=found.__getitem__)) for found in readings}
     return readings[0] if len(orders) == 1 else None
 
 
-def _as_dates(cells: Collection[str]) -> list[dict[str, Moment]]:
-    readings = []
-    for pattern, places in _FORMS:
-        found = {}
-        for cell in dict.fromkeys(cells):
-            match = pattern.fullmatch(_NAMED_MONTH.sub(_year_first, cell))
-            if match is None or int(match[places[1] + 1]) > 12:
-                break
-            parts = [int(part or 0) for part in match.groups()]
-            found[cell] = (*(parts[place] for place in places), *parts[3:])
-        else:
-            readings.append(found)
-    return readings
-
-
-def _year_first(date: re.Match[str]) -> str:
-    return f"{date[3]}-{_MONTHS.split().index(date[2].casefold()) + 1:02}-{int(date[1]):02}"
-
-
-def other_order(heads: Sequence[str]) -> list[int] | None:
-    """The places of these titles in the order of time, if they stand in another."""
-    places = range(len(heads))
-    orders = [sorted(places, key=lambda k: dates[heads[k]]) for dates in _as_dates(heads)]
-    starts = [head[:3].casefold() for head in heads]
-    for names in map(str.split, _NAMES):
-        # Friday may well come before Monday, but not in a list that follows the alphabet.
-        if {*names}.issuperset(starts) and starts == sorted(starts):
-            orders.append(sorted(places, key=lambda k: names.index(starts[k])))
-    same_words = len({*map(titles.shape, heads)}) == 1
-    first_numbers = {number for head in heads for number in re.findall(r"\d+", head)[:1]}
-    # Neither 29/01 with no year, nor 2:00 with no "pm", tells an order.
-    counted = len(first_numbers) == len(heads) and not re.match(r"\d\d?[/.:]\d", heads[0])
-    if not orders and same_words and counted:
-        order = sorted(places, key=lambda k: natural(heads[k]))
-        # Numbers may start again, as in Q3, Q4, Q1.
-        wraps = len(heads) > 2 and order == [(order[0] + k) % len(heads) for k in places]
-        orders += [] if wraps and [*heads] != sorted(heads) else [order]
-    return None if not orders or [*places] in orders else orders[0]
-
-
-def crossing_new_year(title: str, numbers: Collection[int]) -> list[str]:
-    """A finding, if these may be weeks of the calendar from two years, as 48, 51, 2 and 5 are."""
-    gaps = [later - first for first, later in pairwise(sorted(numbers))]
-    if not re.search(r"(?i)week|wk", title) or max(numbers) > 53 or max(gaps, default=0) <= 26:
-        return []
-    return [
-        f"Week {min(numbers)} was taken to come before week {max(numbers)}. If the weeks run into "
-        "a new year, number the periods instead."
-    ]
+@lru_cache(maxsize=4096)
+def _moment(cell: str, form: str) -> Moment:
+    """The day, and then the hours and minutes if there are any."""
+    parts = [word for word in titles.words(cell) if word != "t"]
+    return (datetime.strptime(" ".join(parts[:3]), form).toordinal(), *map(int, parts[3:]))

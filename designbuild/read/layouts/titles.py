@@ -31,21 +31,19 @@ _TIERS = {role: [set(tier.split()) for tier in words.split("|")] for role, words
 # From this tier on, a title only hints at its role: "No.", "order", "dose".
 VAGUE = 2
 _PERIOD_STEMS = set.union(*_TIERS["period"][:3], *_TIERS["treatment"], {"pos", "trial", "test"})
-_GROUP_WORDS = "rep replicate replication block group study trial experiment run batch panel arm"
-_TIME_WORDS = (
-    "mon tue wed thu fri sat sun morning noon afternoon evening night am pm early middle late jan "
-    "feb mar apr may jun jul aug sep oct nov dec breakfast lunch dinner"
-)
-_COUNT_WORDS = "n subjects patients participants animals people"
-_COUNT_TITLES = ("samplesize", "groupsize", "size", "total", "planned")
+# Further words that hint at a role, wherever in a title they stand.
+_HINTS = {
+    "stratum": "rep replicate replication block group study trial experiment run batch panel arm",
+    "period": "date month year when",
+    "count": "animals people volunteers total planned samplesize groupsize",
+}
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii"
 _NUMBER_WORDS = {
     word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 1)
 }
-# These tell the time only as a whole title: "age_years" does not.
-_TIME_TITLE = re.compile(r"(?i)[012]?\d(:[0-5]\d){1,2}|(day|week|month|year)s?")
-_BRACKETED = re.compile(r"(?<=\w)\s*[(\[].*?[)\]]")
+# A part in brackets, and the ending of 1st or 1.0.
+_ASIDE = re.compile(r"(?i)(?<=\w)\s*[(\[].*?[)\]]|(?<=\d)(st|nd|rd|th|º|ª|[.,]0+$)\b")
 _SUFFIX = re.compile(r"(?<=...)(number|num|no|nr|id|code|name|label)$")
 
 
@@ -65,24 +63,20 @@ class Numbered(NamedTuple):
         """These short stems as often number something else, such as products."""
         return self.says_period or self.stem in ("", "p", "t")
 
-    @property
-    def says_subject(self) -> bool:
-        return self.stem == "s" or has_role(self.stem, "subject", "sequence")
 
-
-def _words(title: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", _BRACKETED.sub("", title)).casefold()
+def words(title: str) -> list[str]:
+    plain = unicodedata.normalize("NFKD", _ASIDE.sub("", title)).casefold()
     return re.findall(r"[^\W\d_]+|\d+|#", "".join(c for c in plain if not unicodedata.combining(c)))
 
 
 @lru_cache(maxsize=4096)
 def tier(title: str, role: str) -> float | None:
     """How telling the title is for the role, from 0 for the most; None if it is not."""
-    key = "".join(_words(title))
-    for rank, words in enumerate(_TIERS[role]):
-        if key in words:
+    key = "".join(words(title))
+    for rank, known in enumerate(_TIERS[role]):
+        if key in known:
             return rank
-        if _SUFFIX.sub("", key) in words or key.rstrip("#") in words:
+        if _SUFFIX.sub("", key) in known or key.rstrip("#") in known:
             return rank + 0.5
     return None
 
@@ -92,39 +86,19 @@ def has_role(title: str, *roles: str) -> bool:
     return any(tier(title, role) is not None for role in roles or _TIERS)
 
 
-def says_group(title: str) -> bool:
-    """Whether subjects might be numbered anew for each value under this title."""
-    return (has_role(title, "stratum") or _has_any(title, _GROUP_WORDS)) and not says_time(title)
+def surely(title: str, role: str) -> bool:
+    return (rank := tier(title, role)) is not None and rank < VAGUE
 
 
-def says_time(title: str) -> bool:
-    days = (word.endswith("day") or has_role(word, "period") for word in _words(title))
-    return _has_any(title, _TIME_WORDS) or any(days) or bool(_TIME_TITLE.fullmatch(title))
+def mentions(title: str, role: str) -> bool:
+    """Whether some word of the title, singular or plural, hints at the role."""
+    forms = {x for word in words(title) for x in (word.removesuffix("s"), _SUFFIX.sub("", word))}
+    forms |= {*words(title), "".join(words(title))}
+    return any(has_role(x, role) or x in _HINTS.get(role, "").split() for x in forms)
 
 
 def says_periods(title: str) -> bool:
-    return any(tier(word, "period") == 0 for word in _words(title))
-
-
-def says_count(title: str) -> bool:
-    title = re.sub("(?i)n ?[°º]", "no", title)
-    return _has_any(title, _COUNT_WORDS) or "".join(_words(title)) in _COUNT_TITLES
-
-
-def says_subjects(title: str) -> bool:
-    return any(has_role(word.removesuffix("s"), "subject") for word in _words(title))
-
-
-def names_subject_or_period(cell: str) -> bool:
-    """As "Cow 3", "Group 2" and "Period 1" do."""
-    stem = part.stem if (part := numbered(cell)) else ""
-    return (
-        stem in ("group", "sequence") or says_periods(cell) or tier(stem, "subject") in range(VAGUE)
-    )
-
-
-def _has_any(title: str, words: str) -> bool:
-    return any({word, _SUFFIX.sub("", word)} & {*words.split()} for word in _words(title))
+    return any(tier(word, "period") == 0 for word in words(title))
 
 
 def are_telling(header: list[str]) -> bool:
@@ -134,23 +108,16 @@ def are_telling(header: list[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def numbered(title: str) -> Numbered | None:
-    words = _words(re.sub(r"(?i)(?<=\d)(st|nd|rd|th|[.,]0+)\b", "", title))
-    digits = [word for word in words if word.isdecimal() and len(word) < 10]
-    spelt = [word for word in words if word in _NUMBER_WORDS]
+    parts = words(title)
+    digits = [word for word in parts if word.isdecimal() and len(word) < 10]
+    spelt = [word for word in parts if word in _NUMBER_WORDS]
     if len(digits) > 1 or not (digits or spelt):
         return None
     word = digits[0] if digits else spelt[-1]
-    words.remove(word)
+    parts.remove(word)
     if digits:
-        return Numbered("".join(words), -int(word) if re.search(r"(^|\s)-\d", title) else int(word))
-    return Numbered("".join(words) or ("period" if len(word) > 4 else ""), _NUMBER_WORDS[word])
-
-
-def series_of(title: str) -> str | None:
-    """The same for titles that continue each other: V1 and V2, D1.S4 and D2.S1, Mon and Friday."""
-    if any(map(str.isdecimal, title)):
-        return "".join(shape(word) for word in _words(title))
-    return "time" if says_time(title) or numbered(title) else None
+        return Numbered("".join(parts), -int(word) if re.search(r"(^|\s)-\d", title) else int(word))
+    return Numbered("".join(parts) or ("period" if len(word) > 4 else ""), _NUMBER_WORDS[word])
 
 
 def shape(cell: str) -> str:

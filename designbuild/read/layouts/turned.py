@@ -1,108 +1,106 @@
 """A row for each period: knowing such a table, and turning it into a wide one."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 from designbuild.read.grid import Line
-from designbuild.read.layouts import titles
-from designbuild.read.layouts.counts import refuse_counts_of_columns
-from designbuild.read.layouts.reading import NO_COLUMN
-from designbuild.read.layouts.table import Table, distinct
-from designbuild.read.layouts.times import YEAR, crossing_new_year, moments, other_order
+from designbuild.read.layouts import times, titles
+from designbuild.read.layouts.reading import NO_COLUMN, TURNED
+from designbuild.read.layouts.table import SAMPLE, Table, distinct
 from designbuild.read.options import ReadOptions
+from designbuild.read.spellings import are_numbers
+
+# How much a title weighs: a short one such as P1; "Cow" or "Cow 1"; and "Period 1".
+HINT, _WORD, _PLAIN = 1, 2, 3
 
 
-def period_names(table: Table) -> list[titles.Numbered]:
-    """The first column's cells, if they are one series, such as "Period 1", "Period 2"."""
-    first = [line.cells[0] for line in table.body]
-    start = titles.numbered(first[0])
-    if not start or not start.may_be_period or start.says_subject or start.number > 99:
-        return []
-    parts = [part for cell in first if (part := titles.numbered(cell)) and part.stem == start.stem]
-    corner = bool(table.header) and (not table.header[0] or titles.has_role(table.header[0]))
-    apart = corner or set(first).isdisjoint(cell for line in table.body for cell in line.cells[1:])
-    return parts if apart and len({*parts}) == len(first) > 1 < table.width else []
+def weights(table: Table) -> tuple[int, int]:
+    """How much the titles say for a row for each subject, and for a row for each period."""
+    corner, down = table.title(table.first), table.columns[table.first][:SAMPLE]
+    numbered = {name for name in down if titles.numbered(name)}
+    named = _names_rows(table) and 2 * len(numbered) > len(down)
+    periods_across, subjects_across = _weights_of(table.header[table.first + 1 :])
+    periods_down, subjects_down = _weights_of(down if named else [])
+    # Down the side, P1 is as often a participant. In "Cow / Period", the first word is the rows'.
+    turned = max(periods_down if periods_down > HINT else 0, subjects_across)
+    if named and titles.has_role(corner, "period") and not subjects_down:
+        turned = max(turned, _WORD if titles.surely(corner, "period") else HINT)
+    subjects = titles.has_role(re.split(r"[/\\]", corner)[0], "subject", "sequence", "count")
+    subjects &= not titles.has_role(corner, "period")
+    return max(periods_across, subjects_down, _WORD * subjects), turned
+
+
+def _weights_of(names: list[str]) -> tuple[int, int]:
+    """What these names say for periods, and for subjects. "Order 1" may be either."""
+    parts = [part for name in names if (part := titles.numbered(name)) and part.stem != "order"]
+    if sum(part.says_period for part in parts) > 1:
+        return _PLAIN, 0
+    if 2 * sum(titles.has_role(part.stem, "subject", "sequence") for part in parts) > len(names):
+        return 0, _WORD
+    stems = Counter(part.stem for part in parts)
+    return HINT * (stems["p"] > 1), HINT * (stems["s"] > 1)
+
+
+def _names_rows(table: Table) -> bool:
+    """Whether the first column is titled so, or holds no label."""
+    corner, names = table.title(table.first), table.columns[table.first]
+    labels = {cell for line in table.body[:SAMPLE] for cell in line.cells[table.first + 1 :]}
+    titled = bool(table.header) and (not corner or titles.has_role(corner))
+    return table.width > 1 and (titled or labels.isdisjoint(names))
 
 
 def has_periods_in_rows(table: Table) -> bool:
-    """Only titles can show this."""
-    if table.reading.layout is not None:
-        return table.reading.layout == "periods-in-rows"
-    across = [part for title in table.header[1:] if (part := titles.numbered(title))]
     named = any(table.stated(role) is not None for role in ("subject", "sequence", "periods"))
-    if named or len(table.body) < 2 or any(part.says_period for part in across):
-        return False
-    down = period_names(table)
-    said = bool(down) and (down[0].says_period or titles.has_role(table.title(0), "period"))
-    return said or 2 * sum(part.says_subject for part in across) > table.width - 1
-
-
-def is_rota(table: Table) -> bool:
-    """Times run down the first column, and the other titles tell neither of times nor of roles."""
-    corner, *heads = table.header or [""]
-    down = titles.says_time(corner) or "date" in corner.casefold().split()
-    down = down or all(map(titles.says_time, table.columns[0]))
-    across = titles.are_telling(heads) or any(map(titles.says_time, heads))
-    # Titles in a series, such as "Goat 1" or "Task 1", head periods unless the side surely does.
-    surely = not corner or titles.says_time(corner)
-    across |= any(map(titles.series_of, heads)) and not surely
-    names_rows = titles.has_role(corner, "sequence") or titles.says_subjects(corner)
-    each_once = distinct(table.columns[0]) == len(table.body)
-    return down and each_once and len(heads) > 1 and not (across or names_rows)
+    if table.reading.layout or named or len(table.body) < 2:
+        return table.reading.layout == TURNED
+    (wide, turned), down = weights(table), table.columns[table.first][:SAMPLE]
+    if turned > wide:
+        if turned == HINT and len(down) >= table.width - 1:
+            table.reading.assume("each row is a period. If it is a subject, say --layout wide.")
+        return True
+    corner, across = table.title(table.first), table.header[table.first + 1 :]
+    rota = titles.mentions(corner, "period") or all(map(times.says_time, down))
+    rota &= distinct(down) == len(down) and not any(map(times.says_time, across))
+    if wide == turned == _WORD or (rota and wide <= HINT and len(across) > 1):
+        doubt = f"{table.name(table.first)} may name the periods, with a column for each subject."
+        raise table.reading.ask(doubt, {"layout": TURNED}, {"layout": "wide"})
+    return False
 
 
 def transposed(table: Table) -> Table:
+    """From here on, `period_columns` and `count_column` name rows."""
     reading = table.reading
-    refuse_counts_of_columns(table)
-    down, columns = period_names(table), table.columns
-    for column in table.candidates("period"):
-        if titles.says_periods(table.title(column)) and distinct(columns[column]) < len(table.body):
-            raise table.error(
-                f"{table.name(column)} has a period twice. If these are squares one under the "
-                "other, put them side by side."
-            )
-    notes = _beside_the_subjects(table)
-    if notes:
-        reading.how.append(f"left aside {', '.join(map(table.name, notes))}")
-    # Without names such as "Period 1", a first column that holds no label still names the rows.
-    apart = set(columns[0]).isdisjoint(x for column in columns[1:] for x in column)
-    named = bool(down) or (apart and len(table.body) > 1 and table.width > 2)
-    order = _order_of_rows(table, down) if named else range(len(table.body))
-    kept = [c for c in range(named, table.width) if c not in notes]
-    for place, line in enumerate(table.body):
-        if (filled := sum(bool(columns[c][place]) for c in kept)) < len(kept):
-            raise table.error(f"has {filled} of {len(kept)} cells filled.", line)
-    lines = [Line(c + 1, [columns[c][place] for place in order]) for c in kept]
+    naming = (table.candidates("period") or [table.first] * _names_rows(table))[:1]
+    # A footer of the table's width may hold the counts.
+    counts = [x for x in table.notes if len(x.cells) == table.width > 2 and x.cells[-1].isdecimal()]
+    table = replace(table, body=table.body + counts)
+    uses = Counter(cell for column in table.columns for cell in set(column))
+    kinds = Counter(map(times.series_of, table.header))
+    lines = []
+    for place in (column for column in table.free if column not in naming):
+        title, cells = table.title(place), table.columns[place]
+        # Dates and the like have a title and cells that are unlike the others'.
+        unlike = kinds[times.series_of(title)] < 3 and all(uses[cell] == 1 for cell in cells)
+        if titles.has_role(title, "other", "period", "stratum") or (unlike and table.width > 3):
+            reading.how.append(f"left aside {table.name(place)}")
+        else:
+            lines.append(Line(place + 1, [title, *cells]))
+    heads = [f"period {k + 1}" for k in range(len(table.body))]
+    for column in naming:
+        word = table.title(column) if times.says_time(table.title(column)) else "row"
+        heads = [
+            f"{word} {x}" if x.isdecimal() and len(x) < 4 else x for x in table.columns[column]
+        ]
+    reading.options = ReadOptions(
+        layout=TURNED,
+        subject_column=NO_COLUMN,
+        period_columns=reading.options.get("period_columns"),
+        count_column=reading.options.get("count_column"),
+    )
     reading.grid = replace(reading.grid, unit="column")
-    reading.options = ReadOptions(subject_column=NO_COLUMN, count_column=NO_COLUMN)
-    header = [f"period {k + 1}" for k in range(len(order))]
-    return Table(reading, header if len(order) > 1 else [], lines)
-
-
-def _beside_the_subjects(table: Table) -> list[int]:
-    """Columns of notes; and of dates or the like, whose titles and cells are unlike the others'."""
-    kinds = Counter(map(titles.series_of, table.header[1:]))
-    uses = Counter(cell for column in table.columns[1:] for cell in set(column))
-
-    def is_unlike(column: int) -> bool:
-        alone = kinds[titles.series_of(table.title(column))] == 1 and table.width > 3
-        return alone and all(uses[cell] == 1 for cell in table.columns[column])
-
-    others = range(1, table.width)
-    return [c for c in others if titles.has_role(table.title(c), "other") or is_unlike(c)]
-
-
-def _order_of_rows(table: Table, down: list[titles.Numbered]) -> Sequence[int]:
-    """By the names in the first column, where those are numbers, years or dates."""
-    names, places, findings = table.columns[0], range(len(table.body)), table.reading.findings
-    if down:
-        findings += crossing_new_year(table.title(0) + down[0].stem, [x.number for x in down])
-        return sorted(places, key=down.__getitem__)
-    if all(map(YEAR.fullmatch, names)):
-        return sorted(places, key=names.__getitem__)
-    if (order := other_order(names)) and moments(names):
-        return order
-    if order:
-        findings.append("The rows were read from the top, but their names are out of order.")
-    return places
+    # The row that was taken for the header may hold the counts too.
+    corner, *across = table.header or [""]
+    if not titles.has_role(corner, "count") or titles.counts_up(across) or not are_numbers(across):
+        corner = "name"
+    return Table(reading, [corner, *heads], lines, [x for x in table.notes if x not in counts])

@@ -4,58 +4,50 @@ from collections import defaultdict
 from itertools import compress
 
 from designbuild.design import Row
-from designbuild.read.layouts import evidence, titles
+from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.agreement import require_agreement
-from designbuild.read.layouts.cells import doubt_cells
-from designbuild.read.layouts.counts import COUNT, counts_of_rows
-from designbuild.read.layouts.reading import Subjects
+from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.strings import split_strings
-from designbuild.read.layouts.table import Table
-from designbuild.read.layouts.times import YEAR, crossing_new_year, other_order
+from designbuild.read.layouts.table import COUNT, Table, distinct
 from designbuild.read.spellings import are_numbers, spelling
-from designbuild.sequence_text import pieces
+from designbuild.sequence_text import natural, pieces
 
 
-def read_wide(table: Table) -> Subjects:
+def read_wide(table: Table) -> Plan:
     reading = table.reading
     periods = [] if reading.layout == "sequences" else _titled_periods(table)
     table.taken.update(periods)
-    roles = {role: table.take(role) for role in ("subject", "count", "sequence")}
+    roles = table.take("subject", "count", "sequence")
     groups = table.take_groups()
-    if not periods and roles["sequence"] is None and len(table.candidates("treatment")) == 1:
-        roles["sequence"] = table.take("treatment")
-    if _sequence_column_alone(table, roles["sequence"], periods):
+    if not periods and "sequence" not in roles and len(table.candidates("treatment")) == 1:
+        roles["sequence"] = table.take("treatment")["treatment"]
+    if "sequence" in roles and _sequences_alone(table, table.columns[roles["sequence"]], periods):
         table.taken.difference_update(periods)
-        periods, roles["period"] = [], table.take("period")
+        periods, roles = [], roles | table.take("period")
     elif not periods:
         periods = _untitled_periods(table, roles)
-    subject, sequence = roles["subject"], roles["sequence"]
-    if not periods and sequence is not None:
-        rows = split_strings(reading, table.body, table.columns[sequence])
-        reading.how.append(f"sequences from {table.name(sequence)}")
-    else:
-        rows = _rows(table, periods, sequence is not None)
-        reading.how.append(f"periods from {table.name(periods[0])} to {table.name(periods[-1])}")
-    if periods and sequence is not None:
-        who = [""] * len(rows) if subject is None else table.columns[subject]
-        places = (f"{reading.grid.unit} {line.number}" for line in table.body)
-        names = [f"subject {x} ({at})" if x else at for x, at in zip(who, places, strict=True)]
-        require_agreement(reading, names, table.columns[sequence], rows)
     if periods:
-        doubt_cells(table, rows, periods)
-    evidence.account_for_columns(table, rows, periods, sequence)
-    repeats = roles.get("period") is not None
-    naming = [column for column in (subject, sequence if periods else None) if column is not None]
-    counts = counts_of_rows(table, roles["count"], subject, naming, rows, repeats)
-    if subject is not None:
-        evidence.doubt_names(table, subject, rows)
-        reading.how.append(f"subjects named in {table.name(subject)}")
-        counts = _once_each(table, subject, groups, rows, counts, repeats)
+        rows = _rows(table, periods, roles)
+        reading.how.append(f"periods from {table.name(periods[0])} to {table.name(periods[-1])}")
+    else:
+        rows = split_strings(reading, table.body, table.columns[roles["sequence"]])
+        reading.how.append(f"sequences from {table.name(roles['sequence'])}")
+    # With a row for each period, a count is as likely a response, so it is used only when named.
+    titled = [roles["count"]] if "count" in roles and "period" not in roles else []
+    counts = table.counts(table.body, table.stated("count") or titled)
+    if "subject" in roles:
+        reading.how.append(f"subjects named in {table.name(roles['subject'])}")
+        _count_once_each(table, roles, groups, rows, counts)
         if max(counts) == 1:
-            reading.names = list(compress(table.columns[subject], counts))
-    heads = [table.title(column) for column in periods]
-    are_visits = any(map(titles.says_time, heads)) and not any(map(titles.says_periods, heads))
-    return Subjects(rows, counts, [line.number for line in table.body], are_visits)
+            reading.names = list(compress(table.columns[roles["subject"]], counts))
+    beside = {
+        columns[0]: [*zip(*(table.columns[c] for c in columns), strict=True)]
+        for columns in _series(table, table.free)
+        if len(columns) == len(rows[0])
+    }
+    return Plan(
+        table, rows, table.body, counts, [*map(table.title, periods)], periods, roles, beside
+    )
 
 
 def _titled_periods(table: Table) -> list[int]:
@@ -68,19 +60,22 @@ def _titled_periods(table: Table) -> list[int]:
             series[part.says_period, part.stem].append((part.number, place))
     long_enough = [key for key in series if len(series[key]) > 1]
     best = [key for key in long_enough if key[0] == max(long_enough)[0]]
-    choices = [[place for _, place in sorted(series[key])] for key in best]
-    if len(best) != 1:
-        return _one_of(table, choices)
+    if not (periods := _one_of(table, [[c for _, c in sorted(series[key])] for key in best])):
+        return []
     numbers = sorted(number for number, _ in series[best[0]])
-    start = numbers[0] if YEAR.fullmatch(str(numbers[0])) else min(numbers[0], 1)
+    start = numbers[0] if times.YEAR.fullmatch(str(numbers[0])) else min(numbers[0], 1)
     gaps = best[0][1][:1] in ("", "p") and numbers != [*range(start, start + len(numbers))]
     if gaps or len(set(numbers)) < len(numbers):
-        names = ", ".join(table.header[place] for place in choices[0][:30])
-        doubt = f"a period is missing or doubled among {names}. Mend the titles, or the columns."
-        raise table.reading.ask(doubt, table.way(periods=sorted(choices[0])))
-    evidence.doubt_positions(table, choices[0])
-    table.reading.findings += crossing_new_year(best[0][1], numbers)
-    return choices[0]
+        doubt = f"a period is missing or doubled among {table.name(*periods)}. Mend the titles."
+        raise table.reading.ask(doubt, table.way(periods=sorted(periods)))
+    return periods
+
+
+def _series(table: Table, columns: list[int]) -> list[list[int]]:
+    found = defaultdict(list)
+    for column in columns:
+        found[times.series_of(table.title(column))].append(column)
+    return [series for key, series in found.items() if key and len(series) > 1]
 
 
 def _one_of(table: Table, choices: list[list[int]]) -> list[int]:
@@ -93,11 +88,8 @@ def _one_of(table: Table, choices: list[list[int]]) -> list[int]:
     return choices[0] if choices else []
 
 
-def _sequence_column_alone(table: Table, column: int | None, periods: list[int]) -> bool:
-    """Not if it only numbers the sequences; nor beside periods, unless those hold responses."""
-    if column is None:
-        return False
-    cells = table.columns[column]
+def _sequences_alone(table: Table, cells: list[str], periods: list[int]) -> bool:
+    """Not if the cells only number the sequences; nor beside periods, unless of responses."""
     if periods:
         values = {cell for period in periods for cell in table.columns[period]}
         rows = pieces(cells).values()
@@ -109,55 +101,68 @@ def _sequence_column_alone(table: Table, column: int | None, periods: list[int])
     return table.reading.layout == "sequences" or not table.free or not codes
 
 
-def _untitled_periods(table: Table, roles: dict[str, int | None]) -> list[int]:
+def _untitled_periods(table: Table, roles: dict[str, int]) -> list[int]:
     """Gives the other columns their roles by what they hold. Empty if one holds the sequences."""
     free = [c for c in table.free if not titles.has_role(table.title(c))] or table.free
     # A dash between spaces, as in "A - B - C", is no column.
-    free = [c for c in free if len({*table.columns[c]}) > 1 or spelling(table.columns[c][:1])]
+    free = [c for c in free if distinct(table.columns[c]) > 1 or spelling(table.columns[c][:1])]
     if len(table.body) == 1 and not table.header and len(free) > 1:
         raise table.error("there are no rows under the first.")
-    evidence.doubt_constant_columns(table, free)
+    # Columns that never vary may number the periods, as in a listing from SAS's PROC PLAN.
+    constant = [column for column in free if distinct(table.columns[column]) == 1 < len(table.body)]
+    if titles.counts_up([table.columns[column][0] for column in constant]):
+        after = table.way(periods=[column for column in free if column > constant[-1]], count=None)
+        raise table.reading.ask(f"{table.name(*constant)} only number the periods.", after)
 
     def lacks(role: str) -> bool:
-        return roles[role] is None and table.stated(role) is None and len(free) > 1
+        return role not in roles and table.stated(role) is None and len(free) > 1
 
-    if lacks("subject") and free[0] == 0 and _first_holds_ids(table, free):
+    if lacks("subject") and free[0] == table.first and _starts_with_ids(table, free):
         roles["subject"] = free.pop(0)
-    series = defaultdict(list)
-    for column in free:
-        series[titles.series_of(table.title(column))].append(column)
-    free = _one_of(table, [s for key, s in series.items() if key and len(s) > 1]) or free
-    if lacks("count") and not _spells(table, free, -1) and _last_holds_counts(table, free):
+    free = _one_of(table, _series(table, free)) or free
+    if lacks("count") and _ends_in_counts(table, free):
         roles["count"] = free.pop()
     for end in (0, -1):
-        if roles["sequence"] is None and (len(free) == 1 or _spells(table, free, end)):
+        if "sequence" not in roles and (len(free) == 1 or _spells(table, free, end)):
             roles["sequence"] = free.pop(end)
-    table.taken.update(free, (column for column in roles.values() if column is not None))
-    if len(free) == 1 or (not free and roles["sequence"] is None):
+    table.taken.update(free, roles.values())
+    if len(free) == 1 or not (free or "sequence" in roles):
         raise table.error("found no columns for the periods. Name them with `period_columns`.")
-    if free:
-        evidence.doubt_periods(table, free)
-    if free and (order := other_order([table.title(column) for column in free])):
-        table.reading.findings.append(
-            "The periods were read from left to right, but their titles suggest another order: "
-            f"--period-columns {table.way(periods=[free[k] for k in order])['period_columns']}."
-        )
-    return free
+    dates = times.dates_in([*map(table.title, free)])
+    return sorted(free, key=lambda column: dates[table.title(column)]) if dates else free
 
 
-def _first_holds_ids(table: Table, free: list[int]) -> bool:
-    first, pair = table.columns[0], len(free) == 2 and (not table.header or bool(table.header[0]))
-    if pair and not titles.counts_up(first) and all(map(COUNT.fullmatch, table.columns[free[1]])):
+def _starts_with_ids(table: Table, free: list[int]) -> bool:
+    """Ids are all different, and either count the rows or are no labels."""
+    first, *rest = (table.columns[column] for column in free)
+    outside, counting = set(first).difference(*rest), titles.counts_up(first)
+    numeric, named = all(map(str.isdecimal, first)), table.header[:1] == [""]
+    if len(free) == 2 and not (counting or named):
+        if all(map(COUNT.fullmatch, rest[0])):
+            return False
+        if numeric:
+            doubt = f"{table.name(free[0])} could hold subject numbers or counts."
+            raise table.reading.ask(doubt, table.way(subject=free[0]), table.way(count=free[0]))
+    if distinct(first) < len(first) or _spells(table, free, 0):
         return False
-    if pair and not titles.counts_up(first) and all(map(str.isdecimal, first)):
-        doubt = "column 1 could hold subject numbers or counts."
-        raise table.reading.ask(doubt, table.way(subject=0), table.way(count=0))
-    return not _spells(table, free, 0) and evidence.starts_with_ids(table, free)
+    rising = numeric and first == sorted(first, key=natural)
+    mostly = rising and (2 * len(outside) > len(first) or (counting and bool(outside)))
+    if mostly or named or len(outside) == len(first):
+        return True
+    own_again = any(cell in row for cell, *row in zip(first, *rest, strict=True))
+    if len(outside) > 1 or (own_again and (outside or counting)):
+        doubt = f"{table.name(free[0])} could hold subject numbers or a first period."
+        raise table.reading.ask(doubt, table.way(subject=free[0]), table.way(subject=None))
+    if counting:
+        # No row has its own number again, which is how a Latin square starts.
+        table.reading.how.append("column 1 as a period (if it holds ids, say --subject-column 1)")
+    return False
 
 
-def _last_holds_counts(table: Table, free: list[int]) -> bool:
+def _ends_in_counts(table: Table, free: list[int]) -> bool:
     *others, last = (table.columns[column] for column in free)
-    if not all(map(COUNT.fullmatch, last)) or any(set(last).intersection(c) for c in others):
+    shared = any(set(last).intersection(column) for column in others)
+    if shared or not all(map(COUNT.fullmatch, last)) or _spells(table, free, -1):
         return False
     if titles.counts_up(last) or table.header:
         doubt = f"{table.name(free[-1])} could hold counts or something else."
@@ -173,40 +178,38 @@ def _spells(table: Table, free: list[int], end: int) -> bool:
     return len(free) > 2 and 2 * spelt > len(rows)
 
 
-def _rows(table: Table, periods: list[int], has_sequences: bool) -> list[Row]:
-    rows = list(zip(*(table.columns[column] for column in periods), strict=True))
+def _rows(table: Table, periods: list[int], roles: dict[str, int]) -> list[Row]:
+    reading, rows = table.reading, list(zip(*(table.columns[c] for c in periods), strict=True))
     for line, row in zip(table.body, rows, strict=True):
-        if not any(row) and not (table.reading.as_run or has_sequences):
-            raise table.error(
-                "has no treatments. If cells are merged, fill each in; or else remove the row.",
-                line,
-            )
-        if not all(row) and not table.reading.as_run:
-            raise table.reading.ask(
+        if not all(row) and not reading.as_run:
+            raise reading.ask(
                 f"has treatments for {sum(map(bool, row))} of the {len(row)} periods. Fill in the "
                 "planned sequence, or remove the row; or `as_run` has check rate the rest.",
-                *([{"layout": "sequences"}] if has_sequences else []),
+                {"layout": "sequences"} if "sequence" in roles else {},
                 line=line,
             )
+    if "sequence" in roles:
+        who = table.columns[roles["subject"]] if "subject" in roles else [""] * len(rows)
+        places = (f"{reading.grid.unit} {line.number}" for line in table.body)
+        names = [f"subject {x} ({at})" if x else at for x, at in zip(who, places, strict=True)]
+        require_agreement(reading, names, table.columns[roles["sequence"]], rows)
     return rows
 
 
-def _once_each(
-    table: Table, subject: int, groups: list[int], rows: list[Row], counts: list[int], repeats: bool
-) -> list[int]:
-    """A subject may fill several rows only where a period column explains it; it counts once."""
-    seen: dict[tuple[str, ...], int] = {}
+def _count_once_each(
+    table: Table, roles: dict[str, int], groups: list[int], rows: list[Row], counts: list[int]
+) -> None:
+    """A subject may fill several rows only where a period column explains it."""
+    seen, repeats = dict[tuple[str, ...], int](), "period" in roles
     # Under a period column, an empty cell continues the subject above.
-    names = table.filled_down(subject) if repeats else table.columns[subject]
+    names = table.filled_down(roles["subject"]) if repeats else table.columns[roles["subject"]]
     for place, key in enumerate(zip(names, *map(table.filled_down, groups), strict=True)):
-        first = seen.setdefault(key, place)
-        if first != place and key[0]:
+        if (first := seen.setdefault(key, place)) != place and key[0]:
             if not repeats or rows[first] != rows[place]:
                 raise table.reading.ask(
                     f"has subject {key[0]} again, after {table.reading.grid.unit} "
                     f"{table.body[first].number}. Remove or mend one.",
-                    *([] if repeats else [table.way(subject=None)]),
+                    {} if repeats else table.way(subject=None),
                     line=table.body[place],
                 )
             counts[place] = 0
-    return counts
