@@ -148,7 +148,10 @@ def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
         return replace(designs[0], how=designs[0].how + others, other_sheets=tuple(unread))
     if not filled:
         raise source.error("the workbook is empty.")
-    raise source.error(f"it has the sheets {', '.join(filled)}. Choose one with `sheet`.")
+    raise source.error(
+        f"it has the sheets {', '.join(filled)}. Choose one with `sheet`. If each has only some of "
+        "the subjects, put them all on one first."
+    )
 
 
 def _is_table(grid: Grid, design: Grid) -> bool:

@@ -22,6 +22,7 @@ NAME_THE_ENCODING = (
 _TWINS = str.maketrans("АВЕКМНОРСТХΑΒΕΖΗΙΚΜΝΟΡΤΥΧаеорсхμ–−", "ABEKMHOPCTXABEZHIKMNOPTYXaeopcxu--")
 _NUMBER = re.compile(r"[-+<>]?[\d.,]*|NA|BL?Q|BLOQ")
 _SIGN_OR_POINT = re.compile(r"[-+]|\.\d")
+WORD = re.compile(r"[^\W\d_]{3,}")
 _BRACKETS = ("()", "[]", "{}")
 _MISTYPED_DIGITS = str.maketrans("oli", "011")
 _FOREIGN = re.compile(

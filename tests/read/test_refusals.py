@@ -53,7 +53,7 @@ WIDE, LONG = WILLIAMS["wide"], "subject,period,sequence,treatment\n" + long_line
         ("1,1,A,B\n1,2,B,A\n2,3,A,B\n2,4,B,A", "column 1 is unlike"),
         ("AB (n=12)\nBA (n=11)", "several subjects"),
         ("A-washout-B\nB-washout-A", "period 2 has labels of its own, such as 'washout'"),
-        (WIDE + "007\n", "line 8 has treatments for 0 of"),
+        (WIDE + "007\n", "line 8 has no treatments"),
         (lines("{0},{1},{2}") + "#REF!,A,B\n", "line 7 has '#REF!'"),
         (lines("{s}") + "AB\n", "line 7 has 'AB'"),
         ("sequence,count\nABC,2.5\n", "line 2 has the count '2.5'"),

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.read.grid import Line
 from designbuild.read.layouts.evidence import labels, periods, subjects, treatments
-from designbuild.read.layouts.long import is_long, read_long, ways_to_read_as_long
+from designbuild.read.layouts.long import is_long, read_long
+from designbuild.read.layouts.long_ways import ways_to_read_as_long
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.reading import QuestionError
 from designbuild.read.layouts.table import Table
@@ -15,6 +17,7 @@ from designbuild.read.layouts.turned import has_periods_in_rows, transposed
 from designbuild.read.layouts.wide import read_wide
 from designbuild.validate import MAX_SUBJECTS
 
+_MOST_WAYS = 4
 # As in TRTR|RTRT and ABB/BAA.
 _SEQUENCES_IN_A_CELL = re.compile(r"[A-Z]{2,}([/|][A-Z]{2,})+")
 
@@ -32,7 +35,8 @@ def read_table(table: Table) -> Design:
         return labels.design_with_labels(periods.with_visits_joined(plan))
     except InputError as error:
         own = error.ways if isinstance(error, QuestionError) else ()
-        if (own and is_long(table)) or not (ways := ways_to_read_as_long(table)):
+        ways = [] if own and is_long(table) else [*islice(ways_to_read_as_long(table), _MOST_WAYS)]
+        if not ways:
             raise
         doubt = f"{error.message} It may have a row for each subject and period."
         raise QuestionError(InputError(doubt), *ways, *own) from None

@@ -8,14 +8,13 @@ from designbuild.read.layouts import titles
 from designbuild.read.layouts.reading import Reading
 from designbuild.read.layouts.table import SAMPLE, Table, usual_width
 from designbuild.read.list_marks import is_marked, with_ids_apart
-from designbuild.read.spellings import are_numbers
+from designbuild.read.spellings import WORD, are_numbers
 from designbuild.report.words import listed
 
 _MOST_TITLES, _MOST_FOOTERS = 30, 5
 _FOOTER = re.compile(
     r"(?i)(grand |sub)?(total|sum|summe|notes?|source|end)\b|[*†‡]+ ?[^\W\d_]{3}|[*†‡]$"
 )
-_WORD = re.compile(r"[^\W\d_]{3,}")
 _TWO_IN_SERIES = re.compile(r"(?:.+: )?(\D+)1(]?) (?:\1)2\2")
 _NO_VALUE = re.compile(r"[-–]?|[(\[].*[)\]]")
 
@@ -70,7 +69,7 @@ def _titled_header(reading: Reading, lines: list[Line]) -> int | None:
         fits = len(line.cells) >= min(len(other.cells) for other in below[:5]) - 1
         if score and fits and 3 * total >= len(cells) and total > best_score:
             best, best_score = place, total
-        elif not score and len(own) < len(cells) and not _WORD.search(" ".join(own)):
+        elif not score and len(own) < len(cells) and not WORD.search(" ".join(own)):
             break
     return best
 
@@ -124,13 +123,13 @@ def _is_note(line: Line, others: list[Line], is_last: bool = False) -> bool:
         return True
     prose, table = " ".join(cells), " ".join(known)
     # A lone word at the end may be a subject whose treatments are lacking.
-    if not {*_WORD.findall(prose)} - {*_WORD.findall(table)} or (is_last and " " not in prose):
+    if not {*WORD.findall(prose)} - {*WORD.findall(table)} or (is_last and " " not in prose):
         return False
     if len(line.cells) != width:
         return 2 * sum(cell in known and not cell.isdecimal() for cell in cells) < len(cells)
     if width == 2 and not is_last:
         # Over a table of two columns, "Study 12" has the table's width.
-        names = any(_WORD.search(row.cells[0]) for row in rows[-2:]) and len(known) > len(rows)
+        names = any(WORD.search(row.cells[0]) for row in rows[-2:]) and len(known) > len(rows)
         return not names and known.isdisjoint(cells)
     return len(cells) == 1 and len(set(prose) - set(table)) > 2
 

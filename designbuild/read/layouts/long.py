@@ -1,7 +1,7 @@
 """A row, or several, for each subject and period, in any order."""
 
 import unicodedata
-from collections import Counter, defaultdict
+from collections import defaultdict
 from itertools import pairwise
 
 from designbuild.design import UNOBSERVED, Row, combination
@@ -9,13 +9,12 @@ from designbuild.read.grid import Line
 from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.agreement import as_planned
 from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import Way, has_sessions
+from designbuild.read.layouts.reading import has_sessions
 from designbuild.read.layouts.table import Table, distinct
-from designbuild.read.spellings import MISSING, are_numbers, spelling
+from designbuild.read.spellings import MISSING, spelling
 from designbuild.report.words import listed
 
-_MOST_COLUMNS, _MOST_UNEVEN = 20, 3
-_IN_ORDER = "With `period_column=none`, each subject's rows must be in the order of time."
+_MOST_COLUMNS = 20
 
 
 def is_long(table: Table) -> bool:
@@ -39,7 +38,9 @@ def read_long(table: Table) -> Plan:
     if not table.header and table.width == 3 and not table.taken:
         roles = {"subject": 0, "period": 1, "treatment": 2}
     if "subject" not in roles and "sequence" in roles:
-        raise reading.ask("found no subject column.", table.way(subject=roles["sequence"]))
+        sizes = (*table.candidates("count")[:1], None)
+        ways = (table.way(subject=roles["sequence"], count=column) for column in sizes)
+        raise reading.ask("found no subject column.", *ways)
     for role in {"subject", "treatment"} - roles.keys():
         raise table.error(f"found no {role} column. Name it with `{role}_column`.")
     factors = table.stated("treatment") or [roles["treatment"]]
@@ -66,33 +67,6 @@ def read_long(table: Table) -> Plan:
     # In long data a count is as likely a response, so it is used only when named.
     counts = table.counts([*lines.values()], table.stated("count") or [])
     return Plan(table, rows, [*lines.values()], counts, heads, [], roles, beside)
-
-
-def ways_to_read_as_long(table: Table) -> list[Way]:
-    """From the cells: where two columns list every pair of their values, once."""
-    if table.reading.layout or table.stated("count") is not None or table.stated("periods"):
-        return []
-    columns = [table.filled_down(column) for column in range(min(table.width, _MOST_COLUMNS))]
-    uses, rows = list(map(Counter, columns)), len(table.body)
-    # Two columns of the same words, or of 0 and 1, would each hold only part of the treatments.
-    held = Counter(frozenset(x) for x in uses if not are_numbers(x) or x.keys() == {"0", "1"})
-    varied = [c for c, x in enumerate(uses) if 1 < len(x) < rows and held[frozenset(x)] < 2]
-    # Unlike responses, treatments are given about equally often.
-    given = [c for c in varied if max(uses[c].values()) <= _MOST_UNEVEN * min(uses[c].values())]
-    timed = [c for c in varied if any(map(times.says_time, (table.title(c), columns[c][0])))]
-    counted = [c for c in varied if titles.numbered(columns[c][0]) or c in timed]
-    return [
-        {"layout": "long"} | table.way(subject=subject, period=period, treatment=treatment)
-        for period in sorted(counted, key=lambda c: (c not in timed, not are_numbers(uses[c]), -c))
-        for subject in varied
-        if subject not in (period, *timed)
-        and (subject < period or len(uses[subject]) >= len(uses[period]))
-        and len(uses[subject]) * len(uses[period]) == rows
-        and distinct(columns[subject], columns[period]) == rows
-        for treatment in table.candidates("treatment") or given
-        if treatment not in (subject, period)
-        and distinct(columns[subject], table.columns[treatment]) > len(uses[subject])
-    ][:4]
 
 
 def _sitting(table: Table, roles: dict[str, int]) -> list[int]:
@@ -207,7 +181,8 @@ def _moments(table: Table, roles: dict[str, int], keys: list[str]) -> list[times
         return [found[dated[0]][cell] for cell in table.columns[dated[0]]]
     numbered = [c for c in table.free if titles.numbered(table.columns[c][0])][:_MOST_COLUMNS]
     raise table.reading.ask(
-        f"a subject has several rows, and no column is known to number the periods. {_IN_ORDER}",
+        "a subject has several rows, and no column is known to number the periods, or to date them "
+        "as 2026-03-31 does. With `period_column=none`, the rows must be in the order of time.",
         *(table.way(period=column) for column in (*numbered, *dated, None)),
     )
 

@@ -43,7 +43,7 @@ _NUMBER_WORDS = {
     word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 1)
 }
 # A part in brackets, and the ending of 1st or 1.0.
-_ASIDE = re.compile(r"(?i)(?<=\w)\s*[(\[].*?[)\]]|(?<=\d)(st|nd|rd|th|º|ª|[.,]0+$)\b")
+_ASIDE = re.compile(r"(?i)(?<=\w)\s*[(\[].*?[)\]]|(?<=\d)(st|nd|rd|th|er|[eè]?[rm]e|º|ª|[.,]0+$)\b")
 _SUFFIX = re.compile(r"(?<=...)(number|num|no|nr|id|code|name|label)$")
 
 

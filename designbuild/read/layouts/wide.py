@@ -182,12 +182,14 @@ def _rows(table: Table, periods: list[int], roles: dict[str, int]) -> list[Row]:
     reading, rows = table.reading, list(zip(*(table.columns[c] for c in periods), strict=True))
     for line, row in zip(table.body, rows, strict=True):
         if not all(row) and not reading.as_run:
-            raise reading.ask(
-                f"has treatments for {sum(map(bool, row))} of the {len(row)} periods. Fill in the "
-                "planned sequence, or remove the row; or `as_run` has check rate the rest.",
-                {"layout": "sequences"} if "sequence" in roles else {},
-                line=line,
-            )
+            fault = "has no treatments. Fill them in; or remove it, if it is a heading or a note."
+            if any(row):
+                fault = (
+                    f"has treatments for {sum(map(bool, row))} of the {len(row)} periods. Fill in "
+                    "the planned sequence, or remove the row; or `as_run` has check rate the rest."
+                )
+            way = {"layout": "sequences"} if "sequence" in roles else {}
+            raise reading.ask(fault, way, line=line)
     if "sequence" in roles:
         who = table.columns[roles["subject"]] if "subject" in roles else [""] * len(rows)
         places = (f"{reading.grid.unit} {line.number}" for line in table.body)
@@ -206,10 +208,10 @@ def _count_once_each(
     for place, key in enumerate(zip(names, *map(table.filled_down, groups), strict=True)):
         if (first := seen.setdefault(key, place)) != place and key[0]:
             if not repeats or rows[first] != rows[place]:
-                raise table.reading.ask(
+                raise table.error(
                     f"has subject {key[0]} again, after {table.reading.grid.unit} "
-                    f"{table.body[first].number}. Remove or mend one.",
-                    {} if repeats else table.way(subject=None),
-                    line=table.body[place],
+                    f"{table.body[first].number}. Remove or mend one; or, only if each row is "
+                    "another subject, say `subject_column=none`.",
+                    table.body[place],
                 )
             counts[place] = 0

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from designbuild.read.layouts import times, titles, turned
-from designbuild.read.layouts.long import ways_to_read_as_long
+from designbuild.read.layouts.long_ways import ways_to_read_as_long
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.reading import TURNED
 from designbuild.read.layouts.table import distinct
@@ -31,11 +31,13 @@ def account_for_periods(plan: Plan) -> None:
             _account_for_the_layout(plan)
         if all(heads) and not (table.reading.confirmed or times.are_in_order(heads)):
             table.reading.assume(
-                f"the periods are {listed(map(repr, heads), joint='then')}, though those titles do "
-                "not show it. If not, name them in order with --period-columns."
+                f"{listed(map(repr, heads), joint='then')} are periods, though those titles do not "
+                "show it. If they are, but in another order, name them with --period-columns."
             )
     _account_for_times(plan)
-    if rest := [column for column in table.free if spelling(table.columns[column][:50])]:
+    # A turned table's first column is the file's header.
+    shown = (column for column in table.free if column or table.reading.layout != TURNED)
+    if rest := [column for column in shown if spelling(table.columns[column][:50])]:
         table.reading.how.append(f"left aside {table.name(*rest)}")
 
 
@@ -114,7 +116,7 @@ def _account_for_the_layout(plan: Plan) -> None:
     if wide > max(other, turned.HINT):
         return
     n, columns = len(rows), list(zip(*rows, strict=True))
-    if len({*map(frozenset, columns)}) > 1 and ways_to_read_as_long(replace(table)):
+    if len({*map(frozenset, columns)}) > 1 and any(ways_to_read_as_long(replace(table))):
         raise reading.ask("its columns may not be periods.", {"layout": "wide"})
     are_times = all(times.says_time(x) and not titles.mentions(x, "sequence") for x in heads)
     are_times |= all(map(times.YEAR.match, heads))

@@ -7,7 +7,7 @@ from itertools import takewhile
 from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.table import COUNT, MEND_COUNTS, distinct
-from designbuild.read.spellings import are_numbers
+from designbuild.read.spellings import WORD, are_numbers
 from designbuild.report.words import listed
 
 _TIMES = "(?:second|minute|min|hour|day|week|month|year)s?"
@@ -41,11 +41,15 @@ def account_for_rows(plan: Plan) -> None:
     # Where no sequence comes twice, the table may only list the sequences.
     a_list = not visits and len(set(plan.rows)) == len(plan.rows)
     _account_for_sequences_in_notes(plan)
+    _account_for_remarks(plan)
     naming = table.first if subject is None else subject
     if not (visits or table.stated("subject")) and naming in (subject, *table.free):
         _account_for_names(plan, naming)
     if not visits and table.stated("count") != []:
         _account_for_counts(plan, a_list, people)
+    elif visits and table.stated("count") is None and len(set(plan.rows)) == len(plan.rows):
+        for column in (c for c in table.free if titles.has_role(table.title(c), "count")):
+            table.reading.assume(f"{table.name(column)} holds no counts; else say --count-column.")
     if table.stated("count") is None:
         _account_for_numbers_in_notes(plan, a_list and not people and "count" not in plan.roles)
 
@@ -55,7 +59,7 @@ def _account_for_counts(plan: Plan, a_list: bool, people: bool) -> None:
     if column is None:
         columns = sorted({*plan.roles.values(), *table.free})
         rest = [table.name(c) for c in columns if not _is_no_count(plan, c, a_list, people)]
-        rest += () if people else table.reading.grid.other_sheets
+        rest += [f"the sheet {x!r}" for x in table.reading.grid.other_sheets if not people]
     else:
         cells, vague = table.columns[column], titles.tier(table.title(column), "count")
         doubtful = (vague and distinct(cells) == len(cells) > 2) or (people and {*cells} != {"1"})
@@ -67,7 +71,20 @@ def _account_for_counts(plan: Plan, a_list: bool, people: bool) -> None:
         rest = [table.name(c) for c in later if are_numbers(table.columns[c])]
     if rest and a_list:
         doubt = f"there are {sum(plan.counts):,} subjects, but {listed(rest)} may tell of more."
-        table.reading.assume(f"{doubt} If so, name the counts with --count-column.")
+        table.reading.assume(f"{doubt} If so, give the counts a column, named with --count-column.")
+
+
+def _account_for_remarks(plan: Plan) -> None:
+    """A word on only a few rows, such as "void" or "swapped", may change what they stand for."""
+    table = plan.table
+    for column in table.free:
+        cells, is_status = table.columns[column], titles.has_role(table.title(column), "role")
+        [(usual, uses)] = Counter(cells).most_common(1)
+        remarks = {k: x for k, x in enumerate(cells) if x != usual and WORD.search(x)}
+        if remarks and 2 * uses > len(cells) and (is_status or not WORD.search(usual)):
+            where = f"{table.reading.grid.unit} {listed(table.body[k].number for k in remarks)}"
+            said = listed((repr(x[:40]) for x in dict.fromkeys(remarks.values())), 3)
+            table.reading.assume(f"{where} can be read like the rest, in spite of {said}.")
 
 
 def _account_for_names(plan: Plan, column: int) -> None:

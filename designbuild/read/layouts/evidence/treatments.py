@@ -6,10 +6,13 @@ from collections import Counter
 from designbuild.design import Row
 from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.plan import Plan
+from designbuild.read.layouts.reading import TURNED
 from designbuild.read.layouts.table import MEND_COUNTS, SAMPLE, distinct
 from designbuild.read.spellings import MISSING, are_numbers
 from designbuild.sequence_text import natural, pieces
 from designbuild.validate import MAX_TREATMENTS
+
+_NUMBERS = re.compile(r"\d+(( |, | ?[;&/] ?)\d+)+")
 
 
 def account_for_cells(plan: Plan) -> None:
@@ -47,7 +50,9 @@ def _account_for_other_meanings(plan: Plan, labels: set[str]) -> None:
     """The cells might name subjects, or be responses."""
     table, reading, p = plan.table, plan.table.reading, len(plan.periods)
     stems = {part.stem if (part := titles.numbered(x)) else "" for x in labels}
-    if all(titles.surely(x, "subject") or x in ("group", "sequence", "period") for x in stems):
+    numbers = re.findall(r"\d+", " ".join(labels))
+    others = all(titles.surely(x, "subject") or x in ("group", "sequence", "period") for x in stems)
+    if others or (all(map(_NUMBERS.fullmatch, labels)) and distinct(numbers) == len(numbers)):
         raise table.error(
             "its cells seem to name subjects or periods. Put the treatments in them; or, only if "
             "these are the treatments, list them with `treatments`."
@@ -73,7 +78,8 @@ def _account_for_other_meanings(plan: Plan, labels: set[str]) -> None:
     names, title = table.columns[table.first], table.title(table.first)
     once = distinct(names) == len(names) and all(len(x) == len(names) for x in tallies)
     named = are_numbers(labels) and all(names) and not any(map(titles.numbered, names))
-    suspect = titles.has_role(title, "treatment") or (named and not titles.has_role(title))
+    named &= reading.layout == TURNED or not titles.has_role(title)
+    suspect = named or titles.has_role(title, "treatment")
     if once and suspect and not titles.counts_up(names) and table.first not in plan.periods:
         reading.assume(f"the cells are treatments, and do not say who gets {names[0]!r}.")
 
@@ -113,5 +119,5 @@ def _account_for_a_second_factor(plan: Plan, column: int, beside: list[Row]) -> 
             raise table.reading.ask(f"{doubt} If so, join them.", table.way(periods=plan.periods))
         ways = (table.way(treatment=given) for given in ([treatment, column], treatment))
         raise table.reading.ask(doubt, *ways)
-    if varies or (planned and not settled and len(beside) > 1):
+    if varies or (planned and len(beside) > 1 and not (settled and treatment is None)):
         table.reading.assume(f"{table.name(column)} is no part of the treatments, nor their order.")
