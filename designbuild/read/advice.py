@@ -51,7 +51,7 @@ def _is_likely(design: Design) -> bool:
     """Options can force any cells into a design. In a real one, the treatments come again."""
     uses = Counter(label for row in design.rows for label in row if label)
     once = sum(count == 1 for count in uses.values())
-    return design.n > 1 and (once < 2 or len(uses) <= design.periods + 1)
+    return len(design.sequences) > 1 and (once < 2 or len(uses) <= design.periods + 1)
 
 
 def _marked(way: Way) -> str:

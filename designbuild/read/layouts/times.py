@@ -23,6 +23,7 @@ _PLACES = {name: k for k, name in enumerate(_HOURS.split())} | {
 }
 # These tell the time only as a whole title: "age_years" does not.
 _TIME_TITLE = re.compile(r"(?i)[012]?\d(:[0-5]\d){1,2}|(day|week|month|year)s?")
+_ORDINAL_ENDING = re.compile(r"(?<=\d)(er|[eè]?[rm]e)\b")
 _DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
 
@@ -39,7 +40,8 @@ def says_group(title: str) -> bool:
 def series_of(title: str) -> str | None:
     """The same for titles that continue each other: V1 and V2, D1.S4 and D2.S1, Mon and Friday."""
     if any(map(str.isdecimal, title)):
-        return "".join("9" if x in _PLACES else titles.shape(x) for x in titles.words(title))
+        words = titles.words(_ORDINAL_ENDING.sub("", title))
+        return "".join("9" if word in _PLACES else titles.shape(word) for word in words)
     return "time" if says_time(title) or titles.numbered(title) else None
 
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 # For each role, its titles from the most to the least telling; tiers are parted by bars.
 _ROLES = {
     "subject": "usubjid | subject subj subjid participant patient volunteer sujet proband sujeto "
-    "paciente soggetto panelist panellist assessor judge consumer taster animal cow person "
-    "individual respondent | id pid ptid record rand randomisation randomization unit # no nr num",
+    "paciente participante soggetto panelist panellist assessor judge consumer taster animal cow "
+    "person individual respondent | id pid ptid record rand randomisation randomization unit # no "
+    "nr num",
     "period": "period per prd aperiod periode periodo | phase session occasion position serving "
     "visit visitnum epoch | order day week time round stage | rank",
     "position": "position serving pos servingorder presentationorder | order | rank",
@@ -43,7 +44,7 @@ _NUMBER_WORDS = {
     word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 1)
 }
 # A part in brackets, and the ending of 1st or 1.0.
-_ASIDE = re.compile(r"(?i)(?<=\w)\s*[(\[].*?[)\]]|(?<=\d)(st|nd|rd|th|er|[eè]?[rm]e|º|ª|[.,]0+$)\b")
+_ASIDE = re.compile(r"(?i)(?<=\w)\s*[(\[].*?[)\]]|(?<=\d)(st|nd|rd|th|[.,]0+$)\b")
 _SUFFIX = re.compile(r"(?<=...)(number|num|no|nr|id|code|name|label)$")
 
 

@@ -1,0 +1,185 @@
+"""What a file does not show is never taken in silence: we ask, or say what was assumed."""
+
+import json
+from collections import Counter
+
+import pytest
+
+from tests.conftest import refused
+from tests.read.tables import ORDERS, lines, long_lines, numeric, read, sequences, workbook
+
+WIDE = "Subject,P1,P2,P3\n" + lines("{i},{0},{1},{2}")
+# A Williams square both as it stands and on its side, and one that is so only as it stands.
+BOTH_WAYS, ONE_WAY = ["BCAD", "ABDC", "CDBA", "DACB"], ["CADB", "BDAC", "DCBA", "ABCD"]
+
+
+def findings(text, **options):
+    return " ".join(read(text, **options).findings)
+
+
+def with_last_column(title, cells):
+    rows = zip(WIDE.splitlines(), [title, *cells], strict=True)
+    return "\n".join(f"{row},{cell}" for row, cell in rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "assumed"),
+    [
+        (with_last_column("Status", ["OK", "OK", "VOID", "OK", "OK", "OK"]), "in spite of 'VOID'"),
+        (with_last_column("Huom", ["", "vaihdettu", "", "", "", ""]), "line 3 can be read like"),
+        (WIDE.replace("P1,P2,P3", "Hypoxia,Heat,Cold"), "are periods, though those titles"),
+        (WIDE.replace("\n1,", "\ne.g. 99,"), "line 2, though not numbered like the others"),
+        ("24 subjects in all\n" + WIDE, "there are 6 subjects, but a note says '24 subjects"),
+        ("# each order is run twice\n" + lines("{s}"), "there are 6 subjects, but a note says"),
+        ("Sequence,Share\nABB,0.375\nBAA,0.375\nABA,0.25", "'Share' may tell of more"),
+        ("id,Q1,Q2,Q3\n1,4,4,1\n2,4,2,3\n3,4,3,2\n4,1,2,2\n5,2,1,4", "and not responses"),
+        ("Period,Hay,Oats\n1,41,52\n2,52,41", "do not say who gets 'Hay'"),
+        ("id,period,trt\n" + long_lines("{i},{k},{x}").replace(",3,", ",4,"), "follow one another"),
+        ("id,Period,Drug,N\n1,1,A,8\n1,2,B,8\n2,1,B,8\n2,2,A,8", "'N' holds"),
+        (
+            "id,period,drug,meal\n1,1,A,fed\n1,2,B,fast\n2,1,A,fast\n2,2,B,fed\n3,1,B,fed\n3,2,A,fast",
+            "'meal' is no part of the treatments",
+        ),
+        (
+            "Judge,Day,Position,Product\n" + long_lines("{i},1,{k},{x}\n{i},2,{k},{x}"),
+            "each 'Day' is a run",
+        ),
+    ],
+)
+def test_what_was_assumed_is_said(text, assumed):
+    found = [x for x in read(text, model="none").findings if x.startswith("It was assumed")]
+    assert assumed in " ".join(found)
+
+
+@pytest.mark.parametrize(
+    "heads", ["1st,2nd,3rd", "1ère dose,2ème dose,3ème dose", "Mon,Wed,Fri", "Step 1,Step 2,Step 3"]
+)
+def test_titles_that_rise_need_no_assumption(heads):
+    assert read(WIDE.replace("P1,P2,P3", heads)).findings == []
+
+
+def test_a_list_of_sequences_names_the_sheet_that_may_assign_them():
+    plan = [["Group", "P1", "P2"], [1, "A", "B"], [2, "B", "A"]]
+    book = workbook(Plan=plan, People=[["Subject", "Group"], [1, 1], [2, 1], [3, 2]])
+    assert "the sheet 'People' may tell of more" in findings(book, model="none")
+
+
+@pytest.mark.parametrize(("corner", "rows"), [("", BOTH_WAYS), ("Jakso", ONE_WAY)])
+def test_a_good_square_is_no_evidence_where_its_rows_may_be_periods(corner, rows):
+    body = "".join(f"{k},{','.join(row)}\n" for k, row in enumerate(rows, 1))
+    found = read(f"{corner},L1,L2,L3,L4\n{body}")
+    assert found.efficiency > 0.99 and "--layout periods-in-rows" in found.findings[0]
+
+
+def test_the_first_word_of_a_split_corner_names_the_rows():
+    body = ",1,2,3\n" + lines("{i},{0},{1},{2}")
+    assert sequences(read("Cow \\ Period" + body)) == Counter(ORDERS)
+    with refused("--layout periods-in-rows\n"):
+        read("Period \\ Cow" + body)
+
+
+def test_titles_that_speak_for_both_layouts_are_asked_about():
+    with refused("--layout wide\n"):
+        read("Judge,Animal 1,Animal 2,Animal 3\n" + lines("{i},{0},{1},{2}"))
+
+
+@pytest.mark.parametrize("body", ["n,7,5\n{}", "{}\nn,7,5"])
+def test_counts_above_or_below_periods_in_rows(body):
+    text = ",Group 1,Group 2\n" + body.format("Period 1,A,B\nPeriod 2,B,A")
+    assert sequences(read(text)) == {"AB": 7, "BA": 5}
+
+
+def test_a_form_of_keys_and_values_is_no_design():
+    with refused("."):
+        read("Subjects,36\nModel,classical\nTreatment 1,A\nTreatment 2,B\nSeed,8\nSessions,1")
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "options"),
+    [
+        ("Group,P1,P2\nI (n=9),A,B\nII (n=9),B,A", "--count-column none", {"count_column": "none"}),
+        (WIDE + "Mean,B,B,B", "--subject-column 1", {"subject_column": "1"}),
+        (WIDE + "6,B,A,C", "--subject-column none", {"subject_column": "none"}),
+        ("id,Tea,Cola\n1,1,2\n2,2,1", "--period-columns", {"period_columns": "Tea,Cola"}),
+        ("Period,A,B\n1,1 3,2 4\n2,2 4,1 3", "--treatments", {"treatments": ["1 3", "2 4"]}),
+    ],
+)
+def test_insisting_on_a_doubted_reading_is_possible_but_not_advised(text, option, options):
+    with refused(f"(?i)only if .*{option}") as raised:
+        read(text)
+    assert "gives" not in raised.value.for_command
+    assert read(text, **options).n > 1
+
+
+@pytest.mark.parametrize(
+    ("text", "way"),
+    [
+        (
+            "Patient,Dosed,Medication\n" + long_lines("{i},2024-0{k}-1{i},{x}"),
+            "--period-column 2 --treatment-column 3\n +gives 6 subjects, 3 periods",
+        ),
+        (
+            "Sequence,Period,Treatment,N\n1,1,A,8\n1,2,B,8\n2,1,B,9\n2,2,A,9",
+            "--count-column 4\n +gives 17 subjects",
+        ),
+        (
+            "Cow,Period,Fat,Salt\n"
+            + "".join(
+                f"{cow},{k + 1},{('lo,no', 'lo,yes', 'hi,no', 'hi,yes')[(cow + k) % 4]}\n"
+                for cow in range(4)
+                for k in range(4)
+            ),
+            "--treatment-column 3,4\n +gives 4 subjects, 4 periods and 4 treatments",
+        ),
+    ],
+)
+def test_the_first_way_out_for_long_data_is_the_right_one(text, way):
+    with refused(f":\n  [^\n]*{way}"):
+        read(text)
+
+
+def test_a_way_that_makes_treatments_of_scores_is_not_advised():
+    with refused("'Score B' could hold counts") as raised:
+        read("ID,First,Score A,Score B\n1,A,50,36\n2,B,24,25\n3,B,44,42\n4,A,21,37")
+    assert "gives" not in raised.value.for_command
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (lines("{{'{0}'}} {{'{1}'}} {{'{2}'}}"), "brackets or quotation marks"),
+        (json.dumps([{"id": 1, "order": ["A", "B"]}, {"id": 2, "order": ["B", None]}]), "'NA'"),
+        (WIDE.replace("6,B,A,C", "6,B,TBD,TBD"), "line 7 has 'TBD'"),
+        (WIDE.replace("6,B,A,C", '6,B,A,""""'), "line 7 has '\"'"),
+        ("id,seq,period,trt\n1,AB,1,A\n1,AB,2,B\n2,AB,1,B", "subject 2 is in sequence AB"),
+        ("id,P1,P2\n" + "".join(f"{k},x{k},x{k + 1}\n" for k in range(200)), "201 treatments"),
+    ],
+)
+def test_cells_that_cannot_be_dosed(text, message):
+    with refused(message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "finding"),
+    [
+        ("P1,P2,P3\nA,B,C\nA,C,B\nA,A,B", "Everyone starts on A"),
+        ("id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "7,A,B,Z\n8,Z,A,C", "'Z' is rarer"),
+    ],
+)
+def test_labels_that_are_given_oddly(text, finding):
+    assert finding in findings(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "> library(x)\n> williams(3)\n  [,1] [,2] [,3]\n" + lines("[{i},] {0} {1} {2}") + ">",
+        "id,condition,hand\n" + lines("u{i},{0};{1};{2},left"),
+        "subject,sequence,period,TRTMT\n" + long_lines("{i},{s},{k},{x}"),
+        "   Tier 1  Tier 2  Tier 3  Tier 4  Tier 5  Tier 6\n"
+        + "".join(f"{k + 1}. Periode  {'  '.join(x[k] for x in ORDERS)}\n" for k in range(3)),
+    ],
+)
+def test_more_forms_of_the_six_orders(text):
+    assert Counter(map(numeric, sequences(read(text)))) == Counter(map(numeric, ORDERS))
