@@ -48,10 +48,13 @@ def _followed(
 
 
 def _is_likely(design: Design) -> bool:
-    """Options can force any cells into a design. In a real one, the treatments come again."""
+    """Options can force any cells into a design. In a real one, treatments change and recur."""
     uses = Counter(label for row in design.rows for label in row if label)
     once = sum(count == 1 for count in uses.values())
-    return len(design.sequences) > 1 and (once < 2 or len(uses) <= design.periods + 1)
+    periods = [set(column) for column in zip(*design.sequences, strict=True)]
+    shared = all(any(own & other for other in periods if other is not own) for own in periods)
+    crosses = len(design.sequences) > 1 and any(len(set(row)) > 1 for row in design.sequences)
+    return crosses and shared and (once < 2 or len(uses) <= design.periods + 1)
 
 
 def _marked(way: Way) -> str:

@@ -7,7 +7,9 @@ from designbuild.read.layouts.table import Table
 from designbuild.report.words import listed
 from designbuild.sequence_text import pieces
 
-_UNASSIGNED = re.compile(r"(?i)|NA|\.|scrnfail|notassgn|screen.?fail\w*|not (assigned|randomi.ed)")
+_UNASSIGNED = re.compile(
+    r"(?i)|NA|\.|scrnfail|notassgn|nottrt|screen(ing)?.?fail\w*|not (assigned|randomi.ed|treated)"
+)
 _ACTUAL = {"ARM": "ACTARM", "ARMCD": "ACTARMCD", "TRTSEQP": "TRTSEQA"}
 
 

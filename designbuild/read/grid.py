@@ -17,7 +17,7 @@ from designbuild.write.csv_writer import unguarded
 # Ends the text of a cell that is typed as a date, as Excel makes of 1-2-3.
 DATE = "(a date)"
 MOST_COMMENTS = 50
-_NUMBERED = re.compile(r"#\s?\d+")
+_NUMBERED = re.compile(r"#\s?\d+([ :.)].*)?")
 _RULE = re.compile(r"[:+]?[-=_][-=_+: ]*")
 
 

@@ -6,7 +6,7 @@ from designbuild.read.grid import Line
 from designbuild.read.spellings import spelling
 
 # "1: red", "Ann: red", "(1) red", "1. red", or a bullet: marks that end an id, and no label.
-_MARKED = re.compile(r"([^:]+:|[(\[#]?[\w-]{1,9}(?:[)\]]|\.(?!\d))|[-*•](?= )) ?(.+)")
+_MARKED = re.compile(r"([^:]+:|[(\[#]?[\w-]{1,9}(?:[)\]]|\.-|\.(?!\d))|[-*•](?= )) ?(.+)")
 _LONGEST_ID = 40
 
 

@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from designbuild.sequence_text import JOINING_WORDS
 
 SHEET_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
-_NO_TREATMENT = 'na n/a n.a. nan null - -- – — . ... ? " 〃 tbd tbc missing withdrawn withdrew'
+_NO_TREATMENT = 'na n/a n.a. nan null - -- – — . ... ? " 〃 tbd tbc dnf missing withdrawn withdrew'
 MISSING = frozenset(
     x.casefold()
     for x in (*_NO_TREATMENT.split(), "dropout", "dropped out", "discontinued", *SHEET_ERRORS)
@@ -86,6 +86,15 @@ def is_code(label: str) -> bool:
     """Whether it has a lone bracket, as in [[1, or is quoted, as in {'A'}."""
     lone = any(label.count(pair[0]) != label.count(pair[1]) for pair in _BRACKETS)
     return lone or bool(re.search(r"^\W*'.*'\W*$", label))
+
+
+def other_reading(label: str) -> str | None:
+    """What the bytes of a Western label would be in a Central European or Turkish code page."""
+    content = "".join(filter(str.isalpha, label)).encode("cp1252", "ignore")
+    for page in ("cp1250", "cp1254"):
+        if content.decode(page, "ignore") != content.decode("cp1252"):
+            return label.encode("cp1252", "ignore").decode(page, "ignore")
+    return None
 
 
 def looks_western(label: str) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from designbuild.read.grid import MOST_COMMENTS, Grid, Line, cleaned, trimmed
+from designbuild.read.pasted import SAMPLE_LINES, as_table
 from designbuild.read.source import LAST_GUESS, Source
 from designbuild.validate import MAX_SUBJECTS
 
@@ -21,19 +22,15 @@ _DOSE_COMMA = re.compile(r"(?<=\d),(?=\d+ ?[^\W\d_])")
 _ARROW = re.compile(" +(?:-+>|=>|→) +")
 _ALIGNED = re.compile(r" {2,}")
 _TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
-_PRINTED = re.compile(r"^(?:##|#>)(?: (.*))?$")
-# What was typed at the prompt of R, Python or MATLAB: a call, a name or nothing.
-_TYPED = re.compile(r"^(?:>{1,3}|In \[\d+\]:)(?: .*\(.*\)| [a-z][\w.]*)? *$", re.MULTILINE)
-_BOX = str.maketrans("│┃║─━═┌┐└┘├┤┬┴┼╔╗╚╝╠╣╦╩╬╒╕╘╛╞╡╤╧╪", "|||---" + "+" * 27)
-_BORDER = re.compile(r"^ *\+[-=][-=+]+\+ *$", re.MULTILINE)
-_GAP_IN_A_BOX = re.compile(r"(?<=[^\s|]) {2,}(?=[^\s|])")
+_FULL_WIDTH = str.maketrans({"，": ",", "、": ",", "：": ": "})
 _CAPTION = re.compile(r"^([^\W\d]+ \w+:)(?= )")
-_SAMPLE_LINES = 400
 
 
 def read_text(source: Source, encoding: str | None = None, separator: str | None = None) -> Grid:
     stated, (text, encoding) = encoding, source.text(encoding)
-    text = _unboxed(_printed_part(_without_prompts(text)))
+    text = as_table(text)
+    if not any(mark in text for mark in ",;\t|"):
+        text = text.translate(_FULL_WIDTH)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     comments: list[Line] = []
@@ -44,7 +41,7 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
         without_notes = _END_COMMENT.sub("", text)
         # If such a mark is still left, it is part of a label, like "Dose # 1".
         text = text if " # " in without_notes else without_notes
-    sample = [line for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    sample = [line for line in text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES] if line.strip()]
     separator = separator or _likely_separator(sample)
     if separator == "," and _has_decimal_commas(sample):
         text, separator, how = text.replace(", ", "\t"), "\t", "commas"
@@ -59,33 +56,6 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
     grid = replace(grid, guessed_encoding=guessed, comments=(*comments, *grid.comments))
     several = any(len(line.cells) > 1 for line in grid.lines)
     return replace(grid, how=f"{grid.how} with {how}") if several else grid
-
-
-def _without_prompts(text: str) -> str:
-    """Unless most lines start so, as in a quoted e-mail."""
-    rest, prompts = _TYPED.subn("", text)
-    return rest if 2 * prompts < len(rest.split()) else text
-
-
-def _printed_part(text: str) -> str:
-    """knitr and reprex print a table as comments, under the line or two of code that made it."""
-    lines = text.split("\n") if "##" in text or "#>" in text else []
-    printed = [_PRINTED.match(line) for line in lines]
-    code = [line for line in lines if line.strip() and not line.startswith(("#", "```"))]
-    calls = sum("(" in line or "<-" in line for line in code)
-    # Else they really are comments, above a table.
-    if not any(printed) or len(code) > calls + 1 or len(code) >= sum(map(bool, printed)):
-        return text
-    return "\n".join((match and match[1]) or "" for match in printed)
-
-
-def _unboxed(text: str) -> str:
-    """Drawn borders become bars; and where one box holds several columns, bars part those too."""
-    text = text if text.isascii() else text.translate(_BOX)
-    text = _BORDER.sub("", text) if "+-" in text else text
-    rows = [line for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.count("|") > 1]
-    gaps = {len(_GAP_IN_A_BOX.findall(line)) for line in rows if any(map(str.isalnum, line))}
-    return _GAP_IN_A_BOX.sub("|", text) if len(rows) > 2 and min(gaps, default=0) > 0 else text
 
 
 def _likely_separator(sample: list[str]) -> str:

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 
+import numpy
 import pytest
 
 from tests.conftest import refused
@@ -176,10 +177,65 @@ def test_labels_that_are_given_oddly(text, finding):
     [
         "> library(x)\n> williams(3)\n  [,1] [,2] [,3]\n" + lines("[{i},] {0} {1} {2}") + ">",
         "id,condition,hand\n" + lines("u{i},{0};{1};{2},left"),
+        "#> # A tibble: 6 × 4\n#>   id p1    p2    p3\n#>   <int> <chr> <chr> <chr>\n"
+        + lines("#> {i}     {i} {0}     {1}     {2}"),
+        "Out[3]:\n" + repr(numpy.array([[*map(int, numeric(x))] for x in ORDERS])),
+        str(numpy.array([*map(list, ORDERS)])),
+        str([*map(list, ORDERS)]),
+        "┏━┳━┳━┓\n┃P1┃P2┃P3┃\n┣━╋━╋━┫\n" + lines("┃{0}┃{1}┃{2}┃") + "┗━┻━┻━┛",
+        "==== ==== ====\nP1   P2   P3\n==== ==== ====\n" + lines("{0}    {1}    {2}") + "==== ====",
+        lines("被试{i}：{0}，{1}，{2}"),
+        lines("#{i} {0}, {1}, {2}"),
+        lines("{i}.- {0}, {1}, {2}"),
+        "Subject,Period,Treatment,y\nid,no.,code,kg\n" + long_lines("{i},{k},{x},7"),
+        "P1,P2,P3\nmg/kg,mg/kg,mg/kg\n" + numeric(lines("{0},{1},{2}")),
+        "Subject,Visit,Trial,Condition\n" + long_lines("{i},1,{k},{x}"),
+        workbook(
+            S=[["id", "P1", "P2", "P3"]]
+            + [[k, *x] + ["late"] * (k == 2) for k, x in enumerate(ORDERS)]
+        ),
+        workbook(S=[["id", "Sequence"]] + [[k, x, None, "n", k] for k, x in enumerate(ORDERS)]),
         "subject,sequence,period,TRTMT\n" + long_lines("{i},{s},{k},{x}"),
         "   Tier 1  Tier 2  Tier 3  Tier 4  Tier 5  Tier 6\n"
         + "".join(f"{k + 1}. Periode  {'  '.join(x[k] for x in ORDERS)}\n" for k in range(3)),
     ],
+    ids=lambda text: repr(text[:10]),
 )
 def test_more_forms_of_the_six_orders(text):
     assert Counter(map(numeric, sequences(read(text)))) == Counter(map(numeric, ORDERS))
+
+
+@pytest.mark.parametrize(("page", "label"), [("cp1250", "Střední"), ("cp1254", "Sıcak")])
+def test_a_guessed_code_page_is_named_where_another_would_spell_a_label_otherwise(page, label):
+    content = WIDE.replace("A", label).encode(page)
+    assert f"and not {label!r}" in read(content).findings[0]
+    assert read(content, encoding=page).findings == []
+    assert read(WIDE.replace("A", "Placébo").encode("cp1252")).findings == []
+
+
+def test_advice_on_spellings_mends_them_all():
+    with refused(":\n  --treatments A,B,C\n"):
+        read(WIDE.replace("1,B", "1,b").replace("2,A", "2,a"))
+
+
+def test_a_doubled_series_is_offered_in_its_parts():
+    with refused("--period-columns 2,3,4\n(.*\n)+  --period-columns 5,6\n"):
+        read("id,P1,P2,P3,P1,P2\n" + lines("{i},{0},{1},{2},{1},{0}"))
+
+
+def test_a_reading_that_the_limit_rules_out_is_still_told_of():
+    with refused("with 36 periods each, or periods. The limit is 30 periods"):
+        read("A,B," * 17 + "A,B\n" + "B,A," * 17 + "B,A")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Period,Cow 1,Cow 2,Cow 3\n1,A,,B\n2,B,,A",
+        "period  1  2\ncow\n1211  A  B\n1584  B  A\n1957  B  A",
+        "Cow  1  2  3\nPeriod\n1  A  B  C\n2  B  C  A\n3  C  A  B",
+    ],
+)
+def test_an_empty_column_or_a_lone_title_is_not_passed_over(text):
+    with refused("has no treatments"):
+        read(text)

@@ -180,6 +180,9 @@ def test_what_has_no_sure_reading_is_refused(text, message):
         (("KL", "LK"), ("K", "M"), "KL gets K first, then M"),
         (("1.23E+15", "2.12E+15"), ("1", "2"), "A spreadsheet has turned the sequence column"),
         (("1,2E+15", "1,2E+15"), ("1", "2"), "A spreadsheet has turned the sequence column"),
+        (("01-Feb", "02-Jan"), ("1", "2"), "A spreadsheet has turned the sequence column"),
+        (("1/2/2024", "2/1/2024"), ("1", "2"), "A spreadsheet has turned the sequence column"),
+        (("BA", "AB"), ("Drug A", "Drug B"), "AB gets Drug B first"),
         (("TR", "RT"), ("Test", "Reference"), None),
         (("AB", "BA"), ("Placebo", "Active"), None),
         (("1", "2"), ("2", "1"), None),
@@ -233,6 +236,8 @@ GEL = {("Gel", "Tablet"): 2, ("Tablet", "Gel"): 2}
         ADSL,
         DM.rename(columns=str.lower),
         DM.replace({"SCRNFAIL": "", "Screen Failure": ""}),
+        DM.replace({"SCRNFAIL": "NOTTRT", "Screen Failure": "Not Treated"}),
+        DM.replace({"SCRNFAIL": "SF", "Screen Failure": "Screening failure"}),
         DM.assign(ARM=DM.ARM.str.replace(" - ", " followed by ")),
     ],
 )

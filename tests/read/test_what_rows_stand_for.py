@@ -57,7 +57,7 @@ def test_periods_in_rows_are_put_in_order_and_their_dates_left_aside():
 
 
 def test_squares_one_under_the_other_are_refused():
-    with refused("a period is missing or doubled"):
+    with refused("a period comes twice"):
         read("Square,Period,Cow 1,Cow 2\n1,1,A,B\n1,2,B,A\n2,1,B,A\n2,2,A,B")
 
 

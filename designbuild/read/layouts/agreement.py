@@ -14,7 +14,10 @@ from designbuild.report.words import listed
 from designbuild.sequence_text import pieces
 
 # What a spreadsheet leaves of a long string of digits, or of 1-2-3.
-_DAMAGED = re.compile(rf"\d([.,]\d+)?[eE]\+\d+|.*{re.escape(DATE)}")
+_DAMAGED = re.compile(
+    rf"\d([.,]\d+)?[eE]\+\d+|\d{{2,}}0{{10,}}|.*{re.escape(DATE)}"
+    r"|\d\d?-[A-Z][a-z]{2}|\d\d?[-/.]\d\d?[-/.]20\d\d|20\d\d-\d\d-\d\d"
+)
 
 
 class DisagreementError(QuestionError):
@@ -109,11 +112,11 @@ def _misleading(rows: dict[str, Row]) -> list[str]:
 
 
 def _meant(piece: str, labels: Collection[str]) -> str | None:
-    """The one label that starts with the piece, or has it for initials."""
+    """The one label that starts with the piece, or has it for initials or for a word."""
     if piece in labels:
         return piece
     short = spelling([piece])
-    found = [
+    found = [label for label in labels if piece in label.split()] or [
         label
         for label in labels
         if spelling([label]).startswith(short) or spelling([w[0] for w in label.split()]) == short

@@ -8,7 +8,7 @@ from designbuild.read.layouts import titles
 from designbuild.read.layouts.reading import Reading
 from designbuild.read.layouts.table import SAMPLE, Table, usual_width
 from designbuild.read.list_marks import is_marked, with_ids_apart
-from designbuild.read.spellings import WORD, are_numbers
+from designbuild.read.spellings import MISSING, WORD, are_numbers
 from designbuild.report.words import listed
 
 _MOST_TITLES, _MOST_FOOTERS = 30, 5
@@ -29,7 +29,6 @@ def find_table(reading: Reading) -> Table:
     if headed:
         rows = [line for line in lines[top:] if line.cells != lines[top - 1].cells]
         lines[top:] = _without_side_notes(reading, len(lines[top - 1].cells), rows)
-        notes += [lines.pop(top)] if _holds_units(*lines[top : top + 2]) else []
     while len(lines) > top + 1 and len(notes) < _MOST_FOOTERS:
         if not _is_note(lines[-1], lines[top:-1][-SAMPLE:], is_last=True):
             break
@@ -39,6 +38,8 @@ def find_table(reading: Reading) -> Table:
         start = next((k for k in searched if not _is_note(lines[k], lines[k + 1 : SAMPLE])), 0)
         headed = _is_untitled_header(reading, lines[start:]) if stated is None else stated
     header, body = lines[start].cells if headed else [], lines[start + headed :]
+    if header and len(body) > 1 and _holds_units(header, body[0], body[1:SAMPLE]):
+        notes.append(body.pop(0))
     if not body or (stated is None and len(lines) == 1 and titles.are_telling(lines[0].cells)):
         raise reading.grid.error("there is a header, but no rows under it.")
     if notes := sorted([*lines[:start], *notes]):
@@ -66,7 +67,9 @@ def _titled_header(reading: Reading, lines: list[Line]) -> int | None:
         score += periods if periods > 1 else 0
         score += _has_empty_corner(line, below) and _numbers_periods(line.cells[1:])
         total = score + sum(titles.numbered(cell) is not None for cell in cells)
-        fits = len(line.cells) >= min(len(other.cells) for other in below[:5]) - 1
+        # The rows may have one cell more, for ids; or notes beyond an empty column.
+        beyond = [other.cells[len(line.cells) :] for other in below[:5]]
+        fits = min(map(len, beyond)) < 2 or (len(cells) > 1 and not any(x[0] for x in beyond))
         if score and fits and 3 * total >= len(cells) and total > best_score:
             best, best_score = place, total
         elif not score and len(own) < len(cells) and not WORD.search(" ".join(own)):
@@ -146,14 +149,15 @@ def _holds_treatments(line: Line, rows: list[Line]) -> bool:
     return False
 
 
-def _holds_units(line: Line | None = None, below: Line | None = None) -> bool:
-    """As in ",,,ng/mL": it names no subject, and has words only where the rows have numbers."""
-    if line is None or below is None or not _NO_VALUE.fullmatch(line.cells[0]):
-        return False
-    return all(
-        _NO_VALUE.fullmatch(cell) or (are_numbers([under]) and not cell[0].isdecimal())
-        for cell, under in zip(line.cells, below.cells, strict=False)
-    )
+def _holds_units(header: list[str], line: Line, rows: list[Line]) -> bool:
+    """As in ",,,ng/mL": it names no subject, and has words of its own where rows have numbers."""
+    known = {cell for row in rows for cell in row.cells} | MISSING
+    cells = list(zip(line.cells, rows[0].cells, header, strict=False))
+    words = [(cell, under, title) for cell, under, title in cells if not _NO_VALUE.fullmatch(cell)]
+    own = all(title and cell not in known and not cell[0].isdecimal() for cell, _, title in words)
+    nameless = _NO_VALUE.fullmatch(line.cells[0]) or rows[0].cells[0].isdecimal()
+    over_numbers = len(cells) > 1 and any(are_numbers([under]) for _, under, _ in words)
+    return own and bool(nameless) and (over_numbers or not words)
 
 
 def _without_side_notes(reading: Reading, edge: int, body: list[Line]) -> list[Line]:
@@ -167,7 +171,7 @@ def _without_side_notes(reading: Reading, edge: int, body: list[Line]) -> list[L
 
 
 def _fitted(header: list[str], body: list[Line], reading: Reading) -> tuple[list[str], list[Line]]:
-    """Mend a header that spaces split at "Period 1", or that has no title for the ids."""
+    """Mend a header that spaces split at "Period 1", or that has no title for ids or remarks."""
     widths = {len(line.cells) for line in body}
     if header and len(header) > max(widths) and reading.grid.how.endswith("spaces"):
         header = re.findall(r"[^\W\d]\S* \d+(?!\S)|\S+", " ".join(header))
@@ -175,6 +179,8 @@ def _fitted(header: list[str], body: list[Line], reading: Reading) -> tuple[list
         first, second = ({line.cells[k] for line in body} for k in (0, 1))
         shifted = titles.has_role(header[0], "subject") and any(x.cells[-1] in second for x in body)
         return ["", *header] if len(first) == len(body) and not shifted else header, body
+    if header and "workbook" in reading.grid.how and usual_width(body) <= len(header):
+        header = header + [""] * (max(widths) - len(header))
     heads_ids = header and not (is_marked(header[0]) or titles.numbered(header[0]))
     whole = heads_ids or reading.confirmed or titles.says_periods(body[0].cells[0].split(":")[-1])
     return (header, body) if whole else with_ids_apart(header, body)

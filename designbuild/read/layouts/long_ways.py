@@ -15,7 +15,9 @@ _MOST_UNEVEN = 3
 
 
 def ways_to_read_as_long(table: Table) -> Iterator[Way]:
-    if table.reading.layout or table.stated("count") is not None or table.stated("periods"):
+    stems = Counter(x.stem for x in map(titles.numbered, table.header) if x and x.may_be_period)
+    stated = table.reading.layout or table.stated("count") is not None or table.stated("periods")
+    if stated or max(stems.values(), default=0) > 1:
         return
     columns = [table.filled_down(column) for column in range(min(table.width, _MOST_COLUMNS))]
     uses = list(map(Counter, columns))
@@ -27,6 +29,9 @@ def ways_to_read_as_long(table: Table) -> Iterator[Way]:
         if 1 < len(own) < len(table.body) and held[frozenset(own)] < 2
         if max(own.values()) <= _MOST_UNEVEN * min(own.values())
     ]
+    if all(map(table.candidates, ("subject", "sitting", "position"))):
+        unknown = (column for column in even if not titles.has_role(table.title(column)))
+        yield from ({"layout": "long"} | table.way(treatment=column) for column in unknown)
     for subject, period in _subjects_and_periods(table, columns, even):
         subjects, doses = distinct(columns[subject]), distinct(columns[subject], columns[period])
         given = [

@@ -139,10 +139,11 @@ class Table:
         for place, line in enumerate(lines if columns else ()):
             for cell in ("".join(line.cells[column : column + 1]) for column in columns):
                 if (match := COUNT.fullmatch(cell)) is None:
-                    fault = f"has the count {cell[:20]!r}, which is not a whole number."
-                    if len(re.findall(r"\d[\d.]*", cell)) > 1:
-                        raise self.error(f"{fault} {MEND_COUNTS}", line)
-                    raise self.reading.ask(fault, self.way(count=None), line=line)
+                    raise self.error(
+                        f"has the count {cell[:20]!r}, which is not a whole number. {MEND_COUNTS} "
+                        "Only if that column holds no counts, say `count_column=none`.",
+                        line,
+                    )
                 counts[place] += int(re.sub("[, ]", "", match[1]))
         if sum(counts) > MAX_SUBJECTS:
             raise self.error(f"it has {sum(counts):,} subjects; the limit is {MAX_SUBJECTS:,}.")

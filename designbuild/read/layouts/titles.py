@@ -8,13 +8,14 @@ from typing import NamedTuple
 # For each role, its titles from the most to the least telling; tiers are parted by bars.
 _ROLES = {
     "subject": "usubjid | subject subj subjid participant patient volunteer sujet proband sujeto "
-    "paciente participante soggetto panelist panellist assessor judge consumer taster animal cow "
-    "person individual respondent | id pid ptid record rand randomisation randomization unit # no "
-    "nr num",
+    "paciente participante soggetto panelist panellist panelista assessor judge juge prufer "
+    "consumer taster animal cow person individual respondent | id pid ptid record rand "
+    "randomisation randomization unit # no nr num",
     "period": "period per prd aperiod periode periodo | phase session occasion position serving "
     "visit visitnum epoch | order day week time round stage | rank",
-    "position": "position serving pos servingorder presentationorder | order | rank",
-    "sitting": "session sitting day visit occasion round week",
+    "position": "position serving pos servingorder presentationorder | order orden trial "
+    "| rank rang",
+    "sitting": "session sitting day visit occasion round week seance sitzung sesion",
     "treatment": "treatment trt treat tmt tx rx trtp traitement behandlung tratamiento trattamento "
     "| trta extrt formulation drug product sample condition intervention diet | dose form",
     "sequence": "sequence seq sequences trtseq trtseqp treatmentsequence sequenz secuencia "

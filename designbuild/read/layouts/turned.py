@@ -75,11 +75,14 @@ def transposed(table: Table) -> Table:
     # A footer of the table's width may hold the counts.
     counts = [x for x in table.notes if len(x.cells) == table.width > 2 and x.cells[-1].isdecimal()]
     table = replace(table, body=table.body + counts)
+    for line in (line for line in table.body if naming and len(line.cells) <= naming[0] + 1):
+        raise table.error("has no treatments. Fill them in, or remove it.", line)
     uses = Counter(cell for column in table.columns for cell in set(column))
     kinds = Counter(map(times.series_of, table.header))
     lines = []
-    for place in (column for column in table.free if column not in naming):
-        title, cells = table.title(place), table.columns[place]
+    for place, cells in enumerate(table.columns):
+        if place in naming or not ((title := table.title(place)) or any(cells)):
+            continue
         # Dates and the like have a title and cells that are unlike the others'.
         unlike = kinds[times.series_of(title)] < 3 and all(uses[cell] == 1 for cell in cells)
         if titles.has_role(title, "other", "period", "stratum") or (unlike and table.width > 3):
@@ -88,10 +91,10 @@ def transposed(table: Table) -> Table:
             lines.append(Line(place + 1, [title, *cells]))
     heads = [f"period {k + 1}" for k in range(len(table.body))]
     for column in naming:
-        word = table.title(column) if times.says_time(table.title(column)) else "row"
-        heads = [
-            f"{word} {x}" if x.isdecimal() and len(x) < 4 else x for x in table.columns[column]
-        ]
+        word, heads = table.title(column), table.columns[column]
+        if not all(map(times.YEAR.fullmatch, heads)):
+            word = word if times.says_time(word) else "row"
+            heads = [f"{word} {head}" if head.isdecimal() else head for head in heads]
     reading.options = ReadOptions(
         layout=TURNED,
         subject_column=NO_COLUMN,

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from itertools import compress
+from operator import itemgetter
 
 from designbuild.design import Row
 from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.agreement import require_agreement
 from designbuild.read.layouts.plan import Plan
+from designbuild.read.layouts.reading import TURNED
 from designbuild.read.layouts.strings import split_strings
 from designbuild.read.layouts.table import COUNT, Table, distinct
 from designbuild.read.spellings import are_numbers, spelling
@@ -65,9 +67,17 @@ def _titled_periods(table: Table) -> list[int]:
     numbers = sorted(number for number, _ in series[best[0]])
     start = numbers[0] if times.YEAR.fullmatch(str(numbers[0])) else min(numbers[0], 1)
     gaps = best[0][1][:1] in ("", "p") and numbers != [*range(start, start + len(numbers))]
-    if gaps or len(set(numbers)) < len(numbers):
+    if table.reading.layout == TURNED:
+        if len(set(numbers)) < len(numbers):
+            raise table.error("a period comes twice. Put squares side by side, not in a pile.")
+    elif gaps or len(set(numbers)) < len(numbers):
+        # Where the numbers start again, so may a second series.
+        shown = [(place, number) for number, place in sorted(series[best[0]], key=itemgetter(1))]
+        again = next((place for place, number in shown[1:] if number == shown[0][1]), 0)
+        parts = [[c for c, _ in shown if c < again], [c for c, _ in shown if c >= again]]
         doubt = f"a period is missing or doubled among {table.name(*periods)}. Mend the titles."
-        raise table.reading.ask(doubt, table.way(periods=sorted(periods)))
+        ways = (table.way(periods=own) for own in (*parts, sorted(periods)) if own)
+        raise table.reading.ask(doubt, *ways)
     return periods
 
 

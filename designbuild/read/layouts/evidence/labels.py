@@ -64,24 +64,33 @@ def _meaning(reading: Reading, label: str, place: str) -> str:
         return label if label in reading.labels else alike[0]
     if reading.grid.guessed_encoding and not spellings.looks_western(label):
         raise error(f"{place} has {label!r} if it is Windows-1252. {spellings.NAME_THE_ENCODING}")
+    if reading.grid.guessed_encoding and (other := spellings.other_reading(label)):
+        reading.assume(f"{label!r} is right, and not {other!r}. Else give --encoding.")
     if lacking and not (label and reading.confirmed):
-        raise error(f"{place} has {label!r} for a treatment. Fill in the planned one. {_LIST_THEM}")
+        raise error(
+            f"{place} has {label!r} for a treatment. Fill in the planned one; or `as_run` has "
+            "check rate the rest. Only if that is its label, list the labels with `treatments`."
+        )
     return label
 
 
 def _question_copies(reading: Reading, uses: Counter[str], where: dict[str, str]) -> None:
     """Two spellings of one label; or a rare label that is one slip away from a common one."""
-    labels = sorted(where, key=natural)
+    copies: dict[str, str] = {}
     for label, other in permutations(sorted(where, key=uses.__getitem__), 2):
         rare = 2 * uses[label] <= min((uses.total() - uses[label]) / (len(where) - 1), uses[other])
-        same = spellings.plain(label) == spellings.plain(other)
+        same = spellings.plain(label) == spellings.plain(other) and other not in copies
         if same or (rare and spellings.is_slip(label, other)):
-            dropped = [label] if rare else [label, other]
-            raise reading.ask(
-                f"{where[label]} has {label!r}, but {where[other]} has {other!r}. Spell a "
-                "treatment one way; if both are meant, list the labels with `treatments`.",
-                *({"treatments": tuple(x for x in labels if x != y)} for y in dropped),
-            )
+            copies[label] = other
+    for label, other in copies.items():
+        kept = tuple(x for x in sorted(where, key=natural) if x not in copies)
+        as_usual = 2 * uses[label] > uses[other]
+        ways = [kept, tuple(label if x == other else x for x in kept)][: 1 + as_usual]
+        raise reading.ask(
+            f"{where[label]} has {label!r}, but {where[other]} has {other!r}. Spell a treatment "
+            "one way; if both are meant, list the labels with `treatments`.",
+            *({"treatments": labels} for labels in ways),
+        )
 
 
 def _question_lone_periods(plan: Plan) -> None:

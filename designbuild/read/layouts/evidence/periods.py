@@ -14,6 +14,7 @@ from designbuild.read.layouts.reading import TURNED
 from designbuild.read.layouts.table import distinct
 from designbuild.read.spellings import are_numbers, spelling
 from designbuild.report.words import listed
+from designbuild.validate import MAX_PERIODS
 
 # TTRR is a usual design, so it is read as it stands.
 _REPLICATE_PERIODS = 4
@@ -128,6 +129,7 @@ def _account_for_the_layout(plan: Plan) -> None:
     told |= all(re.match(r"\D+\d+\D+\d", head) for head in heads) or reading.periods == len(heads)
     if len(heads) > n and not told and (_even(rows) or not _even(columns)):
         doubt = f"its {n} rows could be subjects, with {len(heads)} periods each, or periods."
+        doubt += f" The limit is {MAX_PERIODS} periods." if len(heads) > MAX_PERIODS else ""
         raise reading.ask(doubt, {"layout": "wide"}, {"layout": TURNED})
 
 
