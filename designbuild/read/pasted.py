@@ -8,7 +8,7 @@ SAMPLE_LINES = 400
 _TYPED = re.compile(r"^(?:>{1,3}|(?:In |Out)\[\d+\]:)(?: .*\(.*\)| [a-z][\w.]*)? *$", re.MULTILINE)
 _PRINTED = re.compile(r"^(?:##|#>)(?: (.*))?$")
 # The line of a tibble that has the columns' types.
-_TYPES = re.compile(r"^(?: *<\w+>)+ *$", re.MULTILINE)
+_TYPES = re.compile(r"^(?: *<(?:int|dbl|chr|fct|ord|lgl|date)>)+ *$", re.MULTILINE)
 _ARRAY = re.compile(r"(\s*)(?:array\()?\[\[([^()]*)\]\](?:, dtype=[^()]+)?\)?\s*")
 _NEXT_ROW = re.compile(r"\],?\s*\[")
 _BORDER = re.compile(r"^ *(?:\+[-=][-=+]+\+|[-=]{3,}(?: +[-=]{3,})+) *$", re.MULTILINE)

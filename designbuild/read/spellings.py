@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from designbuild.sequence_text import JOINING_WORDS
 
 SHEET_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
-_NO_TREATMENT = 'na n/a n.a. nan null - -- – — . ... ? " 〃 tbd tbc dnf missing withdrawn withdrew'
+_NO_TREATMENT = 'na n/a n.a. nan null - -- – — . ... ? " 〃 missing withdrawn withdrew'
 MISSING = frozenset(
     x.casefold()
     for x in (*_NO_TREATMENT.split(), "dropout", "dropped out", "discontinued", *SHEET_ERRORS)

@@ -17,19 +17,19 @@ _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 # Marks part no cells inside quotation marks, or in R's [1,] and [,1].
 _QUOTED = re.compile(r'"[^"]*"|\[\d*,\d*\]')
 _COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//|```).*$", re.MULTILINE)
-_END_COMMENT = re.compile(r"[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
+_END_COMMENT = re.compile(r"(?<![ \t])[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
 _DOSE_COMMA = re.compile(r"(?<=\d),(?=\d+ ?[^\W\d_])")
-_ARROW = re.compile(" +(?:-+>|=>|→) +")
+_ARROW = re.compile("(?<! ) +(?:-+>|=>|→) +")
 _ALIGNED = re.compile(r" {2,}")
 _TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
-_FULL_WIDTH = str.maketrans({"，": ",", "、": ",", "：": ": "})
+_FULL_WIDTH = str.maketrans({"，": ",", "：": ": "})
 _CAPTION = re.compile(r"^([^\W\d]+ \w+:)(?= )")
 
 
 def read_text(source: Source, encoding: str | None = None, separator: str | None = None) -> Grid:
     stated, (text, encoding) = encoding, source.text(encoding)
     text = as_table(text)
-    if not any(mark in text for mark in ",;\t|"):
+    if "，" in text and not any(mark in text for mark in ",;\t|"):
         text = text.translate(_FULL_WIDTH)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]

@@ -30,6 +30,11 @@ def with_last_column(title, cells):
         (with_last_column("Huom", ["", "vaihdettu", "", "", "", ""]), "line 3 can be read like"),
         (WIDE.replace("P1,P2,P3", "Hypoxia,Heat,Cold"), "are periods, though those titles"),
         (WIDE.replace("\n1,", "\ne.g. 99,"), "line 2, though not numbered like the others"),
+        (with_last_column("Ordem", [*ORDERS[:5], "ABC"]), "'Ordem' differs in line 7"),
+        (
+            "id,period,trt,Ordem\n" + long_lines("{i},{k},{x},{s}").replace("CBA", "ABC"),
+            "'Ordem' differs in line 4",
+        ),
         ("24 subjects in all\n" + WIDE, "there are 6 subjects, but a note says '24 subjects"),
         ("# each order is run twice\n" + lines("{s}"), "there are 6 subjects, but a note says"),
         ("Sequence,Share\nABB,0.375\nBAA,0.375\nABA,0.25", "'Share' may tell of more"),
@@ -150,7 +155,6 @@ def test_a_way_that_makes_treatments_of_scores_is_not_advised():
     [
         (lines("{{'{0}'}} {{'{1}'}} {{'{2}'}}"), "brackets or quotation marks"),
         (json.dumps([{"id": 1, "order": ["A", "B"]}, {"id": 2, "order": ["B", None]}]), "'NA'"),
-        (WIDE.replace("6,B,A,C", "6,B,TBD,TBD"), "line 7 has 'TBD'"),
         (WIDE.replace("6,B,A,C", '6,B,A,""""'), "line 7 has '\"'"),
         ("id,seq,period,trt\n1,AB,1,A\n1,AB,2,B\n2,AB,1,B", "subject 2 is in sequence AB"),
         ("id,P1,P2\n" + "".join(f"{k},x{k},x{k + 1}\n" for k in range(200)), "201 treatments"),
@@ -239,3 +243,48 @@ def test_a_reading_that_the_limit_rules_out_is_still_told_of():
 def test_an_empty_column_or_a_lone_title_is_not_passed_over(text):
     with refused("has no treatments"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "rows"),
+    [
+        ("period,Ann,Bob,Per,Cy\n1,A,B,A,B\n2,B,A,B,A", {}, "A B|B A|A B|B A"),
+        ("week,P01,P02\n1,R,T\n2,T,R\n3,T,R", {}, "R T T|T R R"),
+        ("S1,S2\nB,A\nA,B\nA,B", {}, "B A A|A B B"),
+        (
+            "period,S1,S2\n1,A,B\n2,B,A\n3,A,A",
+            {"layout": "periods-in-rows", "period_columns": "1,2"},
+            "A B|B A",
+        ),
+        ("1,TBC,TBD\n2,TBD,TBC", {}, "TBC TBD|TBD TBC"),
+        ("id,order\n1,A(5mg)-B(9mg)\n2,B(9mg)-A(5mg)", {}, "A(5mg) B(9mg)|B(9mg) A(5mg)"),
+        ("id,P1,P2\n1,80/20,70/30\n2,70/30,80/20", {}, "80/20 70/30|70/30 80/20"),
+        ("药：高 药：低\n药：低 药：高", {}, "药：高 药：低|药：低 药：高"),
+        ("<a> <b>\n<b> <a>", {}, "<a> <b>|<b> <a>"),
+    ],
+)
+def test_what_only_looks_like_a_fault_is_read(text, options, rows):
+    assert list(read(text, **options).design) == [tuple(row.split()) for row in rows.split("|")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2,2,1,1\n1,1,2,2\n1,2,1,2\n2,2,1,1\n2,1,1,2",
+        with_last_column("role", [""] * 5 + ["added"]),
+    ],
+)
+def test_what_our_own_lists_hold_needs_no_assumption(text):
+    assert "assumed" not in findings(text)
+
+
+@pytest.mark.parametrize("options", [{}, {"layout": "periods-in-rows", "as_run": True}])
+def test_periods_in_rows_without_a_subject(options):
+    with refused("no column for a subject"):
+        read("period,date\n1,x\n2,y", **options)
+
+
+def test_times_across_are_periods_however_many():
+    heads = ",".join(f"2025-03-{day:02}" for day in range(1, 32))
+    with refused("not 31"):
+        read(f"{heads}\n{'A,B,' * 15}A\n{'B,A,' * 15}B")

@@ -183,6 +183,8 @@ def test_what_has_no_sure_reading_is_refused(text, message):
         (("01-Feb", "02-Jan"), ("1", "2"), "A spreadsheet has turned the sequence column"),
         (("1/2/2024", "2/1/2024"), ("1", "2"), "A spreadsheet has turned the sequence column"),
         (("BA", "AB"), ("Drug A", "Drug B"), "AB gets Drug B first"),
+        (("Gel first", "Tab first"), ("Tab", "Gel"), "Gel first gets Tab first"),
+        (("Gel first", "Tab first"), ("Gel", "Tab"), None),
         (("TR", "RT"), ("Test", "Reference"), None),
         (("AB", "BA"), ("Placebo", "Active"), None),
         (("1", "2"), ("2", "1"), None),

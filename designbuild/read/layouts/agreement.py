@@ -18,6 +18,7 @@ _DAMAGED = re.compile(
     rf"\d([.,]\d+)?[eE]\+\d+|\d{{2,}}0{{10,}}|.*{re.escape(DATE)}"
     r"|\d\d?-[A-Z][a-z]{2}|\d\d?[-/.]\d\d?[-/.]20\d\d|20\d\d-\d\d-\d\d"
 )
+_FIRST = re.compile(r"(?i)(.+?)[ _-]?first")
 
 
 class DisagreementError(QuestionError):
@@ -101,6 +102,9 @@ def as_planned(
 def _misleading(rows: dict[str, Row]) -> list[str]:
     """The codes that spell their sequences in other names, such as initials, and do it wrongly."""
     split, labels = pieces(list(rows)), {label for row in rows.values() for label in row}
+    firsts = {code: _meant(x[1], labels) for code in rows if (x := _FIRST.fullmatch(code))}
+    if firsts and all(firsts.values()):
+        return sorted(code for code, label in firsts.items() if label != rows[code][0])
     meant = {piece: _meant(piece, labels) for row in split.values() for piece in row}
     if all(meant.values()) and all(len(row) > 1 for row in split.values()):
         return sorted(code for code in rows if tuple(map(meant.get, split[code])) != rows[code])

@@ -179,7 +179,7 @@ def _fitted(header: list[str], body: list[Line], reading: Reading) -> tuple[list
         first, second = ({line.cells[k] for line in body} for k in (0, 1))
         shifted = titles.has_role(header[0], "subject") and any(x.cells[-1] in second for x in body)
         return ["", *header] if len(first) == len(body) and not shifted else header, body
-    if header and "workbook" in reading.grid.how and usual_width(body) <= len(header):
+    if header and "workbook" in reading.grid.how:
         header = header + [""] * (max(widths) - len(header))
     heads_ids = header and not (is_marked(header[0]) or titles.numbered(header[0]))
     whole = heads_ids or reading.confirmed or titles.says_periods(body[0].cells[0].split(":")[-1])

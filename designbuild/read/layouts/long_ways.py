@@ -21,8 +21,11 @@ def ways_to_read_as_long(table: Table) -> Iterator[Way]:
         return
     columns = [table.filled_down(column) for column in range(min(table.width, _MOST_COLUMNS))]
     uses = list(map(Counter, columns))
-    # Two columns of the same words, or of 0 and 1, would each hold only part of the treatments.
+    # Two columns of the same words, or of 0 and 1, would each hold only part of the treatments;
+    # and three are a wide table's periods.
     held = Counter(frozenset(x) for x in uses if not are_numbers(x) or x.keys() == {"0", "1"})
+    if any(count > 2 and not are_numbers(cells) for cells, count in held.items()):
+        return
     even = [
         column
         for column, own in enumerate(uses)

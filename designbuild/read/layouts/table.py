@@ -66,14 +66,19 @@ class Table:
     def name(self, *columns: int) -> str:
         return listed(repr(self.title(c)) if self.title(c) else f"column {c + 1}" for c in columns)
 
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        """Numbers start at 1; but a turned table's first column is none of the file's rows."""
+        start = 0 if self.reading.layout == TURNED else 1
+        numbers = {f"{c}{k + start}": k for k in range(1 - start, self.width) for c in ("", "c")}
+        return numbers | {title.casefold(): place for place, title in enumerate(self.header)}
+
     def named(self, wanted: str, option: str) -> int:
         """A column by its title, in any case, or by its number: 2, or c2 if a title is 2."""
-        known = {f"{c}{place + 1}": place for place in range(self.width) for c in ("", "c")}
-        known |= {title.casefold(): place for place, title in enumerate(self.header)}
-        if wanted.strip().casefold() not in known:
+        if wanted.strip().casefold() not in self._places:
             others = ", ".join(self.header[:40]) or f"1 to {self.width}"
             raise self.error(f"{option}: there is no column {wanted!r}. The columns are {others}.")
-        return known[wanted.strip().casefold()]
+        return self._places[wanted.strip().casefold()]
 
     def way(self, **roles: Iterable[int] | int | None) -> Way:
         """The options that name these columns, such as `way(count=None, periods=[1, 2])`."""

@@ -20,12 +20,12 @@ def weights(table: Table) -> tuple[int, int]:
     corner, down = table.title(table.first), table.columns[table.first][:SAMPLE]
     numbered = {name for name in down if titles.numbered(name)}
     named = _names_rows(table) and 2 * len(numbered) > len(down)
-    periods_across, subjects_across = _weights_of(table.header[table.first + 1 :])
+    periods_across, subjects_across = _weights_of(table.header[table.first + _names_rows(table) :])
     periods_down, subjects_down = _weights_of(down if named else [])
     # Down the side, P1 is as often a participant. In "Cow / Period", the first word is the rows'.
     turned = max(periods_down if periods_down > HINT else 0, subjects_across)
     if named and titles.has_role(corner, "period") and not subjects_down:
-        turned = max(turned, _WORD if titles.surely(corner, "period") else HINT)
+        turned = max(turned, HINT if titles.has_role(corner, "sequence") else _WORD)
     subjects = titles.has_role(re.split(r"[/\\]", corner)[0], "subject", "sequence", "count")
     subjects &= not titles.has_role(corner, "period")
     return max(periods_across, subjects_down, _WORD * subjects), turned
@@ -60,7 +60,8 @@ def has_periods_in_rows(table: Table) -> bool:
             table.reading.assume("each row is a period. If it is a subject, say --layout wide.")
         return True
     corner, across = table.title(table.first), table.header[table.first + 1 :]
-    rota = titles.mentions(corner, "period") or all(map(times.says_time, down))
+    times_down = _names_rows(table) and all(map(times.says_time, down))
+    rota = times_down or titles.mentions(corner, "period")
     rota &= distinct(down) == len(down) and not any(map(times.says_time, across))
     if wide == turned == _WORD or (rota and wide <= HINT and len(across) > 1):
         doubt = f"{table.name(table.first)} may name the periods, with a column for each subject."
@@ -71,7 +72,9 @@ def has_periods_in_rows(table: Table) -> bool:
 def transposed(table: Table) -> Table:
     """From here on, `period_columns` and `count_column` name rows."""
     reading = table.reading
-    naming = (table.candidates("period") or [table.first] * _names_rows(table))[:1]
+    titled = [c for c in table.free if titles.has_role(table.title(c), "period")]
+    titled = [column for column in titled if titles.numbered(table.columns[column][0])]
+    naming = (titled or [table.first] * _names_rows(table))[:1]
     # A footer of the table's width may hold the counts.
     counts = [x for x in table.notes if len(x.cells) == table.width > 2 and x.cells[-1].isdecimal()]
     table = replace(table, body=table.body + counts)
@@ -84,16 +87,22 @@ def transposed(table: Table) -> Table:
         if place in naming or not ((title := table.title(place)) or any(cells)):
             continue
         # Dates and the like have a title and cells that are unlike the others'.
-        unlike = kinds[times.series_of(title)] < 3 and all(uses[cell] == 1 for cell in cells)
-        if titles.has_role(title, "other", "period", "stratum") or (unlike and table.width > 3):
+        unlike = kinds[times.series_of(title)] < 3 and table.width > 3
+        unlike |= titles.has_role(title, "period")
+        before = bool(naming) and place < naming[0]
+        unlike &= all(uses[cell] == 1 for cell in cells)
+        if before or unlike or titles.has_role(title, "other"):
             reading.how.append(f"left aside {table.name(place)}")
         else:
             lines.append(Line(place + 1, [title, *cells]))
+    if not lines:
+        raise table.error("with a row for each period, it has no column for a subject.")
     heads = [f"period {k + 1}" for k in range(len(table.body))]
     for column in naming:
         word, heads = table.title(column), table.columns[column]
         if not all(map(times.YEAR.fullmatch, heads)):
-            word = word if times.says_time(word) else "row"
+            if not times.says_time(word):
+                word = "period" if titles.counts_up(heads) else "row"
             heads = [f"{word} {head}" if head.isdecimal() else head for head in heads]
     reading.options = ReadOptions(
         layout=TURNED,

@@ -11,7 +11,7 @@ from designbuild.read.layouts import times, titles, turned
 from designbuild.read.layouts.long_ways import ways_to_read_as_long
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.reading import TURNED
-from designbuild.read.layouts.table import distinct
+from designbuild.read.layouts.table import SAMPLE, distinct
 from designbuild.read.spellings import are_numbers, spelling
 from designbuild.report.words import listed
 from designbuild.validate import MAX_PERIODS
@@ -36,6 +36,7 @@ def account_for_periods(plan: Plan) -> None:
                 "show it. If they are, but in another order, name them with --period-columns."
             )
     _account_for_times(plan)
+    _account_for_other_orders(plan)
     # A turned table's first column is the file's header.
     shown = (column for column in table.free if column or table.reading.layout != TURNED)
     if rest := [column for column in shown if spelling(table.columns[column][:50])]:
@@ -86,7 +87,9 @@ def _account_for_untitled_columns(plan: Plan) -> None:
     if odd is not None:
         column, rest = plan.periods[odd], plan.periods[:odd] + plan.periods[odd + 1 :]
         doubt = f"{table.name(column)} is unlike the other columns, so it may not be a period."
-        ways = [table.way(count=column), table.way(periods=rest, count=None)]
+        # A key may stand beyond an empty column.
+        near = [c for c in rest if all(map(any, table.columns[rest[0] : c]))]
+        ways = [table.way(count=column), *(table.way(periods=x, count=None) for x in (near, rest))]
         ways += [{} if odd else table.way(subject=column), table.way(periods=plan.periods)]
         raise reading.ask(f"{doubt} Name them with `period_columns`.", *ways)
 
@@ -127,7 +130,7 @@ def _account_for_the_layout(plan: Plan) -> None:
     # Titles that number both sessions and the places within them can only head periods.
     told = titles.are_telling([x for x in table.header if not titles.has_role(x, "other")])
     told |= all(re.match(r"\D+\d+\D+\d", head) for head in heads) or reading.periods == len(heads)
-    if len(heads) > n and not told and (_even(rows) or not _even(columns)):
+    if len(heads) > n and not (told or are_times) and (_even(rows) or not _even(columns)):
         doubt = f"its {n} rows could be subjects, with {len(heads)} periods each, or periods."
         doubt += f" The limit is {MAX_PERIODS} periods." if len(heads) > MAX_PERIODS else ""
         raise reading.ask(doubt, {"layout": "wide"}, {"layout": TURNED})
@@ -161,6 +164,19 @@ def _account_for_times(plan: Plan) -> None:
             return
     if against:
         table.reading.assume(f"the periods are right, though {against[0]} has another order.")
+
+
+def _account_for_other_orders(plan: Plan) -> None:
+    """Under any title, a column that is made of each row's labels must have them in order."""
+    spelt = {row: spelling(row) for row in set(plan.rows)}
+    for column in plan.table.free:
+        cells = ("".join(line.cells[column : column + 1]) for line in plan.lines[:SAMPLE])
+        pairs = [(spelling([x]), spelt[row]) for x, row in zip(cells, plan.rows, strict=False)]
+        if 2 * sum(sorted(said) == sorted(given) for said, given in pairs) > len(pairs):
+            wrong = [plan.lines[k].number for k, (x, given) in enumerate(pairs) if x and x != given]
+            for place in wrong[:1]:
+                where = f"{plan.table.name(column)} differs in {plan.table.reading.grid.unit}"
+                plan.table.reading.assume(f"the periods are right, though {where} {place}.")
 
 
 def with_visits_joined(plan: Plan) -> Plan:

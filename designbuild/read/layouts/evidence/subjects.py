@@ -7,8 +7,11 @@ from itertools import takewhile
 from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.table import COUNT, MEND_COUNTS, distinct
-from designbuild.read.spellings import WORD, are_numbers
+from designbuild.read.spellings import WORD, are_numbers, spelling
 from designbuild.report.words import listed
+from designbuild.sequence_text import spellings_in
+from designbuild.trial.allocation import ADDED
+from designbuild.validate import MAX_TREATMENTS
 
 _TIMES = "(?:second|minute|min|hour|day|week|month|year)s?"
 # As in "n = 4", "1 (12)", "AB x 6", "12 cows" and "Ann & Bob".
@@ -80,7 +83,7 @@ def _account_for_remarks(plan: Plan) -> None:
     for column in table.free:
         cells, is_status = table.columns[column], titles.has_role(table.title(column), "role")
         [(usual, uses)] = Counter(cells).most_common(1)
-        remarks = {k: x for k, x in enumerate(cells) if x != usual and WORD.search(x)}
+        remarks = {k: x for k, x in enumerate(cells) if x not in (usual, ADDED) and WORD.search(x)}
         if remarks and 2 * uses > len(cells) and (is_status or not WORD.search(usual)):
             where = f"{table.reading.grid.unit} {listed(table.body[k].number for k in remarks)}"
             said = listed((repr(x[:40]) for x in dict.fromkeys(remarks.values())), 3)
@@ -107,6 +110,9 @@ def _is_no_count(plan: Plan, column: int, a_list: bool, people: bool) -> bool:
     """A number must name its row, or have a title that explains it. Likely counts are asked."""
     table, subject = plan.table, plan.roles.get("subject")
     title, cells = table.title(column), table.columns[column]
+    # Labels may have amounts in them, as in "A (10mg)-B (20mg)"; but not "n=12".
+    if "=" not in cells[0] and spelling(cells[:1]) == spelling(plan.rows[0]):
+        return True
     naming, unknown = column in (table.first, subject), not titles.has_role(title)
     of_people = column == subject or titles.mentions(title, "subject")
     if (a_list and all(map(_SEVERAL.search, cells))) or (of_people and _list_subjects(cells)):
@@ -123,7 +129,8 @@ def _is_no_count(plan: Plan, column: int, a_list: bool, people: bool) -> bool:
         likely |= unknown and subject is None and not (naming and titles.counts_up(cells))
     if likely and all(map(COUNT.fullmatch, cells)):
         # Counts may stand in several columns, as by site, and end in their total.
-        run = [*takewhile(lambda c: are_numbers(table.columns[c]), range(column, table.width))]
+        later = takewhile(table.free.__contains__, range(column + 1, table.width))
+        run = [column, *takewhile(lambda c: are_numbers(table.columns[c]), later)]
         ways = [table.way(count=columns) for columns in (run[:-1], run, [column]) if columns]
         doubt = f"{table.name(column)} could hold the counts or something else."
         raise table.reading.ask(doubt, *ways, table.way(count=None))
@@ -159,13 +166,15 @@ def _account_for_numbers_in_notes(plan: Plan, a_list: bool) -> None:
 
 def _account_for_sequences_in_notes(plan: Plan) -> None:
     """A title or a footer does not end in a sequence, unless it is a legend."""
-    table, label = plan.table, "|".join(map(re.escape, sorted(plan.labels)[:100]))
-    ending = re.compile(rf".{{0,19}}(?<!\w)((?:{label})\W{{0,3}}){{{len(plan.rows[0])}}}")
+    table, periods = plan.table, len(plan.rows[0])
     # A title often ends in numbers, such as a date.
     start = plan.lines[0].number if are_numbers(plan.labels) else 0
     for line in (note for note in table.notes if note.number > start and len(plan.rows) > 1):
-        text = " ".join(line.cells)[:3000]
+        text = " ".join(line.cells)[:300]
         legend = titles.mentions(text, "treatment") or re.search(r"(?i)\b(key|total|sum)\b", text)
-        if ending.fullmatch(text) and not (legend or titles.are_telling(line.cells[1:])):
+        if legend or titles.are_telling(line.cells[1:]) or len(plan.labels) > MAX_TREATMENTS:
+            continue
+        endings = (text[word.start() :] for word in re.finditer(r"\w+", text[:20]))
+        if any(len(row) == periods for x in endings for row in spellings_in(x, plan.labels)):
             fault = "is outside the table, yet ends in a sequence. Make it like the other rows."
             raise table.error(f"{fault} Or else start it with #.", line)

@@ -12,7 +12,7 @@ from designbuild.read.spellings import MISSING, are_numbers
 from designbuild.sequence_text import natural, pieces
 from designbuild.validate import MAX_TREATMENTS
 
-_NUMBERS = re.compile(r"\d+(( |, | ?[;&/] ?)\d+)+")
+_NUMBERS = re.compile(r"\d+(( |, | ?[;&] ?)\d+)+")
 
 
 def account_for_cells(plan: Plan) -> None:
@@ -67,7 +67,7 @@ def _account_for_other_meanings(plan: Plan, labels: set[str]) -> None:
     # A design gives each treatment about equally often in a period; scores fall as they may.
     tallies = [Counter(column) for column in zip(*plan.rows, strict=True)]
     uneven = any(max(x.values()) > min(x[label] for label in labels) + 1 for x in tallies)
-    if are_numbers(labels) and uneven and (repeats or len(labels) > p):
+    if are_numbers(labels) and uneven and table.header and (repeats or len(labels) > p):
         if repeats and len(labels) > p + 1 and any(map(times.says_group, table.header)):
             raise table.error(
                 "its numbers may be responses. Give the treatments; or, only if these are they, "
