@@ -35,6 +35,7 @@ def with_last_column(title, cells):
             "id,period,trt,Ordem\n" + long_lines("{i},{k},{x},{s}").replace("CBA", "ABC"),
             "'Ordem' differs in line 4",
         ),
+        ("Sequence (12 subjects each),P1,P2\n1,A,B\n2,B,A", "a note says 'Sequence (12 subj"),
         ("24 subjects in all\n" + WIDE, "there are 6 subjects, but a note says '24 subjects"),
         ("# each order is run twice\n" + lines("{s}"), "there are 6 subjects, but a note says"),
         ("Sequence,Share\nABB,0.375\nBAA,0.375\nABA,0.25", "'Share' may tell of more"),
@@ -82,6 +83,7 @@ def test_the_first_word_of_a_split_corner_names_the_rows():
     assert sequences(read("Cow \\ Period" + body)) == Counter(ORDERS)
     with refused("--layout periods-in-rows\n"):
         read("Period \\ Cow" + body)
+    assert read(numeric("Period \\ x" + body), layout="periods-in-rows").n == 3
 
 
 def test_titles_that_speak_for_both_layouts_are_asked_about():
@@ -123,6 +125,10 @@ def test_insisting_on_a_doubted_reading_is_possible_but_not_advised(text, option
         (
             "Patient,Dosed,Medication\n" + long_lines("{i},2024-0{k}-1{i},{x}"),
             "--period-column 2 --treatment-column 3\n +gives 6 subjects, 3 periods",
+        ),
+        (
+            "sub,seq,per,trt\n" + long_lines("{i},{s},{k},{x}", ORDERS * 2),
+            "--subject-column 1\n +gives 12 subjects",
         ),
         (
             "Sequence,Period,Treatment,N\n1,1,A,8\n1,2,B,8\n2,1,B,9\n2,2,A,9",
@@ -225,6 +231,13 @@ def test_advice_on_spellings_mends_them_all():
 def test_a_doubled_series_is_offered_in_its_parts():
     with refused("--period-columns 2,3,4\n(.*\n)+  --period-columns 5,6\n"):
         read("id,P1,P2,P3,P1,P2\n" + lines("{i},{0},{1},{2},{1},{0}"))
+
+
+def test_two_tasks_are_not_offered_as_long_data():
+    rows = (f"k{k},{','.join(numeric(x))},{k % 2 + 1},{2 - k % 2}" for k, x in enumerate(ORDERS))
+    with refused(":\n  --period-columns 2,3,4\n") as raised:
+        read("\n".join(["id,a_1,a_2,a_3,b_1,b_2", *rows]))
+    assert "--layout long" not in raised.value.for_command
 
 
 def test_a_reading_that_the_limit_rules_out_is_still_told_of():

@@ -27,7 +27,7 @@ def as_text(rows):
 
 
 @pytest.mark.parametrize(
-    "form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y %H:%M", "%d%b%Y", "%d %B %Y"]
+    "form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y %H:%M", "%d%b%Y", "%d-%b-%y", "%d %B %Y"]
 )
 def test_dates_give_the_order(form):
     assert list(read(as_text(newest_first([x.strftime(form) for x in DAYS]))).design) == TRUTH

@@ -9,7 +9,7 @@ from designbuild.read.grid import Line
 from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.agreement import as_planned
 from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import has_sessions
+from designbuild.read.layouts.reading import Way, has_sessions
 from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.spellings import MISSING, spelling
 from designbuild.report.words import listed
@@ -37,10 +37,8 @@ def read_long(table: Table) -> Plan:
     roles = table.take("period", "sequence") | roles
     if not table.header and table.width == 3 and not table.taken:
         roles = {"subject": 0, "period": 1, "treatment": 2}
-    if "subject" not in roles and "sequence" in roles:
-        sizes = (*table.candidates("count")[:1], None)
-        ways = (table.way(subject=roles["sequence"], count=column) for column in sizes)
-        raise reading.ask("found no subject column.", *ways)
+    if "subject" not in roles and {"sequence", "period"} <= roles.keys():
+        raise reading.ask("found no subject column.", *_ways_to_name_subjects(table, roles))
     for role in {"subject", "treatment"} - roles.keys():
         raise table.error(f"found no {role} column. Name it with `{role}_column`.")
     factors = table.stated("treatment") or [roles["treatment"]]
@@ -67,6 +65,15 @@ def read_long(table: Table) -> Plan:
     # In long data a count is as likely a response, so it is used only when named.
     counts = table.counts([*lines.values()], table.stated("count") or [])
     return Plan(table, rows, [*lines.values()], counts, heads, [], roles, beside)
+
+
+def _ways_to_name_subjects(table: Table, roles: dict[str, int]) -> list[Way]:
+    """If a sequence has each period once, it may be the subject; else some column must part it."""
+    sequence, period = roles["sequence"], table.columns[roles["period"]]
+    if distinct(table.columns[sequence], period) == len(period):
+        counts = (*table.candidates("count")[:1], None)
+        return [table.way(subject=sequence, count=column) for column in counts]
+    return [table.way(subject=column) for column in table.free[:_MOST_COLUMNS]]
 
 
 def _sitting(table: Table, roles: dict[str, int]) -> list[int]:

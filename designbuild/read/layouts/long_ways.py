@@ -15,10 +15,11 @@ _MOST_UNEVEN = 3
 
 
 def ways_to_read_as_long(table: Table) -> Iterator[Way]:
-    stems = Counter(x.stem for x in map(titles.numbered, table.header) if x and x.may_be_period)
-    stated = table.reading.layout or table.stated("count") is not None or table.stated("periods")
-    if stated or max(stems.values(), default=0) > 1:
+    if table.reading.layout or table.stated("count") is not None or table.stated("periods"):
         return
+    # Long data has no series of titles, unless a program numbered all, as in V1 to V4.
+    stems = [part and part.stem for part in map(titles.numbered, table.header)]
+    series = [c for c, x in enumerate(stems) if x not in (None, stems[0]) and stems.count(x) > 1]
     columns = [table.filled_down(column) for column in range(min(table.width, _MOST_COLUMNS))]
     uses = list(map(Counter, columns))
     # Two columns of the same words, or of 0 and 1, would each hold only part of the treatments;
@@ -29,7 +30,7 @@ def ways_to_read_as_long(table: Table) -> Iterator[Way]:
     even = [
         column
         for column, own in enumerate(uses)
-        if 1 < len(own) < len(table.body) and held[frozenset(own)] < 2
+        if 1 < len(own) < len(table.body) and held[frozenset(own)] < 2 and column not in series
         if max(own.values()) <= _MOST_UNEVEN * min(own.values())
     ]
     if all(map(table.candidates, ("subject", "sitting", "position"))):

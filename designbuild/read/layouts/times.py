@@ -24,7 +24,8 @@ _PLACES = {name: k for k, name in enumerate(_HOURS.split())} | {
 # These tell the time only as a whole title: "age_years" does not.
 _TIME_TITLE = re.compile(r"(?i)[012]?\d(:[0-5]\d){1,2}|(day|week|month|year)s?")
 _ORDINAL_ENDING = re.compile(r"(?<=\d)(er|[eè]?[rm]e)\b")
-_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+_NAMED_MONTH = ("%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", *_NAMED_MONTH)
 
 
 def says_time(title: str) -> bool:

@@ -46,8 +46,8 @@ def _names_rows(table: Table) -> bool:
     """Whether the first column is titled so, or holds no label."""
     corner, names = table.title(table.first), table.columns[table.first]
     labels = {cell for line in table.body[:SAMPLE] for cell in line.cells[table.first + 1 :]}
-    titled = bool(table.header) and (not corner or titles.has_role(corner))
-    return table.width > 1 and (titled or labels.isdisjoint(names))
+    titled = not corner or titles.has_role(corner) or titles.says_periods(corner)
+    return table.width > 1 and ((bool(table.header) and titled) or labels.isdisjoint(names))
 
 
 def has_periods_in_rows(table: Table) -> bool:
@@ -73,37 +73,18 @@ def transposed(table: Table) -> Table:
     """From here on, `period_columns` and `count_column` name rows."""
     reading = table.reading
     titled = [c for c in table.free if titles.has_role(table.title(c), "period")]
-    titled = [column for column in titled if titles.numbered(table.columns[column][0])]
-    naming = (titled or [table.first] * _names_rows(table))[:1]
-    # A footer of the table's width may hold the counts.
+    numbered = [column for column in titled if titles.numbered(table.columns[column][0])]
+    # The subjects' columns start after the one that names the periods, if one does.
+    start = numbered[0] + 1 if numbered else table.first + _names_rows(table)
+    # A footer of the table's width may hold the counts; and so may what was taken for the header.
     counts = [x for x in table.notes if len(x.cells) == table.width > 2 and x.cells[-1].isdecimal()]
+    corner, *across = table.header or [""]
+    if not titles.has_role(corner, "count") or titles.counts_up(across) or not are_numbers(across):
+        corner = "name"
     table = replace(table, body=table.body + counts)
-    for line in (line for line in table.body if naming and len(line.cells) <= naming[0] + 1):
-        raise table.error("has no treatments. Fill them in, or remove it.", line)
-    uses = Counter(cell for column in table.columns for cell in set(column))
-    kinds = Counter(map(times.series_of, table.header))
-    lines = []
-    for place, cells in enumerate(table.columns):
-        if place in naming or not ((title := table.title(place)) or any(cells)):
-            continue
-        # Dates and the like have a title and cells that are unlike the others'.
-        unlike = kinds[times.series_of(title)] < 3 and table.width > 3
-        unlike |= titles.has_role(title, "period")
-        before = bool(naming) and place < naming[0]
-        unlike &= all(uses[cell] == 1 for cell in cells)
-        if before or unlike or titles.has_role(title, "other"):
-            reading.how.append(f"left aside {table.name(place)}")
-        else:
-            lines.append(Line(place + 1, [title, *cells]))
-    if not lines:
-        raise table.error("with a row for each period, it has no column for a subject.")
-    heads = [f"period {k + 1}" for k in range(len(table.body))]
-    for column in naming:
-        word, heads = table.title(column), table.columns[column]
-        if not all(map(times.YEAR.fullmatch, heads)):
-            if not times.says_time(word):
-                word = "period" if titles.counts_up(heads) else "row"
-            heads = [f"{word} {head}" if head.isdecimal() else head for head in heads]
+    if before := [column for column in table.free if column < start - 1]:
+        reading.how.append(f"left aside {table.name(*before)}")
+    lines, heads = _subjects(table, start), _periods(table, start)
     reading.options = ReadOptions(
         layout=TURNED,
         subject_column=NO_COLUMN,
@@ -111,8 +92,34 @@ def transposed(table: Table) -> Table:
         count_column=reading.options.get("count_column"),
     )
     reading.grid = replace(reading.grid, unit="column")
-    # The row that was taken for the header may hold the counts too.
-    corner, *across = table.header or [""]
-    if not titles.has_role(corner, "count") or titles.counts_up(across) or not are_numbers(across):
-        corner = "name"
     return Table(reading, [corner, *heads], lines, [x for x in table.notes if x not in counts])
+
+
+def _subjects(table: Table, start: int) -> list[Line]:
+    """A line for each column, but for notes; and for dates, whose title and cells are unlike."""
+    uses = Counter(cell for column in table.columns for cell in set(column))
+    kinds, lines = Counter(map(times.series_of, table.header)), []
+    for place in range(start, table.width):
+        title, cells = table.title(place), table.columns[place]
+        odd_title = kinds[times.series_of(title)] < 3 and table.width > 3
+        if titles.has_role(title, "other") or (odd_title and all(uses[x] == 1 for x in cells)):
+            table.reading.how.append(f"left aside {table.name(place)}")
+        elif title or any(cells):
+            lines.append(Line(place + 1, [title, *cells]))
+    if not lines:
+        raise table.error("with a row for each period, it has no column for a subject.")
+    return lines
+
+
+def _periods(table: Table, start: int) -> list[str]:
+    if start == table.first:
+        return [f"period {k + 1}" for k in range(len(table.body))]
+    for line in table.body:
+        if len(line.cells) <= start:
+            raise table.error("has no treatments. Fill them in, or remove it.", line)
+    word, heads = table.title(start - 1), table.columns[start - 1]
+    if all(map(times.YEAR.fullmatch, heads)):
+        return heads
+    if not titles.has_role(word, "period"):
+        word = "period" if titles.counts_up(heads) else "row"
+    return [f"{word} {head}" if head.isdecimal() else head for head in heads]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import takewhile
 
+from designbuild.read.grid import Line
 from designbuild.read.layouts import times, titles
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.table import COUNT, MEND_COUNTS, distinct
@@ -152,7 +153,8 @@ def _account_for_numbers_in_notes(plan: Plan, a_list: bool) -> None:
     """A title, a footer or a comment may tell of more subjects, or of rows that were left out."""
     table, n = plan.table, sum(plan.counts)
     read = {str(n), str(len(table.body)), *_IN_WORDS.split("|")[n : n + 1], "1", "one"}
-    for line in (*table.notes, *table.reading.grid.comments):
+    heads = [Line(0, [title]) for title in table.header if _OF_PEOPLE.search(title.casefold())]
+    for line in (*table.notes, *table.reading.grid.comments, *heads):
         text = " ".join(line.cells)[:300]
         people = {*map("".join, _OF_PEOPLE.findall(text.casefold()))}
         people -= set() if a_list and _FOR_EACH.search(text) else read
