@@ -301,3 +301,17 @@ def test_times_across_are_periods_however_many():
     heads = ",".join(f"2025-03-{day:02}" for day in range(1, 32))
     with refused("not 31"):
         read(f"{heads}\n{'A,B,' * 15}A\n{'B,A,' * 15}B")
+
+
+@pytest.mark.parametrize("first", ["TRT,4\nRTR,6", "RX,4\nXR,6", "TMT,4\nMTM,6"])
+@pytest.mark.parametrize("total", ["", "\nTotal,10"])
+def test_a_sequence_that_spells_a_title_is_no_header(first, total):
+    text = f"Sequence,Planned N\n{first}{total}"
+    with refused("--count-column 2\n +gives 10 subjects"):
+        read(text)
+    assert read(text, count_column="2").n == 10
+
+
+def test_a_named_column_that_tells_no_order_is_said_to_be_the_fault():
+    with refused("'when' has neither numbers nor dates"):
+        read("id,when,drug\n1,a,A\n1,b,B\n2,a,B\n2,b,A", period_column="when")

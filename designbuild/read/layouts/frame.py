@@ -60,8 +60,11 @@ def _titled_header(reading: Reading, lines: list[Line]) -> int | None:
     for place, line in enumerate(lines[:-1][:_MOST_TITLES]):
         repeats = sum(other.cells == line.cells for other in lines[:SAMPLE])
         cells, below = [cell for cell in line.cells[:200] if cell], lines[place + 1 : SAMPLE]
-        # A title that also turns up in other rows is a label, like the product P1.
-        own = [cell for cell in cells if uses[cell] <= repeats]
+        # A title that also turns up in other rows is a label, like the product P1; and one
+        # that is spelt like the cells under it is a sequence, like TRT over RTR.
+        rows = [other for other in below[:20] if other.cells != line.cells]
+        alike = {x for k, x in enumerate(line.cells[:40]) if _is_like_column(x, k, rows)}
+        own = [cell for cell in cells if uses[cell] <= repeats and cell not in alike]
         score = sum(titles.has_role(c) or (c.casefold() in named and c[-1].isalpha()) for c in own)
         periods = sum(bool((n := titles.numbered(cell)) and n.says_period) for cell in own)
         score += periods if periods > 1 else 0
@@ -142,11 +145,16 @@ def _holds_treatments(line: Line, rows: list[Line]) -> bool:
     if len(line.cells) not in (len(row.cells) for row in rows):
         return False
     for place, cell in enumerate(line.cells[1:40], start=1):
-        column = {row.cells[place] for row in rows if len(row.cells) > place}
-        alike = len(cell) in map(len, column) and set(cell) <= set("".join(column))
-        if (alike or any(cell in row.cells for row in rows[-3:])) and any(map(str.isalpha, cell)):
+        recurs = any(cell in row.cells for row in rows[-3:]) and any(map(str.isalpha, cell))
+        if recurs or _is_like_column(cell, place, rows):
             return True
     return False
+
+
+def _is_like_column(cell: str, place: int, rows: list[Line]) -> bool:
+    """Whether it has letters, and only such as the cells of its length in that column have."""
+    column = (x for row in rows for x in row.cells[place : place + 1] if len(x) == len(cell))
+    return any(map(str.isalpha, cell)) and set(cell) <= set("".join(column))
 
 
 def _holds_units(header: list[str], line: Line, rows: list[Line]) -> bool:

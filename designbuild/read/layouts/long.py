@@ -186,6 +186,11 @@ def _moments(table: Table, roles: dict[str, int], keys: list[str]) -> list[times
         table.reading.how.append(f"visits numbered in the order of {table.name(dated[0])}")
         table.taken.update(dated)
         return [found[dated[0]][cell] for cell in table.columns[dated[0]]]
+    if stated:
+        raise table.error(
+            f"{table.name(*stated)} has neither numbers nor dates whose order is sure. "
+            "Write 1, 2, 3 in it, or dates such as 2026-03-31."
+        )
     numbered = [c for c in table.free if titles.numbered(table.columns[c][0])][:_MOST_COLUMNS]
     raise table.reading.ask(
         "a subject has several rows, and no column is known to number the periods, or to date them "

@@ -15,7 +15,8 @@ _MOST_UNEVEN = 3
 
 
 def ways_to_read_as_long(table: Table) -> Iterator[Way]:
-    if table.reading.layout or table.stated("count") is not None or table.stated("periods"):
+    stated = any(table.stated(role) is not None for role in ("count", "period", "periods"))
+    if table.reading.layout or stated:
         return
     # Long data has no series of titles, unless a program numbered all, as in V1 to V4.
     stems = [part and part.stem for part in map(titles.numbered, table.header)]
