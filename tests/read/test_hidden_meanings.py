@@ -149,6 +149,7 @@ def test_a_count_in_a_sequences_name_is_asked_about(name):
         ("n = 6 per sequence", False),
         ("Each order was used 6 times", False),
         ("Six participants per order.", False),
+        ("Four cows per sequence", False),
         ("Twenty healthy volunteers took part", False),
         ("Six healthy volunteers took part", True),
         ("A study of three treatments", True),
@@ -173,6 +174,7 @@ def test_a_row_that_is_no_subject_is_asked_about(last):
     ("text", "words"),
     [
         (wide_rows("Subject,Placebo,Low,High", ["Mon", "Wed", "Fri"]), "seem to be treatments"),
+        ("id,Sample A,Sample B\n1,7,8\n2,6,6\n3,8,5", "seem to be treatments"),
         ("Subject,Sequence\n1,CPAPSham\n2,ShamCPAP", "may be part of one label"),
         ("Patient,Group,P1,P2\n1,1,3,1\n2,2,2,4\n3,2,4,4\n4,1,4,3", "may be responses"),
         ("<!DOCTYPE html>\n<p>A, B", "a web page cannot be read"),

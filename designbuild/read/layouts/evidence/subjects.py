@@ -157,8 +157,8 @@ def _account_for_numbers_in_notes(plan: Plan, a_list: bool) -> None:
     for line in (*table.notes, *table.reading.grid.comments, *heads):
         text = " ".join(line.cells)[:300]
         people = {*map("".join, _OF_PEOPLE.findall(text.casefold()))}
-        people -= set() if a_list and _FOR_EACH.search(text) else read
         others = {*map("".join, _OF_ANYTHING.findall(text.casefold()))} - read
+        people = people | others if a_list and _FOR_EACH.search(text) else people - read
         if (a_list and people and line in table.notes) or _CUT_SHORT.search(text):
             doubt = f"says {text[:50]!r}, but {n:,} subjects were read. Add the counts or the rows."
             raise table.error(f"{doubt} {_UNLESS_ONE_EACH}", line)

@@ -37,7 +37,8 @@ def _account_for_positions(plan: Plan, labels: set[str]) -> None:
     timed = all(times.says_time(x) and not re.search("(?i)order|pos|rank|of", x) for x in heads)
     counted = titles.counts_up([str(x.number) for x in map(titles.numbered, heads) if x])
     products = all(titles.mentions(head, "treatment") for head in heads)
-    if not (timed or counted) and (ranked or all(map(times.says_time, labels))):
+    lettered = products and are_numbers(labels) and not any(map(titles.numbered, heads))
+    if not (timed or counted) and (ranked or lettered or all(map(times.says_time, labels))):
         raise table.error(
             f"{names} seem to be treatments, with their positions in the cells. Write a column for "
             "each period instead; or, only if they are periods, name them with `period_columns`."
