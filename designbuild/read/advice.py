@@ -36,7 +36,8 @@ def _followed(
     question: QuestionError, given: Way, attempt: Attempt, depth: int
 ) -> Iterator[tuple[Way, Design]]:
     for way in question.ways:
-        if way.items() <= given.items() or given | way != way | given:
+        contradicts = any(given.get(option, value) != value for option, value in way.items())
+        if contradicts or way.keys() <= given.keys():
             continue
         try:
             yield given | way, attempt(given | way)

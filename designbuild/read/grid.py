@@ -27,6 +27,9 @@ class Line(NamedTuple):
     number: int
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:

@@ -71,10 +71,10 @@ def doubt_if_turned(design: Design, unknown_corner: bool) -> list[str]:
         posed = Problem(treatments=table.treatments, periods=table.periods)
         return score_of(posed, table).efficiency
 
-    other = Design(design.treatments, tuple(zip(*design.rows, strict=True)))
     # A design this good is no accident; but a square may be, or be as good on its side.
     if (as_read := efficiency(design)) >= _NO_ACCIDENT and design.n != design.periods:
         return []
+    other = Design(design.treatments, tuple(zip(*design.rows, strict=True)))
     if (turned := efficiency(other)) < _NO_ACCIDENT <= as_read and not unknown_corner:
         return []
     if turned > _FAR_BETTER * as_read and turned >= _USABLE:

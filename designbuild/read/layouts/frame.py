@@ -103,7 +103,7 @@ def _is_untitled_header(reading: Reading, lines: list[Line]) -> bool:
         return False
     labels = {cell for line in rest for cell in line.cells[1:]}
     words = [place for place, cell in enumerate(first) if not cell.isdecimal()]
-    if words and all("".join(x.cells[k : k + 1])[-1:].isdecimal() for x in rest for k in words):
+    if words and all(x.cell(k)[-1:].isdecimal() for x in rest for k in words):
         return titles.shape(first[words[0]]) != titles.shape(rest[0].cells[words[0]])
     cornerless = all(len(x.cells) == len(first) + 1 and not x.cells[0].isdecimal() for x in rest)
     if cornerless or (len(tail) > 1 and labels.isdisjoint(tail)):

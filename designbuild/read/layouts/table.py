@@ -48,7 +48,7 @@ class Table:
                     "that holds the separator.",
                     line,
                 )
-        return [["".join(line.cells[k : k + 1]) for line in self.body] for k in range(self.width)]
+        return [[line.cell(k) for line in self.body] for k in range(self.width)]
 
     @cached_property
     def first(self) -> int:
@@ -59,6 +59,10 @@ class Table:
     def free(self) -> list[int]:
         """The columns that hold something, and have no role yet."""
         return [c for c in range(self.width) if c not in self.taken and any(self.columns[c])]
+
+    def has_gap(self, left: int, right: int) -> bool:
+        """Whether an empty column parts these two."""
+        return not all(map(any, self.columns[left:right]))
 
     def title(self, column: int) -> str:
         return self.header[column] if self.header else ""
@@ -142,7 +146,7 @@ class Table:
         """Each line's number of subjects. Several columns, as by site, are added up."""
         counts = [0 if columns else 1] * len(lines)
         for place, line in enumerate(lines if columns else ()):
-            for cell in ("".join(line.cells[column : column + 1]) for column in columns):
+            for cell in (line.cell(column) for column in columns):
                 if (match := COUNT.fullmatch(cell)) is None:
                     raise self.error(
                         f"has the count {cell[:20]!r}, which is not a whole number. {MEND_COUNTS} "
@@ -155,7 +159,7 @@ class Table:
         for note in (
             x for x in self.notes if "total" in x.cells[0].casefold() and len(columns) == 1
         ):
-            total = "".join(note.cells[columns[0] : columns[0] + 1])
+            total = note.cell(columns[0])
             if total.isdecimal() and total != str(sum(counts)):
                 raise self.error(f"has the total {total}, but the counts make {sum(counts)}.", note)
         self.reading.how += [f"counts from {self.name(*columns)}"] if columns else []

@@ -56,8 +56,9 @@ def _account_for_columns_aside(plan: Plan) -> None:
         holds = held == cells or (2 * len(held) > len(cells) and not are_numbers(held))
         explained = titles.has_role(title) and not titles.has_role(title, "treatment", "period")
         # A key is shorter than the table, and stands beyond an empty column.
-        beyond_a_gap = not all(map(any, table.columns[table.first : column]))
-        a_key = beyond_a_gap and len(cells) == len(set(cells)) < len(plan.rows)
+        a_key = table.has_gap(table.first, column) and len(cells) == len(set(cells)) < len(
+            plan.rows
+        )
         ids = column == table.first and titles.counts_up(cells)
         if holds and not (explained or a_key or ids or _follows_the_sequences(plan, column)):
             ways = [table.way(periods=periods), table.way(periods=sorted([*periods, column]))]
@@ -88,7 +89,7 @@ def _account_for_untitled_columns(plan: Plan) -> None:
         column, rest = plan.periods[odd], plan.periods[:odd] + plan.periods[odd + 1 :]
         doubt = f"{table.name(column)} is unlike the other columns, so it may not be a period."
         # A key may stand beyond an empty column.
-        near = [c for c in rest if all(map(any, table.columns[rest[0] : c]))]
+        near = [c for c in rest if not table.has_gap(rest[0], c)]
         ways = [table.way(count=column), *(table.way(periods=x, count=None) for x in (near, rest))]
         ways += [{} if odd else table.way(subject=column), table.way(periods=plan.periods)]
         raise reading.ask(f"{doubt} Name them with `period_columns`.", *ways)
@@ -168,10 +169,9 @@ def _account_for_times(plan: Plan) -> None:
 
 def _account_for_other_orders(plan: Plan) -> None:
     """Under any title, a column that is made of each row's labels must have them in order."""
-    spelt = {row: spelling(row) for row in set(plan.rows)}
+    sample = list(zip(plan.lines[:SAMPLE], map(spelling, plan.rows), strict=False))
     for column in plan.table.free:
-        cells = ("".join(line.cells[column : column + 1]) for line in plan.lines[:SAMPLE])
-        pairs = [(spelling([x]), spelt[row]) for x, row in zip(cells, plan.rows, strict=False)]
+        pairs = [(spelling([line.cell(column)]), given) for line, given in sample]
         if 2 * sum(sorted(said) == sorted(given) for said, given in pairs) > len(pairs):
             wrong = [plan.lines[k].number for k, (x, given) in enumerate(pairs) if x and x != given]
             for place in wrong[:1]:
