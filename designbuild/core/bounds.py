@@ -78,6 +78,8 @@ def bound_of(problem: Compiled) -> Bound:
     if problem.unrestricted is not None:
         return bound_of(problem.unrestricted)
     found = [bound for rule in BOUNDS if (bound := rule(problem)) is not None]
+    # A computation that broke down proves nothing. The crude bound by lengths is always finite.
+    found = [Bound(np.inf, 0.0) if np.isnan(bound).any() else bound for bound in found]
     return Bound(min(bound.upper for bound in found), max(bound.reached for bound in found))
 
 

@@ -1,6 +1,9 @@
 """`--prove`, against brute force."""
 
+import itertools
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -140,6 +143,42 @@ def test_neither_the_builders_scorer_nor_the_solver_is_trusted(monkeypatch):
     start = Outcome(hasty.design, hasty.value, hasty.bound)
     outcome = prove(Problem(), start, Limit(steps=300))
     assert outcome.ceiling > hasty.value * 1.0001
+
+
+@pytest.mark.parametrize("sound_calls", [0, 40])
+@pytest.mark.parametrize("broken", [np.nan, np.inf, 1e308])
+@pytest.mark.parametrize("part", [0, 1], ids=["solution", "multipliers"])
+def test_no_failure_of_the_solver_becomes_a_proof(monkeypatch, part, broken, sound_calls):
+    poor = designbuild.check(["ABC", "BCA", "CAB", "ACB", "BAC", "CBA"] * 4 + ["AAB"])
+    best = designbuild.make(25, prove=True)
+    solved, calls = relaxation._solved, itertools.count()
+
+    def failing(*given):
+        answer = list(solved(*given))
+        if next(calls) >= sound_calls:
+            answer[part] = np.full_like(answer[part], broken)
+        return answer
+
+    monkeypatch.setattr(relaxation, "_solved", failing)
+    outcome = prove(Problem(), Outcome(poor.design, poor.value, poor.bound), Limit(steps=200))
+    assert outcome.ceiling >= best.value > poor.value
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e6])
+def test_a_proof_does_not_depend_on_the_units_of_the_covariance(scale):
+    """In a process of its own, since a solver that cycles cannot be interrupted."""
+    matrix = np.array([[1, 0.3, 0.1], [0.3, 1, 0.3], [0.1, 0.3, 1]])
+    call = f"make(23, model='classical', prove=True, covariance={(scale * matrix).tolist()})"
+    code = f"from designbuild import make; made = {call}; print(made.status, made.value)"
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
+    status, value = ran.stdout.split()
+    plain = designbuild.make(23, model="classical", prove=True, covariance=matrix)
+    assert (status, scale * float(value)) == ("optimal", pytest.approx(plain.value))
+
+
+def test_a_solver_that_reaches_its_limit_proves_nothing(monkeypatch):
+    monkeypatch.setattr(relaxation, "_PIVOTS_PER_LINE", 0)
+    assert designbuild.make(25, prove=True).status == "best-found"
 
 
 def test_a_recipe_proves_its_entries_and_verify_names_duplicates(cli):

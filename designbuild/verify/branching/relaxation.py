@@ -11,6 +11,10 @@ from designbuild.arrays import Floats, Ints
 _PENALTY = 50.0
 # The bound is raised by this share of the sizes of its terms, against their rounding errors.
 _OUTWARDS = 1e-13
+# Python cannot handle Ctrl-C or a deadline while GLOP runs, so each program has two limits. The
+# limit on pivots, for each row and column, repeats from run to run. The clock is a last resort.
+_PIVOTS_PER_LINE = 50
+_MOST_SECONDS = 5.0
 
 
 class Rows(NamedTuple):
@@ -45,24 +49,55 @@ class Relaxed(NamedTuple):
 
 
 def relaxed(n: int, cuts: Floats, points: Ints, rows: Rows) -> Relaxed:
-    """Maximises the mean over the prior of the least of its `points`' cuts."""
+    """Maximise the mean, over the points of the prior, of the lowest cut at each point.
+
+    The solver only suggests multipliers. The bound is worked out from them here, so a solver that
+    fails can make the bound weak or infinite, but never too low.
+
+    Parameters
+    ----------
+    n
+        The number of subjects.
+    cuts
+        A row for each linear upper bound on the value, with a column for each sequence.
+    points
+        For each cut, the point of the prior to which it belongs.
+    rows
+        The linear restrictions on the counts of the sequences.
+    """
     size, prior = cuts.shape[1], int(points.max()) + 1
-    solution, duals = _solved(n, cuts, points, rows, prior)
-    used, prices = np.split(duals.clip(0), [len(cuts)])
-    used = used + 1e-300
-    used /= prior * np.bincount(points, used)[points]
-    # For any such multipliers, value ≤ used·cuts·x + prices·(limits − matrix·x), and Σx = n.
-    gains = used @ cuts - prices @ rows.matrix
-    sizes = n * (cuts.max() + prices @ np.abs(rows.matrix).max(axis=1)) + prices @ np.abs(
-        rows.limits
-    )
-    bound = n * gains.max() + prices @ rows.limits + _OUTWARDS * sizes
+    # The solver's tolerances are absolute, so it can cycle on very large or very small numbers.
+    scale = float(cuts.mean())
+    cuts = cuts / scale
+    solution, multipliers = _solved(n, cuts, points, rows, prior)
     counts, levels = solution[:size].clip(0), solution[size : size + prior]
-    return Relaxed(float(bound), counts, levels, used, gains.max() - gains)
+    is_usable = (counts <= 2 * n).all() and np.isfinite(levels).all()
+    if not is_usable:
+        counts, levels = np.full(size, n / size), np.full(prior, np.inf)
+    levels = scale * levels
+    with np.errstate(all="ignore"):
+        used, prices = np.split(multipliers.clip(0), [len(cuts)])
+        used = used + 1e-300
+        used /= prior * np.bincount(points, used)[points]
+        # For any such multipliers, value ≤ used·cuts·x + prices·(limits − matrix·x), and Σx = n.
+        gains = used @ cuts - prices @ rows.matrix
+        largest_gain = cuts.max() + prices @ np.abs(rows.matrix).max(axis=1)
+        rounding = _OUTWARDS * (n * largest_gain + prices @ np.abs(rows.limits))
+        bound = scale * (n * gains.max() + prices @ rows.limits + rounding)
+        costs = scale * (gains.max() - gains)
+    # The cuts' shares must add up to 1, which they do not if their sum overflowed.
+    is_sound = np.isfinite(bound) and np.isfinite(costs).all() and np.isclose(used.sum(), 1)
+    if not is_sound:
+        return Relaxed(np.inf, counts, levels, np.ones(len(cuts)), np.zeros(size))
+    return Relaxed(float(bound), counts, levels, used, costs)
 
 
 def _solved(n: int, cuts: Floats, points: Ints, rows: Rows, prior: int) -> tuple[Floats, Floats]:
-    """By GLOP. The variables are the counts, a level for each point, and the breach of the rows."""
+    """Solve the linear program with GLOP, and return its solution and its multipliers.
+
+    The variables are the counts, a level for each point of the prior, and the breach of the rows.
+    If GLOP gives up, the solution is NaN and the multipliers are 0.
+    """
     from ortools.linear_solver.python import model_builder_helper as helper  # slow to load
     from scipy.sparse import csr_matrix
 
@@ -83,14 +118,14 @@ def _solved(n: int, cuts: Floats, points: Ints, rows: Rows, prior: int) -> tuple
         least, np.full(len(least), np.inf), objective, lower, upper, csr_matrix(matrix)
     )
     model.set_maximize(True)
+    solver.set_time_limit_in_seconds(_MOST_SECONDS)
     solver.set_solver_specific_parameters(
-        "use_preprocessing: false use_dual_simplex: true use_scaling: false"
+        "use_preprocessing: false use_dual_simplex: true use_scaling: false "
+        f"max_number_of_iterations: {_PIVOTS_PER_LINE * sum(matrix.shape)}"
     )
     solver.solve(model)
     if not solver.has_solution():
-        return np.append(np.full(size, n / size), np.full(prior + 1, np.inf)), np.zeros(
-            len(upper) - 1
-        )
+        return np.full(len(least), np.nan), np.zeros(len(upper) - 1)
     solution = np.array(solver.variable_values())
     solution[size:-1] += n * middle
     return solution, np.array(solver.dual_values())[:-1]

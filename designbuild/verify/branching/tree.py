@@ -105,6 +105,9 @@ class _Tree:
         start = self._cuts.at(self._n * _optimal_shares(self._problem, self._sequences))
         node = _Node(-self._known.ceiling, {}, start, np.arange(len(start)))
         best = self._tightened(node, self._rows, _ROOT_ROUNDS)
+        if math.isinf(best.bound):
+            self._stuck = best.bound
+            return []
         usable = best.bound - best.costs > self._target
         if not usable.any():
             return []
@@ -145,7 +148,7 @@ class _Tree:
         """Adds cuts to the node while they may close it. `prune` drops those of no use."""
         for _ in range(rounds):
             best, self._steps = relaxed(self._n, node.cuts, node.points, rows), self._steps + 1
-            if best.bound <= self._target:
+            if best.bound <= self._target or time.monotonic() > self._limit.deadline:
                 break
             fresh = self._cuts.at(best.counts + 1e-6)
             self._pool[self._pooled % len(self._pool)], self._pooled = fresh, self._pooled + 1
