@@ -27,9 +27,10 @@ def extend(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any) -
     make the whole as good as it can be.
     """
     from designbuild.api import extending
+    from designbuild.cli.interruption import best_design_shown_on_ctrl_c
 
     saving = taken_for_saving(request, outputs)
-    with progress_line("reading the trial") as status:
+    with best_design_shown_on_ctrl_c(), progress_line("reading the trial") as status:
         lists = extending.extend(
             options.design_source(file), progress=status.searching, **options.given(request)
         )

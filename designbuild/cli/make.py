@@ -27,10 +27,11 @@ def make(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -
     """Build, verify and export an exact design."""
     from designbuild.api import making
     from designbuild.cli.design_report import show_result
+    from designbuild.cli.interruption import best_design_shown_on_ctrl_c
     from designbuild.write.export import check_exports
 
     check_exports(outputs, force)
-    with progress_line("finding the approximate optimum") as status:
+    with best_design_shown_on_ctrl_c(), progress_line("finding the approximate optimum") as status:
         result = making.make(progress=status.searching, **request)
         status.text = "writing"
         result.save(*outputs, force=force)

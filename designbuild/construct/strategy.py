@@ -9,6 +9,7 @@ goes to the verifier, in `report.confirm`.
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -19,12 +20,14 @@ from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.cpsat.route import PaperRoute
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import SAME_VALUE, Candidate, Incumbents
+from designbuild.construct.interruption import keeping_the_best
 from designbuild.construct.search.few_sequences import among_given, under_a_cap
 from designbuild.construct.search.running import Search
 from designbuild.construct.unions import offer_unions
 from designbuild.core.bounds import bound_of
 from designbuild.core.compiling import compiled
 from designbuild.core.restricting import Given, unrestricted
+from designbuild.design import Design, design_from_table
 from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.validate import MAX_SUBJECTS
@@ -66,7 +69,8 @@ def construct(
     run = _Run(problem, n, effort, deadline, progress)
     for table, method in known:
         run.found.offer(Draft.of(table), method)
-    return run.best_under(symmetry)
+    with keeping_the_best(problem, partial(run.best_so_far, symmetry)):
+        return run.best_under(symmetry)
 
 
 def construct_additions(
@@ -77,7 +81,9 @@ def construct_additions(
     progress: Progress | None = None,
 ) -> Candidate:
     """The subjects to add to a trial under way. The score is that of the whole."""
-    return _Run(problem, given.added, effort, deadline, progress, given).best_under("ignore")
+    run = _Run(problem, given.added, effort, deadline, progress, given)
+    with keeping_the_best(problem, partial(run.best_so_far, "ignore")):
+        return run.best_under("ignore")
 
 
 def good_symmetric(problem: Problem, n: int, effort: float, efficiency: float) -> Candidate | None:
@@ -133,6 +139,14 @@ class _Run:
         if symmetry == "require":
             return self._symmetric_only()
         return self._preferring_symmetry() if symmetry == "prefer" else self._highest()
+
+    def best_so_far(self, symmetry: str) -> Design | None:
+        """The design to hand over if the search had to stop now."""
+        best = self.found.symmetric if symmetry == "require" else self.found.best
+        if best is None:
+            return None
+        design = design_from_table(best.draft.table, self._problem.treatments)
+        return self._given.extended(design) if self._given else design
 
     def _preferring_symmetry(self) -> Candidate:
         found, route = self.found, self._route

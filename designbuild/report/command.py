@@ -15,9 +15,7 @@ from designbuild.report.words import comma_joined
 def commands(record: Record) -> list[tuple[str, str]]:
     """Each with what it does. Only a recorded design and seed give the same list for certain."""
     problem = record.problem
-    usual = Problem(treatments=problem.treatments, periods=problem.periods).to_dict()
-    usual["criterion"] = replace(problem, criterion=None).criterion  # type: ignore[arg-type]
-    options = list(_words({k: x for k, x in problem.to_dict().items() if x != usual[k]}))
+    options = _problem_words(problem)
     if record.allocation is None:
         # Several options follow the order of the treatments.
         options += ["-t", comma_joined(problem.treatments)] if problem.in_use & BY_ORDER else []
@@ -34,6 +32,19 @@ def commands(record: Record) -> list[tuple[str, str]]:
         line = _line("make", *size, *options, *_words(own), "-o", "trial.xlsx")
         found.append(("A new list for the same request. Its design may be another as good:", line))
     return found
+
+
+def allocation_command(problem: Problem, file: str) -> str:
+    """The command that randomises the design in a file, and records this problem with it."""
+    labels = comma_joined(problem.treatments)
+    return _line("allocate", file, "-t", labels, *_problem_words(problem), "-o", "trial.xlsx")
+
+
+def _problem_words(problem: Problem) -> list[str]:
+    """The options that state the problem, leaving out its size and whatever is the default."""
+    usual = Problem(treatments=problem.treatments, periods=problem.periods).to_dict()
+    usual["criterion"] = replace(problem, criterion=None).criterion  # type: ignore[arg-type]
+    return list(_words({k: x for k, x in problem.to_dict().items() if x != usual[k]}))
 
 
 def _words(values: Mapping[str, object]) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from designbuild.construct.budget import Progress
+from designbuild.construct.interruption import keeping_the_best
 from designbuild.errors import InputError
 from designbuild.report.record import Record
 from designbuild.verify.branching.limit import PROOF, Limit, Outcome
@@ -27,13 +28,18 @@ def attempted(
     if record.rating.proof or not record.rating.estimable:
         return record, known
 
+    best = design
+
     def report(outcome: Outcome) -> None:
+        nonlocal best
+        best = outcome.design
         if progress is not None:
             progress(
                 f"{_ACTIVITY}; at most {outcome.most_gain:.4%} is left", outcome.value / score.bound
             )
 
-    outcome = prove(problem, known, limit, report, stop_at_better=not to_improve)
+    with keeping_the_best(problem, lambda: best):
+        outcome = prove(problem, known, limit, report, stop_at_better=not to_improve)
     if outcome.design is not design:
         if not to_improve:
             return replace(record, is_beaten=True), outcome
