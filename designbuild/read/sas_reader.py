@@ -1,5 +1,6 @@
 """SAS transport files (.xpt) and data sets (.sas7bdat) as grids."""
 
+import codecs
 import io
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +10,7 @@ from designbuild.read.source import Source
 from designbuild.read.spellings import NAME_THE_ENCODING
 from designbuild.validate import MAX_CELLS
 
+_BYTES_UNCHANGED = "ISO-8859-1"
 _TRANSPORT = b"HEADER RECORD*******LIB"
 _MEMBER = b"HEADER RECORD*******MEMB"
 _DATA_SET = bytes(12) + bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
@@ -32,7 +34,12 @@ def read_sas(source: Source, encoding: str | None) -> Grid:
 
     def first_rows(count: int, name: str | None) -> Any:
         stream = io.BytesIO(source.content)
-        return read(stream, encoding=name, row_limit=count, output_format="dict")[0]
+        # The library wants iconv's names for encodings, and users are told Python's. So the
+        # library hands the bytes over unchanged, and Python decodes them.
+        by_python = name is not None and _is_known_to_python(name)
+        own = _BYTES_UNCHANGED if by_python else name
+        columns = read(stream, encoding=own, row_limit=count, output_format="dict")[0]
+        return _decoded(columns, name) if name and by_python else columns
 
     for name in [encoding] if encoding else [None, "WINDOWS-1252"]:
         try:
@@ -47,6 +54,21 @@ def read_sas(source: Source, encoding: str | None) -> Grid:
         how = "SAS transport file" if transport else "SAS data set"
         return Grid(source, lines, "observation", how, guessed_encoding=name != encoding)
     raise source.error(f"the SAS file is damaged, or in another encoding. {NAME_THE_ENCODING}")
+
+
+def _is_known_to_python(encoding: str) -> bool:
+    try:
+        codecs.lookup(encoding)
+    except LookupError:
+        return False
+    return True
+
+
+def _decoded(columns: dict[str, list[object]], encoding: str) -> dict[object, list[object]]:
+    def decode(cell: object) -> object:
+        return cell.encode(_BYTES_UNCHANGED).decode(encoding) if isinstance(cell, str) else cell
+
+    return {decode(name): list(map(decode, cells)) for name, cells in columns.items()}
 
 
 def _rows(columns: dict[str, list[object]]) -> Iterator[list[str]]:
