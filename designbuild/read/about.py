@@ -7,7 +7,15 @@ from typing import Any
 
 from designbuild.problem.options import OPTIONS, STUDY_OPTIONS
 from designbuild.read.grid import Grid
-from designbuild.write.about import CLAIMS, COVARIANCE_ROW, LISTS, PLAN, PROBLEM, PROVENANCE
+from designbuild.write.about import (
+    CLAIMS,
+    CONTINUED,
+    COVARIANCE_ROW,
+    LISTS,
+    PLAN,
+    PROBLEM,
+    PROVENANCE,
+)
 
 _METHOD = "Built by"
 _LABELS = (name for name, row in OPTIONS.items() if row.item in ("label", "string"))
@@ -27,7 +35,7 @@ _TEXT = (
 
 def document_from(grid: Grid) -> dict[str, Any]:
     """The facts as JSON values. What does not parse stays text, for validation to refuse."""
-    cells = {line.cells[0]: line.cells[1] for line in grid.lines if len(line.cells) > 1}
+    cells = _values_by_name(grid)
 
     def numbered(name: str) -> list[str]:
         names = takewhile(cells.__contains__, (f"{name} {number}" for number in count(1)))
@@ -50,6 +58,16 @@ def document_from(grid: Grid) -> dict[str, Any]:
     if document.get("covariance") == "matrix":
         document["covariance"] = [list(map(_parsed, r.split())) for r in numbered(COVARIANCE_ROW)]
     return document | {"method": cells.get(_METHOD)}
+
+
+def _values_by_name(grid: Grid) -> dict[str, str]:
+    values, above = dict[str, str](), ""
+    for name, value, *_ in (line.cells for line in grid.lines if len(line.cells) > 1):
+        if name == CONTINUED:
+            values[above] = values.get(above, "") + value
+        else:
+            values[name], above = value, name
+    return values
 
 
 def _parsed(text: str) -> object:

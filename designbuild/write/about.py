@@ -40,6 +40,8 @@ PROVENANCE = {
     "format": "File format",
 }
 COVARIANCE_ROW = "Covariance row"
+# A value that is too long for one cell goes on in the rows below, which have this name.
+CONTINUED = "(continued)"
 # The keys that take a numbered row for each item.
 LISTS = (
     "strata",

@@ -1,9 +1,11 @@
 """Drafts of CDISC SDTM's Trial Arms (TA) and Trial Elements (TE) datasets."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
+from string import ascii_uppercase
 from typing import NamedTuple
 
 from designbuild import validate
@@ -23,6 +25,8 @@ _LONGEST_ARMCD, _LONGEST_ETCD, _LONGEST_VALUE = 20, 8, 200
 _FILLER = re.compile(r"(?<=[A-Za-z])[ _]|(?<=[A-Za-z])-(?=[A-Za-z])|(?<=\d) (?=[A-Za-z])")
 # In capitals, 5 mU would be a billion times as much.
 _MILLI = re.compile(r"\d ?m(?!L)[A-Z]")
+# The number or letter that follows a word in a label, as in "Trt 1", "TrtA" and "Treatment B".
+_TAG = re.compile(r"(?:TRT|[A-Z][\W_]+|[A-Z](?=\d))0*(\d+|[A-Z]\b)")
 
 
 class _Element(NamedTuple):
@@ -84,11 +88,30 @@ def _treatment_elements(labels: list[str]) -> dict[str, _Element]:
     codes = [code.upper() for code in codes]
     every = [*codes, _SCREENING.code, _WASHOUT.code, _FOLLOW_UP.code]
     if not plain or any(map(_MILLI.search, labels)) or len(set(every)) < len(every):
-        codes = [f"TRT{number}" for number in range(1, len(labels) + 1)]
+        codes = _made_up_codes(labels)
     return {
         label: _Element(code, label, f"First dose of {label}", "End of the treatment period")
         for label, code in zip(labels, codes, strict=True)
     }
+
+
+def _made_up_codes(labels: list[str]) -> list[str]:
+    """TRT1, TRT2 and so on; or another series, if one of those could be taken for the wrong label.
+
+    Beside the labels "Placebo" and "Trt 1", the code TRT1 must not be the placebo's.
+    """
+    tags = [set(_TAG.findall(label.upper())) for label in labels]
+
+    def is_clear(endings: Sequence[object]) -> bool:
+        return len(endings) == len(labels) and not any(
+            str(ending) in other and str(ending) not in own
+            for ending, own in zip(endings, tags, strict=True)
+            for other in tags
+        )
+
+    numbered = (range(start, start + len(labels)) for start in count(1, 100))
+    series = chain([next(numbered), ascii_uppercase[: len(labels)]], numbered)
+    return [f"TRT{ending}" for ending in next(filter(is_clear, series))]
 
 
 def _apart_from(element: _Element, labels: tuple[str, ...]) -> _Element:

@@ -10,10 +10,14 @@ from typing import Any, BinaryIO, NamedTuple
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
+from designbuild.errors import InputError
+from designbuild.write.about import CONTINUED
 from designbuild.write.palette import FILLS, fill_numbers
 
 _INK = "#2F3E4E"
 _PORTRAIT_WIDTH = 100
+# What a cell holds. XlsxWriter would cut the rest off without raising an error.
+_LONGEST_TEXT = 32_767
 _PLAIN_NUMBER = re.compile("[1-9][0-9]{0,9}")
 _BOXED = {"border": 1, "border_color": "#BBBBBB", "align": "center", "valign": "vcenter"}
 _WRAPPED = {"align": "left", "valign": "top", "text_wrap": True}
@@ -56,6 +60,17 @@ def treatment_cells(treatments: Sequence[str]) -> dict[str, Cell]:
     return {label: Cell(label, "cell" if k is None else f"fill {k}") for label, k in fills}
 
 
+def _pieces_that_fit(text: str) -> Iterator[str]:
+    """Cells are trimmed when they are read, so no cut is made next to a space."""
+    while len(text) > _LONGEST_TEXT:
+        cut = _LONGEST_TEXT
+        while cut > 1 and " " in text[cut - 1 : cut + 1]:
+            cut -= 1
+        yield text[:cut]
+        text = text[cut:]
+    yield text
+
+
 class Book:
     def __init__(self, file: Workbook) -> None:
         self.file = file
@@ -93,6 +108,11 @@ class Sheet:
                 sheet.write_blank(row, column, None, self._book.text_formats[style])
             elif not isinstance(value, str):
                 sheet.write_number(row, column, value, self._book.number_formats[style])
+            elif len(value) > _LONGEST_TEXT:
+                raise InputError(
+                    f"The text {value[:20]!r}… is too long for a workbook's cell. Write JSON or "
+                    "CSV instead."
+                )
             elif value.startswith("<r>") and value.endswith("</r>"):
                 # XlsxWriter would take this for its own markup; in pieces it is text.
                 pieces = (*value[:2], value[2:])
@@ -125,10 +145,12 @@ class Sheet:
 
     def add_fact(self, name: str, value: object) -> None:
         """A name beside a value that wraps; the height is set, since not every viewer fits it."""
-        lines = math.ceil(len(str(value)) / (self._widths[1] * 1.05))
-        if lines > 1:
-            self._sheet.set_row(self._rows, min(15 * lines, 400))
-        self.add(Cell(name, "name"), Cell(value, "fact"))
+        for piece in _pieces_that_fit(value) if isinstance(value, str) else [value]:
+            lines = math.ceil(len(str(piece)) / (self._widths[1] * 1.05))
+            if lines > 1:
+                self._sheet.set_row(self._rows, min(15 * lines, 400))
+            self.add(Cell(name, "name"), Cell(piece, "fact"))
+            name = CONTINUED
 
     def add_chart(self, column: int, title: str, least: int, most: int, place: int) -> None:
         """That column against the first, which runs from `least` to `most`; beside the table."""

@@ -210,3 +210,27 @@ def test_a_script_without_the_main_guard_is_told_of_it(tmp_path, call):
     # Python may go on to warn of the semaphores of a worker that it killed.
     [error] = (x for x in ran.stderr.splitlines() if "errors.InputError: " in x)
     assert ran.returncode == 1 and '__name__ == "__main__"' in error
+
+
+@pytest.mark.parametrize(
+    ("labels", "codes"),
+    [
+        ("Trt 1,Trt 2,Placebo control", ["TRTA", "TRTB", "TRTC"]),
+        ("Treatment 1,Treatment A,Placebo control", ["TRT101", "TRT102", "TRT103"]),
+        ("Treatment 1,Treatment 2,Treatment 3", ["TRT1", "TRT2", "TRT3"]),
+    ],
+)
+def test_a_made_up_sdtm_code_resembles_no_other_label(cli, labels, codes):
+    cli("make --n 6 -o d.json -t", labels)
+    cli("allocate d.json --sdtm ta.csv --study-id X")
+    elements = csv.DictReader(Path("ta_te.csv").read_text().splitlines())
+    found = {row["ELEMENT"]: row["ETCD"] for row in elements}
+    assert [found[label] for label in sorted(labels.split(","))] == codes
+
+
+def test_a_value_too_long_for_one_cell_is_stored_whole(tmp_path):
+    strata = {f"A site with a long name, whose number is {k}": 1 for k in range(900)}
+    first = designbuild.allocate(["AB", "BA"] * 450, model="none", strata=strata)
+    extended = designbuild.extend(first, 900, strata=strata, effort=0.01)
+    extended.save(tmp_path / "list.xlsx")
+    assert designbuild.allocate(tmp_path / "list.xlsx", keep_list=True).entries == extended.entries
