@@ -8,6 +8,7 @@ from typing import Any, Unpack
 from designbuild import validate
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
+from designbuild.api.under_way import plan_to_continue
 from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
@@ -18,9 +19,12 @@ from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.report import findings, list_words
 from designbuild.report.confirm import confirmed
+from designbuild.report.list_words import Unblinding
 from designbuild.report.record import Record, verified_record
+from designbuild.report.words import listed
 from designbuild.trial.allocation import Entry, randomise
 from designbuild.trial.plan import Plan, build_plan
+from designbuild.trial.roster import Roster
 from designbuild.trial.serving import servings
 from designbuild.trial.stream import checked_seed
 from designbuild.write.atomic import (
@@ -150,8 +154,8 @@ def allocate(
     spare
         Extra rows for each stratum.
     replace
-        Subjects whose sequences are to be given again under new numbers. Without a seed, this
-        implies `keep_list`.
+        Subjects whose sequences are to be given again under new numbers. Everyone who is in the
+        source keeps their number and sequence.
     subject_prefix, first_subject, subject_digits
         If the prefix holds "{stratum}", the numbers start again in each stratum.
     codes, code_digits, warm_up
@@ -181,7 +185,8 @@ def allocate(
     loaded = load_design(source, options, problem)
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
-    design, notes = loaded.record.design, list(loaded.findings)
+    design, roster = loaded.record.design, loaded.roster
+    notes: list[str] = [*map(Unblinding, loaded.findings + loaded.rating_findings)]
     problem = estimable_problem(
         loaded, loaded.record.problem, bool(problem or options.get("model")), notes
     )
@@ -192,7 +197,7 @@ def allocate(
             )
         resized = _resized(problem, design, n)
         problem, design = resized.problem, resized.design
-        loaded = dataclasses.replace(loaded, record=resized, own=resized, listed=None)
+        loaded, roster = dataclasses.replace(loaded, record=resized, own=resized), Roster.of(design)
     elif problem == loaded.record.problem and not loaded.record.rating.estimable:
         raise NoDesignError(f"{findings.findings(loaded.record)[0]} No list was made.", proved=True)
     plan = build_plan(
@@ -208,38 +213,33 @@ def allocate(
         code_digits=code_digits,
         warm_up=warm_up,
     )
-    recorded = loaded.own.allocation if loaded.own else None
-    seed = None if seed is None else checked_seed(seed)
-    plain = plan == Plan(replace=plan.replace, **plan.serving)
-    its_own_seed = recorded is not None and seed == recorded.seed
-    if keep_list or (plan.replace and (seed is None or (its_own_seed and plain))):
-        if recorded is None or not plain or not (seed is None or its_own_seed):
+    plan = dataclasses.replace(plan, replace=_full_names(roster, plan.replace))
+    recorded, seed = roster.recorded, None if seed is None else checked_seed(seed)
+    has_its_own_seed = recorded is not None and seed == recorded.seed
+    only_changes = plan == Plan(replace=plan.replace, **plan.serving)
+    if keep_list or (plan.replace and (seed is None or (has_its_own_seed and only_changes))):
+        can_be_kept = recorded is not None or (roster.is_named and not keep_list)
+        if not (can_be_kept and only_changes and (seed is None or has_its_own_seed)):
+            roster.require_whole()
             raise InputError(f"`keep_list` and `replace` never change a list. {_HOW_TO_KEEP}")
-        replaced = recorded.plan.replace + plan.replace
-        seed, plan = (
-            recorded.seed,
-            dataclasses.replace(recorded.plan, replace=replaced, **plan.serving),
-        )
-        if recorded.plan.serving and plan.serving != recorded.plan.serving:
-            notes.append(
-                "The serving codes are not the recorded ones: print every sheet and label anew."
-            )
+        seed, plan = recorded.seed if recorded else None, _kept_plan(roster, plan, notes)
     if design.completed is not None and not plan.extensions:
         raise InputError(
             "This trial is under way, so its list cannot be drawn anew. Use `keep_list`."
         )
-    listed = loaded.listed
-    if plan.replace and listed is not None and not listed:
-        raise InputError(f"`replace` needs a list that designbuild made. {_HOW_TO_KEEP}")
     allocation = randomise(design, checked_seed(seed), plan)
-    if listed and allocation.entries[: len(listed)] != tuple(listed):
-        if plan.replace:
+    if not roster.is_kept_in(allocation.entries):
+        may_be_in_use = roster.is_named or (loaded.is_a_file and loaded.own is None)
+        if keep_list or (plan.replace and may_be_in_use):
             raise InputError(
                 "That seed and those options do not give the list in the file, so a replacement "
                 f"would change other subjects. {_HOW_TO_KEEP}"
             )
-        keep = "--keep-list keeps that" if recorded else "only its own seed and options give that"
-        notes.append(f"This is a new list, not the one in the file; {keep}.")
+        if roster.is_our_list:
+            keep = "--keep-list keeps that" if recorded else "only its own seed gives that"
+            notes.append(f"This is a new list, not the one in the file; {keep}.")
+    elif recorded is not None and loaded.own is not None:
+        notes += list_words.changed_codes(loaded.own.problem, recorded, problem, allocation)
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
     record = verified_record(problem, design, method, allocation)
@@ -254,12 +254,28 @@ def allocate(
     return Lists(record, loaded.how, notes, loaded.inputs, kept_from)
 
 
+def _full_names(roster: Roster, wanted: tuple[str, ...]) -> tuple[str, ...]:
+    """An unknown name is left as it is, since it may be that of a replacement yet to come."""
+    return tuple(roster.find("replace", x) if roster.has_number(x) else x for x in wanted)
+
+
+def _kept_plan(roster: Roster, changes: Plan, notes: list[str]) -> Plan:
+    """The plan of the list in the source, with these replacements and serving options."""
+    if roster.recorded is None and roster.withdrawn:
+        raise InputError(
+            f"Subject {listed(sorted(roster.withdrawn))} left early, and `replace` would lose "
+            "that. Give the list's .xlsx or .json instead of this file, or use extend."
+        )
+    kept = plan_to_continue(roster, notes)
+    return dataclasses.replace(kept, replace=kept.replace + changes.replace, **changes.serving)
+
+
 def estimable_problem(
     loaded: Loaded, problem: Problem, model_stated: bool, notes: list[str]
 ) -> Problem:
     """A design such as AB/BA, whose file names no model, is taken to assume no carryover."""
     record = loaded.record
-    if record.rating.estimable or model_stated or loaded.own is not None:
+    if record.rating.estimable or model_stated or loaded.records_a_protocol:
         return problem
     if not findings.is_estimable_without_carryover(record):
         return problem

@@ -22,7 +22,7 @@ from designbuild.report.proving import attempted, shortfall
 from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
 from designbuild.report.words import Notes, listed
-from designbuild.trial.allocation import REPLACES
+from designbuild.trial.allocation import REPLACES, in_design
 from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
@@ -55,9 +55,15 @@ class Check(RatedDesign):
     def __init__(self, loaded: Loaded, with_robustness: bool, test: Hypothesis | None) -> None:
         super().__init__(loaded.record, loaded.inputs)
         self.reading: str = loaded.how
-        self.findings: list[str] = loaded.findings + findings(loaded.record)
+        self.findings: list[str] = [
+            *loaded.findings,
+            *loaded.rating_findings,
+            *findings(loaded.record),
+        ]
         self.contradictions: list[str] = loaded.contradictions
-        self._own, self._names = loaded.own, loaded.read.names if loaded.read else None
+        self._own, self._roster = loaded.own, loaded.roster
+        # A list whose stored claims are false has no roster of its own, yet is as secret.
+        self._is_a_list = loaded.roster.is_our_list or bool(loaded.contradictions)
         self._cases = robustness_cases(loaded.record) if with_robustness else []
         self.robustness: list[dict[str, Any]] = [case.to_dict() for case in self._cases]
         self._power = None if test is None else PowerOfDesign(loaded.record, test)
@@ -82,7 +88,8 @@ class Check(RatedDesign):
         if self._own is not None and self._own.allocation is not None:
             return frame_of(self._own)
         frame = frame_of(self._record)
-        return frame.assign(subject=self._names) if self._names else frame
+        names = [entry.subject for entry in in_design(self._roster.entries)] if self._roster else []
+        return frame.assign(subject=names) if len(names) == self.n else frame
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
         """Write the report as .html; an existing file only with `force`."""
@@ -207,8 +214,8 @@ def _after_proving(
 
 
 def _later_replacements(loaded: Loaded) -> list[str]:
-    counted, entries = set(loaded.subjects), loaded.listed or ()
-    return [x.subject for x in entries if x.role.startswith(REPLACES) and x.subject not in counted]
+    rated = {entry.subject for entry in in_design(loaded.roster.entries)}
+    return [subject for subject in loaded.roster.with_role(REPLACES) if subject not in rated]
 
 
 def _as_run(loaded: Loaded, withdrawn: Withdrawn) -> Loaded:

@@ -1,6 +1,5 @@
 """`extend`: add the subjects that make a trial under way best."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -8,27 +7,36 @@ from typing import Unpack
 
 from designbuild import validate
 from designbuild.api.allocating import Lists, estimable_problem
-from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
-from designbuild.api.under_way import Withdrawn, as_it_stands
+from designbuild.api.loading import DesignSource, SourceOptions, load_design
+from designbuild.api.under_way import Withdrawn, as_it_stands, plan_to_continue
 from designbuild.construct.budget import Progress
 from designbuild.construct.strategy import construct_additions
 from designbuild.core.restricting import Given
-from designbuild.design import design_from_table
-from designbuild.errors import InputError, VerificationError
+from designbuild.design import Design, design_from_table
+from designbuild.errors import InputError, NoDesignError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
-from designbuild.problem.options import ProblemOptions
+from designbuild.problem.options import OPTIONS, ProblemOptions
+from designbuild.read.claims import NOT_REPEATED
 from designbuild.read.options import ReadOptions
 from designbuild.report.confirm import require_agreement
-from designbuild.report.record import verified_record
+from designbuild.report.list_words import Unblinding, changed_codes
+from designbuild.report.record import Record, verified_record
 from designbuild.report.words import listed
-from designbuild.trial.allocation import Allocation, randomise
-from designbuild.trial.plan import Extension, Plan, build_plan, strata_from
+from designbuild.trial.allocation import randomise
+from designbuild.trial.plan import Extension, strata_from
+from designbuild.trial.roster import Roster
 from designbuild.trial.stream import checked_seed
 from designbuild.verify.compatibility import require_compatible
 from designbuild.write.atomic import inputs_among
 
-_NUMBERED = re.compile(r"([^{]*?)([0-9]{1,12})")
+# These say how to read a table, and nothing about the sequences that a protocol allows.
+_SIZE_OPTIONS = {"treatments", "periods"}
+_NO_PROTOCOL = (
+    "The source does not record which sequences the protocol allows, so only those that the trial "
+    "already has were considered. To consider others, state the protocol with --model and any "
+    "restrictions, such as --no-repeats or --forbid."
+)
 
 
 @explained(ProblemOptions, ReadOptions)
@@ -50,7 +58,8 @@ def extend(
     Parameters
     ----------
     source
-        As for `check`. One of our own lists keeps its numbers, sequences and kit codes.
+        As for `check`. Everyone in it keeps their number, sequence, site and role. If it records no
+        problem and none is stated, only sequences that the trial already has are added.
     add
         How many subjects to add.
     withdrawn
@@ -86,69 +95,88 @@ def extend(
     loaded = load_design(source, options, problem)
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
-    notes = list(loaded.read.findings if loaded.read else ())
+    roster, recorded = loaded.roster, loaded.roster.recorded
+    notes: list[str] = [Unblinding(text) for text in loaded.findings if text != NOT_REPEATED]
+    plan = plan_to_continue(roster, notes)
     subjects, before = as_it_stands(loaded, withdrawn, notes)
     add = validate.whole_number("`add`", add, 1, validate.MAX_SUBJECTS - before.n)
     given = Given(before.rows, before.completed or (), add)
     posed = estimable_problem(loaded, loaded.asked, bool(problem or options.get("model")), notes)
+    stated = {name for name, value in options.items() if name in OPTIONS and value is not None}
+    has_no_protocol = not (loaded.records_a_protocol or problem or stated - _SIZE_OPTIONS)
+    if has_no_protocol:
+        posed = _on_its_own_sequences(posed, before)
+        notes.append(_NO_PROTOCOL)
     if posed.replications and not options.get("replications") and problem is None:
         posed = posed.without("replications")
         notes.append("The stored replications were for the earlier size, and are left out.")
     require_compatible(posed, None)
     if posed.replications:
         require_compatible(posed.without("no_repeats", "per_subject", "sequences"), before.n + add)
-    recorded = loaded.own.allocation if loaded.own else None
     if recorded is not None and seed is not None and checked_seed(seed) != recorded.seed:
         raise InputError("`seed` would change the list's kit codes. Leave it out.")
-    plan = recorded.plan if recorded else _plan_for_others(loaded, subjects, notes)
     left = {x for x, done in zip(subjects, given.completed, strict=True) if done < before.periods}
-    stage = Extension(len(plan.replace), _strata_of_added(recorded, strata, left, add, notes))
+    stage = Extension(len(plan.replace), _strata_of_added(roster, strata, left, add, notes))
     plan = replace(plan, extensions=(*plan.extensions, stage))
 
-    built = construct_additions(posed, given, effort, deadline, progress)
+    try:
+        built = construct_additions(posed, given, effort, deadline, progress)
+    except NoDesignError as error:
+        if has_no_protocol:
+            raise NoDesignError(f"{error.message} {_NO_PROTOCOL}", field=error.field) from None
+        raise
     design = given.extended(design_from_table(built.draft.table, posed.treatments))
     allocation = randomise(design, recorded.seed if recorded else checked_seed(seed), plan)
-    if recorded and allocation.entries[: len(recorded.entries)] != recorded.entries:
+    if not roster.is_kept_in(allocation.entries):
         raise VerificationError("The extended list does not keep the old one. Nothing was written.")
     record = verified_record(
         posed, replace(design, rows=allocation.planned_rows), built.method, allocation
     )
     require_agreement(record, built, design.n)
+    if not loaded.records_a_protocol:
+        notes += _new_sequences(record)
+    if recorded is not None and loaded.own is not None:
+        notes += changed_codes(loaded.own.problem, recorded, posed, allocation)
     kept_from = inputs_among(source) if recorded else frozenset()
     return Lists(record, loaded.how, notes, loaded.inputs, kept_from)
 
 
-def _plan_for_others(loaded: Loaded, subjects: list[str], notes: list[str]) -> Plan:
-    """New subjects are numbered on from the highest number in use, in its style."""
-    if loaded.listed:
-        notes.append(
-            "A CSV records no seed, so any kit codes made from this extension are new. To keep "
-            "them, extend the list's .xlsx or .json."
-        )
-    names = [*subjects, *(entry.subject for entry in loaded.listed or ())]
-    numbered = [(int(x[2]), x[1], len(x[2])) for name in names if (x := _NUMBERED.fullmatch(name))]
-    last, prefix, digits = max(numbered, default=(len(subjects), "", 1))
-    numbering = {
-        "subject_prefix": prefix.strip(),
-        "first_subject": last + 1,
-        "subject_digits": digits,
-    }
-    return build_plan(len(subjects), given=subjects, **numbering)
+def _on_its_own_sequences(problem: Problem, trial: Design) -> Problem:
+    try:
+        return replace(problem, sequences=tuple(trial.sequences))
+    except InputError:
+        raise InputError(
+            "The source records no protocol, and its sequences are too many to choose among. State "
+            "the protocol with `model` and any restrictions, such as `no_repeats`."
+        ) from None
+
+
+def _new_sequences(record: Record) -> list[str]:
+    """A warning that names every added sequence that nobody in the trial had before."""
+    earlier = set(record.design[: record.design.kept])
+    new = [name for row, name in record.names.items() if row not in earlier]
+    if not new:
+        return []
+    text = (
+        f"These sequences are new to the trial: {listed(new, len(new))}. The source records no "
+        "protocol, so check that yours allows them."
+    )
+    return [Unblinding(text)]
 
 
 def _strata_of_added(
-    recorded: Allocation | None, stated: object, left: set[str], add: int, notes: list[str]
+    roster: Roster, stated: object, left: set[str], add: int, notes: list[str]
 ) -> tuple[tuple[str, int], ...]:
     """By default in proportion to the withdrawals, or else to the strata's sizes."""
-    sizes = dict(recorded.plan.strata if recorded else ())
+    sizes = roster.strata
     if found := strata_from(add, stated):
         if unknown := [name for name, _ in found if name not in sizes]:
             raise InputError(f"`strata` names {listed(unknown)}, which the list does not have.")
         return found
-    if recorded is None or not sizes:
+    if not sizes:
         return (("", add),)
-    shares = Counter(x.stratum for x in recorded.entries if x.subject in left) or Counter(sizes)
-    counts = Counter[str]()
+    losses = Counter(x.stratum for x in roster.entries if x.subject in left and x.stratum in sizes)
+    shares, counts = losses or sizes, Counter[str]()
     for _ in range(add):
         counts[max(shares, key=lambda name: shares[name] / (counts[name] + 0.5))] += 1
     found = tuple((name, counts[name]) for name in sizes if counts[name])

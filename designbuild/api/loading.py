@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, Union, cast
 
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
+from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.problem import Problem
@@ -21,7 +22,7 @@ from designbuild.read.source import load
 from designbuild.read.stored import Stored
 from designbuild.report.findings import doubt_if_turned
 from designbuild.report.record import Record
-from designbuild.trial.allocation import Entry, in_design
+from designbuild.trial.roster import Roster
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import CHECKS, broken_restrictions
@@ -49,30 +50,36 @@ class Loaded:
         The record under the problem that came with the design.
     asked
         The problem as it was asked, with any restrictions that the design breaks.
-    listed
-        The source's own list: empty for a user's file, which may be a list in use, and None for a
-        bare design.
-    read
-        What else a user's file tells.
+    roster
+        Everyone in the source, including those who are no part of the design.
+    is_a_file
+        Whether the source is a file, and so may be a list that is in use.
+    findings, rating_findings
+        What is amiss in the source; and where the design breaks the problem that was asked.
     """
 
     record: Record
     own: Record | None
     asked: Problem
-    listed: Sequence[Entry] | None
-    read: Read | None
+    roster: Roster
+    is_a_file: bool
     how: str
     findings: list[str]
+    rating_findings: list[str]
     contradictions: list[str]
     inputs: Inputs
 
     @property
-    def subjects(self) -> list[str]:
-        """The name of each row's subject; where the source names none, 1, 2, …"""
-        if self.own is not None and self.own.allocation is not None:
-            return [entry.subject for entry in in_design(self.own.allocation.entries)]
-        named = self.read.names if self.read else None
-        return named or [str(row + 1) for row in range(self.record.design.n)]
+    def records_a_protocol(self) -> bool:
+        """Whether someone chose the stored problem, as opposed to its being filled in for a rating.
+
+        A list that was randomised from a user's table stores the default problem, or that without
+        carryover, though nobody ever said which sequences the protocol allows.
+        """
+        if (own := self.own) is None:
+            return False
+        default = Problem(treatments=own.problem.treatments, periods=own.problem.periods)
+        return own.method is not None or own.problem not in (default, without_carryover(default))
 
 
 def load_design(
@@ -88,9 +95,9 @@ def load_design(
     labels, count = stated_treatments(stated.pop("treatments", None))
     source = _as_csv(source) if hasattr(source, "to_csv") else source
     own, read, contradictions, findings = None, None, list[str](), list[str]()
-    listed: Sequence[Entry] | None = None
+    roster: Roster | None = None
     if isinstance(source, RatedDesign):
-        own, how = source._record, "a result"
+        own, how, roster = source._record, "a result", source._roster
         design = own.design
     elif isinstance(source, Design):
         design, how = source, "a Design"
@@ -104,9 +111,8 @@ def load_design(
         else:
             read, design, findings = found, found.design, found.findings
             findings += doubt_if_turned(design, found.unknown_corner) if found.may_be_turned else []
-            listed = found.entries if _is_file(source) else None
-    if own is not None and own.allocation is not None:
-        listed = own.allocation.entries
+            roster = found.roster
+    roster = roster or Roster.of(design, own.allocation if own else None)
     design = _labelled(design, labels, stated, own)
     for name, given, actual in (
         ("treatments", count, len(design.treatments)),
@@ -128,13 +134,24 @@ def load_design(
         x for k, x in (read.suggested if read else {}).items() if k not in asked.in_use
     ]
     broken = broken_restrictions(asked, design)
-    findings += [f"{text} The bound is the one without that option." for text in broken.values()]
+    breaches = [f"{text} The bound is the one without that option." for text in broken.values()]
     problem = asked.without(*broken)
     rating = own.rating if own and own.problem == problem else rate(problem, design)
     inputs = inputs_among(source, stated.get("covariance"), stated.get("sequences"))
     inputs |= source._inputs if isinstance(source, RatedDesign) else frozenset()
     record = Record(problem, design, rating)
-    return Loaded(record, own, asked, listed, read, how, findings, contradictions, inputs)
+    return Loaded(
+        record,
+        own,
+        asked,
+        roster,
+        _is_file(source),
+        how,
+        findings,
+        breaches,
+        contradictions,
+        inputs,
+    )
 
 
 def _labelled(

@@ -6,6 +6,7 @@ from designbuild.design import Design
 from designbuild.report import words
 from designbuild.report.record import Record
 from designbuild.report.words import Notes
+from designbuild.trial.roster import Roster
 from designbuild.write.atomic import FilePath, Inputs, write_all
 from designbuild.write.export import list_outputs
 from designbuild.write.layout import Layout
@@ -21,6 +22,8 @@ class RatedDesign:
 
     def __init__(self, record: Record, inputs: Inputs = frozenset()) -> None:
         self._record, self._inputs = record, inputs
+        # Set where the source of the design has more people in it than the record does.
+        self._roster: Roster | None = None
         problem, rating = record.problem, record.rating
         self.design: Design = record.design
         self.n: int = record.design.n

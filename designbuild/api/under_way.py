@@ -1,7 +1,6 @@
 """A trial as it stands: who is in it, and how many periods each has completed."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from designbuild import validate
@@ -10,7 +9,9 @@ from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.problem.values import items
 from designbuild.report.words import listed
-from designbuild.trial.allocation import REPLACES, SPARE, in_design
+from designbuild.trial.allocation import SPARE, in_design
+from designbuild.trial.plan import Plan
+from designbuild.trial.roster import UNASSIGNED, Roster
 
 Withdrawn = Mapping[str | int, int] | Iterable[str] | str | None
 
@@ -18,48 +19,57 @@ Withdrawn = Mapping[str | int, int] | Iterable[str] | str | None
 def as_it_stands(
     loaded: Loaded, withdrawn: Withdrawn, notes: list[str], with_spares: bool = False
 ) -> tuple[list[str], Design]:
-    """The subjects, and their rows in that order. Replacements are among them.
+    """The subjects who count towards the trial, and their rows with the periods completed.
 
-    Spares are not; but `with_spares`, one who is said to have completed periods is.
+    Replacements count, and spares do not. With `with_spares`, a spare counts if `withdrawn` says
+    that they completed some periods.
     """
-    design, subjects = loaded.record.design, loaded.subjects
-    stored = design.completed or (loaded.read and loaded.read.completed) or ()
-    completed, stated = (
-        dict(zip(subjects, stored, strict=False)),
-        _withdrawals(withdrawn, design.periods),
-    )
-    if loaded.own is not None and loaded.own.allocation is not None:
-        entries = [
-            x for x in loaded.own.allocation.entries if x.role != SPARE or x.subject in stated
-        ]
-        if not with_spares and (spares := [x.subject for x in entries if x.role == SPARE]):
-            raise InputError(f"`withdrawn` names {spares[0]!r}, a spare, whom no extension counts.")
-        counted = set(in_design(loaded.own.allocation.entries))
-        new = (x.role for x in entries if x.role.startswith(REPLACES) and x not in counted)
-        replaced = [role.removeprefix(REPLACES) for role in new]
-        if unknown := [
-            x
-            for x in replaced
-            if x not in stated and completed.get(x, design.periods) == design.periods
-        ]:
-            completed |= dict.fromkeys(unknown, 0)
-            notes.append(
-                f"Subject {listed(unknown)} was replaced, and is taken to have completed no "
-                "period. If that is wrong, say --withdrawn."
-            )
-        subjects = [entry.subject for entry in entries]
-        design = Design(design.treatments, tuple(entry.sequence for entry in entries))
-    if strangers := stated.keys() - set(subjects):
-        raise InputError(
-            f"`withdrawn` names {min(strangers)!r}, who is not in the design. Its subjects run "
-            f"from {subjects[0]} to {subjects[-1]}."
+    roster, design = loaded.roster, loaded.record.design
+    stated = _withdrawals(withdrawn, roster, design.periods)
+    entries = [entry for entry in roster.entries if entry.role != SPARE or entry.subject in stated]
+    if not with_spares and (spares := [x.subject for x in entries if x.role == SPARE]):
+        raise InputError(f"`withdrawn` names {spares[0]!r}, a spare, whom no extension counts.")
+    completed = {x.subject: roster.completed.get(x.subject, design.periods) for x in entries}
+    rated = {entry.subject for entry in in_design(roster.entries)}
+    left_at_unknown_time = [
+        subject
+        for subject, replacement in roster.replaced_by.items()
+        if replacement not in rated
+        and subject not in stated
+        and completed.get(subject) == design.periods
+    ]
+    if left_at_unknown_time:
+        notes.append(
+            f"Subject {listed(left_at_unknown_time)} was replaced, and is taken to have completed "
+            "no period. If that is wrong, say --withdrawn."
         )
-    completed |= stated
-    lengths = tuple(completed.get(subject, design.periods) for subject in subjects)
-    return subjects, replace(design, completed=lengths, kept=0)
+    completed |= dict.fromkeys(left_at_unknown_time, 0) | stated
+    rows = tuple(entry.sequence for entry in entries)
+    return list(completed), Design(design.treatments, rows, tuple(completed.values()))
 
 
-def _withdrawals(given: Any, periods: int) -> dict[str, int]:
+def plan_to_continue(roster: Roster, notes: list[str]) -> Plan:
+    """The plan that keeps everyone in the source. Adds a note on whatever cannot be kept."""
+    plan = roster.plan_that_keeps_everyone()
+    if not roster.is_named:
+        notes.append(
+            f"The source names no subjects, so its rows are numbered from 1 to {len(plan.given):,}."
+        )
+    if unassigned := roster.with_role(UNASSIGNED):
+        notes.append(
+            f"The new list leaves out {listed(unassigned)}, who had no sequence. Nobody else gets "
+            "their numbers."
+        )
+    if roster.is_our_list and roster.recorded is None:
+        codes = "serving codes" if roster.kits else "kit codes or serving codes"
+        notes.append(
+            f"This file records no seed, so any {codes} made from the new list are new, and must "
+            "all be printed again. To keep the old codes, start from the list's .xlsx or .json."
+        )
+    return plan
+
+
+def _withdrawals(given: Any, roster: Roster, periods: int) -> dict[str, int]:
     found: dict[str, int] = {}
     for entry in (
         given.items()
@@ -73,7 +83,7 @@ def _withdrawals(given: Any, periods: int) -> dict[str, int]:
         )
         if isinstance(count, str) and (not name or not count.strip().isdecimal() or len(count) > 9):
             raise InputError(f"`withdrawn` must be SUBJECT=PERIODS, such as 7=1, not {entry!r}.")
-        subject = validate.short_text("`withdrawn`", name)
+        subject = roster.find("withdrawn", validate.short_text("`withdrawn`", name))
         if subject in found:
             raise InputError(f"`withdrawn` names subject {subject} twice.")
         number = int(count) if isinstance(count, str) else count

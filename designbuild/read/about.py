@@ -26,6 +26,7 @@ _TEXT = (
     "given",
     "warm_up",
     "subject_prefix",
+    "subject_pattern",
     "seed",
     "checksum",
     "version",

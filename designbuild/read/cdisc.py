@@ -6,6 +6,8 @@ from designbuild.read.layouts.reading import Way
 from designbuild.read.layouts.table import Table
 from designbuild.report.words import listed
 from designbuild.sequence_text import pieces
+from designbuild.trial.allocation import Entry
+from designbuild.trial.roster import UNASSIGNED
 
 _UNASSIGNED = re.compile(
     r"(?i)|NA|\.|scrnfail|notassgn|nottrt|screen(ing)?.?fail\w*|not (assigned|randomi.ed|treated)"
@@ -28,6 +30,11 @@ def by_standard_names(table: Table) -> Table:
         raise table.error("no subject in it was assigned to a sequence.")
     if left_out := [x for x, kept in zip(table.columns[ids], assigned, strict=True) if not kept]:
         reading.findings.append(f"Left out, as assigned to no sequence: {listed(left_out)}.")
+        sites = table.columns[places["SITEID"]] if "SITEID" in places else [""] * len(assigned)
+        people = zip(table.columns[ids], sites, assigned, strict=True)
+        reading.unassigned = [
+            Entry(x, (), at, role=UNASSIGNED) for x, at, kept in people if not kept
+        ]
     table = table.keeping(assigned)
     # An arm's name may be "Sequence 1", and then its code may be what spells the sequence.
     spelt = [name for name in arms if _spells_sequences(table.columns[places[name]])] or arms

@@ -30,7 +30,7 @@ from designbuild.read.stored import (
 )
 from designbuild.read.text_reader import read_text
 from designbuild.read.workbook_reader import WorkbookReader
-from designbuild.trial.allocation import Entry
+from designbuild.trial.roster import UNASSIGNED, Roster
 
 # Subjects, as many spares, and some titles.
 _MOST_WIDE_LINES = 2 * validate.MAX_SUBJECTS + 1000
@@ -47,14 +47,10 @@ class Read:
     design: Design
     how: str
     findings: list[str]
-    # The rows, if this is one of our own lists.
-    entries: list[Entry]
+    roster: Roster
     # Whether its rows could as well be periods.
     may_be_turned: bool
     unknown_corner: bool
-    # For each subject, where the file tells: a name, and the number of periods completed.
-    names: list[str] | None
-    completed: list[int] | None
     suggested: dict[str, str]
 
 
@@ -88,7 +84,7 @@ def read_rows(
 
 def _read(reading: Reading) -> Read:
     grid, options, labels, periods = reading.grid, reading.options, reading.labels, reading.periods
-    entries, ours = own_csv.entries_in(grid), own_csv.is_our_csv(grid)
+    ours = own_csv.is_our_csv(grid)
 
     def attempt(way: Way) -> Design:
         changed = cast(ReadOptions, {**options, **way})
@@ -105,25 +101,38 @@ def _read(reading: Reading) -> Read:
         reading.findings += own_csv.flaws(grid)
     how = "; ".join([grid.how, *reading.how])
     findings, turned = [*grid.findings, *reading.findings], reading.may_be_turned
-    names, completed = reading.names, reading.completed
-    if names is None or not all(names) or not len(set(names)) == len(names) == design.n:
-        names = None
-    if names and entries and (stated := own_csv.completed_in(grid)):
-        completed = [stated.get(name, design.periods) for name in names]
-        if not reading.as_run and min(completed) < design.periods:
-            findings.append(_LEFT_EARLY)
-    whole = completed is not None and len(completed) == design.n
+    roster = _roster(reading, options, design)
+    if reading.stated_completed and roster.withdrawn and not reading.as_run:
+        findings.append(_LEFT_EARLY)
+    is_turnable = turned and not design.completed
     return Read(
-        design,
-        how,
-        findings,
-        entries,
-        turned and not design.completed,
-        reading.unknown_corner,
-        names,
-        completed if whole else None,
-        reading.suggested,
+        design, how, findings, roster, is_turnable, reading.unknown_corner, reading.suggested
     )
+
+
+def _roster(reading: Reading, options: ReadOptions, design: Design) -> Roster:
+    """Everyone in the file. With spares or replacements, that takes a second reading."""
+    grid, unassigned = reading.grid, reading.unassigned
+    if reading.has_reserves:
+        reading = Reading(grid, options, design.treatments, reading.periods, as_run=True)
+        reading.with_reserves = True
+        try:
+            _design_in(reading)
+        except InputError as error:
+            return replace(Roster.of(design), fault=error.message)
+    names = [person.subject for person in reading.people]
+    if not any(names):
+        return Roster.of(design)
+    if not all(names) or len(set(names)) < len(names):
+        fault = "some subjects have no number of their own. Give each one, and try again."
+        return replace(Roster.of(design), fault=grid.error(fault).message)
+    completed = dict(zip(names, reading.completed or design.completed or (), strict=False))
+    completed |= {x: int(k[:9]) for x, k in reading.stated_completed.items() if k.isdecimal()}
+    people = (
+        x._replace(role=UNASSIGNED) if x.role and not all(x.sequence) else x for x in reading.people
+    )
+    kits = own_csv.kits_in(grid)
+    return Roster((*people, *unassigned), completed, kits, is_our_list=own_csv.is_our_list(grid))
 
 
 def _design_in(reading: Reading) -> Design:

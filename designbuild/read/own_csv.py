@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from designbuild.read.grid import Grid
 from designbuild.report.words import listed
-from designbuild.trial.allocation import DETAILS, Entry
-from designbuild.validate import MAX_PERIODS
+from designbuild.trial.serving import Serving
 from designbuild.write.csv_writer import KEY_HEADER, LONG_HEADER
-from designbuild.write.layout import COMPLETED, RUN_IN
+from designbuild.write.layout import RUN_IN
 
 _WIDE = ["subject", "sequence", "period_1"]
+_ROW_FOR_EACH_DOSE = (LONG_HEADER, Serving._fields)
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
 
 
@@ -29,34 +29,21 @@ def is_our_csv(grid: Grid) -> bool:
     return (_is_wide(grid) or _is_long(grid)) and not all(map(str.isalnum, names))
 
 
-def entries_in(grid: Grid) -> list[Entry]:
-    """The rows of a wide list, a long one or a key. Each is a list, even without its seed."""
+def is_our_list(grid: Grid) -> bool:
+    """Whether it has the titles of our wide list, long list, key or kitchen's sheet."""
     header = [title.casefold().replace(" ", "_") for line in grid.lines[:1] for title in line.cells]
-    if [title for title in header if title not in ("run_in", RUN_IN)][:3] == _WIDE:
-        doses = [title for title in header if title.startswith("period_")]
-    elif _is_long(grid) or tuple(header[: len(KEY_HEADER)]) == KEY_HEADER:
-        doses = ["treatment"]
-    else:
-        return []
-    entries: dict[str, Entry] = {}
-    for line in grid.lines[1:]:
-        cells = dict.fromkeys((*header, *DETAILS), "") | dict(zip(header, line.cells, strict=False))
-        if cells.get("period") == RUN_IN:
-            continue
-        subject = cells["subject"]
-        earlier = entries[subject].sequence[:MAX_PERIODS] if subject in entries else ()
-        sequence = (*earlier, *map(cells.__getitem__, doses))
-        entries[subject] = Entry(subject, sequence, *map(cells.__getitem__, DETAILS))
-    return list(entries.values())
+    is_wide = [title for title in header if title not in ("run_in", RUN_IN)][:3] == _WIDE
+    return is_wide or tuple(header[:4]) == KEY_HEADER or tuple(header[:5]) in _ROW_FOR_EACH_DOSE
 
 
-def completed_in(grid: Grid) -> dict[str, int]:
-    """By subject, in an extended list. In anyone else's file such a column may mean anything."""
-    header = [title.casefold() for line in grid.lines[:1] for title in line.cells]
-    if header[-2:] != ["role", COMPLETED]:
+def kits_in(grid: Grid) -> dict[str, tuple[str, ...]]:
+    """For each subject in a key, the kit codes in the order of the periods."""
+    if tuple(title.casefold() for title in grid.lines[0].cells[:4]) != KEY_HEADER:
         return {}
-    rows = (cells for _, cells in grid.lines[1:] if len(cells) == len(header))
-    return {cells[0]: int(cells[-1][:9]) for cells in rows if cells[-1].isdecimal()}
+    doses: dict[str, dict[int, str]] = {}
+    for subject, period, kit, *_ in (x.cells for x in grid.lines[1:] if len(x.cells) > 3):
+        doses.setdefault(subject, {})[int(period[:9]) if period.isdecimal() else 0] = kit
+    return {subject: tuple(own[k] for k in sorted(own)) for subject, own in doses.items()}
 
 
 def flaws(grid: Grid) -> list[str]:

@@ -3,9 +3,13 @@
 from collections import defaultdict
 
 from designbuild.design import Row
+from designbuild.errors import InputError
+from designbuild.problem import Problem
 from designbuild.report.record import Record
 from designbuild.report.words import counted, listed, stray_quotes
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation
+from designbuild.trial.serving import servings
+from designbuild.trial.stream import Stream
 
 # Anyone with the blinded sheet could try all the seeds that are shorter.
 _SAFE_SEED_LENGTH = 20
@@ -13,6 +17,20 @@ _SHORT_SEED = (
     "A short seed can be found by trial from the kit codes, which would unblind the trial. Leave "
     "out --seed to draw a safe one."
 )
+
+
+class Unblinding(str):
+    """A sentence that could help someone to work out the list, and so is kept from a blind view."""
+
+
+def list_name(allocation: Allocation) -> str:
+    """A name that ties a list's files together.
+
+    It is salted with the seed, since a short list could be worked out from its own checksum.
+    """
+    serving = sorted(allocation.plan.serving.items())
+    stream = Stream(allocation.seed, f"name/{allocation.checksum}/{serving}")
+    return f"Plan {stream.below(16**8):08x}"
 
 
 def summary(allocation: Allocation) -> list[tuple[str, str]]:
@@ -32,13 +50,12 @@ def summary(allocation: Allocation) -> list[tuple[str, str]]:
     facts = [("Subjects", spans(""))]
     if plan.block_sizes:
         blocks = counted(len(_parts(allocation, "block")), "block")
-        facts.append(("Blocks", f"{blocks} of {listed(plan.block_sizes, joint='or')}"))
-    if plan.spare:
+        facts.append(("Blocks", Unblinding(f"{blocks} of {listed(plan.block_sizes, joint='or')}")))
+    if spans(SPARE):
         facts.append(("Spares", spans(SPARE)))
-    if plan.replace:
-        replacing = (entry for entry in entries if entry.role.startswith(REPLACES))
+    if replacing := [entry for entry in entries if entry.role.startswith(REPLACES)]:
         facts.append(("Replaced", listed(f"{entry.subject} {entry.role}" for entry in replacing)))
-    if plan.extensions:
+    if spans(ADDED):
         facts.append(("Added", spans(ADDED)))
     if plan.serving:
         warm_up = f"; {plan.warm_up} is served first to all" if plan.warm_up else ""
@@ -47,7 +64,7 @@ def summary(allocation: Allocation) -> list[tuple[str, str]]:
 
 
 def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
-    found, sizes, t = [], allocation.plan.block_sizes, len(treatments)
+    found = []
     if allocation.plan.replace or allocation.plan.extensions:
         change = "An addition" if allocation.entries[-1].role == ADDED else "A replacement"
         found.append(
@@ -55,6 +72,13 @@ def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
             f"{allocation.entries[-1].subject} again. Use no such file for the next one."
         )
     found += stray_quotes([allocation.plan.subject_prefix])
+    # A list that was given to us was not split into blocks and strata here.
+    imbalances = [] if allocation.plan.given else _imbalances(allocation, treatments)
+    return found + list(map(Unblinding, imbalances))
+
+
+def _imbalances(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
+    found, sizes, t = [], allocation.plan.block_sizes, len(treatments)
     if odd := [size for size in sizes if size % t]:
         found.append(
             f"A block of {listed(odd, joint='or')} cannot hold the {t} treatments equally often. "
@@ -73,6 +97,26 @@ def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
                 "1: no better split of this design was found."
             )
     return found
+
+
+def changed_codes(
+    old_problem: Problem, old: Allocation, problem: Problem, new: Allocation
+) -> list[str]:
+    """A warning, if any serving code that may have been printed for the old list has changed."""
+
+    def inputs(problem: Problem, listing: Allocation) -> tuple[object, ...]:
+        return listing.seed, listing.plan.serving, problem.sessions, problem.circular
+
+    # New rows alone change no code, because codes are drawn in the order of the rows.
+    if inputs(old_problem, old) == inputs(problem, new):
+        return []
+    try:
+        if set(servings(old_problem, old)) <= set(servings(problem, new)):
+            return []
+    except InputError:
+        # One of the two lists has no codes, so none can be mistaken for another.
+        return []
+    return ["The serving codes are not the recorded ones: print every sheet and label anew."]
 
 
 def blinding_warnings(allocation: Allocation) -> list[str]:

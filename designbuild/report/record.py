@@ -11,6 +11,7 @@ from designbuild.design import UNOBSERVED, Design, Row, block_name, sequence_sep
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
 from designbuild.trial.allocation import Allocation
+from designbuild.trial.roster import Roster
 from designbuild.trial.stream import ALGORITHM
 from designbuild.verify.rating import Rating, Score, rate
 from designbuild.version import __version__
@@ -69,6 +70,10 @@ class Record:
         for row, count in self.sequences.items():
             totals[block_name(row)] += count
         return dict(sorted(totals.items()))
+
+    @cached_property
+    def roster(self) -> Roster:
+        return Roster.of(self.design, self.allocation)
 
     @property
     def listing(self) -> Allocation:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from designbuild.design import Design, Row
 from designbuild.errors import InputError
 from designbuild.trial.parts import split
-from designbuild.trial.plan import STRATUM_FIELD, Plan, rows_added
+from designbuild.trial.plan import NUMBER_FIELD, STRATUM_FIELD, Plan, rows_added
 from designbuild.trial.stream import Stream
 
 SPARE = "spare"
@@ -54,36 +54,48 @@ class Allocation:
         """A unique code for each entry and period, which says nothing of the treatment."""
         # Another list gets other codes, so that a stale key fits no kit.
         planned = checksum(entry for entry in self.entries if not entry.role)
-        common, used = Stream(self.seed, f"kits/{planned}"), set[int]()
-
-        def fresh(stream: Stream) -> str:
-            while (code := stream.below(_KIT_CODES)) in used:
-                pass
-            used.add(code)
-            return f"K{code:08}"
+        common, used = Stream(self.seed, f"kits/{planned}"), self._issued_kits()
 
         def codes(entry: Entry) -> list[str]:
+            if kept := self._given_kits.get(entry.subject):
+                return list(kept[-len(entry.sequence) :])
             # Two lists can share their planned rows, and give one spare's number other sequences.
             stream = (
                 Stream(self.seed, f"kits/{planned}/{checksum([entry])}") if entry.role else common
             )
-            return [fresh(stream) for _ in entry.sequence]
+            return [_unused_code("K", stream, used) for _ in entry.sequence]
 
         return list(map(codes, self.entries))
 
     @cached_property
     def run_in_kits(self) -> list[str]:
         """One for each entry. They start with another letter, so they are none of the others."""
-        planned, used = (
-            checksum(entry for entry in self.entries if not entry.role),
-            dict[str, None](),
-        )
-        for entry in self.entries:
+        planned = checksum(entry for entry in self.entries if not entry.role)
+        used = self._issued_kits()
+
+        def code(entry: Entry) -> str:
+            if len(kept := self._given_kits.get(entry.subject, ())) > len(entry.sequence):
+                return kept[0]
             stream = Stream(self.seed, f"run-in/{planned}/{checksum([entry])}")
-            while (code := f"R{stream.below(_KIT_CODES):08}") in used:
-                pass
-            used[code] = None
-        return list(used)
+            return _unused_code("R", stream, used)
+
+        return list(map(code, self.entries))
+
+    @cached_property
+    def _given_kits(self) -> dict[str, tuple[str, ...]]:
+        """The codes of the key from which this list was continued, with any run-in's first."""
+        rows = zip(self.plan.given, self.plan.given_rows, strict=False)
+        return {subject: row.kits for subject, row in rows}
+
+    def _issued_kits(self) -> set[str]:
+        return {code for codes in self._given_kits.values() for code in codes}
+
+
+def _unused_code(letter: str, stream: Stream, used: set[str]) -> str:
+    while (code := f"{letter}{stream.below(_KIT_CODES):08}") in used:
+        pass
+    used.add(code)
+    return code
 
 
 def in_design(entries: Sequence[Entry]) -> list[Entry]:
@@ -107,8 +119,13 @@ def randomise(design: Design, seed: str, plan: Plan | None = None) -> Allocation
     plan = plan or Plan()
     listing, replaced = _Listing(plan), 0
     start = design.n - rows_added(plan.extensions)
-    if plan.given:
-        listing.entries = {x: Entry(x, row) for x, row in zip(plan.given, design, strict=False)}
+    if plan.given_rows:
+        rows_given = zip(plan.given, plan.given_rows, strict=True)
+        listing.keep(
+            Entry(x, row.sequence, row.stratum, row.block, row.role) for x, row in rows_given
+        )
+    elif plan.given:
+        listing.keep(map(Entry, plan.given, design))
     else:
         _list_first_stage(listing, design[:start], seed, plan)
     for number, extension in enumerate(plan.extensions, start=1):
@@ -168,21 +185,30 @@ class _Listing:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self._issued: Counter[str] = Counter()
+        self._issued: Counter[tuple[str, str]] = Counter()
         self._replaced: set[str] = set()
         self.entries: dict[str, Entry] = {}
 
+    def keep(self, entries: Iterable[Entry]) -> None:
+        """Start from the rows of a list that was numbered elsewhere."""
+        self.entries = {entry.subject: entry for entry in entries}
+        roles = (entry.role for entry in self.entries.values())
+        self._replaced = {x.removeprefix(REPLACES) for x in roles if x.startswith(REPLACES)}
+
     def add(self, rows: list[Row], stratum: str, block: str = "", role: str = "") -> None:
         plan = self._plan
-        prefix = plan.subject_prefix.replace(STRATUM_FIELD, stratum)
+        pattern = plan.subject_pattern or plan.subject_prefix + NUMBER_FIELD
+        before, _, after = pattern.rpartition(NUMBER_FIELD)
+        prefix, suffix = (part.replace(STRATUM_FIELD, stratum) for part in (before, after))
         for row in rows:
-            subject = f"{prefix}{plan.first_subject + self._issued[prefix]:0{plan.subject_digits}}"
+            number = plan.first_subject + self._issued[prefix, suffix]
+            subject = f"{prefix}{number:0{plan.subject_digits}}{suffix}"
             if subject in self.entries:
                 raise InputError(
                     f"Two subjects would both be {subject}. End `subject_prefix` with a mark, "
                     f"as in {STRATUM_FIELD}-."
                 )
-            self._issued[prefix] += 1
+            self._issued[prefix, suffix] += 1
             self.entries[subject] = Entry(subject, row, stratum, block, role)
 
     def replace(self, subject: str) -> None:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from designbuild import validate
+from designbuild.design import Row
 from designbuild.errors import InputError
 
 MAX_STRATA = 1_000
 _MOST_BLOCK_SIZES = 20
 CODES = ("product", "session", "serving")
 STRATUM_FIELD = "{stratum}"
+NUMBER_FIELD = "{number}"
 
 
 class Extension(NamedTuple):
@@ -22,6 +24,16 @@ class Extension(NamedTuple):
     @property
     def size(self) -> int:
         return sum(size for _, size in self.strata)
+
+
+class GivenRow(NamedTuple):
+    """What a list that records no seed says of one person, apart from the name."""
+
+    sequence: Row
+    stratum: str
+    block: str
+    role: str
+    kits: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -36,8 +48,12 @@ class Plan:
     first_subject: int = 1
     subject_digits: int = 1
     extensions: tuple[Extension, ...] = ()
-    # The subjects of a list from elsewhere, which is kept as it is, and only extended.
+    # The names in a list that records no seed. Such a list is kept as it is, and only added to.
     given: tuple[str, ...] = ()
+    # A row for each of those names, if the list has strata, blocks, roles or kit codes to keep.
+    given_rows: tuple[GivenRow, ...] = ()
+    # How that list names its subjects, such as "{number} of {stratum}". It replaces the prefix.
+    subject_pattern: str = ""
     # For a serving plan. They change no row of the list.
     codes: str | None = None
     code_digits: int | None = None
@@ -52,7 +68,16 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The options of `build_plan` that give this plan, as JSON values."""
         extensions = [[before, list(map(list, strata))] for before, strata in self.extensions]
-        later = {"extensions": extensions, "given": list(self.given)} if extensions else {}
+        later: dict[str, Any] = {}
+        if extensions or self.given:
+            later |= {"extensions": extensions, "given": list(self.given)}
+        if self.given_rows:
+            later["given_rows"] = [
+                [list(row.sequence), row.stratum, row.block, row.role, list(row.kits)]
+                for row in self.given_rows
+            ]
+        if self.subject_pattern:
+            later["subject_pattern"] = self.subject_pattern
         return {
             "strata": [list(stratum) for stratum in self.strata],
             "block_sizes": list(self.block_sizes),
@@ -78,6 +103,8 @@ def build_plan(
     subject_digits: Any = 1,
     extensions: Any = (),
     given: Any = (),
+    given_rows: Any = (),
+    subject_pattern: Any = "",
     codes: Any = None,
     code_digits: Any = None,
     warm_up: Any = None,
@@ -98,11 +125,14 @@ def build_plan(
         validate.whole_number("`subject_digits`", subject_digits, 1, 15),
         added,
         tuple(map(str, _each(given))),
+        tuple(map(_given_row, _each(given_rows))),
+        str(subject_pattern),
         None if codes is None else validate.choice("`codes`", codes, CODES),
         None if code_digits is None else validate.whole_number("`code_digits`", code_digits, 3, 6),
         None if warm_up is None else validate.short_text("`warm_up`", warm_up),
     )
-    if n < 1 or len(set(plan.given)) not in (0, n):
+    names_needed = len(plan.given_rows) or (n if plan.given else 0)
+    if n < 1 or not len(set(plan.given)) == len(plan.given) == names_needed:
         raise InputError("The extensions do not fit the design.")
     if plan.spare * max(len(plan.strata), 1) + len(plan.replace) > most:
         raise InputError(f"The spares and replacements together must be at most {most:,}.")
@@ -127,6 +157,16 @@ def _extension(given: Any) -> Extension:
         return Extension(count(replacements), tuple((str(k), count(size)) for k, size in strata))
     except (TypeError, ValueError):
         raise InputError("An extension is malformed.") from None
+
+
+def _given_row(given: Any) -> GivenRow:
+    try:
+        sequence, stratum, block, role, kits = given
+        return GivenRow(
+            tuple(map(str, sequence)), str(stratum), str(block), str(role), tuple(map(str, kits))
+        )
+    except (TypeError, ValueError):
+        raise InputError("A given row is malformed.") from None
 
 
 def _each(values: Any) -> list[Any]:

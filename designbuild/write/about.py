@@ -28,6 +28,8 @@ PLAN = {
     "subject_digits": "Subject digits",
     "extensions": "Extension",
     "given": "Given subject",
+    "given_rows": "Given row",
+    "subject_pattern": "Subject pattern",
     "codes": "Serving codes",
     "code_digits": "Code digits",
     "warm_up": "Warm-up",
@@ -49,6 +51,7 @@ LISTS = (
     "replace",
     "extensions",
     "given",
+    "given_rows",
     *(k for k, row in OPTIONS.items() if row.many),
 )
 

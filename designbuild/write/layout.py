@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from designbuild.design import Row
 from designbuild.problem.comparisons import levels_of
 from designbuild.report.record import Record
-from designbuild.trial.allocation import DETAILS, Entry, in_design
+from designbuild.trial.allocation import DETAILS, Entry
 
 RUN_IN = "run-in"
 COMPLETED = "completed"
@@ -18,6 +18,7 @@ _OWN_TITLES = {
     "carryover",
     "kit",
     "session",
+    COMPLETED,
     *DETAILS,
 }
 
@@ -38,8 +39,7 @@ class Layout:
         self.doses = [period if period == RUN_IN else f"period {period}" for period in self.periods]
         self._own_details = record.allocation.details if record.allocation else ()
         self.details = [*self._own_details, *([COMPLETED] if completed else [])]
-        subjects = in_design(self.entries) if completed else ()
-        self._completed = dict(zip((x.subject for x in subjects), completed or (), strict=False))
+        self._completed = record.roster.completed if completed else {}
         names = (name for name, _ in problem.factors or ())
         self.per_dose = ["session"] if problem.sessions > 1 else []
         self.per_dose += [f"factor {x}" if x.casefold() in _OWN_TITLES else x for x in names]
@@ -55,9 +55,7 @@ class Layout:
     @property
     def entries(self) -> Sequence[Entry]:
         """Where there is no list, the design's rows, numbered."""
-        if self._record.allocation is not None:
-            return self._record.allocation.entries
-        return [Entry(str(number), row) for number, row in enumerate(self._record.design, start=1)]
+        return self._record.roster.entries
 
     def wide_table(self) -> tuple[list[str], Iterator[list[str]]]:
         """The titles as programs want them; the rows have: subject, sequence, doses and details."""

@@ -10,6 +10,7 @@ from designbuild.read.grid import Line
 from designbuild.read.layouts.evidence import labels, periods, subjects, treatments
 from designbuild.read.layouts.long import is_long, read_long
 from designbuild.read.layouts.long_ways import ways_to_read_as_long
+from designbuild.read.layouts.people import note_people
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.reading import QuestionError
 from designbuild.read.layouts.table import Table
@@ -32,7 +33,9 @@ def read_table(table: Table) -> Design:
         treatments.account_for_cells(plan)
         periods.account_for_periods(plan)
         subjects.account_for_rows(plan)
-        return labels.design_with_labels(periods.with_visits_joined(plan))
+        design = labels.design_with_labels(periods.with_visits_joined(plan))
+        note_people(plan, design)
+        return design
     except InputError as error:
         own = error.ways if isinstance(error, QuestionError) else ()
         ways = [] if own and is_long(table) else [*islice(ways_to_read_as_long(table), _MOST_WAYS)]

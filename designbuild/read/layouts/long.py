@@ -13,6 +13,7 @@ from designbuild.read.layouts.reading import Way, has_sessions
 from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.spellings import MISSING, spelling
 from designbuild.report.words import listed
+from designbuild.trial.roster import name_within
 
 _MOST_COLUMNS = 20
 
@@ -133,7 +134,7 @@ def _keys(
     for column, within in nests.items():
         if all(within) and parts(within):
             table.reading.how.append(f"subjects numbered within {table.name(column)}")
-            names = [f"{name} of {group}" for name, group in zip(names, within, strict=True)]
+            names = list(map(name_within, names, within))
     if numbers and (doses := distinct(names, periods)) < len(names):
         table.reading.how.append(f"{len(names):,} rows for {doses:,} doses")
         others = [c for c in table.free if times.says_group(table.title(c))]

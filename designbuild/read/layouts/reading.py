@@ -6,6 +6,7 @@ from typing import Any
 from designbuild.errors import InputError
 from designbuild.read.grid import Grid, Line
 from designbuild.read.options import ReadOptions
+from designbuild.trial.allocation import Entry
 
 # Given for a column's name, says that the file has no such column.
 NO_COLUMN = "none"
@@ -45,6 +46,13 @@ class Reading:
     unknown_corner: bool = False
     # Whether a period may be lacking, since only the observed cells are wanted.
     as_run: bool = False
+    # Whether spares and replacements are read too; and whether any were left out.
+    with_reserves: bool = False
+    has_reserves: bool = False
+    # The people in the file, with the cells of some further columns by their titles.
+    people: list[Entry] = field(default_factory=list)
+    unassigned: list[Entry] = field(default_factory=list)
+    stated_completed: dict[str, str] = field(default_factory=dict)
     # For each subject, where the file tells: a name, and the number of periods completed.
     names: list[str] | None = None
     completed: list[int] | None = None

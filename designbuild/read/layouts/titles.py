@@ -26,7 +26,7 @@ _ROLES = {
     "stratum": "stratum strata site center centre siteid square cohort",
     "role": "role | status",
     "other": "block group arm pattern note notes comment comments remark remarks status date sex "
-    "gender age name initials carryover kit completed",
+    "gender age name initials remark carryover kit completed",
     "run-in": "runin",
 }
 _TIERS = {role: [set(tier.split()) for tier in words.split("|")] for role, words in _ROLES.items()}

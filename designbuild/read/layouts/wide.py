@@ -13,6 +13,7 @@ from designbuild.read.layouts.strings import split_strings
 from designbuild.read.layouts.table import COUNT, Table, distinct
 from designbuild.read.spellings import are_numbers, spelling
 from designbuild.sequence_text import natural, pieces
+from designbuild.trial.roster import name_within
 
 
 def read_wide(table: Table) -> Plan:
@@ -41,7 +42,10 @@ def read_wide(table: Table) -> Plan:
         reading.how.append(f"subjects named in {table.name(roles['subject'])}")
         _count_once_each(table, roles, groups, rows, counts)
         if max(counts) == 1:
-            reading.names = list(compress(table.columns[roles["subject"]], counts))
+            names = list(compress(table.columns[roles["subject"]], counts))
+            for group in groups if distinct(names) < len(names) and all(names) else ():
+                names = list(map(name_within, names, compress(table.filled_down(group), counts)))
+            reading.names = names
     beside = {
         columns[0]: [*zip(*(table.columns[c] for c in columns), strict=True)]
         for columns in _series(table, table.free)
