@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from designbuild.errors import InputError
 from designbuild.report.record import Record
+from designbuild.report.words import listed
 from designbuild.validate import MAX_SHEET_ROWS
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import KEY_HEADER, write_rows
@@ -26,6 +27,18 @@ def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[O
         write = _write_workbook if is_workbook else _write_csv
         outputs.append(Output(path, partial(write, record, is_key), private=is_key))
     return outputs
+
+
+def unmarked_people(record: Record) -> list[str]:
+    """A warning that names those whom the blinded sheet lists just like planned subjects."""
+    roster = record.roster
+    people = [f"{x.subject} ({text})" for x in roster.entries if (text := roster.blind_remark(x))]
+    if not people:
+        return []
+    return [
+        "The blinded sheet holds only subjects, periods and kits, so it cannot mark "
+        f"{listed(people, 30)}. Tell the sites."
+    ]
 
 
 def _header(record: Record, is_key: bool) -> tuple[str, ...]:

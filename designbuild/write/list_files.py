@@ -9,12 +9,12 @@ from designbuild.report import list_words
 from designbuild.report.record import Record
 from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Output
-from designbuild.write.blinding import blinding_outputs
+from designbuild.write.blinding import blinding_outputs, unmarked_people
 from designbuild.write.csv_writer import write_long
 from designbuild.write.export import ending, list_outputs
 from designbuild.write.redcap import StatedCodes, redcap_outputs
 from designbuild.write.sdtm import sdtm_outputs
-from designbuild.write.serving import matrix_key, serving_outputs
+from designbuild.write.serving import matrix_notes, serving_outputs
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class ListFiles:
     serving: FilePath | None = None
     labels: FilePath | None = None
     matrix: FilePath | None = None
+    # Whether the trial is blind, though its blinded sheet is not among these files.
+    is_blind: bool = False
 
     def outputs(self, record: Record, notes: Notes) -> tuple[list[Output], list[str]]:
         """With what there is to know of them."""
@@ -43,16 +45,17 @@ class ListFiles:
             ending(self.long, (".csv",))
             outputs.append(Output(self.long, partial(write_long, record)))
         if self.redcap is not None:
+            is_blind = self.is_blind or self.blinded is not None
             fields = self.redcap_strata, self.redcap_field, self.redcap_codes
-            tables, told = redcap_outputs(record, self.redcap, *fields)
+            tables, told = redcap_outputs(record, self.redcap, *fields, is_blind)
             outputs, warnings = outputs + tables, warnings + told
         outputs += serving_outputs(record, self.serving, self.labels, self.matrix)
         warnings += list_words.panel_warnings(record) if self.serving or self.labels else []
-        warnings += [matrix_key(record)] if self.matrix else []
+        warnings += matrix_notes(record) if self.matrix else []
         if self.blinded is not None and self.key is not None:
             outputs = [output._replace(private=True) for output in outputs]
             outputs += blinding_outputs(record, self.blinded, self.key)
-            warnings += list_words.blinding_warnings(record.listing)
+            warnings += unmarked_people(record) + list_words.blinding_warnings(record.listing)
         if self.sdtm is not None:
             tables, told = sdtm_outputs(record, self.sdtm, self.study_id)
             outputs, warnings = outputs + tables, warnings + told

@@ -13,7 +13,7 @@ from designbuild.design import Row
 from designbuild.errors import InputError
 from designbuild.report.record import Record
 from designbuild.report.words import listed
-from designbuild.trial.allocation import REPLACES, Allocation, Entry, randomise
+from designbuild.trial.allocation import REPLACES, SPARE, Allocation, Entry, randomise
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import write_rows
 from designbuild.write.export import ending
@@ -22,6 +22,14 @@ _GROUP_FIELD = "redcap_data_access_group"
 _FIELD_NAME = re.compile("[a-z][a-z0-9_]{0,99}")
 _DIGITS = re.compile("[0-9]+")
 _CODE = re.compile(r"-?\d+|\w[\w.-]*", re.ASCII)
+_CONCEALING = (
+    "REDCap conceals the allocation only if the randomisation field is a text field. In a blind "
+    "trial, do not enter the key's sequences as a field's choices: the form would show them."
+)
+_OLDER_LAYOUT_UNBLINDS = (
+    "With --redcap-field, the table puts each sequence's code into that field, where staff can see "
+    "who shares a sequence. For a blind trial, leave out --redcap-field."
+)
 
 # For each stratum field, the raw code of each of its values.
 Codes = dict[str, dict[str, str]]
@@ -34,11 +42,17 @@ def redcap_outputs(
     strata_fields: Sequence[str],
     field: str | None,
     stated_codes: StatedCodes,
+    is_blind: bool,
 ) -> tuple[list[Output], list[str]]:
     """The files, and what to know of them. `field` asks for the older layout, which it heads."""
     ending(path, (".csv",))
     listing = record.listing
     fields = [strata_fields] if isinstance(strata_fields, str) else list(strata_fields)
+    if listing.plan.extensions or listing.plan.given:
+        raise InputError(
+            "`redcap` is not supported for an extended list, or one that was randomised elsewhere: "
+            "REDCap locks a table that is in use. Ask its administrator to append the new rows."
+        )
     fields = fields or (["stratum"] if listing.plan.strata else [])
     for name in (*fields, *([] if field is None else [field])):
         if not _FIELD_NAME.fullmatch(name) or [*fields, field].count(name) > 1:
@@ -51,17 +65,12 @@ def redcap_outputs(
     # By the labels alone, so that a design has the same codes from whichever file it is read.
     groups = {row: code for code, row in enumerate(sorted(record.sequences), start=1)}
     # Replacements are left out: REDCap would hand one to whoever comes next.
-    if listing.plan.extensions:
-        raise InputError(
-            "`redcap` is not supported for an extended list: REDCap locks a table that is in use. "
-            "Ask its administrator to append the added rows."
-        )
     production = [entry for entry in listing.entries if not entry.role.startswith(REPLACES)]
     write, stem = partial(_write_table, groups, codes, field), Path(path).with_suffix("")
     outputs = [
         Output(path, partial(write, production)),
         Output(f"{stem}_development.csv", partial(write, _rehearsal(record, production))),
-        Output(f"{stem}_key.txt", partial(_write_key, record, groups, codes)),
+        Output(f"{stem}_key.txt", partial(_write_key, record, groups, codes, is_blind)),
     ]
     numbered = {
         name: [
@@ -69,12 +78,25 @@ def redcap_outputs(
         ]
         for name, own in codes.items()
     }
-    return outputs, [
+    warnings = [
         f"REDCap's codes for {name} were numbered here: {listed(pairs)}. If the field has other "
         "codes, subjects would go to the wrong stratum; state them with --redcap-code NAME=CODE."
         for name, pairs in numbered.items()
         if pairs
     ]
+    if replacements := record.roster.with_role(REPLACES):
+        warnings.append(
+            f"REDCap's table leaves out {listed(replacements)}, because REDCap would hand a "
+            "replacement's sequence to whoever comes next. Assign replacements from the list."
+        )
+    if spares := record.roster.with_role(SPARE):
+        warnings.append(
+            f"REDCap's table cannot mark the spares {listed(spares)}. REDCap hands them out like "
+            "any other row once the planned rows are used up."
+        )
+    if is_blind:
+        warnings += [_CONCEALING] if field is None else [_CONCEALING, _OLDER_LAYOUT_UNBLINDS]
+    return outputs, warnings
 
 
 def _rehearsal(record: Record, production: list[Entry]) -> Sequence[Entry]:
@@ -151,10 +173,13 @@ def _write_table(
     write_rows((row[1:] for row in rows) if field else rows, stream)
 
 
-def _write_key(record: Record, groups: dict[Row, int], codes: Codes, stream: BinaryIO) -> None:
+def _write_key(
+    record: Record, groups: dict[Row, int], codes: Codes, is_blind: bool, stream: BinaryIO
+) -> None:
     """Choices as REDCap's field editor takes them: the sequences', then each stratum field's."""
     run_in = " (after a run-in with {})" if record.problem.circular else ""
     lines = [f"{code}, {record.names[row]}{run_in.format(row[-1])}" for row, code in groups.items()]
+    lines = [_CONCEALING, "", *lines] if is_blind else lines
     for name, own in codes.items():
         if any(code != value for value, code in own.items()):
             lines += ["", f"Choices of {name}:", *(f"{code}, {x}" for x, code in own.items())]

@@ -83,6 +83,7 @@ def add_about(book: Book, record: Record) -> None:
         record.listing, record.problem.treatments
     )
     summary += [*words.verdicts(record), *(("Warning", text) for text in warnings)]
+    summary.append(("Name of the list", list_words.list_name(record.listing)))
     summary.append(("Blinding", "This workbook shows the treatments: it is not blind."))
     for name, text in summary:
         sheet.add_fact(name, text)

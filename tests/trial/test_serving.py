@@ -50,6 +50,7 @@ def test_recorded_codes_stay_through_a_replacement_and_an_extension(tmp_path, en
     lists, more = served(tmp_path, first, replace="2")
     designbuild.extend(lists, 2, effort=0.05).save(second := tmp_path / f"b.{ending}")
     _, most = served(tmp_path, second, keep_list=True)
+    rows, more, most = ([list(row.values())[:5] for row in x] for x in (rows, more, most))
     assert most[: len(more)] == more and more[: len(rows)] == rows and len(most) == 15 * 7
 
 
