@@ -35,8 +35,9 @@ UNBLINDED = {
     "UNBLINDED-serving.html": Download("Kitchen sheet (to print)", "serving", "panel"),
     "UNBLINDED-serving.xlsx": Download("Kitchen sheet (workbook)", "serving", "panel"),
     "UNBLINDED-serving.csv": Download("Kitchen sheet (CSV)", "serving", "panel"),
-    "UNBLINDED-matrix.csv": Download("Matrix of sample numbers", "matrix", "panel"),
-    "UNBLINDED-redcap.zip": Download("REDCap tables", "redcap", "unextended"),
+    "UNBLINDED-matrix.csv": Download("Matrix of sample numbers", "matrix", "no one"),
+    "UNBLINDED-matrix.zip": Download("Matrix of sample numbers, with its key", "matrix", "panel"),
+    "UNBLINDED-redcap.zip": Download("REDCap tables", "redcap", "not yet in use"),
     "UNBLINDED-sdtm.zip": Download("SDTM drafts", "sdtm"),
 }
 DOWNLOADS = BLINDED | UNBLINDED
@@ -44,22 +45,27 @@ DOWNLOADS = BLINDED | UNBLINDED
 _SETTINGS = {"redcap": ("redcap_strata", "redcap_codes", "redcap_field"), "sdtm": ("study_id",)}
 
 
-def content_of(lists: Lists, name: Any, settings: dict[str, Any]) -> bytes:
+def content_of(lists: Lists, name: Any, settings: dict[str, Any], is_blind: bool) -> bytes:
     keyword = DOWNLOADS[validate.choice("`name`", name, DOWNLOADS)].keyword
-    path = str(Path(name).with_suffix(".csv")) if keyword in _SETTINGS else name
+    is_archive = name.endswith(".zip")
+    path = str(Path(name).with_suffix(".csv")) if is_archive else name
     request: dict[str, Any] = (
         {"blinded": "b.csv", "key": "k.csv"} if keyword in ("blinded", "key") else {}
     )
     request |= {keyword: [path] if keyword == "paths" else path}
     request |= {key: settings[key] for key in _SETTINGS.get(keyword, ()) if key in settings}
-    outputs, warnings = ListFiles(**request).outputs(lists._record, lists._notes())
-    if keyword not in _SETTINGS:
+    outputs, warnings = ListFiles(**request, is_blind=is_blind).outputs(
+        lists._record, lists._notes()
+    )
+    if not is_archive:
         return written(next(output for output in outputs if output.path == path))
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for output in outputs:
             archive.writestr(str(output.path), written(output))
         if warnings:
-            archive.writestr("warnings.txt", "\n".join(warnings))
+            archive.writestr(
+                "key.txt" if keyword == "matrix" else "warnings.txt", "\n".join(warnings)
+            )
     return stream.getvalue()
 
 

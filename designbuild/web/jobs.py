@@ -88,7 +88,7 @@ def answer(job: Job, progress: Progress) -> Reply:
             limit = validate.positive_number("`time_limit`", options.pop("time_limit", job.seconds))
             options |= {"time_limit": min(limit, job.seconds), "progress": progress}
         if job.name == "download" or "ending" in options:
-            return _file(job.name, options)
+            return _file(job.name, options, job.blind)
         result = _WORK[job.name](options)
         document = page_reply(result, job.blind) if job.for_page else result.to_dict()
         return Reply(200, json_text(document).encode())
@@ -140,14 +140,14 @@ _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
 }
 
 
-def _file(name: str, options: dict[str, Any]) -> Reply:
+def _file(name: str, options: dict[str, Any], is_blind: bool) -> Reply:
     """Of `download`, a list's file; of `sizes` and `check`, the result with the given `ending`."""
     if name == "download":
         title, settings = (
             options.pop("name", None),
             {k: options.pop(k) for k in EXPORT_OPTIONS if k in options},
         )
-        content = content_of(allocate(_source(options), keep_list=True), title, settings)
+        content = content_of(allocate(_source(options), keep_list=True), title, settings, is_blind)
         return Reply(200, content, _MEDIA[title.rpartition(".")[2]])
     ending = validate.choice("`ending`", options.pop("ending"), BODIES[name]["ending"]["enum"])
     result = _WORK[name](options)

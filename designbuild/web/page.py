@@ -104,8 +104,8 @@ def page() -> str:
             fields(_without(LIST_OPTIONS, *_LIST_FIELDS) | _NEW_SIZE | {"seed": ROWS["seed"]}),
         ),
         "replace": _named("replace"),
-        "extend": fields(_without(CHANGE_OPTIONS, "replace")),
-        "later": _named("blind"),
+        "extend": fields(_without(CHANGE_OPTIONS, "replace"))
+        + _folded("The protocol, if the file does not record it", fields(OPTIONS)),
         "export": fields(EXPORT_OPTIONS),
     }
     return Template(Path(__file__).with_name("page.html").read_text("utf-8")).substitute(parts)

@@ -10,15 +10,18 @@ from designbuild.api.optimising import Optimum
 from designbuild.api.result import RatedDesign
 from designbuild.api.sizing import Sizes
 from designbuild.report import list_words, words
+from designbuild.report.list_words import Unblinding
 from designbuild.web.downloads import BLINDED, UNBLINDED, Download
 from designbuild.web.fields import in_page_words
 from designbuild.write import markup
+from designbuild.write.blinding import unmarked_people
 from designbuild.write.html_plan import plan_view
 from designbuild.write.html_report import optimum_view, view
 from designbuild.write.json_writer import listing_document
 from designbuild.write.markup import Markup, tag
 
 _SHOWN_ROWS = 240
+_BLINDED_NOTE = "These do not show who gets what. They are for the site or the booth."
 _UNBLINDED_NOTE = (
     "These show the treatments. Keep the list's workbook: it is the only record, and later "
     "changes start from it."
@@ -37,59 +40,75 @@ def page_reply(result: Any, blind: bool) -> dict[str, Any]:
 
 
 def _of_design(result: RatedDesign) -> dict[str, Any]:
-    """Not yet randomised, so that it can unblind nothing."""
+    """A design is shown before it is randomised. If it was read from a list, it is folded away."""
     record, checked = replace(result._record, allocation=None), isinstance(result, Check) and result
     html = view(
         record, result._notes(), checked._cases if checked else (), _SHOWN_ROWS, in_page_words
     )
+    is_a_list = bool(checked and checked._is_a_list)
+    if checked and is_a_list:
+        verdict = [("Stored", checked._assurances())]
+        if checked.contradictions:
+            verdict = [("Contradiction", ["The file contradicts itself. The report says how."])]
+        heading = tag("h2", words.size(record), tabindex=-1)
+        html = tag(
+            "div", heading, *markup.notes_shown(verdict), _folded_away(html), class_="report"
+        )
     if (checked and checked.contradictions) or record.design.completed or not result.estimable:
-        return {"html": html}
+        return {"html": html, "blind": is_a_list}
     # A block of t rows can have each treatment once in each period; given sequences need them all.
     block = max(len(record.problem.sequences or ()), record.problem.t)
     return {
         "html": html,
+        "blind": is_a_list,
         "design": json.dumps(record.to_dict()),
         "size": words.size(record),
         "block": block if block < record.design.n else "",
     }
 
 
-def _of_list(lists: Lists, blind: bool) -> dict[str, Any]:
+def _of_list(lists: Lists, is_blind: bool) -> dict[str, Any]:
     record, listing = lists._record, lists._record.listing
-    is_panel = bool(listing.plan.serving)
-    kinds = {"", "blind" if blind else "", "panel" if is_panel else ""}
-    kinds |= set() if listing.plan.extensions else {"unextended"}
-    warnings = lists.warnings + (list_words.blinding_warnings(listing) if blind else [])
+    is_panel, is_in_use = bool(listing.plan.serving), listing.plan.extensions or listing.plan.given
+    kinds = {"", "blind" if is_blind else "", "panel" if is_panel else ""}
+    kinds |= set() if is_in_use else {"not yet in use"}
+    warnings, facts = list(lists.warnings), list_words.summary(listing)
+    warnings += list_words.blinding_warnings(listing) + unmarked_people(record) if is_blind else []
     warnings += list_words.panel_warnings(record) if is_panel else []
-    shown = view(record, [], (), _SHOWN_ROWS, in_page_words)
+    withheld = [text for text in warnings if is_blind and isinstance(text, Unblinding)]
+    warnings = [text for text in warnings if text not in withheld]
+    if withheld:
+        count = words.counted(len(withheld), "more warning")
+        warnings.append(f"With the open list is {count} that could unblind you.")
+    facts = [fact for fact in facts if not (is_blind and isinstance(fact[1], Unblinding))]
+    name = list_words.list_name(listing)
+    open_list = view(record, [("Warning", withheld)], (), _SHOWN_ROWS, in_page_words)
     html = tag(
         "div",
         tag("h2", f"The list is ready: {words.size(record)}", tabindex=-1),
         *markup.notes_shown([("Warning", list(map(in_page_words, warnings)))]),
-        markup.facts([*list_words.summary(listing), ("List", listing.checksum[:12])]),
+        markup.facts([*facts, ("List", name)]),
         tag(
             "div",
-            _offers(
-                "Blinded",
-                "These do not show who gets what. They are for the site or the booth.",
-                BLINDED,
-                kinds,
-            ),
-            _offers(
-                "Unblinded",
-                _UNBLINDED_NOTE,
-                UNBLINDED,
-                kinds,
-            ),
+            _offers("Blinded", _BLINDED_NOTE, BLINDED, kinds),
+            _offers("Unblinded", _UNBLINDED_NOTE, UNBLINDED, kinds),
             class_="downloads",
         ),
-        tag("details", tag("summary", "Show the open list (this unblinds you)"), shown)
-        if blind
-        else shown,
+        _folded_away(open_list) if is_blind else open_list,
         class_="report",
     )
-    name = f"list {listing.checksum[:12]}, of {words.size(record)}"
-    return {"html": html, "list": json.dumps(listing_document(record)), "name": name}
+    return {
+        "html": html,
+        "list": json.dumps(listing_document(record)),
+        "name": f"{name}, of {words.size(record)}",
+        "blind": is_blind,
+    }
+
+
+def _folded_away(content: Markup) -> Markup:
+    """The script unpacks the template on request. Until then, not even a search can reveal it."""
+    summary = tag("summary", "Show the open list (this unblinds you)")
+    return tag("details", summary, tag("template", content), class_="unblinding")
 
 
 def _offers(title: str, note: str, files: dict[str, Download], kinds: set[str]) -> Markup | None:

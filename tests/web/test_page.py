@@ -2,8 +2,10 @@
 
 import io
 import os
+import re
 import shlex
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -121,7 +123,6 @@ def test_a_blinded_clinical_trial_is_later_changed(page, cli, tmp_path):
     page.reload()
     page.get_by_role("link", name="4 Later").click()
     field(page, "file").set_input_files(first)
-    field(page, "blind").check()
     field(page, "replace").fill("5")
     field(page, "replace").press("Enter")
     expect(page.locator(".view:visible .report").first).to_contain_text("37 replaces 5")
@@ -132,6 +133,72 @@ def test_a_blinded_clinical_trial_is_later_changed(page, cli, tmp_path):
     later = lines(download(page, "Key to the kits (CSV)", tmp_path))
     assert [row[:4] for row in later[: len(key)]] == [row[:4] for row in key]
     assert "so do the checksum" in cli("check", download(page, "List (workbook)", tmp_path)).text
+
+
+def assert_blind(page, secrets):
+    """Nothing in the page's text, not even folded away, tells the list; and kits are offered."""
+    expect(page.get_by_role("button", name="Kit sheet (CSV)")).to_be_visible()
+    assert page.locator(".view:visible .grid").count() == 0
+    text = page.locator("main").text_content()
+    assert [secret for secret in (*secrets, "blocks of", "block of") if secret in text] == []
+
+
+def test_a_blind_list_stays_blind_in_every_later_step(page, tmp_path):
+    page.get_by_role("link", name="2 Design").click()
+    field(page, "n").fill("24")
+    press(page, "Make the design")
+    press(page, "Randomise this design")
+    field(page, "block_sizes").fill("4")
+    field(page, "blind").check()
+    page.get_by_role("button", name="Randomise", exact=True).click()
+    workbook = download(page, "List (workbook)", tmp_path)
+    first = designbuild.allocate(workbook, keep_list=True)
+    secrets = [first.seed, first.checksum[:12]]
+    assert_blind(page, secrets)
+    expect(field(page, "block_sizes")).to_have_css("-webkit-text-security", "disc")
+    [name] = set(re.findall(r"Plan [0-9a-f]{8}", page.locator("main").text_content()))
+    first.save(labels=tmp_path / "labels.html")
+    assert name in (tmp_path / "labels.html").read_text()
+    with zipfile.ZipFile(download(page, "REDCap tables", tmp_path)) as archive:
+        assert b"is a text field" in archive.read("warnings.txt")
+
+    page.get_by_role("link", name="4 Later").click()
+    field(page, "replace").fill("5")
+    press(page, "Replace")
+    expect(page.locator("#later-view .report")).to_contain_text("25 replaces 5")
+    assert_blind(page, secrets)
+    field(page, "add").fill("2")
+    press(page, "Extend")
+    expect(page.locator("#later-view .report")).to_contain_text("27 subjects")
+    assert_blind(page, secrets)
+
+    page.reload()
+    field(page, "file").set_input_files(workbook)
+    press(page, "Open it as it is")
+    assert_blind(page, secrets)
+    page.get_by_text("Show the open list").click()
+    expect(page.locator("#later-view .result")).to_contain_text(first.seed)
+    expect(page.locator("#later-view .result")).to_contain_text("A block of 4 cannot")
+    assert [row[:4] for row in shown_rows(page)] == [
+        [x.subject, *x.sequence] for x in first.entries
+    ]
+
+
+def test_an_open_list_stays_open_and_its_matrix_comes_with_the_key(page, tmp_path):
+    press(page, "A sensory panel")
+    field(page, "treatments").fill("Cola,Lime,Mint")
+    page.get_by_role("link", name="go on to the design").click()
+    field(page, "n").fill("6")
+    press(page, "Make the design")
+    press(page, "Randomise this design")
+    field(page, "warm_up").press("Enter")
+    with zipfile.ZipFile(download(page, "Matrix of sample numbers", tmp_path)) as archive:
+        assert b"1 is Cola, 2 is Lime and 3 is Mint" in archive.read("key.txt")
+        assert len(archive.read("UNBLINDED-matrix.csv").splitlines()) == 6
+    page.get_by_role("link", name="4 Later").click()
+    field(page, "replace").fill("5")
+    press(page, "Replace")
+    expect(page.locator("#later-view .grid")).to_be_visible()
 
 
 def test_a_sensory_panel_gets_labels_that_match_its_kitchen_sheet(page, cli, tmp_path):
@@ -237,6 +304,9 @@ def test_pasted_and_uploaded_designs_are_checked(page):
     page.get_by_role("button", name="Check it").click()
     expect(page.locator(".report h2")).to_contain_text("12 subjects")
     expect(page.locator(".report")).to_contain_text("so do the checksum and seed")
+    assert shown_rows(page) == []
+    page.get_by_text("Show the open list").click()
+    expect(page.locator(".grid tbody tr")).to_have_count(12)
 
 
 def test_the_catalog_is_browsed_at_phone_width(page, tmp_path):

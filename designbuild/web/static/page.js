@@ -5,7 +5,8 @@ import { View, add, byId, percent } from "./view.js";
 const STEPS = ["start", "size", "make", "list", "later", "check", "catalog"];
 const MOST_ENTRIES = 200;
 const study = byId("study-form");
-// The design to randomise, and the latest list, as the server's JSON.
+// The design to randomise, as the server's JSON; and the server's reply about the latest list,
+// which has that list's JSON and says whether it is blind.
 let design = null, latest = null, wantsBlocks = false;
 
 // A list on show is always of the design that is held, so that nobody downloads a stale one.
@@ -30,13 +31,18 @@ async function showDesign(view, path, options, signal) {
   if (view === make) hold(reply);
   if (reply.design) view.offer("Randomise this design", () => {
     if (design !== reply.design) hold(reply);
+    if (reply.blind) list.form.elements.blind.checked = true;
     location.hash = "list";
   });
+  return reply;
 }
 
+const forList = (path, blind) => blind ? `${path}?blind` : path;
+
 async function showList(view, path, { blind, ...options }, signal) {
-  const reply = await view.show(blind ? `${path}?blind` : path, options, signal);
-  latest = reply.list;
+  const reply = latest = await view.show(forList(path, blind), options, signal);
+  // With the block size or the seed, a blind list could be worked out.
+  for (const name of ["block_sizes", "seed"]) list.form.elements[name].classList.toggle("masked", reply.blind);
   (view === list ? later : list).clear();
   // A second change from the same file would give out the same numbers again.
   later.form.elements.file.value = "";
@@ -46,7 +52,7 @@ async function showList(view, path, { blind, ...options }, signal) {
   const exporting = downloads.querySelector("form");
   exporting.onsubmit = event => event.preventDefault();
   for (const button of downloads.querySelectorAll("button"))
-    button.onclick = () => view.download("page/download", { design: reply.list, name: button.value, ...optionsOf(exporting) }, button.value);
+    button.onclick = () => view.download(forList("page/download", reply.blind), { design: reply.list, name: button.value, ...optionsOf(exporting) }, button.value);
 }
 
 const size = new View("size", async (view, options, signal) => {
@@ -77,13 +83,14 @@ for (const form of [study, make.form]) form.addEventListener("input", () => {
   else byId("held").textContent = "Of the design as it was made. The study's fields have changed since.";
 });
 
-const later = new View("later", async (view, { blind, replace, ...adding }, signal, action) => {
+const later = new View("later", async (view, { replace, ...adding }, signal, action) => {
   const { file } = view.form.elements;
   if (!file.files.length && !latest) throw { error: "Choose the list's workbook or JSON.", field: "file" };
   if (action === "replace" && !replace) throw { error: "Name a subject to replace.", field: "replace" };
-  const source = file.files.length ? { file: await base64(file.files[0]) } : { design: latest };
+  // Nothing shows that a list from a file is open to this user, so it counts as blind.
+  const source = file.files.length ? { file: await base64(file.files[0]), blind: true } : { design: latest.list, blind: latest.blind };
   const change = { keep: { keep_list: true }, replace: { replace }, extend: adding }[action];
-  await showList(view, action === "extend" ? "page/extend" : "page/allocate", { ...source, ...change, blind }, signal);
+  await showList(view, action === "extend" ? "page/extend" : "page/allocate", { ...source, ...change }, signal);
   for (const name of ["replace", "add", "withdrawn", "strata"]) if (action !== "keep") view.form.elements[name].value = "";
 });
 // Enter in a field means that field's own button.
@@ -97,8 +104,9 @@ const check = new View("check", async (view, options, signal) => {
   const { file } = view.form.elements;
   if (file.files.length) options.file = await base64(file.files[0]);
   else if (!options.design) throw { error: "Paste a design, or choose a file.", field: "design" };
-  await showDesign(view, "page/check", options, signal);
-  view.offer("Report", () => view.download("page/check-file", { ...options, ending: "html" }, "report.html"), "minor");
+  const { blind } = await showDesign(view, "page/check", options, signal);
+  const name = blind ? "UNBLINDED-report.html" : "report.html";
+  view.offer("Report", () => view.download("page/check-file", { ...options, ending: "html" }, name), "minor");
 });
 check.form.elements.design.oninput = () => { check.form.elements.file.value = ""; };
 check.form.elements.file.onchange = () => { check.form.elements.design.value = ""; };
@@ -132,7 +140,7 @@ for (const card of byId("studies").children) card.onclick = () => {
   const settings = JSON.parse(card.dataset.settings);
   for (const view of [size, make]) view.clear();
   hold(null);
-  for (const form of [study, size.form, make.form, list.form, later.form]) {
+  for (const form of [study, size.form, make.form, list.form]) {
     form.reset();
     for (const field of form.elements) {
       const isSet = field.name in settings;

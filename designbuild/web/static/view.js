@@ -69,6 +69,8 @@ export class View {
     const reply = await lastLine(await ask(path, options, signal), ({ activity, efficiency }) =>
       this.say(efficiency ? `Best so far ${percent(efficiency)}: ${activity}` : `Now ${activity}`));
     this.result.innerHTML = reply.html; // the server escapes all text
+    for (const folded of this.result.querySelectorAll("details.unblinding"))
+      folded.addEventListener("toggle", () => folded.append(folded.querySelector("template").content), { once: true });
     const heading = this.result.querySelector("h2");
     this.bar = document.createElement("div");
     this.bar.className = "actions";
