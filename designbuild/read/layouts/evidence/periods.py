@@ -11,7 +11,7 @@ from designbuild.read.layouts import times, titles, turned
 from designbuild.read.layouts.long_ways import ways_to_read_as_long
 from designbuild.read.layouts.plan import Plan
 from designbuild.read.layouts.reading import TURNED
-from designbuild.read.layouts.table import SAMPLE, distinct
+from designbuild.read.layouts.table import SAMPLE
 from designbuild.read.spellings import are_numbers, spelling
 from designbuild.report.words import listed
 from designbuild.validate import MAX_PERIODS
@@ -83,8 +83,7 @@ def _account_for_untitled_columns(plan: Plan) -> None:
     if plan.labels.issuperset(heads) and not sure:
         doubt = "the first row could be a header or a subject's sequence."
         raise reading.ask(doubt, {"header": True}, {"header": False})
-    unknown = all(heads) and not any(map(times.series_of, heads))
-    odd = None if reading.knows_labels else _odd_one_out([*zip(*plan.rows, strict=True)], unknown)
+    odd = None if reading.knows_labels else _odd_one_out([*zip(*plan.rows, strict=True)])
     if odd is not None:
         column, rest = plan.periods[odd], plan.periods[:odd] + plan.periods[odd + 1 :]
         doubt = f"{table.name(column)} is unlike the other columns, so it may not be a period."
@@ -95,21 +94,13 @@ def _account_for_untitled_columns(plan: Plan) -> None:
         raise reading.ask(f"{doubt} Name them with `period_columns`.", *ways)
 
 
-def _odd_one_out(columns: Sequence[Sequence[str]], unknown_titles: bool) -> int | None:
-    """A column that shares no label; or, at either end, one that spoils an even design."""
+def _odd_one_out(columns: Sequence[Sequence[str]]) -> int | None:
+    """A column that shares no label with the others."""
     uses = Counter(label for column in columns for label in set(column))
     numeric = [all(map(str.isdecimal, column)) for column in columns]
     words = any(not any(map(str.isdecimal, column)) for column in columns)
     for place, column in enumerate(columns):
         if all(uses[label] == 1 for label in column) or (words and numeric[place]):
-            return place
-    tallies = [[column.count(label) for label in uses] for column in columns if len(uses) < 100]
-    spreads = [max(tally) - min(tally) for tally in tallies]
-    for place in (len(columns) - 1, 0) if len(spreads) > 2 else ():
-        rows = set(zip(*columns[:place], *columns[place + 1 :], strict=True))
-        spoils = all(set(row) == uses.keys() for row in rows) or distinct(columns[place]) == 1
-        spoils |= unknown_titles and sorted(spreads)[-2] <= 1
-        if (numeric[place] or unknown_titles) and spreads[place] > 1 and spoils:
             return place
     return None
 

@@ -1,0 +1,10 @@
+"""Plain tables are read whatever the design in them looks like."""
+
+from tests.conftest import refused
+from tests.read.tables import read
+
+
+def test_an_unbalanced_table_is_read():
+    rows = ["12212", "12212", "21122", "21121", "22111", "21211", "22112"]
+    checked = read("\n".join(map(" ".join, rows)))
+    assert list(map("".join, checked.design)) == rows
