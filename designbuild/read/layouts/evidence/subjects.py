@@ -120,7 +120,7 @@ def _is_no_count(plan: Plan, column: int, a_list: bool, people: bool) -> bool:
         doubt = f"{cells[0][:40]!r} and the like may each stand for several subjects."
         raise table.error(f"{doubt} {MEND_COUNTS} {_UNLESS_ONE_EACH}")
     ids = naming and titles.counts_up(cells) and int(cells[0]) < 2
-    if ids or column == plan.roles.get("sequence") or all(re.match(r"\d{3}", x) for x in cells):
+    if ids or column == plan.roles.get("sequence"):
         return True
     if column == subject:
         # "No." after a list of sequences is as likely how many subjects each has.
