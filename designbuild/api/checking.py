@@ -14,8 +14,8 @@ from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
-from designbuild.read.claims import BRIEFLY, NOT_REPEATED, PATIENCE
 from designbuild.read.options import ReadOptions
+from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, PATIENCE
 from designbuild.report.findings import findings, flaws
 from designbuild.report.power_words import PowerOfDesign
 from designbuild.report.proving import attempted, shortfall

@@ -17,8 +17,8 @@ from designbuild.errors import InputError, NoDesignError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, ProblemOptions
-from designbuild.read.claims import NOT_REPEATED
 from designbuild.read.options import ReadOptions
+from designbuild.read.stored.claims import NOT_REPEATED
 from designbuild.report.confirm import require_agreement
 from designbuild.report.list_words import Unblinding, changed_codes
 from designbuild.report.record import Record, verified_record

@@ -15,11 +15,11 @@ from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order, labels_for
 from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
 from designbuild.problem.values import stated_treatments
-from designbuild.read.claims import BRIEFLY, NOT_REPEATED, audited
 from designbuild.read.design_reader import Read, read_design, read_rows
 from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.source import load
-from designbuild.read.stored import Stored
+from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited
+from designbuild.read.stored.files import Stored
 from designbuild.report.findings import doubt_if_turned
 from designbuild.report.record import Record
 from designbuild.trial.roster import Roster

@@ -137,7 +137,7 @@ def make(
 
 def _stored_designs(catalog: FilePath, problem: Problem, n: int) -> list[tuple[Ints, str]]:
     from designbuild.catalog.store import all_entries  # most calls need no catalog
-    from designbuild.read.claims import BRIEFLY
+    from designbuild.read.stored.claims import BRIEFLY
 
     records = [
         e.verified(BRIEFLY) for e in all_entries(catalog) if e["n"] == n and e.poses(problem)

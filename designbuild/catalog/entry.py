@@ -13,7 +13,12 @@ from designbuild.errors import InputError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, SYMMETRY_MODES
 from designbuild.problem.values import treatment_labels
-from designbuild.read.claims import WITHOUT_PROOF, false_claims, stored_problem, with_stored_proof
+from designbuild.read.stored.claims import (
+    WITHOUT_PROOF,
+    false_claims,
+    stored_problem,
+    with_stored_proof,
+)
 from designbuild.report.record import Record
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate

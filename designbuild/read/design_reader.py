@@ -9,7 +9,6 @@ from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.problem.values import plain
-from designbuild.read import own_csv
 from designbuild.read.advice import advised
 from designbuild.read.cdisc import by_standard_names
 from designbuild.read.grid import Grid, cleaned, trimmed
@@ -22,7 +21,8 @@ from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.own_tables import design_alone
 from designbuild.read.sas_reader import is_sas, read_sas
 from designbuild.read.source import Source
-from designbuild.read.stored import (
+from designbuild.read.stored import csv_lists
+from designbuild.read.stored.files import (
     Stored,
     is_our_workbook,
     stored_json,
@@ -84,7 +84,7 @@ def read_rows(
 
 def _read(reading: Reading) -> Read:
     grid, options, labels, periods = reading.grid, reading.options, reading.labels, reading.periods
-    ours = own_csv.is_our_csv(grid)
+    ours = csv_lists.is_our_csv(grid)
 
     def attempt(way: Way) -> Design:
         changed = cast(ReadOptions, {**options, **way})
@@ -98,7 +98,7 @@ def _read(reading: Reading) -> Read:
             raise VerificationError(f"This list has been edited. {question.message}") from None
         raise advised(question, attempt) from None
     if ours:
-        reading.findings += own_csv.flaws(grid)
+        reading.findings += csv_lists.flaws(grid)
     how = "; ".join([grid.how, *reading.how])
     findings, turned = [*grid.findings, *reading.findings], reading.may_be_turned
     roster = _roster(reading, options, design)
@@ -131,8 +131,8 @@ def _roster(reading: Reading, options: ReadOptions, design: Design) -> Roster:
     people = (
         x._replace(role=UNASSIGNED) if x.role and not all(x.sequence) else x for x in reading.people
     )
-    kits = own_csv.kits_in(grid)
-    return Roster((*people, *unassigned), completed, kits, is_our_list=own_csv.is_our_list(grid))
+    kits = csv_lists.kits_in(grid)
+    return Roster((*people, *unassigned), completed, kits, is_our_list=csv_lists.is_our_list(grid))
 
 
 def _design_in(reading: Reading) -> Design:

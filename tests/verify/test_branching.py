@@ -16,7 +16,7 @@ from designbuild import Problem
 from designbuild.core import criteria
 from designbuild.design import design_from_table
 from designbuild.problem.models import MODELS
-from designbuild.read import claims
+from designbuild.read.stored import claims
 from designbuild.verify import exhaustion
 from designbuild.verify.branching import relaxation
 from designbuild.verify.branching.cuts import Cuts

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from designbuild.read.grid import Grid, Line
-from designbuild.read.stored_bounds import bound_holds, efficiency_holds
+from designbuild.read.stored.bounds import bound_holds, efficiency_holds
 from designbuild.report.record import Record
 from designbuild.verify.rating import AGREEMENT, Score
 from designbuild.write.verification import EFFICIENCIES, Table, tables

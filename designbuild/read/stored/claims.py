@@ -11,10 +11,10 @@ from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
-from designbuild.read import verification
 from designbuild.read.spellings import spells_out
-from designbuild.read.stored import Stored
-from designbuild.read.stored_bounds import bound_holds, efficiency_holds, may_meet_bound
+from designbuild.read.stored import verification
+from designbuild.read.stored.bounds import bound_holds, efficiency_holds, may_meet_bound
+from designbuild.read.stored.files import Stored
 from designbuild.report.record import Record
 from designbuild.report.words import listed
 from designbuild.trial.allocation import Allocation, checksum, randomise

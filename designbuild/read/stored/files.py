@@ -8,9 +8,9 @@ from typing import Any
 
 from designbuild.design import Row
 from designbuild.errors import VerificationError
-from designbuild.read.about import document_from
 from designbuild.read.grid import Grid
 from designbuild.read.source import Source
+from designbuild.read.stored.about import document_from
 from designbuild.read.workbook_reader import WorkbookReader
 from designbuild.report.record import FORMAT
 from designbuild.trial.allocation import DETAILS, Entry, in_design

@@ -1,0 +1,1 @@
+"""Reading the files that designbuild itself wrote. Nothing here has to guess."""
