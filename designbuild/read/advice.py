@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from designbuild.design import Design, sequence_separator
 from designbuild.errors import InputError
-from designbuild.read.layouts.reading import QuestionError, Way
+from designbuild.read.tables.reading import QuestionError, Way
 from designbuild.report.words import comma_joined, counted
 
 # An answer may raise another question, and so on.

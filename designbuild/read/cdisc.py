@@ -2,8 +2,8 @@
 
 import re
 
-from designbuild.read.layouts.reading import Way
-from designbuild.read.layouts.table import Table
+from designbuild.read.tables.reading import Way
+from designbuild.read.tables.table import Table
 from designbuild.report.words import listed
 from designbuild.sequence_text import pieces
 from designbuild.trial.allocation import Entry

@@ -5,8 +5,8 @@ import unicodedata
 
 from designbuild.errors import InputError
 from designbuild.read.grid import Grid, Line
-from designbuild.read.layouts.titles import numbered
 from designbuild.read.source import load
+from designbuild.read.tables.titles import numbered
 from designbuild.read.text_reader import read_text
 from designbuild.read.workbook_reader import WorkbookReader
 from designbuild.write.atomic import FilePath

@@ -12,11 +12,6 @@ from designbuild.problem.values import plain
 from designbuild.read.advice import advised
 from designbuild.read.cdisc import by_standard_names
 from designbuild.read.grid import Grid, cleaned, trimmed
-from designbuild.read.layouts.agreement import DisagreementError
-from designbuild.read.layouts.choice import read_table
-from designbuild.read.layouts.frame import find_table
-from designbuild.read.layouts.long import is_long
-from designbuild.read.layouts.reading import QuestionError, Reading, Way
 from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.own_tables import design_alone
 from designbuild.read.sas_reader import is_sas, read_sas
@@ -28,6 +23,11 @@ from designbuild.read.stored.files import (
     stored_json,
     stored_workbook,
 )
+from designbuild.read.tables.agreement import DisagreementError
+from designbuild.read.tables.choice import read_table
+from designbuild.read.tables.frame import find_table
+from designbuild.read.tables.long import is_long
+from designbuild.read.tables.reading import QuestionError, Reading, Way
 from designbuild.read.text_reader import read_text
 from designbuild.read.workbook_reader import WorkbookReader
 from designbuild.trial.roster import UNASSIGNED, Roster

@@ -1,10 +1,10 @@
 """The rows and columns that our own lists add to a design, whoever wrote the table."""
 
 from designbuild.read.grid import Line
-from designbuild.read.layouts import titles
-from designbuild.read.layouts.people import role_in
-from designbuild.read.layouts.reading import has_sessions
-from designbuild.read.layouts.table import Table
+from designbuild.read.tables import titles
+from designbuild.read.tables.people import role_in
+from designbuild.read.tables.reading import has_sessions
+from designbuild.read.tables.table import Table
 from designbuild.trial.allocation import Entry, in_design
 from designbuild.trial.serving import Serving
 

@@ -5,11 +5,11 @@ from collections import Counter
 from dataclasses import replace
 
 from designbuild.read.grid import Line
-from designbuild.read.layouts import times, titles
-from designbuild.read.layouts.reading import NO_COLUMN, TURNED
-from designbuild.read.layouts.table import SAMPLE, Table, distinct
 from designbuild.read.options import ReadOptions
 from designbuild.read.spellings import are_numbers
+from designbuild.read.tables import times, titles
+from designbuild.read.tables.reading import NO_COLUMN, TURNED
+from designbuild.read.tables.table import SAMPLE, Table, distinct
 
 # How much a title weighs: a short one such as P1; "Cow" or "Cow 1"; and "Period 1".
 HINT, _WORD, _PLAIN = 1, 2, 3

@@ -5,13 +5,13 @@ from itertools import compress
 from operator import itemgetter
 
 from designbuild.design import Row
-from designbuild.read.layouts import times, titles
-from designbuild.read.layouts.agreement import require_agreement
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import TURNED
-from designbuild.read.layouts.strings import split_strings
-from designbuild.read.layouts.table import COUNT, Table, distinct
 from designbuild.read.spellings import are_numbers, spelling
+from designbuild.read.tables import times, titles
+from designbuild.read.tables.agreement import require_agreement
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.reading import TURNED
+from designbuild.read.tables.strings import split_strings
+from designbuild.read.tables.table import COUNT, Table, distinct
 from designbuild.sequence_text import natural, pieces
 from designbuild.trial.roster import name_within
 

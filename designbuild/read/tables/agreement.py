@@ -7,9 +7,9 @@ from itertools import zip_longest
 
 from designbuild.design import Row
 from designbuild.read.grid import DATE, Line
-from designbuild.read.layouts.reading import NO_COLUMN, QuestionError, Reading
-from designbuild.read.layouts.strings import by_labels
 from designbuild.read.spellings import spelling, spells_out
+from designbuild.read.tables.reading import NO_COLUMN, QuestionError, Reading
+from designbuild.read.tables.strings import by_labels
 from designbuild.report.words import listed
 from designbuild.sequence_text import pieces
 

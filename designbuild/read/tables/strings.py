@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from designbuild.design import UNOBSERVED, Row
 from designbuild.read.grid import DATE, Line
-from designbuild.read.layouts.reading import Reading
+from designbuild.read.tables.reading import Reading
 from designbuild.sequence_text import pieces, spellings_in
 
 

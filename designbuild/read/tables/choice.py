@@ -7,15 +7,15 @@ from itertools import islice
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.read.grid import Line
-from designbuild.read.layouts.evidence import labels, periods, subjects, treatments
-from designbuild.read.layouts.long import is_long, read_long
-from designbuild.read.layouts.long_ways import ways_to_read_as_long
-from designbuild.read.layouts.people import note_people
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import QuestionError
-from designbuild.read.layouts.table import Table
-from designbuild.read.layouts.turned import has_periods_in_rows, transposed
-from designbuild.read.layouts.wide import read_wide
+from designbuild.read.tables.evidence import labels, periods, subjects, treatments
+from designbuild.read.tables.long import is_long, read_long
+from designbuild.read.tables.long_ways import ways_to_read_as_long
+from designbuild.read.tables.people import note_people
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.reading import QuestionError
+from designbuild.read.tables.table import Table
+from designbuild.read.tables.turned import has_periods_in_rows, transposed
+from designbuild.read.tables.wide import read_wide
 from designbuild.validate import MAX_SUBJECTS
 
 _MOST_WAYS = 4

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from designbuild.design import UNOBSERVED, Row, combination
 from designbuild.read.grid import Line
-from designbuild.read.layouts import times, titles
-from designbuild.read.layouts.agreement import as_planned
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import Way, has_sessions
-from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.spellings import MISSING, spelling
+from designbuild.read.tables import times, titles
+from designbuild.read.tables.agreement import as_planned
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.reading import Way, has_sessions
+from designbuild.read.tables.table import Table, distinct
 from designbuild.report.words import listed
 from designbuild.trial.roster import name_within
 

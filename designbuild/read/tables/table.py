@@ -8,8 +8,8 @@ from functools import cached_property
 
 from designbuild.errors import InputError
 from designbuild.read.grid import Line
-from designbuild.read.layouts import titles
-from designbuild.read.layouts.reading import NO_COLUMN, TURNED, Reading, Way
+from designbuild.read.tables import titles
+from designbuild.read.tables.reading import NO_COLUMN, TURNED, Reading, Way
 from designbuild.report.words import listed
 from designbuild.validate import MAX_SUBJECTS
 

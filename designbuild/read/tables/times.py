@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
 
-from designbuild.read.layouts import titles
+from designbuild.read.tables import titles
 
 Moment = tuple[int, ...]
 

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from designbuild.read.layouts import times, titles, turned
-from designbuild.read.layouts.long_ways import ways_to_read_as_long
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import TURNED
-from designbuild.read.layouts.table import SAMPLE
 from designbuild.read.spellings import are_numbers, spelling
+from designbuild.read.tables import times, titles, turned
+from designbuild.read.tables.long_ways import ways_to_read_as_long
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.reading import TURNED
+from designbuild.read.tables.table import SAMPLE
 from designbuild.report.words import listed
 from designbuild.validate import MAX_PERIODS
 

@@ -8,9 +8,9 @@ from designbuild.design import UNOBSERVED, Design
 from designbuild.errors import InputError
 from designbuild.read import spellings
 from designbuild.read.grid import DATE
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import Reading
 from designbuild.read.spellings import MISSING, are_numbers
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.reading import Reading
 from designbuild.sequence_text import natural
 from designbuild.validate import MAX_TREATMENTS
 

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import product
 
-from designbuild.read.layouts import times, titles
-from designbuild.read.layouts.reading import Way
-from designbuild.read.layouts.table import Table, distinct
 from designbuild.read.spellings import are_numbers
+from designbuild.read.tables import times, titles
+from designbuild.read.tables.reading import Way
+from designbuild.read.tables.table import Table, distinct
 
 _MOST_COLUMNS = 20
 # Unlike responses, no treatment is given more than this many times as often as another.

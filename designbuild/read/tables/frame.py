@@ -4,11 +4,11 @@ import re
 from collections import Counter
 
 from designbuild.read.grid import Line
-from designbuild.read.layouts import titles
-from designbuild.read.layouts.reading import Reading
-from designbuild.read.layouts.table import SAMPLE, Table, usual_width
 from designbuild.read.list_marks import is_marked, with_ids_apart
 from designbuild.read.spellings import MISSING, WORD, are_numbers
+from designbuild.read.tables import titles
+from designbuild.read.tables.reading import Reading
+from designbuild.read.tables.table import SAMPLE, Table, usual_width
 from designbuild.report.words import listed
 
 _MOST_TITLES, _MOST_FOOTERS = 30, 5

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from designbuild.design import Row
 from designbuild.read.grid import Line
-from designbuild.read.layouts.table import Table
+from designbuild.read.tables.table import Table
 
 
 @dataclass

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 
 from designbuild.design import Row
-from designbuild.read.layouts import times, titles
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.reading import TURNED
-from designbuild.read.layouts.table import MEND_COUNTS, SAMPLE, distinct
 from designbuild.read.spellings import MISSING, are_numbers
+from designbuild.read.tables import times, titles
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.reading import TURNED
+from designbuild.read.tables.table import MEND_COUNTS, SAMPLE, distinct
 from designbuild.sequence_text import natural, pieces
 from designbuild.validate import MAX_TREATMENTS
 

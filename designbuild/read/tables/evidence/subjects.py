@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import takewhile
 
 from designbuild.read.grid import Line
-from designbuild.read.layouts import times, titles
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.table import COUNT, MEND_COUNTS, distinct
 from designbuild.read.spellings import WORD, are_numbers, spelling
+from designbuild.read.tables import times, titles
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.table import COUNT, MEND_COUNTS, distinct
 from designbuild.report.words import listed
 from designbuild.sequence_text import spellings_in
 from designbuild.trial.allocation import ADDED

@@ -3,8 +3,8 @@
 from itertools import compress
 
 from designbuild.design import Design
-from designbuild.read.layouts.plan import Plan
-from designbuild.read.layouts.titles import has_role
+from designbuild.read.tables.plan import Plan
+from designbuild.read.tables.titles import has_role
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Entry
 from designbuild.trial.roster import name_within
 
