@@ -6,7 +6,7 @@ from designbuild.design import Row
 from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.report.record import Record
-from designbuild.report.words import counted, listed, stray_quotes
+from designbuild.report.words import Unblinding, counted, listed, stray_quotes
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation
 from designbuild.trial.serving import servings
 from designbuild.trial.stream import Stream
@@ -17,10 +17,6 @@ _SHORT_SEED = (
     "A short seed can be found by trial from the kit codes, which would unblind the trial. Leave "
     "out --seed to draw a safe one."
 )
-
-
-class Unblinding(str):
-    """A sentence that could help someone to work out the list, and so is kept from a blind view."""
 
 
 def list_name(allocation: Allocation) -> str:

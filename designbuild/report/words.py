@@ -27,6 +27,20 @@ _POOR = 0.9
 _WEAK = 0.5
 
 
+class Unblinding(str):
+    """A sentence that could help someone to work out a list, and so is kept from a blind view.
+
+    `for_the_blind` is what such a view may say in its place, if anything.
+    """
+
+    for_the_blind: str | None
+
+    def __new__(cls, text: str, for_the_blind: str | None = None) -> "Unblinding":
+        sentence = super().__new__(cls, text)
+        sentence.for_the_blind = for_the_blind
+        return sentence
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
