@@ -10,6 +10,7 @@ _PRINTED = re.compile(r"^(?:##|#>)(?: (.*))?$")
 # The line of a tibble that has the columns' types.
 _TYPES = re.compile(r"^(?: *<(?:int|dbl|chr|fct|ord|lgl|date)>)+ *$", re.MULTILINE)
 _ARRAY = re.compile(r"(\s*)(?:array\()?\[\[([^()]*)\]\](?:, dtype=[^()]+)?\)?\s*")
+_TUPLE = re.compile(r"\s*\[?[(\[]([^()\[\]]+,[^()\[\]]+)[)\]]\]?,?\s*")
 _NEXT_ROW = re.compile(r"\],?\s*\[")
 _BORDER = re.compile(r"^ *(?:\+[-=][-=+]+\+|[-=]{3,}(?: +[-=]{3,})+) *$", re.MULTILINE)
 _GAP_IN_A_BOX = re.compile(r"(?<=[^\s|]) {2,}(?=[^\s|])")
@@ -19,7 +20,7 @@ _BOX_DRAWING = range(0x2500, 0x2580)
 def as_table(text: str) -> str:
     """Lines keep their numbers, unless an array had several rows on one."""
     text, is_tibble = _TYPES.subn("", _printed_part(_without_prompts(text)))
-    return re.sub(" +", " ", text) if is_tibble else _unboxed(_array_rows(text))
+    return re.sub(" +", " ", text) if is_tibble else _unboxed(_array_rows(_tuple_rows(text)))
 
 
 def _without_prompts(text: str) -> str:
@@ -46,6 +47,17 @@ def _array_rows(text: str) -> str:
         return text
     rows = (" ".join(row.split()) for row in _NEXT_ROW.split(array[2].replace("'", '"')))
     return array[1] + "\n".join(rows)
+
+
+def _tuple_rows(text: str) -> str:
+    """A tuple or a list on each line, as Python prints them in a loop."""
+    if not text.lstrip().startswith(("(", "[")):
+        return text
+    lines = text.split("\n")
+    rows = [_TUPLE.fullmatch(line) for line in lines]
+    if not all(row or not line.strip() for row, line in zip(rows, lines, strict=True)):
+        return text
+    return "\n".join(row[1].replace("'", '"') if row else "" for row in rows)
 
 
 def _unboxed(text: str) -> str:

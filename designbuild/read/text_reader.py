@@ -19,6 +19,7 @@ _QUOTED = re.compile(r'"[^"]*"|\[\d*,\d*\]')
 _COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//|```).*$", re.MULTILINE)
 _END_COMMENT = re.compile(r"(?<![ \t])[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
 _DOSE_COMMA = re.compile(r"(?<=\d),(?=\d+ ?[^\W\d_])")
+_DOSE_SPACE = re.compile(r"(?i)(?<=\d) (?=(?:[mµμunk]?[glm]|mcg|i?u|ppm|hz|min|h)(?![a-z]))")
 _ARROW = re.compile("(?<! ) +(?:-+>|=>|→) +")
 _ALIGNED = re.compile(r" {2,}")
 _TWO_NUMBERS = re.compile(r"(?:^| )[-+−]?[\d.,]+ [-+−]?[\d.,]+(?: |$)")
@@ -55,7 +56,9 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
     guessed = not stated and encoding == LAST_GUESS
     grid = replace(grid, guessed_encoding=guessed, comments=(*comments, *grid.comments))
     several = any(len(line.cells) > 1 for line in grid.lines)
-    return replace(grid, how=f"{grid.how} with {how}") if several else grid
+    if not several:
+        return grid
+    return replace(grid, how=f"{grid.how} with {how}", is_split_at_spaces=how == "spaces")
 
 
 def _likely_separator(sample: list[str]) -> str:
@@ -71,9 +74,13 @@ def _likely_separator(sample: list[str]) -> str:
             width = line.count(marks[0])
             if all(other.count(marks[0]) == width for other in tail):
                 return marks[0]
-    # Under the lone title "Sequence", spaces are part of the cells.
-    lone = any(re.fullmatch('(?i)"?sequences?"?', line.strip()) for line in sample[:5])
-    return found[0] if found else "\t" if lone else " "
+    if found:
+        return found[0]
+    # Spaces belong to the cells under the lone title "Sequence", and in doses such as "5 mg".
+    has_lone_title = any(re.fullmatch('(?i)"?sequences?"?', line.strip()) for line in sample[:5])
+    has_gaps = all(_ALIGNED.search(line) for line in tail)
+    has_only_doses = " " in "".join(tail) and " " not in _DOSE_SPACE.sub("", "".join(tail))
+    return "\t" if (has_lone_title and not has_gaps) or has_only_doses else " "
 
 
 def _runs_through(mark: str, lines: list[str], tail: list[str]) -> bool:
@@ -93,23 +100,40 @@ def _has_decimal_commas(sample: list[str]) -> bool:
 
 
 def _spaced(text: str, sample: list[str]) -> tuple[str, str]:
-    """Where wide gaps part all the columns, single spaces belong to the cells, as in "5 mg"."""
+    """The text made ready for its separator, which is a space unless cells have spaces in them."""
     tail = [line.strip() for line in sample[len(sample) // 2 :]]
-    widths = {len(_ALIGNED.split(line)) for line in tail}
     lines = (line.strip() for line in text.replace("\xa0", " ").replace("\t", "  ").split("\n"))
     if any(" " in cell for line in tail for cell in _ARROW.split(line)[1:]):
         return "\n".join(_ARROW.sub("\t", line) for line in lines), "\t"
-    # A program that quotes its cells, or numbers its rows as R does, parts them by any space.
-    phrases = any(" " in cell for line in tail for cell in _ALIGNED.split(line))
-    phrases &= not any(map(_QUOTED.search, tail))
-    if (
-        phrases
-        and len(widths) == 1
-        and min(widths) > 2
-        and not any(map(_TWO_NUMBERS.search, sample))
-    ):
+    if _is_aligned([line.strip() for line in sample], tail):
         return "\n".join(_ALIGNED.sub("\t", line) for line in lines), "\t"
     return "\n".join(_CAPTION.sub(r'"\1"', line) for line in lines), " "
+
+
+def _is_aligned(sample: list[str], tail: list[str]) -> bool:
+    """Whether wide gaps part the columns, while single spaces lie within cells such as "5 mg"."""
+    widths = {len(_ALIGNED.split(line)) for line in tail}
+    # A program that quotes its cells, or numbers its rows as R does, parts them by any space.
+    if len(widths) != 1 or any(map(_QUOTED.search, tail)) or any(map(_TWO_NUMBERS.search, sample)):
+        return False
+
+    def has_phrases(lines: list[str]) -> bool:
+        return any(" " in cell for line in lines for cell in _ALIGNED.split(line))
+
+    [width], first_width = widths, len(_ALIGNED.split(sample[0]))
+    # R and pandas print no title over their row names.
+    lacks_one_title = first_width == width - 1 and (first_width > 1 or not has_phrases(sample[:1]))
+    has_doses = all(
+        " " not in _DOSE_SPACE.sub("", x) for line in tail for x in _ALIGNED.split(line)
+    )
+    if width > 2 and has_phrases(tail):
+        return True
+    return (
+        width > 1
+        and has_doses
+        and (first_width == width or lacks_one_title)
+        and has_phrases(sample)
+    )
 
 
 def _rows(source: Source, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
