@@ -47,6 +47,11 @@ def as_keyword(name: str, value: str | None) -> str:
     return f"`{name}={value if is_bare else repr(value)}`"
 
 
+def marked(name: str, value: object) -> str:
+    """An option with its value, as a message marks it."""
+    return f"`{name}={value}`"
+
+
 def worded(message: str, wording: Wording) -> str:
     return _MARKED.sub(lambda mark: wording(mark[1], mark[2]), message)
 

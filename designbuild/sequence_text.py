@@ -29,6 +29,12 @@ def pieces(strings: Sequence[str]) -> dict[str, Row]:
     return {string: tuple(map(str.strip, splitter(text))) for string, text in texts.items()}
 
 
+def look_like_sequences(strings: Sequence[str]) -> bool:
+    """Whether a piece that starts one of the strings comes later in one, as in AB and BA."""
+    rows = [row for row in pieces(strings).values() if row]
+    return not {row[0] for row in rows}.isdisjoint(label for row in rows for label in row[1:])
+
+
 def spellings_in(text: str, labels: Collection[str]) -> list[Row]:
     """The ways to write the text with these labels; in any case, if there is none as it stands."""
     text = _bare(text)

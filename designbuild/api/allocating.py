@@ -19,9 +19,8 @@ from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.report import findings, list_words
 from designbuild.report.confirm import confirmed
-from designbuild.report.list_words import Unblinding
 from designbuild.report.record import Record, verified_record
-from designbuild.report.words import listed
+from designbuild.report.words import Unblinding, listed
 from designbuild.trial.allocation import Entry, randomise
 from designbuild.trial.plan import Plan, build_plan
 from designbuild.trial.roster import Roster
@@ -39,8 +38,8 @@ from designbuild.write.list_files import ListFiles
 from designbuild.write.redcap import StatedCodes
 
 _HOW_TO_KEEP = (
-    "To keep a list, give the .xlsx or .json that records it, and no other list options; or give "
-    "its CSV or key with the first `seed`, its options and each earlier `replace`."
+    "To keep a list, give the .xlsx or .json that records it, and no other list options. A table "
+    "that names its subjects will do for `replace`, if you give no `seed`."
 )
 
 
@@ -55,13 +54,11 @@ class Lists(RatedDesign):
         What it takes, beside the design and the options, to make and to know this list again.
     """
 
-    def __init__(
-        self, record: Record, reading: str, notes: list[str], inputs: Inputs, kept_from: Inputs
-    ) -> None:
+    def __init__(self, record: Record, loaded: Loaded, notes: list[str], kept_from: Inputs) -> None:
         """`kept_from` is the file whose list this one keeps, and so may take the place of."""
-        super().__init__(record, inputs)
+        super().__init__(record, loaded.inputs, loaded.preview)
         self._kept_from = kept_from
-        self.reading: str = reading
+        self.reading: str = loaded.how
         self.method: str | None = record.method
         self.entries: tuple[Entry, ...] = record.listing.entries
         self.seed: str = record.listing.seed
@@ -70,7 +67,8 @@ class Lists(RatedDesign):
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        return listing_document(self._record) | {"reading": self.reading, "warnings": self.warnings}
+        told = {"reading": self.reading, "preview": self.preview, "warnings": self.warnings}
+        return listing_document(self._record) | told
 
     def save(
         self,
@@ -182,11 +180,11 @@ def allocate(
     >>> [entry.block for entry in lists.entries]
     ['1', '1', '2', '2']
     """
-    loaded = load_design(source, options, problem)
+    loaded = load_design(source, options, problem, is_continued=bool(replace))
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
     design, roster = loaded.record.design, loaded.roster
-    notes: list[str] = [*map(Unblinding, loaded.findings + loaded.rating_findings)]
+    notes = [*loaded.findings, *map(Unblinding, loaded.rating_findings)]
     problem = estimable_problem(
         loaded, loaded.record.problem, bool(problem or options.get("model")), notes
     )
@@ -251,7 +249,7 @@ def allocate(
         record = dataclasses.replace(record, settings=loaded.own.settings)
     asked_to_keep = recorded is not None and same and bool(keep_list or plan.replace)
     kept_from = inputs_among(source) if asked_to_keep else frozenset()
-    return Lists(record, loaded.how, notes, loaded.inputs, kept_from)
+    return Lists(record, loaded, notes, kept_from)
 
 
 def _full_names(roster: Roster, wanted: tuple[str, ...]) -> tuple[str, ...]:

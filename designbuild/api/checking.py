@@ -53,7 +53,7 @@ class Check(RatedDesign):
     """
 
     def __init__(self, loaded: Loaded, with_robustness: bool, test: Hypothesis | None) -> None:
-        super().__init__(loaded.record, loaded.inputs)
+        super().__init__(loaded.record, loaded.inputs, loaded.preview)
         self.reading: str = loaded.how
         self.findings: list[str] = [
             *loaded.findings,
@@ -75,6 +75,7 @@ class Check(RatedDesign):
         """What the command prints with `--json`."""
         told = {
             "reading": self.reading,
+            "preview": self.preview,
             "findings": self.findings,
             "contradictions": self.contradictions,
         }
@@ -98,7 +99,10 @@ class Check(RatedDesign):
         write_all(list(map(self._report, paths)), force, self._inputs)
 
     def _report(self, path: FilePath) -> Output:
-        return Output(path, partial(write_report, self._record, self._notes(), self._cases))
+        return Output(
+            path,
+            partial(write_report, self._record, self._notes(), self._cases, preview=self._preview),
+        )
 
     def _assurances(self) -> list[str]:
         if self._own is None or self.contradictions:

@@ -20,18 +20,19 @@ from designbuild.problem.options import OPTIONS, ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.read.stored.claims import NOT_REPEATED
 from designbuild.report.confirm import require_agreement
-from designbuild.report.list_words import Unblinding, changed_codes
+from designbuild.report.list_words import changed_codes
 from designbuild.report.record import Record, verified_record
-from designbuild.report.words import listed
+from designbuild.report.words import Unblinding, listed
 from designbuild.trial.allocation import randomise
 from designbuild.trial.plan import Extension, strata_from
 from designbuild.trial.roster import Roster
 from designbuild.trial.stream import checked_seed
 from designbuild.verify.compatibility import require_compatible
+from designbuild.verify.restrictions import CHECKS
 from designbuild.write.atomic import inputs_among
 
-# These say how to read a table, and nothing about the sequences that a protocol allows.
-_SIZE_OPTIONS = {"treatments", "periods"}
+# Other options, such as the criterion, say nothing of the sequences that a protocol allows.
+_STATE_A_PROTOCOL = {"model", *CHECKS}
 _NO_PROTOCOL = (
     "The source does not record which sequences the protocol allows, so only those that the trial "
     "already has were considered. To consider others, state the protocol with --model and any "
@@ -92,18 +93,18 @@ def extend(
     (('B', 'A'), (2, 0, 2, 2, 2))
     """
     effort, deadline = validate.effort(effort), validate.deadline(time_limit)
-    loaded = load_design(source, options, problem)
+    loaded = load_design(source, options, problem, is_continued=True)
     if loaded.contradictions:
         raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
     roster, recorded = loaded.roster, loaded.roster.recorded
-    notes: list[str] = [Unblinding(text) for text in loaded.findings if text != NOT_REPEATED]
+    notes = [text for text in loaded.findings if text != NOT_REPEATED]
     plan = plan_to_continue(roster, notes)
     subjects, before = as_it_stands(loaded, withdrawn, notes)
     add = validate.whole_number("`add`", add, 1, validate.MAX_SUBJECTS - before.n)
     given = Given(before.rows, before.completed or (), add)
     posed = estimable_problem(loaded, loaded.asked, bool(problem or options.get("model")), notes)
     stated = {name for name, value in options.items() if name in OPTIONS and value is not None}
-    has_no_protocol = not (loaded.records_a_protocol or problem or stated - _SIZE_OPTIONS)
+    has_no_protocol = not (loaded.records_a_protocol or problem or stated & _STATE_A_PROTOCOL)
     if has_no_protocol:
         posed = _on_its_own_sequences(posed, before)
         notes.append(_NO_PROTOCOL)
@@ -133,12 +134,11 @@ def extend(
         posed, replace(design, rows=allocation.planned_rows), built.method, allocation
     )
     require_agreement(record, built, design.n)
-    if not loaded.records_a_protocol:
-        notes += _new_sequences(record)
+    notes += _new_sequences(record)
     if recorded is not None and loaded.own is not None:
         notes += changed_codes(loaded.own.problem, recorded, posed, allocation)
     kept_from = inputs_among(source) if recorded else frozenset()
-    return Lists(record, loaded.how, notes, loaded.inputs, kept_from)
+    return Lists(record, loaded, notes, kept_from)
 
 
 def _on_its_own_sequences(problem: Problem, trial: Design) -> Problem:
@@ -157,11 +157,11 @@ def _new_sequences(record: Record) -> list[str]:
     new = [name for row, name in record.names.items() if row not in earlier]
     if not new:
         return []
-    text = (
-        f"These sequences are new to the trial: {listed(new, len(new))}. The source records no "
-        "protocol, so check that yours allows them."
-    )
-    return [Unblinding(text)]
+    advice = "Check that the protocol allows them."
+    text = f"These sequences are new to the trial: {listed(new, len(new))}. {advice}"
+    return [
+        Unblinding(text, f"Some added subjects have sequences that are new to the trial. {advice}")
+    ]
 
 
 def _strata_of_added(

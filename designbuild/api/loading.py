@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, Union, cast
 
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
-from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order, labels_for
 from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
 from designbuild.problem.values import stated_treatments
-from designbuild.read.design_reader import Read, read_design, read_rows
+from designbuild.read.design_reader import read_design, read_rows
 from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.source import load
 from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited
 from designbuild.read.stored.files import Stored
-from designbuild.report.findings import doubt_if_turned
+from designbuild.read.tables.reading import Read
+from designbuild.report.preview import Preview
 from designbuild.report.record import Record
 from designbuild.trial.roster import Roster
 from designbuild.verify.branching.limit import Limit
@@ -64,6 +64,7 @@ class Loaded:
     roster: Roster
     is_a_file: bool
     how: str
+    preview: Preview | None
     findings: list[str]
     rating_findings: list[str]
     contradictions: list[str]
@@ -71,15 +72,13 @@ class Loaded:
 
     @property
     def records_a_protocol(self) -> bool:
-        """Whether someone chose the stored problem, as opposed to its being filled in for a rating.
+        """Whether the source says which sequences are allowed.
 
-        A list that was randomised from a user's table stores the default problem, or that without
-        carryover, though nobody ever said which sequences the protocol allows.
+        It does if the design was built for the stored problem, or if that has restrictions. A list
+        that was randomised from a user's table stores a problem too, but only to be rated under.
         """
-        if (own := self.own) is None:
-            return False
-        default = Problem(treatments=own.problem.treatments, periods=own.problem.periods)
-        return own.method is not None or own.problem not in (default, without_carryover(default))
+        own = self.own
+        return own is not None and (own.method is not None or bool(own.problem.in_use & {*CHECKS}))
 
 
 def load_design(
@@ -88,7 +87,21 @@ def load_design(
     base: Problem | None,
     as_run: bool = False,
     limit: Limit = BRIEFLY,
+    is_continued: bool = False,
 ) -> Loaded:
+    """Read a design from any source, and rate it.
+
+    Parameters
+    ----------
+    options, base
+        The options of the problem and of the reading; and a problem that those override.
+    as_run
+        Whether subjects may lack periods.
+    limit
+        How much work may go into repeating a stored proof.
+    is_continued
+        Whether the source's list is to be kept. It then keeps a run-in or sessions that it shows.
+    """
     refuse_unknown(options, OPTIONS, READ_OPTIONS)
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated = stated if base is None else problem_from(stated, base).to_dict()
@@ -109,9 +122,9 @@ def load_design(
             findings += [NOT_REPEATED] if unsettled else []
             design = own.design
         else:
-            read, design, findings = found, found.design, found.findings
-            findings += doubt_if_turned(design, found.unknown_corner) if found.may_be_turned else []
-            roster = found.roster
+            read, design, findings, roster = found, found.design, found.findings, found.roster
+            if is_continued and not stated.keys() & {"circular", "sessions"}:
+                stated |= found.implied
     roster = roster or Roster.of(design, own.allocation if own else None)
     design = _labelled(design, labels, stated, own)
     for name, given, actual in (
@@ -147,6 +160,7 @@ def load_design(
         roster,
         _is_file(source),
         how,
+        read.preview if read and _is_file(source) else None,
         findings,
         breaches,
         contradictions,

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from designbuild.design import Design
 from designbuild.report import words
+from designbuild.report.preview import Preview
 from designbuild.report.record import Record
 from designbuild.report.words import Notes
 from designbuild.trial.roster import Roster
@@ -20,8 +21,12 @@ _SHOWN_ROWS = 48
 class RatedDesign:
     """A design with the verifier's findings. The attributes are the JSON keys of the same names."""
 
-    def __init__(self, record: Record, inputs: Inputs = frozenset()) -> None:
-        self._record, self._inputs = record, inputs
+    def __init__(
+        self, record: Record, inputs: Inputs = frozenset(), preview: Preview | None = None
+    ) -> None:
+        self._record, self._inputs, self._preview = record, inputs, preview
+        # If the design was read from a user's table: its first rows, and what was not used.
+        self.preview: dict[str, Any] | None = preview.to_dict() if preview else None
         # Set where the source of the design has more people in it than the record does.
         self._roster: Roster | None = None
         problem, rating = record.problem, record.rating
@@ -55,7 +60,9 @@ class RatedDesign:
         from designbuild.write import html_report, markup  # slow to load
 
         return markup.for_a_notebook(
-            html_report.view(self._record, self._notes(), most_rows=_SHOWN_ROWS)
+            html_report.view(
+                self._record, self._notes(), most_rows=_SHOWN_ROWS, preview=self._preview
+            )
         )
 
     def _notes(self) -> Notes:

@@ -64,7 +64,8 @@ def plan_to_continue(roster: Roster, notes: list[str]) -> Plan:
         codes = "serving codes" if roster.kits else "kit codes or serving codes"
         notes.append(
             f"This file records no seed, so any {codes} made from the new list are new, and must "
-            "all be printed again. To keep the old codes, start from the list's .xlsx or .json."
+            "all be printed again. It may not record a run-in, sessions or a warm-up either. To "
+            "keep all of those, start from the list's .xlsx or .json."
         )
     return plan
 

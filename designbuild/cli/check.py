@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from designbuild.cli import options
-from designbuild.cli.terminal import progress_line, show_facts, show_json, show_text
+from designbuild.cli.terminal import progress_line, show_facts, show_json
 from designbuild.errors import VerificationError
 from designbuild.trial.options import CHANGE_OPTIONS
 
@@ -37,6 +37,7 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
     from designbuild.cli.design_report import (
         show_design,
         show_notes,
+        show_reading,
         show_robustness,
         show_variances,
     )
@@ -49,8 +50,7 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
     if as_json:
         show_json(checked.to_dict())
     else:
-        show_text(checked.reading, "Read as: ")
-        click.echo()
+        show_reading(checked.reading, checked._preview)
         show_design(checked._record)
         show_variances(checked._record)
         show_robustness(checked._cases)

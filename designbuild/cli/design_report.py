@@ -9,11 +9,22 @@ from designbuild.api.result import Result
 from designbuild.cli.terminal import show_facts, show_json, show_table, show_text
 from designbuild.report import words
 from designbuild.report.assumptions import assumptions
+from designbuild.report.preview import HEADING, Preview, in_flags
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
 
 _MOST_SEQUENCES = 120
 _MOST_PAIRS = 28
+
+
+def show_reading(reading: str, preview: Preview | None) -> None:
+    show_text(reading, "Read as: ")
+    click.echo()
+    if preview is not None:
+        click.echo(f"{HEADING}:")
+        show_table(preview.cells(), left=3)
+        show_facts(preview.facts(in_flags))
+        click.echo()
 
 
 def show_design(record: Record) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from designbuild.cli import options
-from designbuild.cli.terminal import show_facts, show_json, show_text
+from designbuild.cli.terminal import show_facts, show_json
 from designbuild.trial.options import EXPORT_OPTIONS
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def show_lists(
     lists: "Lists", outputs: tuple[str, ...], written: list[str], as_json: bool, changed: str | None
 ) -> None:
     """`changed` names the change to a list, if there was one, which a file should record."""
-    from designbuild.cli.design_report import show_notes
+    from designbuild.cli.design_report import show_notes, show_reading
     from designbuild.report import list_words, words
     from designbuild.report.assumptions import assumptions
 
@@ -77,8 +77,7 @@ def show_lists(
             click.echo(f"Warning: {warning}", err=True)
         return
     record = lists._record
-    show_text(lists.reading, "Read as: ")
-    click.echo()
+    show_reading(lists.reading, lists._preview)
     rated = (
         f"{words.percent(record.score)} under the {lists.model} model, criterion {lists.criterion}"
     )

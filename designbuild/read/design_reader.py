@@ -2,56 +2,28 @@
 
 import json
 import re
-from dataclasses import dataclass, replace
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any
 
 from designbuild import validate
-from designbuild.design import Design
-from designbuild.errors import InputError, VerificationError
+from designbuild.errors import InputError
 from designbuild.problem.values import plain
-from designbuild.read.advice import advised
-from designbuild.read.cdisc import by_standard_names
 from designbuild.read.grid import Grid, cleaned, trimmed
 from designbuild.read.options import READ_OPTIONS, ReadOptions
-from designbuild.read.own_tables import design_alone
 from designbuild.read.sas_reader import is_sas, read_sas
 from designbuild.read.source import Source
-from designbuild.read.stored import csv_lists
-from designbuild.read.stored.files import (
-    Stored,
-    is_our_workbook,
-    stored_json,
-    stored_workbook,
-)
-from designbuild.read.tables.agreement import DisagreementError
-from designbuild.read.tables.choice import read_table
-from designbuild.read.tables.frame import find_table
-from designbuild.read.tables.long import is_long
-from designbuild.read.tables.reading import QuestionError, Reading, Way
+from designbuild.read.stored.files import Stored, is_our_workbook, stored_json, stored_workbook
+from designbuild.read.tables.proposing import propose
+from designbuild.read.tables.reading import Read, design_in, read_table
+from designbuild.read.tables.spec import LONG, NONE, WIDE, TableSpec
 from designbuild.read.text_reader import read_text
 from designbuild.read.workbook_reader import WorkbookReader
-from designbuild.trial.roster import UNASSIGNED, Roster
 
 # Subjects, as many spares, and some titles.
 _MOST_WIDE_LINES = 2 * validate.MAX_SUBJECTS + 1000
-_PLAIN_ROWS = ReadOptions(layout="wide", header=False, subject_column="none", count_column="none")
-_LEFT_EARLY = "Some subjects left early. Only extend, and check with --as-run, allow for that."
+_PLAIN_ROWS = TableSpec(WIDE, header=False, skip_rows=NONE, subject_column=NONE, count_column=NONE)
 _HTML = re.compile(r"(?i)\s*<(!doctype )?html")
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*(["{]|\[\s*("|\d+\s*,)))')
-
-
-@dataclass(frozen=True)
-class Read:
-    """A user's design, with how the file was read and what is amiss in it."""
-
-    design: Design
-    how: str
-    findings: list[str]
-    roster: Roster
-    # Whether its rows could as well be periods.
-    may_be_turned: bool
-    unknown_corner: bool
-    suggested: dict[str, str]
 
 
 def read_design(
@@ -61,82 +33,38 @@ def read_design(
     periods: int | None,
     as_run: bool = False,
 ) -> Read | Stored:
+    """Read one of our own stored files, or a user's table.
+
+    Parameters
+    ----------
+    options
+        What the user has said about how to read the file.
+    labels, periods
+        The treatments and the number of periods, if the user has stated them.
+    as_run
+        Whether subjects may lack periods.
+    """
     for name, row in READ_OPTIONS.items():
         if (value := options.get(name)) is not None:
             plain(f"`{name}`", value, row.item, row.choices, row.limits)
     found = _from_workbook(source, options) if source.is_zip else _from_text(source, options)
     if isinstance(found, Stored):
         return found
-    return _read(Reading(found, options, labels, periods, as_run=as_run))
+    of_the_problem = {"treatments": labels, "periods": periods, "as_run": as_run or None}
+    return read_table(found, TableSpec.from_options({**options, **of_the_problem}))
 
 
 def read_rows(
     rows: object, labels: tuple[str, ...] | None, periods: int | None, as_run: bool = False
 ) -> Read:
-    """Rows handed over by a program, with one for each subject and nothing else."""
+    """Read rows that a program hands over, with one for each subject and nothing else."""
     if not isinstance(rows, list | tuple):
         raise InputError(
             "A design must be a file, a Design, or a list with a row for each subject."
         )
     grid = _grid_of_rows(Source("The design", b""), list(rows), "a list")
-    return _read(Reading(grid, _PLAIN_ROWS, labels, periods, confirmed=True, as_run=as_run))
-
-
-def _read(reading: Reading) -> Read:
-    grid, options, labels, periods = reading.grid, reading.options, reading.labels, reading.periods
-    ours = csv_lists.is_our_csv(grid)
-
-    def attempt(way: Way) -> Design:
-        changed = cast(ReadOptions, {**options, **way})
-        stated = way.get("treatments", labels), way.get("periods", periods)
-        return _design_in(Reading(grid, changed, *stated, as_run=reading.as_run))
-
-    try:
-        design = _design_in(reading)
-    except QuestionError as question:
-        if ours and isinstance(question, DisagreementError):
-            raise VerificationError(f"This list has been edited. {question.message}") from None
-        raise advised(question, attempt) from None
-    if ours:
-        reading.findings += csv_lists.flaws(grid)
-    how = "; ".join([grid.how, *reading.how])
-    findings, turned = [*grid.findings, *reading.findings], reading.may_be_turned
-    roster = _roster(reading, options, design)
-    if reading.stated_completed and roster.withdrawn and not reading.as_run:
-        findings.append(_LEFT_EARLY)
-    is_turnable = turned and not design.completed
-    return Read(
-        design, how, findings, roster, is_turnable, reading.unknown_corner, reading.suggested
-    )
-
-
-def _roster(reading: Reading, options: ReadOptions, design: Design) -> Roster:
-    """Everyone in the file. With spares or replacements, that takes a second reading."""
-    grid, unassigned = reading.grid, reading.unassigned
-    if reading.has_reserves:
-        reading = Reading(grid, options, design.treatments, reading.periods, as_run=True)
-        reading.with_reserves = True
-        try:
-            _design_in(reading)
-        except InputError as error:
-            return replace(Roster.of(design), fault=error.message)
-    names = [person.subject for person in reading.people]
-    if not any(names):
-        return Roster.of(design)
-    if not all(names) or len(set(names)) < len(names):
-        fault = "some subjects have no number of their own. Give each one, and try again."
-        return replace(Roster.of(design), fault=grid.error(fault).message)
-    completed = dict(zip(names, reading.completed or design.completed or (), strict=False))
-    completed |= {x: int(k[:9]) for x, k in reading.stated_completed.items() if k.isdecimal()}
-    people = (
-        x._replace(role=UNASSIGNED) if x.role and not all(x.sequence) else x for x in reading.people
-    )
-    kits = csv_lists.kits_in(grid)
-    return Roster((*people, *unassigned), completed, kits, is_our_list=csv_lists.is_our_list(grid))
-
-
-def _design_in(reading: Reading) -> Design:
-    return read_table(design_alone(by_standard_names(find_table(reading))))
+    stated = replace(_PLAIN_ROWS, treatments=labels, periods=periods, as_run=as_run or None)
+    return read_table(replace(grid, is_from_a_program=True), stated)
 
 
 def _from_workbook(source: Source, options: ReadOptions) -> Grid | Stored:
@@ -171,7 +99,7 @@ def _is_table(grid: Grid, design: Grid) -> bool:
 def _is_design(grid: Grid, options: ReadOptions) -> bool:
     """Or a faulty one: any table of some size counts, lest another sheet be read in its place."""
     try:
-        return _design_in(Reading(grid, options)).n > 1
+        return design_in(grid, TableSpec.from_options(options)).design.n > 1
     except InputError:
         return sum(len(line.cells) > 2 for line in grid.lines) > 2
 
@@ -195,8 +123,9 @@ def _require_long(source: Source, text: str, options: ReadOptions) -> None:
     """Refuse too many subjects from the top of the file alone, which is quick."""
     top = Source(source.name, text[: text.rfind("\n", 0, 100_000) + 1].encode())
     filled = re.compile(rf"(?:[\s,;]*[^\s,;].*\n){{{_MOST_WIDE_LINES}}}+")
-    table = find_table(Reading(read_text(top), options))
-    if not (is_long(table) or table.candidates("period")) and filled.match(text):
+    specs, doubt = propose(read_text(top), TableSpec.from_options(options))
+    has_visits = doubt or specs[0].layout == LONG or specs[0].period_column != NONE
+    if not has_visits and filled.match(text):
         raise source.error(f"it has over {validate.MAX_SUBJECTS:,} subjects, which is the limit.")
 
 

@@ -3,10 +3,10 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from designbuild.errors import InputError
 from designbuild.read.source import Source, visible
@@ -48,6 +48,13 @@ class Grid:
     # What else the file holds, which may bear on the table.
     comments: tuple[Line, ...] = ()
     other_sheets: tuple[str, ...] = ()
+    is_a_sheet: bool = False
+    # Where spaces part the cells, they may also have cut a label or a title in two.
+    is_split_at_spaces: bool = False
+    # Whether a program handed the rows over, so that every cell is just what it is meant to be.
+    is_from_a_program: bool = False
+    # The tables that have been cut out of this grid, kept so that none is made twice.
+    tables: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def error(self, message: str, line: Line | None = None) -> InputError:
         return self.source.error(f"{self.unit} {line.number} {message}" if line else message)

@@ -22,6 +22,12 @@ class ReadOptions(TypedDict, total=False):
     header: Annotated[bool | None, Option("Header", "boolean")]
     """Whether the table's first row holds titles."""
 
+    skip_rows: Annotated[str | None, Option("Rows to skip", "string", example="1,2,40:42")]
+    """Leave out these rows of the file, such as titles and footers. Give their numbers, or none."""
+
+    site_column: Annotated[str | None, Option("Site column", "string")]
+    """The column that names each subject's site. Give its title, its number, or none."""
+
     subject_column: Annotated[str | None, Option("Subject column", "string")]
     """The subject column: its title, its number from 1, or none."""
 

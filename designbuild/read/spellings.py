@@ -71,7 +71,9 @@ def is_slip(rare: str, common: str) -> bool:
     if one.translate(_MISTYPED_DIGITS) == other.translate(_MISTYPED_DIGITS):
         return _SIGN_OR_POINT.findall(rare) == _SIGN_OR_POINT.findall(common)
     if one.startswith(other) or other.startswith(one):
-        return not (one[-1].isdecimal() and other[-1].isdecimal())
+        # R and R2 differ on purpose, and so do 5 and 50.
+        is_long_enough = min(len(one), len(other)) > 2
+        return is_long_enough and not (one[-1].isdecimal() and other[-1].isdecimal())
     # "5 mg" and "50 mg", "Drug A" and "Drug B", or "TA" and "TB" differ on purpose.
     doses = re.findall(r"\d+", one) != re.findall(r"\d+", other)
     lettered = rare[:-1] == common[:-1] and not re.search("[a-z]{2}$", rare)

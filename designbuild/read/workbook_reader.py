@@ -65,7 +65,7 @@ class WorkbookReader:
             findings = tuple(self._unseen(title, lines)) if as_shown else ()
         how = f"sheet {title!r} of a workbook"
         grid = (Grid if verbatim else cleaned)(self.source, lines, "row", how)
-        return replace(grid, findings=findings)
+        return replace(grid, findings=findings, is_a_sheet=True)
 
     def _unseen(self, title: str, lines: list[Line]) -> Iterator[str]:
         """People hide or strike out what they mean to leave out. openpyxl does not stream that."""

@@ -38,6 +38,8 @@ class Roster:
         For each subject of whom it is known, the number of periods completed.
     kits
         For each subject, the kit codes that the source shows but cannot draw again.
+    warm_up
+        The product that a kitchen's sheet serves first to everyone.
     recorded
         The seed and plan that give this list, if the source records them.
     is_our_list
@@ -51,6 +53,7 @@ class Roster:
     people: tuple[Entry, ...]
     completed: Mapping[str, int] = field(default_factory=dict)
     kits: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    warm_up: str | None = None
     recorded: Allocation | None = None
     is_our_list: bool = False
     is_named: bool = True
@@ -147,7 +150,8 @@ class Roster:
         self.require_whole()
         if self.recorded is not None:
             return self.recorded.plan
-        plan = replace(numbering_after(self.people), given=tuple(x.subject for x in self.entries))
+        names = tuple(entry.subject for entry in self.entries)
+        plan = replace(numbering_after(self.people), given=names, warm_up=self.warm_up)
         if not self.kits and not any(x.stratum or x.block or x.role for x in self.entries):
             return plan
         rows = (GivenRow(*entry[1:], self.kits.get(entry.subject, ())) for entry in self.entries)

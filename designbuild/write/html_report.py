@@ -11,6 +11,7 @@ from designbuild.problem import Problem
 from designbuild.report import list_words, words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.command import commands
+from designbuild.report.preview import HEADING, Preview, in_flags
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
 from designbuild.report.words import Notes
@@ -30,6 +31,7 @@ def view(
     cases: Sequence[Case] = (),
     most_rows: int | None = None,
     worded: Callable[[str], str] = str,
+    preview: Preview | None = None,
 ) -> Markup:
     """`worded` puts another interface's names in the place of the command's options."""
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
@@ -45,6 +47,7 @@ def view(
         tag("h2", words.size(record), tabindex=-1),
         tag("p", *(tag("span", badge) for badge in badges), class_="badges"),
         *markup.notes_shown([(heading, list(map(worded, texts))) for heading, texts in notes]),
+        preview_view(preview, worded) if preview else None,
         markup.section("Allocation" if record.allocation else "Design", *_grid(record, most_rows)),
         markup.section("Verification", markup.facts((name, worded(text)) for name, text in facts)),
         tag(
@@ -72,6 +75,13 @@ def view(
     )
 
 
+def preview_view(preview: Preview, worded: Callable[[str], str] = str) -> Markup:
+    header, *rows = preview.cells()
+    body = ((place, (tag("td", cell) for cell in rest)) for place, *rest in rows)
+    facts = preview.facts(lambda text: in_flags(worded(text)))
+    return markup.section(HEADING, markup.table(header, body), markup.facts(facts))
+
+
 def optimum_view(
     problem: Problem, found: dict[str, Any], worded: Callable[[str], str] = str
 ) -> Markup:
@@ -94,8 +104,15 @@ def optimum_view(
     )
 
 
-def write_report(record: Record, notes: Notes, cases: Sequence[Case], stream: BinaryIO) -> None:
-    markup.write_page(f"Crossover design: {words.size(record)}", view(record, notes, cases), stream)
+def write_report(
+    record: Record,
+    notes: Notes,
+    cases: Sequence[Case],
+    stream: BinaryIO,
+    preview: Preview | None = None,
+) -> None:
+    content = view(record, notes, cases, preview=preview)
+    markup.write_page(f"Crossover design: {words.size(record)}", content, stream)
 
 
 def _grid(record: Record, most_rows: int | None) -> list[Markup]:

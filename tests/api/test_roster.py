@@ -97,11 +97,11 @@ def test_extend_invents_no_protocol(cli):
     assert "only those that the trial already has" in " ".join(found["warnings"])
 
 
-@pytest.mark.parametrize("source", ["a.csv", "b.json", "c.json"])
+@pytest.mark.parametrize("source", ["a.csv", "a.csv --criterion D", "b.json", "c.json"])
 def test_a_problem_that_nobody_stated_is_no_protocol_even_when_it_is_stored(cli, source):
     cli("make --n 12 --sequences TRTR,RTRT --model none -o a.csv")
     cli("allocate a.csv -o b.json")
-    cli("allocate a.csv --replace 1 --model none -o c.json")
+    cli("allocate a.csv --replace 1 --model classical -o c.json")
     found = cli(f"extend {source} --add 4 --withdrawn 2=1 --json").json
     assert {"".join(row) for row in added_sequences(found)} <= {"TRTR", "RTRT"}
 
@@ -116,7 +116,7 @@ def test_each_sequence_that_is_new_to_the_trial_is_named(cli):
 def test_a_list_that_is_continued_from_its_key_keeps_its_kit_codes(cli, ending):
     cli("make --n 6 --no-repeats --circular --model none -o a.json")
     cli(f"allocate a.json --spare 1 --blinded first.csv --key key.{ending}")
-    cli(f"extend key.{ending} --add 2 --circular --model none -o b.xlsx")
+    cli(f"extend key.{ending} --add 2 -o b.xlsx")
     cli("allocate b.xlsx --replace 1 --blinded second.csv --key second_key.csv")
     first, second = table("first.csv"), table("second.csv")
     assert second[: len(first)] == first and len({row["kit"] for row in second}) == 10 * 4
@@ -161,6 +161,24 @@ def test_subjects_who_are_numbered_within_sites_are_named_by_site(cli):
         ("5 of South", "South", "added"),
         ("6 of South", "South", "added"),
     ]
+
+
+def test_subjects_who_head_columns_keep_their_numbers(cli):
+    Path("a.csv").write_text("Subject,1,2,4,5\nPeriod 1,T,R,T,R\nPeriod 2,R,T,R,T\n")
+    found = cli("extend a.csv --add 1 --withdrawn 4=1 --json").json
+    assert [x["subject"] for x in found["allocation"]] == ["1", "2", "4", "5", "6"]
+    assert found["completed"] == [2, 2, 1, 2, 2]
+
+
+def test_a_kitchen_sheet_keeps_its_warm_up_and_its_sessions(cli):
+    cli("make --n 4 -t 2 -p 4 --sessions 2 --model none -o a.json")
+    cli("allocate a.json --warm-up Water --serving first.csv")
+    ran = cli("allocate first.csv --replace 1 --serving second.csv")
+    first, second = (
+        [(x["subject"], x["session"], x["position"], x["treatment"]) for x in table(name)]
+        for name in ("first.csv", "second.csv")
+    )
+    assert second[: len(first)] == first and "printed again" in ran.text
 
 
 def test_subjects_without_a_number_are_not_renumbered_in_silence(cli):

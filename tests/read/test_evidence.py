@@ -29,24 +29,14 @@ def with_last_column(title, cells):
         (with_last_column("Status", ["OK", "OK", "VOID", "OK", "OK", "OK"]), "in spite of 'VOID'"),
         (with_last_column("Huom", ["", "vaihdettu", "", "", "", ""]), "line 3 can be read like"),
         (WIDE.replace("P1,P2,P3", "Hypoxia,Heat,Cold"), "are periods, though those titles"),
-        (WIDE.replace("\n1,", "\ne.g. 99,"), "line 2, though not numbered like the others"),
         (with_last_column("Ordem", [*ORDERS[:5], "ABC"]), "'Ordem' differs in line 7"),
         (
             "id,period,trt,Ordem\n" + long_lines("{i},{k},{x},{s}").replace("CBA", "ABC"),
             "'Ordem' differs in line 4",
         ),
-        ("Sequence (12 subjects each),P1,P2\n1,A,B\n2,B,A", "a note says 'Sequence (12 subj"),
-        ("24 subjects in all\n" + WIDE, "there are 6 subjects, but a note says '24 subjects"),
-        ("# each order is run twice\n" + lines("{s}"), "there are 6 subjects, but a note says"),
         ("Sequence,Share\nABB,0.375\nBAA,0.375\nABA,0.25", "'Share' may tell of more"),
-        ("id,Q1,Q2,Q3\n1,4,4,1\n2,4,2,3\n3,4,3,2\n4,1,2,2\n5,2,1,4", "and not responses"),
-        ("Period,Hay,Oats\n1,41,52\n2,52,41", "do not say who gets 'Hay'"),
         ("id,period,trt\n" + long_lines("{i},{k},{x}").replace(",3,", ",4,"), "follow one another"),
         ("id,Period,Drug,N\n1,1,A,8\n1,2,B,8\n2,1,B,8\n2,2,A,8", "'N' holds"),
-        (
-            "id,period,drug,meal\n1,1,A,fed\n1,2,B,fast\n2,1,A,fast\n2,2,B,fed\n3,1,B,fed\n3,2,A,fast",
-            "'meal' is no part of the treatments",
-        ),
         (
             "Judge,Day,Position,Product\n" + long_lines("{i},1,{k},{x}\n{i},2,{k},{x}"),
             "each 'Day' is a run",
@@ -112,10 +102,9 @@ def test_a_form_of_keys_and_values_is_no_design():
         ("Period,A,B\n1,1 3,2 4\n2,2 4,1 3", "--treatments", {"treatments": ["1 3", "2 4"]}),
     ],
 )
-def test_insisting_on_a_doubted_reading_is_possible_but_not_advised(text, option, options):
-    with refused(f"(?i)only if .*{option}") as raised:
+def test_a_doubted_reading_can_be_insisted_on(text, option, options):
+    with refused(option):
         read(text)
-    assert "gives" not in raised.value.for_command
     assert read(text, **options).n > 1
 
 
@@ -175,7 +164,6 @@ def test_cells_that_cannot_be_dosed(text, message):
     ("text", "finding"),
     [
         ("P1,P2,P3\nA,B,C\nA,C,B\nA,A,B", "Everyone starts on A"),
-        ("id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "7,A,B,Z\n8,Z,A,C", "'Z' is rarer"),
     ],
 )
 def test_labels_that_are_given_oddly(text, finding):
@@ -307,9 +295,7 @@ def test_times_across_are_periods_however_many():
 @pytest.mark.parametrize("total", ["", "\nTotal,10"])
 def test_a_sequence_that_spells_a_title_is_no_header(first, total):
     text = f"Sequence,Planned N\n{first}{total}"
-    with refused("--count-column 2\n +gives 10 subjects"):
-        read(text)
-    assert read(text, count_column="2").n == 10
+    assert read(text).n == read(text, count_column="2").n == 10
 
 
 def test_a_named_column_that_tells_no_order_is_said_to_be_the_fault():

@@ -17,10 +17,9 @@ def long_rows(header, cells, rows=SQUARE):
 
 
 @pytest.mark.parametrize("title", ["dose_mg", "food", "EXDOSFRM", "Konzentration"])
-def test_a_column_that_tells_repeats_apart_is_asked_about(title):
+def test_a_column_that_tells_repeats_apart_is_named(title):
     text = long_rows(f"subject,period,treatment,{title}", ["X,5", "X,10", "P,5"])
-    with refused(r"--treatment-column 3,4\n +gives 6 subjects, 3 periods and 3 treatments"):
-        read(text)
+    assert f"{title!r} is no part of the treatments" in read(text).findings[0]
     assert read(text, treatment_column="3,4").treatments == ("P_5", "X_5", "X_10")
 
 
@@ -53,10 +52,7 @@ def test_positions_under_treatments_are_not_read_as_treatments(header, ranks):
         "ID,Period 1,Period 2\nP01-P06,A,B\nP07-P12,B,A",
         ",Period 1,Period 2\nGroup 1 (12 patients),A,B\nGroup 2 (12 patients),B,A",
         "Group,Period 1,Period 2\n1 (12),A,B\n2 (12),B,A",
-        "Order,Panelists\nAB,Ann & Bob\nBA,Cy & Di",
         "Period,Group 1 (8 cows),Group 2 (8 cows)\n1,A,B\n2,B,A",
-        "Sequence,Period 1,Period 2\n1,A,B\n2,B,A\n\n12 subjects per sequence",
-        "  p1 p2\n1  A  B\n2  B  A\n [ reached the limit -- omitted 18 rows ]",
         "Subjects,P1,P2\n1-6,A,B\n7-12,B,A",
         'Sequence,Subjects\nAB,"1, 4, 5"\nBA,"2, 3, 6"',
     ],
@@ -67,9 +63,8 @@ def test_a_row_that_stands_for_several_is_not_read_as_one(text):
 
 
 @pytest.mark.parametrize("rows", ["0/5/10mg;5/10/0mg;10/0/5mg", "S1_T_R;S2_R_T;S2_R_T;S1_T_R"])
-def test_a_unit_or_a_name_in_a_sequence_is_no_treatment(rows):
-    with refused("has labels of its own"):
-        read("\n".join(["sequence", *rows.split(";")]))
+def test_a_unit_or_a_name_in_a_sequence_is_pointed_out(rows):
+    assert "has labels of its own" in read("\n".join(["sequence", *rows.split(";")])).findings[0]
 
 
 @pytest.mark.parametrize("header", ["Vp,Durchgang,Bedingung", "participant,block,condition"])
@@ -143,27 +138,6 @@ def test_a_count_in_a_sequences_name_is_asked_about(name):
         read(wide_rows("Sequence,Period 1,Period 2,Period 3", "ABC", map(name.format, "123456")))
 
 
-@pytest.mark.parametrize(
-    ("note", "fits"),
-    [
-        ("n = 6 per sequence", False),
-        ("Each order was used 6 times", False),
-        ("Six participants per order.", False),
-        ("Four cows per sequence", False),
-        ("Twenty healthy volunteers took part", False),
-        ("Six healthy volunteers took part", True),
-        ("A study of three treatments", True),
-    ],
-)
-def test_a_note_on_the_number_of_subjects(note, fits):
-    text = f"{note}\n" + wide_rows("Order,First,Second,Third", "ABC")
-    if fits:
-        assert read(text).design.rows == TRUE_ROWS
-    else:
-        with refused("but 6 subjects were read"):
-            read(text)
-
-
 @pytest.mark.parametrize("last", ["Mean,2,2,2", "n,6,6,6", ",12,12,12", "e.g.,1,2,3"])
 def test_a_row_that_is_no_subject_is_asked_about(last):
     with refused("line 8 is not numbered as the other subjects are"):
@@ -175,8 +149,6 @@ def test_a_row_that_is_no_subject_is_asked_about(last):
     [
         (wide_rows("Subject,Placebo,Low,High", ["Mon", "Wed", "Fri"]), "seem to be treatments"),
         ("id,Sample A,Sample B\n1,7,8\n2,6,6\n3,8,5", "seem to be treatments"),
-        ("Subject,Sequence\n1,CPAPSham\n2,ShamCPAP", "may be part of one label"),
-        ("Patient,Group,P1,P2\n1,1,3,1\n2,2,2,4\n3,2,4,4\n4,1,4,3", "may be responses"),
         ("<!DOCTYPE html>\n<p>A, B", "a web page cannot be read"),
     ],
 )

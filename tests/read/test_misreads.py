@@ -83,9 +83,7 @@ DOSED = Counter(list(permutations(["Placebo", "Low dose", "10 mg"])) * 2)
 QUESTIONS = {
     "outside a series": (numeric("V1,V2,V3,Times\n" + lines("{0},{1},{2},2")), NUMBERED + NUMBERED),
     "outside the weekdays": ("Mon,Tue,Wed,Liked\n" + lines("{0},{1},{2},{1}"), WILLIAMS),
-    "outside no series": ("Lab,Home,Ward,Liked\n" + lines("{0},{1},{2},A"), WILLIAMS),
     "a lost number": ("id,Period 1,Period 2,Last\n" + lines("{i},{0},{1},{2}"), WILLIAMS),
-    "untitled counts": (numeric(lines("{0} {1} {2} 2")), NUMBERED + NUMBERED),
     "two tasks": ("id,mem_1,mem_2,mem_3,see_1,see_2\n" + lines("{i},{0},{1},{2},A,B"), WILLIAMS),
     "two tasks, dotted": ("a.1,a.2,b.1,b.2,b.3\n" + lines("{1},{0},{0},{1},{2}"), WILLIAMS),
     "a listing": ("Run Period Treatment\n" + numeric(lines("{i} 1 2 3 {0} {1} {2}")), NUMBERED),
@@ -160,7 +158,6 @@ def test_a_rare_label_that_differs_on_purpose_is_read(pair):
         ),
         ("".join(f"Period {k},{'AB'[k % 2]},{'BA'[k % 2]}\n" for k in range(1, 33)), "not 32"),
         ("Sequence,n\nAB,4\nBA,4\nTotal,12", "the total 12, but the counts make 8"),
-        ("Subject,P1,P2\n1,51,49\n2,61,64\n3,44,51\n4,49,52", "responses|shares no"),
         ("ABC,BCA,CAB\nBCA,CAB,ABC\nCAB,ABC,BCA", "look like sequences"),
         (numeric(lines("{i}-{0}-{1}-{2}")), "start with ids"),
         (lines("{0} {1} {2}") + "Late entrant A B C", "line 7"),

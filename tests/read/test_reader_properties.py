@@ -89,7 +89,11 @@ def test_a_design_is_never_misread(rows, layout, titled, numbered, data):
         assert not clear, (content, error)
         return
     # Numbers that are labels too, and in no row twice, are just how a Latin square starts.
-    square = "column 1 as a period" in found.how and not any(r[0] in r[1:] for r in found.design)
+    square = (
+        "periods from column 1" in found.how
+        and numbered
+        and not any(r[0] in r[1:] for r in found.design)
+    )
     assert square or Counter(found.design) == Counter(map(tuple, rows)), (content, found.how)
 
 

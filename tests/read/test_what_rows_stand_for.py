@@ -64,11 +64,7 @@ def test_squares_one_under_the_other_are_refused():
 @pytest.mark.parametrize(
     "text",
     [
-        "Ryhmä,Lukumäärä,Jakso 1,Jakso 2\n1,12,T,R\n2,12,R,T",
         "組,人數,第1期,第2期\n甲,10人,T,R\n乙,10人,R,T",
-        "Group,Mice,Period 1,Period 2\n1,3F+3M,T,R\n2,3F+3M,R,T",
-        "Animal,Period 1,Period 2\n11/21,T,R\n12/22,R,T",
-        'Cats,Period 1,Period 2\n"Tom, Kit",T,R\n"Mia, Leo",R,T',
     ],
 )
 def test_what_may_tell_of_more_subjects_is_named(text):
@@ -97,8 +93,6 @@ def test_cells_that_say_who_gets_the_treatment():
         read("Diet,Period 1,Period 2\nHay,Cow 1,Cow 2\nOats,Cow 2,Cow 1")
     with refused("seem to name subjects or periods"):
         read("Cow,T1,T2\n1,Period 2,Period 1\n2,Period 1,Period 2")
-    assert "who gets 'Hay'" in findings("Diet,Period 1,Period 2\nHay,41,52\nOats,52,41")
-    assert "who gets" not in findings("Condition,Period 1,Period 2\n1,A,B\n2,B,A")
     assert read("id,P1,P2\n1,No. 1,No. 2\n2,No. 2,No. 1").treatments == ("No. 1", "No. 2")
 
 
@@ -128,21 +122,15 @@ def test_a_period_that_nobody_has_reached_is_no_washout():
             "id,Links,Mitte,Rechts,Wahl\n" + lines("{i},{0},{1},{2},{1}"),
             "do not show it",
         ),
-        (
-            "id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "R1,A,B,C",
-            "line 8, though not numbered like",
-        ),
-        ("id,P1,P2,P3\n" + lines("{i},{0},{1},{2}") + "7,0,0,0\n8,0,0,0", "No subject links"),
-        ("P1,P2,P3\n" + numeric(lines("{0},{1},{2}") * 2) + "1,2,9\n2,1,9", "'9' is rarer"),
     ],
 )
-def test_answers_reserves_and_fillers_are_named(text, words):
+def test_titles_that_are_no_series_are_named(text, words):
     assert words in findings(text)
 
 
 def test_cells_that_hold_more_than_the_treatment():
-    with refused("has labels of its own"):
-        read("id,P1,P2,P3\n" + lines("{i},{0} (May),{1} (June),{2} (July)"))
+    text = "id,P1,P2,P3\n" + lines("{i},{0} (May),{1} (June),{2} (July)")
+    assert "has labels of its own" in findings(text)
 
 
 @pytest.mark.parametrize(

@@ -29,21 +29,11 @@ def is_our_csv(grid: Grid) -> bool:
     return (_is_wide(grid) or _is_long(grid)) and not all(map(str.isalnum, names))
 
 
-def is_our_list(grid: Grid) -> bool:
-    """Whether it has the titles of our wide list, long list, key or kitchen's sheet."""
-    header = [title.casefold().replace(" ", "_") for line in grid.lines[:1] for title in line.cells]
+def is_our_list(titles: list[str]) -> bool:
+    """Whether these are the titles of our wide list, long list, key or kitchen's sheet."""
+    header = [title.casefold().replace(" ", "_") for title in titles]
     is_wide = [title for title in header if title not in ("run_in", RUN_IN)][:3] == _WIDE
     return is_wide or tuple(header[:4]) == KEY_HEADER or tuple(header[:5]) in _ROW_FOR_EACH_DOSE
-
-
-def kits_in(grid: Grid) -> dict[str, tuple[str, ...]]:
-    """For each subject in a key, the kit codes in the order of the periods."""
-    if tuple(title.casefold() for title in grid.lines[0].cells[:4]) != KEY_HEADER:
-        return {}
-    doses: dict[str, dict[int, str]] = {}
-    for subject, period, kit, *_ in (x.cells for x in grid.lines[1:] if len(x.cells) > 3):
-        doses.setdefault(subject, {})[int(period[:9]) if period.isdecimal() else 0] = kit
-    return {subject: tuple(own[k] for k in sorted(own)) for subject, own in doses.items()}
 
 
 def flaws(grid: Grid) -> list[str]:

@@ -1,40 +1,55 @@
-"""Who is in a user's table: each person's name, site, block and role."""
+"""Listing everyone in a table that has been read, with their number, site and role."""
 
-from itertools import compress
+from dataclasses import replace
 
-from designbuild.design import Design
-from designbuild.read.tables.plan import Plan
-from designbuild.read.tables.titles import has_role
-from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Entry
-from designbuild.trial.roster import name_within
-
-
-def role_in(cell: str) -> str:
-    """The role as our lists spell it. Any other status is that of a planned subject."""
-    if cell.casefold().startswith(REPLACES):
-        return REPLACES + cell[len(REPLACES) :]
-    return cell.casefold() if cell.casefold() in (SPARE, ADDED) else ""
+from designbuild.read.stored.csv_lists import is_our_list
+from designbuild.read.tables.applying import Applied
+from designbuild.read.tables.applying.extras import own_columns
+from designbuild.trial.allocation import REPLACES, Entry
+from designbuild.trial.roster import UNASSIGNED, Roster, name_within
+from designbuild.write.layout import COMPLETED
 
 
-def note_people(plan: Plan, design: Design) -> None:
-    table, reading = plan.table, plan.table.reading
-    if reading.names is None or len(reading.names) != design.n:
-        return
-    titles = [title.casefold() for title in table.header]
-    sites = [c for c, title in enumerate(titles) if has_role(title, "stratum")]
-    site_by_line = (
-        dict(zip((x.number for x in table.body), table.filled_down(sites[0]), strict=True))
-        if sites
-        else {}
+def roster_of(applied: Applied) -> Roster:
+    table, rows, design = applied.table, applied.rows, applied.design
+    listed = [k for k, count in enumerate(rows.counts) if count]
+    names = [rows.names[k] for k in listed] if rows.names else []
+    if not any(names) or max(rows.counts) > 1:
+        return Roster.of(design)
+    if not all(names):
+        fault = "some subjects have no number of their own. Give each one, and try again."
+        return replace(Roster.of(design), fault=table.error(fault).message)
+
+    def cells(column: int | None, fill_down: bool = False) -> list[str]:
+        if column is None:
+            return [""] * len(listed)
+        every = table.filled_down(column) if fill_down else table.columns[column]
+        return [every[rows.places[k]] for k in listed]
+
+    own, known = own_columns(table), set(names)
+    sites = cells(next(iter(applied.columns("site")), None), fill_down=True)
+    people = []
+    for k, name, site, block in zip(listed, names, sites, cells(own.get("block")), strict=True):
+        sequence, role = rows.sequences[k], applied.roles[k]
+        if role.startswith(REPLACES):
+            at_this_site = name_within(role.removeprefix(REPLACES), site)
+            role = REPLACES + at_this_site if at_this_site in known else role
+        if not applied.is_in_design[k] and not all(sequence):
+            role = UNASSIGNED
+        people.append(Entry(name, sequence, site, block, role))
+    rated = [name for name, k in zip(names, listed, strict=True) if applied.is_in_design[k]]
+    completed = dict(zip(rated, design.completed or (), strict=False))
+    completed |= {
+        x: rows.completed[k] for x, k in zip(names, listed, strict=True) if rows.completed
+    }
+    stated = zip(names, cells(own.get(COMPLETED)), strict=True)
+    completed |= {name: int(cell[:9]) for name, cell in stated if cell.isdecimal()}
+    kits = applied.extras.kits
+    has_every_kit = all(len(codes) >= design.periods and all(codes) for codes in kits.values())
+    return Roster(
+        (*people, *applied.unassigned),
+        completed,
+        kits if has_every_kit else {},
+        applied.extras.warm_up({person.subject: person.sequence[-1] for person in people}),
+        is_our_list=is_our_list(table.header),
     )
-    role_columns, known = table.candidates("role")[:1], set(reading.names)
-    for name, row, line in zip(
-        reading.names, design, compress(plan.lines, plan.counts), strict=True
-    ):
-        cells, site = dict(zip(titles, line.cells, strict=False)), site_by_line.get(line.number, "")
-        role = role_in("".join(map(line.cell, role_columns)))
-        if name_within(role.removeprefix(REPLACES), site) in known:
-            role = name_within(role, site)
-        reading.people.append(Entry(name, row, site, cells.get("block", ""), role))
-        if "role" in titles and cells.get("completed"):
-            reading.stated_completed[name] = cells["completed"]

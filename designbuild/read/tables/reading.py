@@ -1,78 +1,106 @@
-"""What a user may say about a file, and what comes of reading it."""
+"""Reading a user's table from start to end: propose a spec, apply it, and say what was read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from designbuild.errors import InputError
-from designbuild.read.grid import Grid, Line
-from designbuild.read.options import ReadOptions
-from designbuild.trial.allocation import Entry
+from designbuild.design import Design
+from designbuild.errors import InputError, VerificationError
+from designbuild.read.grid import Grid
+from designbuild.read.stored import csv_lists
+from designbuild.read.tables import titles
+from designbuild.read.tables.advice import advised
+from designbuild.read.tables.applying import Applied, apply
+from designbuild.read.tables.applying.agreement import DisagreementError
+from designbuild.read.tables.applying.extras import own_columns
+from designbuild.read.tables.findings import findings_on
+from designbuild.read.tables.meanings import ask_about_other_meanings, rows_may_be_periods
+from designbuild.read.tables.people import roster_of
+from designbuild.read.tables.proposing import propose
+from designbuild.read.tables.showing import in_a_sentence, preview_of
+from designbuild.read.tables.spec import QuestionError, TableSpec
+from designbuild.read.tables.unused import ask_about_unused_columns
+from designbuild.report.findings import doubt_if_turned
+from designbuild.report.preview import Preview
+from designbuild.trial.roster import Roster
+from designbuild.write.layout import COMPLETED
 
-# Given for a column's name, says that the file has no such column.
-NO_COLUMN = "none"
-TURNED = "periods-in-rows"
-# Options that would settle a question: some of ReadOptions, `treatments` or `periods`.
-Way = dict[str, Any]
+_LEFT_EARLY = "Some subjects left early. Only extend, and check with --as-run, allow for that."
 
 
-class QuestionError(InputError):
-    """A file with no one sure reading. `read.advice` tries its ways out before any is advised."""
+@dataclass(frozen=True)
+class Read:
+    """A user's design, with how its table was read.
 
-    def __init__(self, error: InputError, *ways: Way) -> None:
-        super().__init__(error.message)
-        self.ways = ways
-
-
-@dataclass
-class Reading:
-    """One reading of a grid. `labels` and `periods` are what the user stated, if anything.
-
-    `how` gathers what the user is told about the reading, and `findings` what is amiss in the file.
+    Attributes
+    ----------
+    how, preview
+        The reading in a sentence, and its first rows.
+    findings
+        What the user should check.
+    implied
+        Options of the problem that the table bears out, such as its number of sessions.
+    suggested
+        For each option that the table seems to call for, a finding to give if it is not in use.
     """
 
-    grid: Grid
-    options: ReadOptions
-    labels: tuple[str, ...] | None = None
-    periods: int | None = None
-    how: list[str] = field(default_factory=list)
-    findings: list[str] = field(default_factory=list)
-    # Whether odd labels are meant: a second column spells them, or a program gave them.
-    confirmed: bool = False
-    # Whether we guessed where one label ends and the next begins.
-    split: bool = False
-    # Whether nothing but custom says that a row is a subject.
-    may_be_turned: bool = False
-    # Whether the rows have a title that we do not know, which may mean "period".
-    unknown_corner: bool = False
-    # Whether a period may be lacking, since only the observed cells are wanted.
-    as_run: bool = False
-    # Whether spares and replacements are read too; and whether any were left out.
-    with_reserves: bool = False
-    has_reserves: bool = False
-    # The people in the file, with the cells of some further columns by their titles.
-    people: list[Entry] = field(default_factory=list)
-    unassigned: list[Entry] = field(default_factory=list)
-    stated_completed: dict[str, str] = field(default_factory=dict)
-    # For each subject, where the file tells: a name, and the number of periods completed.
-    names: list[str] | None = None
-    completed: list[int] | None = None
-    # For each option of the problem that the file seems to call for, a finding that says so.
-    suggested: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def layout(self) -> str | None:
-        return self.options.get("layout")
-
-    @property
-    def knows_labels(self) -> bool:
-        return bool(self.labels or self.confirmed)
-
-    def ask(self, message: str, *ways: Way, line: Line | None = None) -> QuestionError:
-        return QuestionError(self.grid.error(message, line), *ways)
-
-    def assume(self, what: str) -> None:
-        self.findings.append(f"It was assumed that {what}")
+    design: Design
+    roster: Roster
+    how: str
+    preview: Preview
+    findings: list[str]
+    implied: dict[str, Any]
+    suggested: dict[str, str]
 
 
-def has_sessions(count: int) -> str:
-    return f"It has {count} sessions. If nothing carries over a break, say --sessions {count}."
+def read_table(grid: Grid, stated: TableSpec) -> Read:
+    """Read a design. If the table needs more options, the error lists those that would work."""
+    try:
+        applied = design_in(grid, stated)
+    except QuestionError as question:
+        if isinstance(question, DisagreementError) and csv_lists.is_our_csv(grid):
+            raise VerificationError(f"This list has been edited. {question.message}") from None
+        raise advised(question, stated, lambda spec: design_in(grid, spec).design) from None
+    design, roster, findings = applied.design, roster_of(applied), findings_on(applied, stated)
+    if csv_lists.is_our_csv(grid):
+        findings += csv_lists.flaws(grid)
+    if COMPLETED in own_columns(applied.table) and roster.withdrawn and not stated.as_run:
+        findings.append(_LEFT_EARLY)
+    if rows_may_be_periods(applied, stated) and not design.completed:
+        corner = applied.table.title(applied.table.first)
+        is_unknown = applied.table.first in applied.columns("subject") and not titles.has_role(
+            corner
+        )
+        findings += doubt_if_turned(design, unknown_corner=bool(corner) and is_unknown)
+    implied = applied.extras.problem_options(applied.rows.names or [], applied.rows.sequences)
+    how, preview = in_a_sentence(applied), preview_of(applied)
+    grid.tables.clear()
+    return Read(design, roster, how, preview, findings, implied, _suggestions(applied))
+
+
+def design_in(grid: Grid, stated: TableSpec) -> Applied:
+    """Raises QuestionError if the table has no one sure reading under the stated options."""
+    specs, doubt = propose(grid, stated)
+    if doubt is not None:
+        added = (
+            {k: x for k, x in spec.options().items() if x != getattr(stated, k)} for spec in specs
+        )
+        raise QuestionError(InputError(doubt), *added)
+    applied = apply(grid, specs[0])
+    ask_about_unused_columns(applied, stated)
+    ask_about_other_meanings(applied, stated)
+    return applied
+
+
+def _suggestions(applied: Applied) -> dict[str, str]:
+    extras, suggested = applied.extras, {}
+    if extras.has_run_in:
+        suggested["circular"] = (
+            "It has a run-in, which was left out. If that is the last period's treatment, say "
+            "--circular."
+        )
+    if 1 < extras.sessions < applied.design.periods:
+        suggested["sessions"] = (
+            f"It has {extras.sessions} sessions. If nothing carries over a break, say --sessions "
+            f"{extras.sessions}."
+        )
+    return suggested

@@ -35,7 +35,7 @@ def says_time(title: str) -> bool:
 
 def says_group(title: str) -> bool:
     """Whether subjects might be numbered anew for each value under this title."""
-    return titles.mentions(title, "stratum") and not says_time(title)
+    return titles.mentions(title, "site") and not says_time(title)
 
 
 def series_of(title: str) -> str | None:

@@ -23,10 +23,10 @@ _ROLES = {
     "count": "count counts freq frequency nsubjects nsubj nofsubjects numberofsubjects "
     "noofsubjects subjectcount replicates replications reps copies effectif anzahl | n subjects "
     "patients participants number",
-    "stratum": "stratum strata site center centre siteid square cohort",
+    "site": "stratum strata site center centre siteid square cohort",
     "role": "role | status",
     "other": "block group arm pattern note notes comment comments remark remarks status date sex "
-    "gender age name initials remark carryover kit completed",
+    "gender age name initials carryover kit completed weight height bmi baseline score",
     "run-in": "runin",
 }
 _TIERS = {role: [set(tier.split()) for tier in words.split("|")] for role, words in _ROLES.items()}
@@ -35,7 +35,7 @@ VAGUE = 2
 _PERIOD_STEMS = set.union(*_TIERS["period"][:3], *_TIERS["treatment"], {"pos", "trial", "test"})
 # Further words that hint at a role, wherever in a title they stand.
 _HINTS = {
-    "stratum": "rep replicate replication block group study trial experiment run batch panel arm",
+    "site": "rep replicate replication block group study trial experiment run batch panel arm",
     "period": "date month year when",
     "count": "animals people volunteers total planned samplesize groupsize",
 }
@@ -97,6 +97,25 @@ def mentions(title: str, role: str) -> bool:
     forms = {x for word in words(title) for x in (word.removesuffix("s"), _SUFFIX.sub("", word))}
     forms |= {*words(title), "".join(words(title))}
     return any(has_role(x, role) or x in _HINTS.get(role, "").split() for x in forms)
+
+
+def says_count(title: str) -> bool:
+    """Whether a title such as "Planned N" or "Sample size" speaks of a number of subjects."""
+    parts = words(title)
+    # A longer text that mentions subjects is a sentence about the table.
+    if len(parts) > 4 or any(map(str.isdecimal, parts)):
+        return False
+    # In "Kit N°" and "Allocation number" the number names something, and counts nothing.
+    counting = [word for word in parts if word != "number" or parts[:2] == ["number", "of"]]
+    names_another = any(
+        has_role(x, "other", "period", "subject") for x in {*parts} - {"group", "arm"}
+    )
+    is_a_phrase = "".join(parts) in _HINTS["count"].split()
+    return is_a_phrase or (any(has_role(word, "count") for word in counting) and not names_another)
+
+
+def is_known(title: str) -> bool:
+    return has_role(title) or says_count(title)
 
 
 def says_periods(title: str) -> bool:
