@@ -103,6 +103,7 @@ def page() -> str:
             "Numbering and the seed",
             fields(_without(LIST_OPTIONS, *_LIST_FIELDS) | _NEW_SIZE | {"seed": ROWS["seed"]}),
         ),
+        "reading": _folded("How to read a table that was made elsewhere", fields(READ_OPTIONS)),
         "replace": _named("replace"),
         "extend": fields(_without(CHANGE_OPTIONS, "replace"))
         + _folded("The protocol, if the file does not record it", fields(OPTIONS)),

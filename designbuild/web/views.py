@@ -10,7 +10,7 @@ from designbuild.api.optimising import Optimum
 from designbuild.api.result import RatedDesign
 from designbuild.api.sizing import Sizes
 from designbuild.report import list_words, words
-from designbuild.report.list_words import Unblinding
+from designbuild.report.words import Unblinding
 from designbuild.web.downloads import BLINDED, UNBLINDED, Download
 from designbuild.web.fields import in_page_words
 from designbuild.write import markup
@@ -43,7 +43,12 @@ def _of_design(result: RatedDesign) -> dict[str, Any]:
     """A design is shown before it is randomised. If it was read from a list, it is folded away."""
     record, checked = replace(result._record, allocation=None), isinstance(result, Check) and result
     html = view(
-        record, result._notes(), checked._cases if checked else (), _SHOWN_ROWS, in_page_words
+        record,
+        result._notes(),
+        checked._cases if checked else (),
+        _SHOWN_ROWS,
+        in_page_words,
+        result._preview,
     )
     is_a_list = bool(checked and checked._is_a_list)
     if checked and is_a_list:
@@ -77,12 +82,17 @@ def _of_list(lists: Lists, is_blind: bool) -> dict[str, Any]:
     warnings += list_words.panel_warnings(record) if is_panel else []
     withheld = [text for text in warnings if is_blind and isinstance(text, Unblinding)]
     warnings = [text for text in warnings if text not in withheld]
+    warnings += [text.for_the_blind for text in withheld if text.for_the_blind]
     if withheld:
-        count = words.counted(len(withheld), "more warning")
-        warnings.append(f"With the open list is {count} that could unblind you.")
+        count = words.counted(len(withheld), "warning")
+        warnings.append(f"The open list comes with {count} whose details could unblind you.")
+    if is_blind and lists._preview and (unused := lists._preview.unused_columns):
+        warnings.append(f"These columns of the file were not used: {words.listed(unused, 100)}.")
     facts = [fact for fact in facts if not (is_blind and isinstance(fact[1], Unblinding))]
     name = list_words.list_name(listing)
-    open_list = view(record, [("Warning", withheld)], (), _SHOWN_ROWS, in_page_words)
+    open_list = view(
+        record, [("Warning", withheld)], (), _SHOWN_ROWS, in_page_words, lists._preview
+    )
     html = tag(
         "div",
         tag("h2", f"The list is ready: {words.size(record)}", tabindex=-1),

@@ -83,18 +83,18 @@ for (const form of [study, make.form]) form.addEventListener("input", () => {
   else byId("held").textContent = "Of the design as it was made. The study's fields have changed since.";
 });
 
-const later = new View("later", async (view, { replace, ...adding }, signal, action) => {
-  const { file } = view.form.elements;
+const later = new View("later", async (view, { replace }, signal, action) => {
+  const { file, reading } = view.form.elements;
   if (!file.files.length && !latest) throw { error: "Choose the list's workbook or JSON.", field: "file" };
   if (action === "replace" && !replace) throw { error: "Name a subject to replace.", field: "replace" };
   // Nothing shows that a list from a file is open to this user, so it counts as blind.
-  const source = file.files.length ? { file: await base64(file.files[0]), blind: true } : { design: latest.list, blind: latest.blind };
-  const change = { keep: { keep_list: true }, replace: { replace }, extend: adding }[action];
+  const source = file.files.length ? { file: await base64(file.files[0]), blind: true, ...optionsOf(reading) } : { design: latest.list, blind: latest.blind };
+  const change = { keep: { keep_list: true }, replace: { replace }, extend: optionsOf(view.form.elements.adding) }[action];
   await showList(view, action === "extend" ? "page/extend" : "page/allocate", { ...source, ...change }, signal);
   for (const name of ["replace", "add", "withdrawn", "strata"]) if (action !== "keep") view.form.elements[name].value = "";
 });
 // Enter in a field means that field's own button.
-for (const part of later.form.querySelectorAll("fieldset")) part.onkeydown = event => {
+for (const part of later.form.querySelectorAll("fieldset:not(.plain)")) part.onkeydown = event => {
   if (event.key !== "Enter" || event.target.tagName !== "INPUT") return;
   event.preventDefault();
   part.querySelector("button").click();
