@@ -218,8 +218,10 @@ def _after_proving(
 
 
 def _later_replacements(loaded: Loaded) -> list[str]:
+    if not (replacements := loaded.roster.with_role(REPLACES)):
+        return []
     rated = {entry.subject for entry in in_design(loaded.roster.entries)}
-    return [subject for subject in loaded.roster.with_role(REPLACES) if subject not in rated]
+    return [subject for subject in replacements if subject not in rated]
 
 
 def _as_run(loaded: Loaded, withdrawn: Withdrawn) -> Loaded:

@@ -78,14 +78,16 @@ def trimmed(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Lin
     """
     unguard = unguarded if guards else str
     clean = lru_cache(maxsize=4096)(lambda cell: unguard(tidy(visible(cell))))
-    lines = []
-    for number, row in rows:
+
+    # A long list has few distinct rows, so equal ones share their cells to save memory.
+    @lru_cache(maxsize=4096)
+    def cells_of(*row: str) -> list[str]:
         cells = list(map(clean, row))
         while cells and not cells[-1]:
             cells.pop()
-        if cells:
-            lines.append(Line(number, cells))
-    return lines
+        return cells.copy()
+
+    return [Line(number, cells) for number, row in rows if (cells := cells_of(*row))]
 
 
 def cleaned(source: Source, lines: list[Line], unit: str, how: str) -> Grid:

@@ -5,7 +5,7 @@ them needs to know about file types.
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -24,6 +24,16 @@ _MOST_SHOWN = 4
 def name_within(number: str, site: str) -> str:
     """The name of a subject whose number starts again at each site, such as "3 of North"."""
     return f"{number}{_WITHIN_SITE}{site}"
+
+
+@dataclass(frozen=True)
+class _NumberedRows:
+    """A design's rows as subjects 1, 2, …, made only when they are asked for, to save memory."""
+
+    design: Design
+
+    def __iter__(self) -> Iterator[Entry]:
+        return (Entry(str(number), row) for number, row in enumerate(self.design, start=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +60,7 @@ class Roster:
         Why these people cannot be told apart, if they cannot. The design can still be rated.
     """
 
-    people: tuple[Entry, ...]
+    people: Iterable[Entry]
     completed: Mapping[str, int] = field(default_factory=dict)
     kits: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     warm_up: str | None = None
@@ -62,11 +72,8 @@ class Roster:
     @classmethod
     def of(cls, design: Design, allocation: Allocation | None = None) -> "Roster":
         """The roster of a design and its list. Without a list, the design's rows are numbered."""
-        if allocation is None:
-            people = tuple(Entry(str(number), row) for number, row in enumerate(design, start=1))
-        else:
-            people = allocation.entries
-        names = (entry.subject for entry in in_design(people))
+        people = _NumberedRows(design) if allocation is None else allocation.entries
+        names = (entry.subject for entry in in_design(tuple(people) if design.completed else ()))
         completed = dict(zip(names, design.completed or (), strict=False))
         has_list = allocation is not None
         return cls(people, completed, recorded=allocation, is_our_list=has_list, is_named=has_list)
@@ -151,7 +158,7 @@ class Roster:
         if self.recorded is not None:
             return self.recorded.plan
         names = tuple(entry.subject for entry in self.entries)
-        plan = replace(numbering_after(self.people), given=names, warm_up=self.warm_up)
+        plan = replace(numbering_after(tuple(self.people)), given=names, warm_up=self.warm_up)
         if not self.kits and not any(x.stratum or x.block or x.role for x in self.entries):
             return plan
         rows = (GivenRow(*entry[1:], self.kits.get(entry.subject, ())) for entry in self.entries)

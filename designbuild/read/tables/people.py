@@ -1,6 +1,8 @@
 """Listing everyone in a table that has been read, with their number, site and role."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress, repeat
 
 from designbuild.read.stored.csv_lists import is_our_list
 from designbuild.read.tables.applying import Applied
@@ -12,44 +14,57 @@ from designbuild.write.layout import COMPLETED
 
 def roster_of(applied: Applied) -> Roster:
     table, rows, design = applied.table, applied.rows, applied.design
-    listed = [k for k, count in enumerate(rows.counts) if count]
-    names = [rows.names[k] for k in listed] if rows.names else []
+    # A row with a count of 0 is a further visit of a subject who is listed already.
+    names = list(compress(rows.names or (), rows.counts))
     if not any(names) or max(rows.counts) > 1:
         return Roster.of(design)
     if not all(names):
         fault = "some subjects have no number of their own. Give each one, and try again."
         return replace(Roster.of(design), fault=table.error(fault).message)
-
-    def cells(column: int | None, fill_down: bool = False) -> list[str]:
-        if column is None:
-            return [""] * len(listed)
-        every = table.filled_down(column) if fill_down else table.columns[column]
-        return [every[rows.places[k]] for k in listed]
-
-    own, known = own_columns(table), set(names)
-    sites = cells(next(iter(applied.columns("site")), None), fill_down=True)
-    people = []
-    for k, name, site, block in zip(listed, names, sites, cells(own.get("block")), strict=True):
-        sequence, role = rows.sequences[k], applied.roles[k]
-        if role.startswith(REPLACES):
-            at_this_site = name_within(role.removeprefix(REPLACES), site)
-            role = REPLACES + at_this_site if at_this_site in known else role
-        if not applied.is_in_design[k] and not all(sequence):
-            role = UNASSIGNED
-        people.append(Entry(name, sequence, site, block, role))
-    rated = [name for name, k in zip(names, listed, strict=True) if applied.is_in_design[k]]
-    completed = dict(zip(rated, design.completed or (), strict=False))
-    completed |= {
-        x: rows.completed[k] for x, k in zip(names, listed, strict=True) if rows.completed
-    }
-    stated = zip(names, cells(own.get(COMPLETED)), strict=True)
-    completed |= {name: int(cell[:9]) for name, cell in stated if cell.isdecimal()}
+    people = tuple(_people(applied, names))
     kits = applied.extras.kits
     has_every_kit = all(len(codes) >= design.periods and all(codes) for codes in kits.values())
     return Roster(
         (*people, *applied.unassigned),
-        completed,
+        _periods_completed(applied, names),
         kits if has_every_kit else {},
-        applied.extras.warm_up({person.subject: person.sequence[-1] for person in people}),
+        applied.extras.warm_up(people),
         is_our_list=is_our_list(table.header),
     )
+
+
+def _people(applied: Applied, names: list[str]) -> Iterator[Entry]:
+    rows = applied.rows
+    sites = _cells(applied, next(iter(applied.columns("site")), None), fill_down=True)
+    blocks = _cells(applied, own_columns(applied.table).get("block"))
+    every_row = zip(rows.sequences, applied.roles, applied.is_in_design, strict=True)
+    known = set(names) if any(applied.roles) else set()
+    for name, site, block, (sequence, role, is_in_design) in zip(
+        names, sites, blocks, compress(every_row, rows.counts), strict=False
+    ):
+        if role.startswith(REPLACES):
+            at_this_site = name_within(role.removeprefix(REPLACES), site)
+            role = REPLACES + at_this_site if at_this_site in known else role
+        if not is_in_design and not all(sequence):
+            role = UNASSIGNED
+        yield Entry(name, sequence, site, block, role)
+
+
+def _periods_completed(applied: Applied, names: list[str]) -> dict[str, int]:
+    """A column that states them counts for more than the rows that a subject has."""
+    rows = applied.rows
+    rated = compress(names, compress(applied.is_in_design, rows.counts))
+    completed = dict(zip(rated, applied.design.completed or (), strict=False))
+    completed.update(zip(names, compress(rows.completed or (), rows.counts), strict=False))
+    stated = zip(names, _cells(applied, own_columns(applied.table).get(COMPLETED)), strict=False)
+    completed.update((name, int(cell[:9])) for name, cell in stated if cell.isdecimal())
+    return completed
+
+
+def _cells(applied: Applied, column: int | None, fill_down: bool = False) -> Iterator[str]:
+    """Each person's cell in this column. Without such a column, all are empty."""
+    if column is None:
+        return repeat("")
+    table, rows = applied.table, applied.rows
+    cells = table.filled_down(column) if fill_down else table.columns[column]
+    return (cells[place] for place in compress(rows.places, rows.counts))

@@ -71,17 +71,23 @@ def preview_of(applied: Applied) -> Preview:
         f"{table.grid.unit} {line.number}: {' '.join(filter(None, line.cells))[:_SHOWN_TEXT]}"
         for line in sorted([*table.skipped, *table.grid.comments])
     ]
-    # A role that no column could have in this layout needs no option.
-    telling = {"layout", "header", "skip_rows", "subject_column", "count_column"}
+    return Preview(shown, _unused_names(applied), skipped, as_options(_options_that_tell(applied)))
+
+
+def _options_that_tell(applied: Applied) -> dict[str, object]:
+    """The spec's options. That a column is absent is said only where users may expect one."""
+    expected = {"subject_column", "count_column"}
     if applied.doses:
-        telling = {"layout", "header", "skip_rows", "period_column", "sequence_column"}
-    telling -= {"skip_rows"} | ({"subject_column"} if table.is_turned else set())
+        expected = {"period_column", "sequence_column"}
     options = {
-        name: x for name, x in applied.spec.options().items() if x != NONE or name in telling
+        name: value
+        for name, value in applied.spec.options().items()
+        if value != NONE or name in expected
     }
-    if table.is_turned:
+    if applied.table.is_turned:
+        # The subjects' names are the file's header, which `header` speaks of.
         options.pop("subject_column", None)
-    return Preview(shown, _unused_names(applied), skipped, as_options(options))
+    return options
 
 
 def _unused_names(applied: Applied) -> list[str]:

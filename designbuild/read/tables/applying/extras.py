@@ -3,6 +3,7 @@
 They are known by their exact titles, whoever wrote the table.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
@@ -12,6 +13,7 @@ from designbuild.read.tables import titles
 from designbuild.read.tables.applying.rows import role_column
 from designbuild.read.tables.spec import LONG, TableSpec
 from designbuild.read.tables.table import Table, distinct
+from designbuild.trial.allocation import Entry
 from designbuild.trial.serving import Serving
 from designbuild.write.csv_writer import KEY_HEADER
 from designbuild.write.layout import COMPLETED
@@ -36,17 +38,21 @@ class Extras:
     sessions: int = 1
     kits: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
-    def warm_up(self, last_doses: dict[str, str]) -> str | None:
+    def warm_up(self, people: Sequence[Entry]) -> str | None:
         """The product that everyone is served first, unless each gets a run-in of their own."""
         products = set(self.opening_doses.values())
-        is_warm_up = len(products) == 1 and not self.has_run_in and self.opening_doses != last_doses
-        return products.pop() if is_warm_up else None
+        if len(products) != 1 or self.has_run_in:
+            return None
+        last_doses = {person.subject: person.sequence[-1] for person in people}
+        return products.pop() if self.opening_doses != last_doses else None
 
     def problem_options(self, names: list[str], rows: list[Row]) -> dict[str, Any]:
         """The options of the problem that the table bears out."""
         options: dict[str, Any] = {}
-        last_doses = {name: row[-1] for name, row in zip(names, rows, strict=False)}
-        if self.opening_doses and last_doses.items() <= self.opening_doses.items():
+        open_with_the_last = (
+            self.opening_doses.get(x) == row[-1] for x, row in zip(names, rows, strict=False)
+        )
+        if self.opening_doses and all(open_with_the_last):
             options["circular"] = True
         elif 1 < self.sessions < len(rows[0]) and len(rows[0]) % self.sessions == 0:
             options["sessions"] = self.sessions

@@ -57,21 +57,16 @@ def _find_the_subject(roles: Roles) -> None:
     """Beside a period and a treatment, the one remaining column is the subject."""
     table, free = roles.table, roles.free[:_MOST_COLUMNS]
     periods = table.columns[roles["period"][-1]] if roles["period"] else []
-    if (
+    sequences = table.columns[roles["sequence"][0]] if roles["sequence"] else []
+    has_each_period_once = bool(sequences and periods) and distinct(sequences, periods) == len(
         periods
-        and roles["sequence"]
-        and distinct(table.columns[roles["sequence"][0]], periods) == len(periods)
-    ):
+    )
+    one_column_remains = len(free) == 1 and bool(periods and roles["treatment"]) and not sequences
+    if has_each_period_once:
         # Each sequence has each period once, so the table may list sequences and not people.
         counts = (*roles.titled("count")[:1], None)
         answers = [table.answer(subject=roles["sequence"], count=column) for column in counts]
-    elif (
-        periods
-        and roles["treatment"]
-        and len(free) == 1
-        and roles.is_open("subject")
-        and not roles["sequence"]
-    ):
+    elif one_column_remains and roles.is_open("subject"):
         roles["subject"] = free
         return
     else:

@@ -47,9 +47,12 @@ def only_number_sequences(cells: Sequence[str]) -> bool:
 
 
 def _name_the_subjects_of_a_turned_table(roles: Roles) -> None:
+    """The file's header, if it has one, has become an untitled first column."""
+    if roles.table.title(0):
+        return
     names = roles.table.columns[0]
-    has_names = not roles.table.title(0) and all(names) and distinct(names) == len(names)
-    roles["subject" if has_names else "other"] = [] if roles.table.title(0) else [0]
+    are_all_different = all(names) and distinct(names) == len(names)
+    roles["subject" if are_all_different else "other"] = [0]
 
 
 def _titled_periods(table: Table) -> list[int]:
@@ -130,19 +133,7 @@ def _take_untitled_columns(roles: Roles) -> None:
     table, free = roles.table, _may_be_periods(roles)
     if len(table.body) == 1 and not table.header and len(free) > 1:
         raise table.error("there are no rows under the first.")
-    # A listing from SAS's PROC PLAN has the periods' numbers in every row.
-    constant = [column for column in free if distinct(table.columns[column]) == 1 < len(table.body)]
-    numbers = [table.columns[column][0] for column in constant]
-    if (
-        titles.counts_up(numbers)
-        and numbers[0] == "1"
-        and len(free) - len(constant) - free.index(constant[0])
-        == len(constant)
-        == constant[-1] - constant[0] + 1
-    ):
-        after = table.answer(periods=[c for c in free if c > constant[-1]], count=None)
-        doubt = f"{table.name(*constant)} may only number the periods."
-        raise table.question(doubt, after, table.answer(periods=free, count=None))
+    _ask_about_columns_that_number_periods(table, free)
     may_have_ids = roles.is_open("subject") and len(free) > 1 and free[0] == table.first
     if may_have_ids and _starts_with_ids(table, free):
         roles["subject"] = [free.pop(0)]
@@ -157,6 +148,22 @@ def _take_untitled_columns(roles: Roles) -> None:
     _ask_about_numbers_among_words(table, free)
     dates = times.dates_in([*map(table.title, free)])
     roles["periods"] = sorted(free, key=lambda c: dates[table.title(c)]) if dates else free
+
+
+def _ask_about_columns_that_number_periods(table: Table, free: list[int]) -> None:
+    """A listing from SAS's PROC PLAN has 1, 2, 3 in every row, and then the three treatments."""
+    constant = [column for column in free if distinct(table.columns[column]) == 1]
+    numbers = [table.columns[column][0] for column in constant]
+    if len(table.body) < 2 or not titles.counts_up(numbers) or numbers[0] != "1":
+        return
+    after = [column for column in free if column > constant[-1]]
+    stand_together = constant[-1] - constant[0] + 1 == len(constant)
+    if stand_together and len(after) == len(constant):
+        raise table.question(
+            f"{table.name(*constant)} may only number the periods.",
+            table.answer(periods=after, count=None),
+            table.answer(periods=free, count=None),
+        )
 
 
 def _ask_about_a_wide_shape(roles: Roles, stated: TableSpec) -> None:
@@ -207,12 +214,10 @@ def _starts_with_ids(table: Table, free: list[int]) -> bool:
 
 def _are_strings_of_digits(cells: list[str], before: list[str]) -> bool:
     """Whether they are sequences such as 123 and 231, after ids such as S1 and S2."""
-    return (
-        len({*map(len, cells)}) == 1 < len(cells[0])
-        and len({*map(titles.shape, before)}) == 1
-        and titles.counts_up([str(x.number) for x in map(titles.numbered, before) if x])
-        and not before[0].isdecimal()
-    )
+    have_one_length = len({*map(len, cells)}) == 1 and len(cells[0]) > 1
+    ids_are_alike = len({*map(titles.shape, before)}) == 1 and not before[0].isdecimal()
+    id_numbers = [str(part.number) for part in map(titles.numbered, before) if part]
+    return have_one_length and ids_are_alike and titles.counts_up(id_numbers)
 
 
 def _ends_in_counts(table: Table, free: list[int]) -> bool:
