@@ -145,8 +145,6 @@ def allocate(
         As for `check`.
     n
         In place of the source's subjects, so many on its sequences, as equally as can be.
-    seed
-        Seeds the randomisation. By default drawn from the system.
     strata, block_sizes
         Split the design into parts, each as period-balanced as can be found.
     spare

@@ -141,19 +141,16 @@ def check(
 ) -> Check:
     """Rate a design, and hold one of our own files to its checksum and claims.
 
+    Without `prove`, a stored proof is repeated only if that takes about half a minute at most.
+
     Parameters
     ----------
     source
         A path, a binary stream, a result, a Design, a DataFrame, or rows of labels.
-    robustness
-        Also rate it under other assumptions, and after losing a subject.
-    as_run
-        Rate the observed cells alone, so that a subject may lack periods.
     withdrawn
-        As for `extend`. It implies `as_run`.
-    prove, time_limit, progress
-        Go on to settle whether any design of this size is better; as for `make`. Without `prove`,
-        a stored proof is repeated only if that takes about half a minute at most.
+        For each subject who has left, the number of periods completed. It implies `as_run`.
+    progress
+        Called now and then during a proof, as for `make`.
     problem
         A Problem to start from, in place of what the file stores. The keywords below override it.
     **options

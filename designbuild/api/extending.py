@@ -56,6 +56,8 @@ def extend(
 ) -> Lists:
     """Keep a trial's subjects, and add those who make the whole best, in random order.
 
+    One of our own lists goes on with its recorded seed, so `seed` is for a list from elsewhere.
+
     Parameters
     ----------
     source
@@ -68,10 +70,8 @@ def extend(
         subjects, they are 1, 2, …
     strata
         For a list with strata: how many to add to each. By default they follow the withdrawals.
-    effort, time_limit, progress
-        As for `make`.
-    seed
-        For a list from elsewhere. One of our own goes on with its recorded seed.
+    progress
+        Called now and then with what is being tried, as for `make`.
     problem
         A Problem to start from, in place of what the file stores. The keywords below override it.
     **options

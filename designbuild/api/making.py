@@ -13,7 +13,8 @@ from designbuild.construct.strategy import construct, nearest_symmetric
 from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
-from designbuild.problem.options import SYMMETRY_MODES, ProblemOptions
+from designbuild.problem.options import ProblemOptions
+from designbuild.problem.run_options import SYMMETRY_MODES
 from designbuild.report import words
 from designbuild.report.confirm import confirmed
 from designbuild.report.record import verified_record
@@ -44,17 +45,6 @@ def make(
     ----------
     n
         The number of subjects.
-    symmetry
-        "prefer": the best pseudo symmetric design found, unless another is over 0.5% more
-        efficient. "require": pseudo symmetric or NoDesignError. "ignore": the highest value.
-    effort
-        Scales the work. It is counted in steps, so the same call gives the same design.
-    time_limit
-        Also stop searching after this many seconds.
-    prove
-        Go on to settle whether any design of this size is better, and return the best.
-    seed
-        Seeds the randomisation of subjects, never the design. By default drawn from the system.
     catalog
         Start from this catalog's design, once verified; "shipped" is the package's own catalog.
     progress

@@ -12,7 +12,8 @@ from designbuild.errors import InputError, NoDesignError
 from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
-from designbuild.problem.options import OPTIONS, SYMMETRY_MODES, ProblemOptions
+from designbuild.problem.options import OPTIONS, ProblemOptions
+from designbuild.problem.run_options import SYMMETRY_MODES
 from designbuild.report.confirm import confirmed
 from designbuild.report.sizes import Question, Size, Sized, SizeTable
 from designbuild.trial import power as powers
@@ -105,10 +106,6 @@ def sizes(
     n
         Numbers of subjects, or text such as "12:60", "12:60:6" or "12,18,24". Ends are included.
         By default it finds the least that reaches the power.
-    power
-        The power wanted. By default 0.8.
-    symmetry, effort
-        As for `make`.
     workers
         Processes to use; None for all cores. With more than one, a script must guard its work
         with `if __name__ == "__main__"`.

@@ -11,7 +11,8 @@ from designbuild.construct.strategy import WORTH_ASYMMETRY
 from designbuild.design import Design, sequence_separator
 from designbuild.errors import InputError, VerificationError
 from designbuild.problem import Problem
-from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, SYMMETRY_MODES
+from designbuild.problem.options import OPTIONS, STUDY_OPTIONS
+from designbuild.problem.run_options import SYMMETRY_MODES
 from designbuild.problem.values import treatment_labels
 from designbuild.read.stored.claims import (
     WITHOUT_PROOF,

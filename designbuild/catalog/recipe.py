@@ -12,7 +12,8 @@ from designbuild import validate
 from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.option import Option
-from designbuild.problem.options import OPTIONS, SYMMETRY_MODES, applicable
+from designbuild.problem.options import OPTIONS, applicable
+from designbuild.problem.run_options import SYMMETRY_MODES
 from designbuild.problem.values import plain
 from designbuild.read.source import Source
 

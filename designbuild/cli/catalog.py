@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from designbuild.cli import options
+from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line, show_json, show_table, show_text
 from designbuild.errors import DesignbuildError, InputError, VerificationError
-from designbuild.problem.options import OPTIONS
 
 _MOST_SHOWN = 10
+_FILTERS = "Filters"
 _path_argument = click.argument("path", required=False)
 
 
@@ -22,12 +23,21 @@ def catalog() -> None:
     """
 
 
-@catalog.command()
+@catalog.command(
+    cls=Command, examples=[("Fill the folder mine from a recipe:", "catalog build mine.toml")]
+)
 @click.argument("recipe")
-@click.option("-o", "--output", "folder", metavar="FOLDER", help="[default: the recipe's name]")
-@click.option("--effort", type=float, help="Overrides the recipe's effort.")
+@options.option(
+    options.OUTPUT,
+    "-o",
+    "--output",
+    "folder",
+    metavar="FOLDER",
+    help="Keep the catalog in this folder. The default is the recipe's name.",
+)
+@click.option("--effort", type=float, help="Search with this effort, in place of the recipe's.")
 @options.workers_option
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this dask scheduler instead.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this dask scheduler.")
 @options.json_option
 def build(as_json: bool, **request: Any) -> None:
     """Build what a RECIPE.toml names and the catalog still lacks."""
@@ -57,7 +67,7 @@ def build(as_json: bool, **request: Any) -> None:
         raise DesignbuildError("\n- ".join(["These cells failed; the others are saved:", *failed]))
 
 
-@catalog.command()
+@catalog.command(cls=Command, examples=[("Verify the folder mine:", "catalog verify mine")])
 @_path_argument
 @options.workers_option
 @options.json_option
@@ -77,19 +87,56 @@ def verify(as_json: bool, **request: Any) -> None:
         raise VerificationError("\n- ".join(["These are false:", *checked.false]))
 
 
-@catalog.command()
+@catalog.command(
+    cls=Command,
+    examples=[
+        ("List the designs of 4 treatments in 3 periods:", "catalog find -t 4 -p 3 --n 12:24"),
+        ("Randomise subjects to one of them:", "catalog find -t 4 -p 3 --n 22 -o found.xlsx"),
+    ],
+)
 @_path_argument
-@click.option("-n", "--n", metavar="RANGE", help="Such as 24, 12:24 or 12,18.")
-@click.option("-p", "--periods", metavar="RANGE")
-@click.option("-t", "--treatments", metavar="RANGE|LABELS", help="Labels go into the design.")
-@click.option("--min-efficiency", type=float, help="Such as 0.99.")
-@click.option("--pseudo-symmetric/--not-pseudo-symmetric", default=None)
-@click.option("--optimal", is_flag=True, default=None, help="Only those proved optimal.")
-@options.options_for(OPTIONS, leaving_out=("periods", "treatments"))
-@options.output_option("Write the one match as make would: .xlsx, .csv, .json or .html.")
+@options.option(
+    _FILTERS,
+    "-n",
+    "--n",
+    metavar="RANGE",
+    help="Match these numbers of subjects, such as 24, 12:24 or 12,18.",
+)
+@options.option(
+    _FILTERS, "-p", "--periods", metavar="RANGE", help="Match these numbers of periods."
+)
+@options.option(
+    _FILTERS,
+    "-t",
+    "--treatments",
+    metavar="RANGE|LABELS",
+    help="Match these numbers of treatments. Or give labels, which the design then takes.",
+)
+@options.option(
+    _FILTERS,
+    "--min-efficiency",
+    type=float,
+    help="Match designs that are at least this efficient, such as 0.99.",
+)
+@options.option(
+    _FILTERS,
+    "--pseudo-symmetric/--not-pseudo-symmetric",
+    default=None,
+    help="Match only designs that are fully balanced, or only those that are not.",
+)
+@options.option(
+    _FILTERS,
+    "--optimal",
+    is_flag=True,
+    default=None,
+    help="Match only designs that are proved optimal.",
+)
+@options.study_options(leaving_out=("periods", "treatments"))
+@options.output_option("Write the one match as make would, as .xlsx, .csv, .json or .html.")
+@options.of_the_run(options.OUTPUT, "seed")
 @options.force_option
-@options.seed_option
 @options.json_option
+@options.further_problem_options
 def find(
     outputs: tuple[str, ...], force: bool, seed: str | None, as_json: bool, **filters: Any
 ) -> None:
@@ -133,7 +180,10 @@ def _cells(entry: dict[str, Any]) -> tuple[object, ...]:
     )
 
 
-@catalog.command()
+@catalog.command(
+    cls=Command,
+    examples=[("Write the folder mine as a web page:", "catalog export mine -o mine.html")],
+)
 @_path_argument
 @options.output_option("Write the catalog as .xlsx, .csv or .html.")
 @options.force_option

@@ -5,30 +5,37 @@ from typing import Any
 import click
 
 from designbuild.cli import options
+from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line, show_facts, show_json
 from designbuild.errors import VerificationError
 from designbuild.trial.options import CHANGE_OPTIONS
 
-
-@click.command()
-@click.argument("file")
-@options.problem_options
-@options.reading_options
-@options.power_options
-@click.option(
-    "--robustness",
-    is_flag=True,
-    help="Also rate it under other assumptions, and after losing a subject.",
+_EXAMPLES = (
+    (
+        "Rate a design of your own, and see what it loses under other models:",
+        "check design.csv --robustness",
+    ),
+    (
+        "Find the power that is left after subject 3 stopped in period 1:",
+        "check design.csv --model none --withdrawn 3=1 --delta 1 --sd 1.2",
+    ),
 )
-@click.option("--as-run", is_flag=True, help="Rate the observed cells alone.")
-@options.options_for({"withdrawn": CHANGE_OPTIONS["withdrawn"]})
-@options.prove_option
-@options.time_limit_option
+
+
+@click.command(cls=Command, examples=_EXAMPLES)
+@click.argument("file")
+@options.study_options()
+@options.of_the_run("What to rate", "robustness", "as_run")
+@options.options_for("What to rate", {"withdrawn": CHANGE_OPTIONS["withdrawn"]})
+@options.of_the_run("What to rate", "prove", "time_limit")
 @options.output_option("Write the report as .html.")
 @options.force_option
 @options.json_option
+@options.power_options
+@options.reading_options
+@options.further_problem_options
 def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
-    """Verify and rate any design.
+    """Rate any design, and verify the claims in a stored one.
 
     FILE is CSV, TSV, text, .xlsx or JSON, or - for standard input. The problem stored in one of
     designbuild's own files is the default for checking it.
@@ -45,7 +52,9 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
 
     check_exports(outputs, force, (".html",))
     with progress_line("checking") as status:
-        checked = checking.check(options.design_source(file), progress=status.searching, **request)
+        checked = checking.check(
+            options.design_source(file), progress=status.searching, **options.given(request)
+        )
         checked.save(*outputs, force=force)
     if as_json:
         show_json(checked.to_dict())

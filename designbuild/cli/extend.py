@@ -5,21 +5,30 @@ from typing import Any
 import click
 
 from designbuild.cli import options
+from designbuild.cli.command import Command
 from designbuild.cli.lists import file_options, show_lists, taken_for_saving
 from designbuild.cli.terminal import progress_line
 from designbuild.trial.options import CHANGE_OPTIONS
 
+_CHANGE = "The change"
+_EXAMPLES = (
+    (
+        "Add two subjects, after subject 3 stopped in period 1:",
+        "extend list.xlsx --add 2 --withdrawn 3=1 -o longer.xlsx",
+    ),
+)
 
-@click.command()
+
+@click.command(cls=Command, examples=_EXAMPLES)
 @click.argument("file")
-@click.option("--add", type=int, required=True, help="The number of subjects to add.")
-@options.options_for(CHANGE_OPTIONS, leaving_out=("add", "replace"))
-@options.effort_option
-@options.time_limit_option
-@options.seed_option
+@options.option(_CHANGE, "--add", type=int, required=True, help=CHANGE_OPTIONS["add"].help)
+@options.options_for(_CHANGE, CHANGE_OPTIONS, leaving_out=("add", "replace"))
+@options.of_the_run(_CHANGE, "seed")
 @file_options
-@options.problem_options
 @options.reading_options
+@options.study_options()
+@options.further_problem_options
+@options.of_the_run(options.SEARCH, "effort", "time_limit")
 def extend(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any) -> None:
     """Add subjects to a trial that is under way.
 

@@ -20,4 +20,8 @@ from designbuild.version import __version__
 )
 @click.version_option(__version__, message="designbuild %(version)s")
 def group() -> None:
-    """Exact optimal crossover designs, verified and exported as allocation sheets."""
+    """Plan a crossover trial, in which each subject gets several treatments in turn.
+
+    The usual steps are sizes, to choose the number of subjects; make, to find the best design for
+    that number; and allocate, for blocked or blinded lists. Each command has its own --help.
+    """

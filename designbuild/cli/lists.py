@@ -14,35 +14,35 @@ if TYPE_CHECKING:
 _FILES = ("long", "blinded", "key", "redcap", "sdtm", "serving", "labels", "matrix")
 _FILE_SETTINGS = (*EXPORT_OPTIONS, "force")
 
+
+def _file(heading: str, flag: str, text: str) -> options.Decorator[Any]:
+    return options.option(heading, flag, metavar="FILE", help=text)
+
+
+_PANELS, _SYSTEMS = "Output for a sensory panel", "Output for REDCap and SDTM"
 file_options = options.together(
     options.output_option("Write the open list as .xlsx, .csv, .json or .html."),
-    click.option(
-        "--long", metavar="FILE", help="Write a CSV with a row for each subject and period."
+    _file(options.OUTPUT, "--long", "Write a CSV with a row for each subject and period."),
+    _file(
+        options.OUTPUT,
+        "--blinded",
+        "Write subjects, periods and kit codes for blinded staff, as .xlsx or .csv.",
     ),
-    click.option(
-        "--blinded", metavar="FILE", help="Write subjects, periods and kit codes, as .xlsx or .csv."
-    ),
-    click.option(
-        "--key", metavar="FILE", help="Write what is in each kit, for its owner alone to read."
-    ),
-    click.option(
-        "--redcap",
-        metavar="FILE",
-        help="Write REDCap's table, and beside it a development table and a key.",
-    ),
-    click.option("--sdtm", metavar="FILE", help="Write drafts of SDTM TA, and beside it TE."),
-    options.options_for(EXPORT_OPTIONS),
-    click.option(
-        "--serving", metavar="FILE", help="Write the kitchen's sheet, as .xlsx, .csv or .html."
-    ),
-    click.option("--labels", metavar="FILE", help="Write cup labels to print, as .html."),
-    click.option(
-        "--matrix",
-        metavar="FILE",
-        help="Write a CSV with a row of sample numbers for each subject.",
+    _file(
+        options.OUTPUT,
+        "--key",
+        "Write what is in each kit, in a file that only its owner can read.",
     ),
     options.force_option,
     options.json_option,
+    _file(_PANELS, "--serving", "Write the kitchen's sheet, as .xlsx, .csv or .html."),
+    _file(_PANELS, "--labels", "Write cup labels to print, as .html."),
+    _file(_PANELS, "--matrix", "Write a CSV with a row of sample numbers for each subject."),
+    _file(
+        _SYSTEMS, "--redcap", "Write REDCap's table, and beside it a development table and a key."
+    ),
+    _file(_SYSTEMS, "--sdtm", "Write a draft of SDTM's TA dataset, and beside it one of TE."),
+    options.options_for(_SYSTEMS, EXPORT_OPTIONS),
 )
 
 

@@ -5,26 +5,44 @@ from typing import Any
 import click
 
 from designbuild.cli import options
+from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line
 
+_EXAMPLES = (
+    (
+        "Compare a placebo and two doses, with nobody getting a treatment twice:",
+        "make --n 36 -t Placebo,Low,High --no-repeats -o trial.xlsx",
+    ),
+    (
+        "Make the usual AB/BA trial, in which a washout rules out carryover:",
+        "make --n 24 -t A,B --model none -o ab.xlsx",
+    ),
+    (
+        "Counterbalance four conditions:",
+        "make --n 24 -t 4 --no-repeats --balanced-periods -o orders.csv",
+    ),
+)
 
-@click.command()
-@click.option("-n", "--n", type=int, required=True, help="The number of subjects.")
-@options.problem_options
-@options.search_options
-@options.prove_option
-@options.time_limit_option
+
+@click.command(cls=Command, examples=_EXAMPLES)
+@options.option(
+    options.STUDY, "-n", "--n", type=int, required=True, help="Give the number of subjects."
+)
+@options.study_options()
 @options.output_option("Write the randomised list as .xlsx, .csv, .json or .html.")
-@click.option(
+@options.of_the_run(options.OUTPUT, "seed")
+@options.force_option
+@options.json_option
+@options.further_problem_options
+@options.of_the_run(options.SEARCH, "symmetry", "effort", "prove", "time_limit")
+@options.option(
+    options.SEARCH,
     "--catalog",
     metavar="PATH",
-    help="Start from this catalog's design; 'shipped' is the package's own.",
+    help="Start the search from this catalog's design. Say shipped for the package's own catalog.",
 )
-@options.force_option
-@options.seed_option
-@options.json_option
 def make(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
-    """Build, verify and export an exact design."""
+    """Make the best design for n subjects, and randomise them to it."""
     from designbuild.api import making
     from designbuild.cli.design_report import show_result
     from designbuild.cli.interruption import best_design_shown_on_ctrl_c
@@ -32,7 +50,7 @@ def make(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -
 
     check_exports(outputs, force)
     with best_design_shown_on_ctrl_c(), progress_line("finding the approximate optimum") as status:
-        result = making.make(progress=status.searching, **request)
+        result = making.make(progress=status.searching, **options.given(request))
         status.text = "writing"
         result.save(*outputs, force=force)
     show_result(result, outputs, as_json)

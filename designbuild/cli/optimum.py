@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from designbuild.cli import options
+from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line, show_facts, show_json, show_table, show_text
 from designbuild.errors import flag_of
 
@@ -18,11 +19,17 @@ _LEGEND = (
 _LAMBDA_LEGEND = " x0, y0 and R are their counterparts for estimating lambda."
 
 
-@click.command()
-@options.problem_options
+_EXAMPLES = (
+    ("Show the best proportions for three treatments in four periods:", "optimum -t 3 -p 4"),
+)
+
+
+@click.command(cls=Command, examples=_EXAMPLES)
+@options.study_options()
 @options.json_option
+@options.further_problem_options
 def optimum(as_json: bool, **problem: Any) -> None:
-    """Show the approximate optimum and its certificate."""
+    """Show the best proportions of subjects, whatever n is."""
     from designbuild.api import optimising
     from designbuild.report import words
     from designbuild.report.assumptions import assumptions

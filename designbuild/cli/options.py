@@ -6,18 +6,23 @@ from typing import Any, BinaryIO, TypeVar
 
 import click
 
+from designbuild.cli.command import GroupedOption
 from designbuild.errors import flag_of, quoted
 from designbuild.problem.option import Option
-from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
+from designbuild.problem.options import GROUPS, OPTIONS
+from designbuild.problem.run_options import run_options
 from designbuild.read.options import READ_OPTIONS
 from designbuild.trial.hypothesis import POWER_OPTIONS
 
-Command = TypeVar("Command", bound=Callable[..., Any])
-Decorator = Callable[[Command], Command]
+Function = TypeVar("Function", bound=Callable[..., Any])
+Decorator = Callable[[Function], Function]
+
+# The headings of the help that several commands have.
+STUDY, TEST, SEARCH, OUTPUT = "The study", "The test", "The search", "Output"
 
 
 def together(*options: Decorator[Any]) -> Decorator[Any]:
-    def apply(command: Command) -> Command:
+    def apply(command: Function) -> Function:
         for option in reversed(options):
             command = option(command)
         return command
@@ -25,70 +30,73 @@ def together(*options: Decorator[Any]) -> Decorator[Any]:
     return apply
 
 
-def _option(name: str, row: Option) -> Decorator[Any]:
+def option(heading: str, *names: str, **settings: Any) -> Decorator[Any]:
+    """Declare an option as click does, to be listed under this heading."""
+    return click.option(*names, cls=GroupedOption, heading=heading, **settings)
+
+
+def _from_row(heading: str, name: str, row: Option) -> Decorator[Any]:
     """Every option is None unless it is given, so that a stored problem's own can show through."""
     flags = [flag_of(name), *filter(None, [row.short_flag])]
-    settings: dict[str, Any] = {"help": row.help, "default": None}
+    settings: dict[str, Any] = {"help": row.full_help, "default": None}
     if row.item == "boolean":
         flags[0] += "" if row.default is False else f"/{flag_of(f'no_{name}')}"
         settings["is_flag"] = True
     elif row.repeatable:
         settings |= {"multiple": True, "callback": lambda _context, _option, given: given or None}
-        settings |= {
-            "help": f"{row.help} Repeatable.",
-            "type": int if row.item == "integer" else str,
-        }
+        settings["help"] += " Repeat the option to give several."
+        settings["type"] = int if row.item == "integer" else str
     elif row.choices and not row.check:
-        settings["type"] = click.Choice(row.choices, case_sensitive=False)
-        settings |= {"metavar": "NAME", "help": f"{row.help} One of {', '.join(row.choices)}."}
+        settings |= {"type": click.Choice(row.choices, case_sensitive=False), "metavar": "NAME"}
+        settings["help"] += f" The choices are {', '.join(row.choices)}."
     elif not row.many:
         settings["type"] = {"integer": int, "number": float}.get(row.item, str)
     if row.example:
         settings["metavar"] = quoted(row.example)
-    return click.option(*flags, name, **settings)
+    return option(heading, *flags, name, **settings)
 
 
-def options_for(rows: Mapping[str, Option], leaving_out: Container[str] = ()) -> Decorator[Any]:
-    return together(*(_option(name, row) for name, row in rows.items() if name not in leaving_out))
+def options_for(
+    heading: str, rows: Mapping[str, Option], leaving_out: Container[str] = ()
+) -> Decorator[Any]:
+    """Declare an option for each of these rows of a table."""
+    kept = (name for name in rows if name not in leaving_out)
+    return together(*(_from_row(heading, name, rows[name]) for name in kept))
+
+
+def of_the_run(heading: str, *names: str) -> Decorator[Any]:
+    return options_for(heading, run_options(*names))
 
 
 def given(request: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in request.items() if value is not None}
 
 
-problem_options = options_for(OPTIONS)
-power_options = options_for(POWER_OPTIONS)
-reading_options = options_for(READ_OPTIONS)
+def study_options(leaving_out: Container[str] = ()) -> Decorator[Any]:
+    """The options of a problem that most users need."""
+    return options_for(STUDY, {name: OPTIONS[name] for name in GROUPS[STUDY]}, leaving_out)
 
-effort_option = click.option(
-    "--effort",
-    type=float,
-    default=1.0,
-    show_default=True,
-    help="Scales the search. The same effort gives the same design.",
+
+further_problem_options = together(
+    *(
+        options_for(heading, {name: OPTIONS[name] for name in names})
+        for heading, names in GROUPS.items()
+        if heading != STUDY
+    )
 )
-time_limit_option = click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Also stop searching after this."
-)
-prove_option = click.option(
-    "--prove", is_flag=True, help="Go on to settle whether any design of this size is better."
-)
-search_options = together(
-    click.option(
-        "--symmetry",
-        type=click.Choice(SYMMETRY_MODES, case_sensitive=False),
-        default="prefer",
-        show_default=True,
-        help="Prefer a pseudo symmetric design unless another is over 0.5% more efficient; "
-        "require one; or take the highest value.",
-    ),
-    effort_option,
-)
+power_options = options_for(TEST, POWER_OPTIONS)
+reading_options = options_for("How to read FILE", READ_OPTIONS)
 
 
 def output_option(text: str) -> Decorator[Any]:
-    return click.option(
-        "-o", "--output", "outputs", multiple=True, metavar="FILE", help=f"{text} Repeatable."
+    return option(
+        OUTPUT,
+        "-o",
+        "--output",
+        "outputs",
+        multiple=True,
+        metavar="FILE",
+        help=f"{text} Repeat the option to write several files.",
     )
 
 
@@ -96,9 +104,10 @@ def design_source(file: str) -> str | BinaryIO:
     return sys.stdin.buffer if file == "-" else file
 
 
-workers_option = click.option("--workers", type=int, help="Processes to use.  [default: all cores]")
-force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
-seed_option = click.option(
-    "--seed", help="Seeds the randomisation of subjects.  [default: drawn from the system]"
+workers_option = click.option(
+    "--workers", type=int, help="Use this many processes. The default is one for each core."
+)
+force_option = option(OUTPUT, "--force", is_flag=True, help="Replace files that exist already.")
+json_option = option(
+    OUTPUT, "--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else."
 )

@@ -6,22 +6,38 @@ from typing import Any
 import click
 
 from designbuild.cli import options
+from designbuild.cli.command import Command
 from designbuild.errors import InputError
 
 
-@click.command()
-@click.option("--port", type=int, default=8000, show_default=True, help="0 picks a free one.")
+@click.command(
+    cls=Command, examples=[("Serve the page on this machine alone:", "serve --port 8080")]
+)
 @click.option(
-    "--host", default="127.0.0.1", show_default=True, help="Any but loopback needs a token."
+    "--port",
+    type=int,
+    default=8000,
+    show_default=True,
+    help="Listen on this port. Say 0 for any free one.",
+)
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="Listen on this address. Any but a loopback address needs a token.",
 )
 @click.option(
     "--token",
     envvar="DESIGNBUILD_TOKEN",
-    help="What clients must send; better set in DESIGNBUILD_TOKEN.",
+    help="Require clients to send this token. It is safer to set it in DESIGNBUILD_TOKEN.",
 )
 @options.workers_option
 @click.option(
-    "--queue", type=int, default=8, show_default=True, help="Requests that may wait for a worker."
+    "--queue",
+    type=int,
+    default=8,
+    show_default=True,
+    help="Let this many requests wait for a worker.",
 )
 @click.option(
     "--time-limit",
@@ -29,7 +45,7 @@ from designbuild.errors import InputError
     default=60.0,
     show_default=True,
     metavar="SECONDS",
-    help="For one request's work.",
+    help="Stop the work on one request after this many seconds.",
 )
 def serve(**settings: Any) -> None:
     """Serve the web page and the HTTP API."""

@@ -5,26 +5,43 @@ from typing import Any
 import click
 
 from designbuild.cli import options
+from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line, show_facts, show_json, show_table
 
+_EXAMPLES = (
+    (
+        "Size an AB/BA trial to find a difference of 1, with a within-subject SD of 1.5:",
+        "sizes -t A,B --model none --delta 1 --sd 1.5",
+    ),
+    (
+        "Size a replicate bioequivalence study, and write a plan for the protocol:",
+        "sizes --sequences TRTR,RTRT --model none --test equivalence --cv 0.3 -o plan.html",
+    ),
+)
 
-@click.command()
-@click.option(
+
+@click.command(cls=Command, examples=_EXAMPLES)
+@options.option(
+    options.STUDY,
     "-n",
     "--n",
     metavar="RANGE",
-    help="Such as 12:60, 12:60:6 or 12,18,24.  [default: the least that reaches the power]",
+    help="Compare these numbers of subjects, such as 12:60, 12:60:6 or 12,18,24. By default it "
+    "finds the least that reaches the power.",
 )
+@options.study_options()
 @options.power_options
-@click.option("--power", type=float, help="The power wanted.  [default: 0.8]")
-@options.problem_options
-@options.search_options
-@options.workers_option
-@options.output_option("Write the table as .xlsx (with charts), .csv or .json; or a plan as .html.")
+@options.of_the_run(options.TEST, "power")
+@options.output_option("Write the table as .xlsx (with charts), .csv or .json, or a plan as .html.")
 @options.force_option
 @options.json_option
-def sizes(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
-    """Compare numbers of subjects, to choose one."""
+@options.further_problem_options
+@options.of_the_run(options.SEARCH, "symmetry", "effort")
+@options.workers_option
+def sizes(
+    outputs: tuple[str, ...], force: bool, as_json: bool, workers: int | None, **request: Any
+) -> None:
+    """Find how many subjects a study needs."""
     from designbuild.api import sizing
     from designbuild.cli.design_report import show_notes
     from designbuild.write.export import check_exports
@@ -32,7 +49,7 @@ def sizes(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) 
 
     check_exports(outputs, force, ENDINGS)
     with progress_line("building a design for each n") as status:
-        table = sizing.sizes(progress=status.counting, **request)
+        table = sizing.sizes(progress=status.counting, workers=workers, **options.given(request))
         table.save(*outputs, force=force)
     if as_json:
         show_json(table.to_dict())

@@ -22,9 +22,24 @@ Item = Literal[
 class Option:
     """The command, the HTTP API, the page, recipes and the About sheet are all made from these.
 
-    `title` names it on the About sheet, where it is read back, and so is fixed.
-    `check` turns what a user gave into the problem's value; by default, `item` says enough.
-    `needs` gives the values that other options must have, and `clashes` those that must be unset.
+    Attributes
+    ----------
+    title
+        The option's name on the About sheet. It is read back from there, so it must not change.
+    item, many
+        The kind of one value, and whether the option takes a list of them.
+    check
+        Turns what a user gave into the problem's value. Without it, `item` says enough.
+    needs, clashes
+        The values that other options must have, and the options that must be unset.
+    repeatable
+        Whether the command takes each item after a flag of its own.
+    help
+        Whole sentences that suit every interface, and so name no flag.
+    file_help
+        A sentence on giving a file instead, for the interfaces that can take one.
+    label
+        The option's name on the page, where the title will not do.
     """
 
     title: str
@@ -38,11 +53,15 @@ class Option:
     clashes: tuple[str, ...] = ()
     example: str = ""
     short_flag: str | None = None
-    # Whether the command takes each item after a flag of its own.
     repeatable: bool = False
     help: str = ""
-    # Its name on the page, where the title will not do.
+    file_help: str = ""
     label: str = ""
+
+    @property
+    def full_help(self) -> str:
+        """The help for the command and for Python, which can both take files."""
+        return f"{self.help} {self.file_help}".strip()
 
 
 @cache

@@ -12,17 +12,18 @@ from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option, rows_of
 
 CRITERIA = ("A", "D", "E", "T", "lambda")
-SYMMETRY_MODES = ("prefer", "require", "ignore")
 _WITH_LAMBDA = tuple(name for name, model in MODELS.items() if model.uses_lambda)
 _LINEAR = tuple(name for name in MODELS if name not in _WITH_LAMBDA)
 _LAMBDA_LIMITS = (-validate.MAX_LAMBDA0, validate.MAX_LAMBDA0)
 
 
 class ProblemOptions(TypedDict, total=False):
-    """Each is the command's option of the same name; None gives its default."""
+    """The options that state a problem. Each is the command's option of the same name, and None
+    gives its default.
+    """
 
     periods: Annotated[int | None, Option("Periods", "integer", short_flag="-p")]
-    """The periods for each subject. By default as many as the treatments, else 3."""
+    """Give each subject this many periods. The default is the number of treatments, or 3."""
 
     treatments: Annotated[
         int | str | Iterable[str] | None,
@@ -35,7 +36,9 @@ class ProblemOptions(TypedDict, total=False):
             label="Treatments",
         ),
     ]
-    """A count, or the labels. By default as many as the periods, else 3."""
+    """Give the number of treatments, or their labels with commas between them. The default is the
+    number of periods, or 3.
+    """
 
     model: Annotated[
         str | None,
@@ -43,12 +46,17 @@ class ProblemOptions(TypedDict, total=False):
             "Model name", "string", default="proportional", choices=tuple(MODELS), label="Model"
         ),
     ]
-    """How a treatment carries over. By default, in proportion to its effect."""
+    """Say how a treatment carries over into later periods. Choose none if a washout rules carryover
+    out. The default is proportional, in which a treatment leaves behind an unknown share of its
+    effect.
+    """
 
     criterion: Annotated[
         str | None, Option("Criterion name", "string", choices=CRITERIA, label="Criterion")
     ]
-    """What to optimise. By default E under the proportional model, else A."""
+    """Choose what to optimise: A for the average precision of the comparisons, or E for that of the
+    least precise one. The default is E under the proportional model, and otherwise A.
+    """
 
     lambda0: Annotated[
         float | None,
@@ -60,13 +68,21 @@ class ProblemOptions(TypedDict, total=False):
             needs={"model": _WITH_LAMBDA},
         ),
     ]
-    """The guessed carryover proportion. By default 0."""
+    """Give your guess of the share of a treatment's effect that carries over. The default is 0."""
 
     covariance: Annotated[
         str | os.PathLike[str] | Sequence[Sequence[float]] | Floats | None,
-        Option("Covariance", "string", choices=FAMILIES, check=values.unchecked),
+        Option(
+            "Covariance",
+            "string",
+            choices=FAMILIES,
+            check=values.unchecked,
+            file_help="You may also name a file that holds the matrix.",
+        ),
     ]
-    """Of one subject's errors: identity (the default), ar1, ma1, a matrix or a file with one."""
+    """Say how one subject's errors are correlated: identity (not at all, the default), ar1 (less
+    with each period between them), ma1 (in adjacent periods only), or as in a matrix that you give.
+    """
 
     rho: Annotated[
         float | None,
@@ -78,10 +94,12 @@ class ProblemOptions(TypedDict, total=False):
             needs={"covariance": ("ar1", "ma1")},
         ),
     ]
-    """The correlation of adjacent periods, for ar1 and ma1."""
+    """Give the correlation of the errors in adjacent periods, for the ar1 or ma1 covariance."""
 
     no_repeats: Annotated[bool | None, Option("No repeats", "boolean", default=False)]
-    """Nobody gets a treatment twice; or, with more periods than treatments, unevenly."""
+    """Give each subject each treatment at most once. If there are more periods than treatments,
+    give each treatment as equally often as possible.
+    """
 
     placebos: Annotated[
         int | str | Iterable[str] | None,
@@ -94,7 +112,9 @@ class ProblemOptions(TypedDict, total=False):
             label="Placebos",
         ),
     ]
-    """The treatments that leave no carryover, under the placebo model. By default the first."""
+    """Name the treatments that leave no carryover, under the placebo model. The default is the
+    first treatment.
+    """
 
     dropout: Annotated[
         str | Iterable[float] | None,
@@ -107,12 +127,16 @@ class ProblemOptions(TypedDict, total=False):
             label="Chances of completing",
         ),
     ]
-    """The chances of completing exactly 1, 2, … p periods."""
+    """Design for dropouts. Give the chances that a subject completes exactly one period, exactly
+    two, and so on.
+    """
 
     subject_variance: Annotated[
         float | None, Option("Subject variance", "number", limits=(0, MAX_SUBJECT_VARIANCE))
     ]
-    """For random subject effects: their variance over the errors'. By default they are fixed."""
+    """Treat the subjects' effects as random, with this variance as a multiple of the error
+    variance. By default they are fixed.
+    """
 
     tau0: Annotated[
         str | Iterable[float] | None,
@@ -126,12 +150,14 @@ class ProblemOptions(TypedDict, total=False):
             label="Known effects",
         ),
     ]
-    """The true effect of each treatment, if known. The design is then best for these alone."""
+    """Give the true effect of each treatment, if you know it. The design is then the best for these
+    effects alone.
+    """
 
     control: Annotated[
         str | None, Option("Control treatment", "label", needs={"criterion": ("A",)})
     ]
-    """Optimise the comparisons with this treatment."""
+    """Name a control, and make the design best for comparing each other treatment with it."""
 
     forbid: Annotated[
         str | Iterable[str | Sequence[str]] | None,
@@ -145,7 +171,9 @@ class ProblemOptions(TypedDict, total=False):
             label="Forbidden pairs",
         ),
     ]
-    """Pairs such as "High>Low": the first is never followed directly by the second."""
+    """Forbid one treatment to be followed directly by another. "High>Low" means that nobody gets
+    Low right after High.
+    """
 
     contrasts: Annotated[
         str | Iterable[float] | Iterable[str | Iterable[float]] | None,
@@ -161,7 +189,9 @@ class ProblemOptions(TypedDict, total=False):
             label="Contrasts",
         ),
     ]
-    """A comparison that matters: by labels, or as a coefficient for each treatment."""
+    """Make the design best for this comparison. Write it with labels, or give a coefficient for
+    each treatment.
+    """
 
     factors: Annotated[
         Mapping[str, str | Iterable[str]] | Iterable[str] | None,
@@ -175,7 +205,9 @@ class ProblemOptions(TypedDict, total=False):
             label="Factors",
         ),
     ]
-    """A factor with its levels. The treatments are all combinations, the last changing fastest."""
+    """Name a factor and its levels. The treatments are then all combinations of the factors'
+    levels, with the last factor changing fastest.
+    """
 
     terms: Annotated[
         str | Iterable[str] | None,
@@ -190,7 +222,9 @@ class ProblemOptions(TypedDict, total=False):
             label="Factorial terms",
         ),
     ]
-    """The factorial terms that matter, or main for the main effects. By default all."""
+    """Name the factorial terms that matter, or say main for the main effects. By default all terms
+    matter.
+    """
 
     effect: Annotated[
         str | None,
@@ -202,17 +236,23 @@ class ProblemOptions(TypedDict, total=False):
             needs={"model": _LINEAR},
         ),
     ]
-    """Which effects to compare. The total is that of staying on a treatment. By default direct."""
+    """Choose which effects to compare. The default is the direct ones. The total effect is that of
+    staying on a treatment, which is direct plus carryover.
+    """
 
     sessions: Annotated[
         int | None, Option("Sessions", "integer", default=1, limits=(1, validate.MAX_PERIODS))
     ]
-    """The periods are so many equal runs, and nothing carries over a break."""
+    """Split the periods into this many equal sessions. Nothing carries over the break between two
+    sessions.
+    """
 
     circular: Annotated[
         bool | None, Option("Circular", "boolean", default=False, clashes=("sessions",))
     ]
-    """An unmeasured run-in gives the last period's treatment before the first."""
+    """Start with an unmeasured run-in period, in which each subject gets the treatment of their
+    last period.
+    """
 
     sequences: Annotated[
         str | os.PathLike[str] | Iterable[str | Sequence[str]] | None,
@@ -223,17 +263,20 @@ class ProblemOptions(TypedDict, total=False):
             check=values.sequences,
             example="TRTR,RTRT",
             label="Given sequences",
+            file_help="You may also name a file that holds the sequences.",
         ),
     ]
-    """Exactly these, as equally often as n allows: a list, a file, or all for every order."""
+    """Use only these sequences, with equal numbers of subjects where n allows. Give a list such as
+    TRTR,RTRT, or say all for every order.
+    """
 
     max_sequences: Annotated[
         int | None, Option("Most sequences", "integer", limits=(1, validate.MAX_SUBJECTS))
     ]
-    """At most so many different sequences."""
+    """Use at most this many different sequences."""
 
     balanced_periods: Annotated[bool | None, Option("Balanced periods", "boolean", default=False)]
-    """Within each period, the treatments' counts differ by at most 1."""
+    """Give each treatment to equally many subjects in each period, or as nearly as n allows."""
 
     replications: Annotated[
         str | Iterable[int] | None,
@@ -246,7 +289,9 @@ class ProblemOptions(TypedDict, total=False):
             label="Replications",
         ),
     ]
-    """Each treatment's number of cells. They add up to n times the periods."""
+    """Say how often each treatment is given in the whole trial. The numbers must add up to n times
+    the number of periods.
+    """
 
     per_subject: Annotated[
         str | Iterable[int] | None,
@@ -259,10 +304,32 @@ class ProblemOptions(TypedDict, total=False):
             label="Uses for each subject",
         ),
     ]
-    """How often every subject gets each treatment. They add up to the periods."""
+    """Say how often every subject gets each treatment. The numbers must add up to the number of
+    periods.
+    """
 
 
 OPTIONS = rows_of(ProblemOptions)
+# How the help and the page group the options. Any option that is not listed is a restriction.
+_OF_THE_STUDY = ("treatments", "periods", "model", "no_repeats", "sequences", "sessions")
+_OF_THE_AIM = ("control", "contrasts", "factors", "terms", "effect", "criterion")
+_OF_THE_ERRORS = (
+    "lambda0",
+    "placebos",
+    "tau0",
+    "circular",
+    "covariance",
+    "rho",
+    "subject_variance",
+    "dropout",
+)
+_GROUPED = {*_OF_THE_STUDY, *_OF_THE_AIM, *_OF_THE_ERRORS}
+GROUPS = {
+    "The study": _OF_THE_STUDY,
+    "What to compare": _OF_THE_AIM,
+    "Restrictions": tuple(name for name in OPTIONS if name not in _GROUPED),
+    "Carryover, errors and dropouts": _OF_THE_ERRORS,
+}
 # Every stored problem has the first eight. Without one of the others, it has the default for that.
 STUDY_OPTIONS = tuple(OPTIONS)[8:]
 # These follow the order of the treatments.

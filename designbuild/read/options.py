@@ -8,43 +8,50 @@ LAYOUTS = ("wide", "periods-in-rows", "long", "sequences")
 
 
 class ReadOptions(TypedDict, total=False):
-    """Each is the command's option of the same name; None has it detected."""
+    """The options for reading a file. Each is the command's option of the same name, and None has
+    it detected.
+    """
 
     layout: Annotated[str | None, Option("Layout", "string", choices=LAYOUTS)]
-    """How the file is laid out."""
+    """Say how the table is laid out. By default that is detected."""
 
     sheet: Annotated[str | None, Option("Sheet", "string")]
-    """A workbook's sheet, by name or number."""
+    """Read this sheet of a workbook. Give its name or its number."""
 
     encoding: Annotated[str | None, Option("Encoding", "string", example="cp1250")]
-    """The code page of a text file."""
+    """Name the code page of a text file that is not in Unicode."""
 
     header: Annotated[bool | None, Option("Header", "boolean")]
-    """Whether the table's first row holds titles."""
+    """Say whether the table's first row holds titles. By default that is detected."""
 
     skip_rows: Annotated[str | None, Option("Rows to skip", "string", example="1,2,40:42")]
     """Leave out these rows of the file, such as titles and footers. Give their numbers, or none."""
 
     site_column: Annotated[str | None, Option("Site column", "string")]
-    """The column that names each subject's site. Give its title, its number, or none."""
+    """Name the column that holds each subject's site. Give its title, its number, or none."""
 
     subject_column: Annotated[str | None, Option("Subject column", "string")]
-    """The subject column: its title, its number from 1, or none."""
+    """Name the column that holds the subjects. Give its title, its number from 1, or none."""
 
     period_column: Annotated[str | None, Option("Period column", "string")]
-    """In long data, the period column: its title or number."""
+    """Name the column of long data that holds the periods. Give its title or its number."""
 
     treatment_column: Annotated[str | None, Option("Treatment column", "string")]
-    """In long data, the treatment column: its title or number; or several, one for each factor."""
+    """Name the column of long data that holds the treatments. Give its title or its number, or give
+    one column for each factor.
+    """
 
     sequence_column: Annotated[str | None, Option("Sequence column", "string")]
-    """The sequence column: its title, its number, or none."""
+    """Name the column that holds whole sequences. Give its title, its number, or none."""
 
     count_column: Annotated[str | None, Option("Count column", "string")]
-    """The column of each row's number of subjects: its title or number, several to add, or none."""
+    """Name the column that says how many subjects have each row. Give its title, its number, or
+    none. Several columns are added up.
+    """
 
     period_columns: Annotated[str | None, Option("Period columns", "string", example="2,3,4")]
-    """In a wide table, the periods' columns in order, with commas between them."""
+    """Name the columns of a wide table that are the periods, in order and with commas between them.
+    """
 
 
 READ_OPTIONS = rows_of(ReadOptions)

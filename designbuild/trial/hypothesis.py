@@ -16,42 +16,56 @@ _USUAL_RATIO = 0.95
 
 
 class PowerOptions(TypedDict, total=False):
-    """Each is the command's option of the same name; None gives its default."""
+    """The options that state a test. Each is the command's option of the same name, and None gives
+    its default.
+    """
 
     test: Annotated[str | None, Option("Test", "string", choices=TESTS)]
-    """What the trial is to show. By default a difference, by a two-sided test."""
+    """Say what the trial is to show. The default is a difference, by a two-sided test."""
 
     cv: Annotated[float | None, Option("CV", "number", example="0.25")]
-    """For the log scale: the within-subject coefficient of variation, as a fraction."""
+    """Give the within-subject coefficient of variation as a fraction, such as 0.25 for 25%. The
+    analysis is then on the log scale.
+    """
 
     ratio: Annotated[float | None, Option("True ratio", "number")]
-    """For the log scale: the true ratio of the two treatments. By default 0.95."""
+    """Give the true ratio of the two treatments, to go with a CV. The default is 0.95."""
 
     sd: Annotated[float | None, Option("SD", "number")]
-    """For the plain scale: the within-subject standard deviation."""
+    """Give the within-subject standard deviation. This is not the SD across subjects, nor the SD of
+    a subject's differences.
+    """
 
     delta: Annotated[float | None, Option("True difference", "number")]
-    """For the plain scale: the true difference between the two treatments."""
+    """Give the true difference between the two treatments, in the units of the SD."""
 
     limits: Annotated[str | Iterable[float] | None, Option("Limits", "number", True, example="L,U")]
-    """Of equivalence. On the log scale, by default 0.8,1.25."""
+    """Give the lower and upper limits of equivalence. With a CV, the default is 0.8,1.25."""
 
     margin: Annotated[float | None, Option("Margin", "number")]
-    """Of non-inferiority; above 1 (or 0), smaller is better. On the log scale, by default 0.8."""
+    """Give the margin of non-inferiority. A ratio above 1, or a difference above 0, means that
+    smaller responses are better. With a CV, the default is 0.8.
+    """
 
     alpha: Annotated[float | None, Option("Level", "number")]
-    """The level; for equivalence, of each test. By default 0.05, or 0.025 for non-inferiority."""
+    """Give the significance level. For equivalence it is that of each one-sided test. The default
+    is 0.05, or 0.025 for non-inferiority.
+    """
 
     pair: Annotated[str | Iterable[str] | None, Option("Pair", "label", True, example="T,R")]
-    """The two treatments compared. By default the least precise that the design is for."""
+    """Name the two treatments to compare. By default it takes the least precise of the comparisons
+    that the design is for.
+    """
 
     adjust: Annotated[
         str | None, Option("Adjustment", "string", choices=("none", "bonferroni", "dunnett"))
     ]
-    """For all the comparisons that the design is for. By default none."""
+    """Adjust the level for all the comparisons that the design is for. By default there is no
+    adjustment.
+    """
 
     dropout_rate: Annotated[float | None, Option("Dropout rate", "number", example="0.15")]
-    """The share of subjects expected to be lost; gives the number to dose."""
+    """Give the share of subjects whom you expect to lose, to learn how many to dose."""
 
 
 POWER_OPTIONS = rows_of(PowerOptions)

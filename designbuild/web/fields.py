@@ -6,37 +6,21 @@ from collections.abc import Mapping
 from designbuild.errors import flag_of, worded
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option
-from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
+from designbuild.problem.options import OPTIONS
+from designbuild.problem.run_options import RUN_OPTIONS
 from designbuild.read.options import READ_OPTIONS
 from designbuild.trial.hypothesis import POWER_OPTIONS
 from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
 from designbuild.write.markup import Markup, tag
 
-
-def _tick(title: str, text: str) -> Option:
-    return Option(title, "boolean", default=False, help=text)
-
-
-# The arguments of single functions, which no table has.
+# The fields that the page adds to those of the tables.
 OWN_OPTIONS = {
-    "n": Option("Subjects", "integer"),
-    "power": Option("Power wanted", "number", example="0.8"),
-    "symmetry": Option(
-        "Pseudo symmetry",
-        "string",
-        choices=SYMMETRY_MODES,
-        help="By default preferred, unless it costs over 0.5%.",
-    ),
-    "effort": Option("Effort", "number", example="1", help="Scales the search."),
-    "time_limit": Option("Time limit", "number", help="In seconds."),
-    "seed": Option("Seed", "string", help="By default drawn at random, which is safest."),
-    "robustness": _tick(
-        "Robustness", "Also rate it under other assumptions, and after losing a subject."
-    ),
-    "as_run": _tick("As run", "Rate the observed cells alone."),
-    "prove": _tick("Prove", "Go on to settle whether any design of this size is better."),
-    "blind": _tick(
-        "Blind", "Offer kit codes and their key, and keep the open list off the screen."
+    "n": Option("Subjects", "integer", help="Give the number of subjects."),
+    "blind": Option(
+        "Blind",
+        "boolean",
+        default=False,
+        help="Offer kit codes and their key, and keep the open list off the screen.",
     ),
     "keep_list": Option("Open it as it is", "boolean"),
 }
@@ -47,8 +31,10 @@ ROWS = (
     | POWER_OPTIONS
     | LIST_OPTIONS
     | EXPORT_OPTIONS
+    | RUN_OPTIONS
     | OWN_OPTIONS
 )
+_MATRIX_HINT = " Write a matrix with commas between its cells and semicolons between its rows."
 _NAMES = {flag_of(name): name for name in ROWS} | {"--no-header": "header"}
 _FLAG = re.compile(r"(?<![\w-])--[a-z][a-z0-9-]*[a-z0-9]|--n\b")
 
@@ -75,7 +61,8 @@ def fields(rows: Mapping[str, Option]) -> Markup:
 def _field(name: str, row: Option) -> Markup:
     """An empty field stands for the option's default."""
     title = tag("b", row.label or row.title)
-    hint = tag("small", row.help, " Separate several with semicolons." if row.repeatable else "")
+    several = " Separate several with semicolons." if row.repeatable else ""
+    hint = tag("small", row.help, _MATRIX_HINT if name == "covariance" else several)
     if row.item == "boolean" and row.default is False:
         return tag(
             "label",

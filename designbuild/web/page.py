@@ -8,7 +8,7 @@ from string import Template
 from typing import NamedTuple
 
 from designbuild.problem.option import Option
-from designbuild.problem.options import OPTIONS
+from designbuild.problem.options import GROUPS, OPTIONS
 from designbuild.read.options import READ_OPTIONS
 from designbuild.trial.hypothesis import POWER_OPTIONS
 from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
@@ -58,36 +58,27 @@ _STUDIES = (
         False,
     ),
 )
-_STUDY_FIELDS = (
-    "treatments",
-    "periods",
-    "sequences",
-    "sessions",
-    "model",
-    "no_repeats",
-    "balanced_periods",
-)
-_FOLDED = {
-    "What to compare": ("control", "contrasts", "factors", "terms", "effect", "criterion"),
-    "Restrictions": ("max_sequences", "forbid", "replications", "per_subject"),
-}
+# The page shows these at once, and folds the other groups away.
+_STUDY_FIELDS = (*GROUPS["The study"], "balanced_periods")
 _TEST_FIELDS = ("test", "sd", "delta", "cv", "ratio", "power", "dropout_rate")
 _LIST_FIELDS = ("strata", "block_sizes", "spare", "codes", "warm_up", "blind")
 
 
 def page() -> str:
-    placed = {*_STUDY_FIELDS, *(name for names in _FOLDED.values() for name in names)}
+    other_groups = {
+        title: [name for name in names if name not in _STUDY_FIELDS]
+        for title, names in GROUPS.items()
+    }
     sizes = Option(
         "Subjects",
         "string",
         example="12:36:6",
-        help="Sizes to compare. By default it finds the least.",
+        help="Give the numbers of subjects to compare. By default it finds the least that will do.",
     )
     parts = {
         "studies": "".join(map(_card, _STUDIES)),
         "study": _named(*_STUDY_FIELDS)
-        + "".join(_folded(title, _named(*names)) for title, names in _FOLDED.items())
-        + _folded("Carryover, errors and dropouts", fields(_without(OPTIONS, *placed)))
+        + "".join(_folded(title, _named(*names)) for title, names in other_groups.items() if names)
         + _folded("The search", _named("symmetry", "effort")),
         "size": _named(*_TEST_FIELDS)
         + _folded(
@@ -112,7 +103,11 @@ def page() -> str:
     return Template(Path(__file__).with_name("page.html").read_text("utf-8")).substitute(parts)
 
 
-_NEW_SIZE = {"n": replace(ROWS["n"], help="In place of the design's own, on its sequences.")}
+_NEW_SIZE = {
+    "n": replace(
+        ROWS["n"], help="Put this many subjects on the design's sequences, in place of its own."
+    )
+}
 
 
 def _named(*names: str) -> Markup:

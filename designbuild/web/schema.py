@@ -4,7 +4,8 @@ from typing import Any
 
 from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.option import Option
-from designbuild.problem.options import OPTIONS, SYMMETRY_MODES
+from designbuild.problem.options import OPTIONS
+from designbuild.problem.run_options import run_options
 from designbuild.read.options import READ_OPTIONS
 from designbuild.trial.hypothesis import POWER_OPTIONS
 from designbuild.trial.options import EXPORT_OPTIONS, LIST_OPTIONS
@@ -26,10 +27,14 @@ def _schema(row: Option) -> Schema:
     return _of(kind, description=row.help, **({"enum": list(row.choices)} if row.choices else {}))
 
 
+def _of_the_run(*names: str) -> dict[str, Schema]:
+    return {name: _schema(row) for name, row in run_options(*names).items()}
+
+
 PROBLEM = {name: _schema(row) for name, row in OPTIONS.items()} | {
     "covariance": _of("string", "array", description=f"{', '.join(FAMILIES)}, or a matrix")
 }
-_SEED = {"seed": _of("string", "integer")}
+_SEED = {"seed": _of_the_run("seed")["seed"] | _of("string", "integer")}
 _STRATA = {"strata": _of("object", "array", description="Each stratum's name with its size")}
 _WITHDRAWN = {
     "withdrawn": _of("object", "array", description="Subjects with their periods completed")
@@ -62,10 +67,7 @@ BODIES: dict[str, dict[str, Schema]] = {
     "make": {
         "n": _of("integer", examples=[36]),
         **PROBLEM,
-        "symmetry": _of("string", enum=list(SYMMETRY_MODES)),
-        "effort": _of("number"),
-        "time_limit": _of("number"),
-        "prove": _of("boolean"),
+        **_of_the_run("symmetry", "effort", "time_limit", "prove"),
         **_SEED,
     },
     "optimum": PROBLEM,
@@ -73,20 +75,15 @@ BODIES: dict[str, dict[str, Schema]] = {
         "n": _of("string", "integer", "array"),
         **PROBLEM,
         **POWER,
-        "power": _of("number"),
         "ending": _of("string", enum=["html", "xlsx", "csv"], description="Reply with this file"),
-        "symmetry": _of("string", enum=list(SYMMETRY_MODES)),
-        "effort": _of("number"),
+        **_of_the_run("power", "symmetry", "effort"),
     },
     "check": {
         **DESIGN,
         **PROBLEM,
         **POWER,
         "ending": _of("string", enum=["html"], description="Reply with the report"),
-        "robustness": _of("boolean"),
-        "prove": _of("boolean"),
-        "time_limit": _of("number"),
-        "as_run": _of("boolean"),
+        **_of_the_run("robustness", "prove", "time_limit", "as_run"),
         **_WITHDRAWN,
     },
     "extend": {
@@ -96,8 +93,7 @@ BODIES: dict[str, dict[str, Schema]] = {
         **_WITHDRAWN,
         **_STRATA,
         "add": _of("integer"),
-        "effort": _of("number"),
-        "time_limit": _of("number"),
+        **_of_the_run("effort", "time_limit"),
     },
     "allocate": {
         **DESIGN,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import designbuild
 from designbuild.construct.algebra.squares import williams
-from designbuild.problem.options import SYMMETRY_MODES
+from designbuild.problem.run_options import SYMMETRY_MODES
 from tests import oracle
 from tests.strategies import problems
 
