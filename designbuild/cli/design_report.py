@@ -23,7 +23,10 @@ def show_reading(reading: str, preview: Preview | None) -> None:
     if preview is not None:
         click.echo(f"{HEADING}:")
         show_table(preview.cells(), left=3)
-        show_facts(preview.facts(in_flags))
+        *facts, (name, stating_options) = preview.facts(in_flags)
+        show_facts(facts)
+        # The options stay on one line, so that they can be copied.
+        click.echo(f"{name:<12} {stating_options}")
         click.echo()
 
 

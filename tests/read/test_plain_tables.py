@@ -1,5 +1,6 @@
 """Plain tables are read whatever the design in them looks like, and the reading is shown."""
 
+import io
 import random
 import shlex
 from collections import Counter
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import designbuild
 from designbuild.errors import InputError
 from designbuild.read.design_reader import read_design
 from designbuild.read.source import Source
@@ -116,3 +118,43 @@ def test_counts_are_read_where_a_title_or_a_mark_says_what_they_are(text, counts
 def test_balance_may_give_a_finding_but_never_stops_a_reading():
     checked = read("1,2,3\n" + numeric(lines("{0},{1},{2}")))
     assert checked.n == 7 and "--header" in checked.findings[0]
+
+
+def checked(text, **options):
+    return designbuild.check(
+        io.BytesIO(text.replace(" / ", "\n").encode()), model="none", **options
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "n"),
+    [
+        ("Sequence,Planned N / ABC,10 / BCA,11 / CAB,12", 33),
+        ("Dog,Sequence / 104,AB / 107,BA / 112,AB / 113,BA / 120,BA", 5),
+        ("Screening number,Period 1,Period 2 / 1004,A,B / 1007,B,A / 1012,A,B", 3),
+        ("Horse,Sequence,Mass / 1,AB,534 / 2,BA,445 / 3,AB,451 / 4,BA,529", 4),
+        ("A,B,C / D,E,F / D,F,G / E,G,A / F,A,D", 5),
+    ],
+)
+def test_ids_counts_and_first_rows_are_told_apart(text, n):
+    assert checked(text).n == n
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Sequence,Site A,Site B / AB,5,6 / BA,4,7", "22 subjects"),
+        ("Sequence,Cohort size / AB,50 / BA,40", "90 subjects"),
+        ("Sequence,Planned N / AB,12 / BA,11 / AA,TBD", "line 4 has the count 'TBD'"),
+        ("Sequence,Planned N / AB,12 / BA,", "line 3 has the count ''"),
+        ("Number,Period 1,Period 2 / 1003,A,B / 1001,B,A / 1004,A,B", "counts or subject numbers"),
+    ],
+)
+def test_numbers_that_may_be_counts_are_never_dropped_or_taken_in_silence(text, words):
+    with pytest.raises(designbuild.InputError, match=words):
+        checked(text)
+
+
+def test_the_preview_keeps_an_option_that_the_reading_needs():
+    text = "Subject,Sequence,P1,P2 / 1,AB,A,B / 2,AB,B,A / 3,BA,B,A"
+    assert "--sequence-column none" in checked(text, sequence_column="none").preview["options"]

@@ -72,7 +72,7 @@ def read_table(grid: Grid, stated: TableSpec) -> Read:
         )
         findings += doubt_if_turned(design, unknown_corner=bool(corner) and is_unknown)
     implied = applied.extras.problem_options(applied.rows.names or [], applied.rows.sequences)
-    how, preview = in_a_sentence(applied), preview_of(applied)
+    how, preview = in_a_sentence(applied), preview_of(applied, stated)
     grid.tables.clear()
     return Read(design, roster, how, preview, findings, implied, _suggestions(applied))
 

@@ -5,7 +5,7 @@ from itertools import islice
 from designbuild.design import sequence_separator
 from designbuild.read.tables.advice import as_options
 from designbuild.read.tables.applying import Applied
-from designbuild.read.tables.spec import LONG, NONE, SEQUENCES, TURNED, WIDE
+from designbuild.read.tables.spec import LONG, NONE, SEQUENCES, TURNED, WIDE, TableSpec
 from designbuild.read.tables.unused import unused_columns
 from designbuild.report.preview import Preview, PreviewRow
 from designbuild.report.words import listed
@@ -54,7 +54,7 @@ def in_a_sentence(applied: Applied) -> str:
     return "; ".join(parts)
 
 
-def preview_of(applied: Applied) -> Preview:
+def preview_of(applied: Applied, stated: TableSpec) -> Preview:
     table, rows = applied.table, applied.rows
     separator = sequence_separator(applied.design.treatments)
     counted = (k for k, count in enumerate(rows.counts) if count and applied.is_in_design[k])
@@ -71,10 +71,12 @@ def preview_of(applied: Applied) -> Preview:
         f"{table.grid.unit} {line.number}: {' '.join(filter(None, line.cells))[:_SHOWN_TEXT]}"
         for line in sorted([*table.skipped, *table.grid.comments])
     ]
-    return Preview(shown, _unused_names(applied), skipped, as_options(_options_that_tell(applied)))
+    return Preview(
+        shown, _unused_names(applied), skipped, as_options(_options_that_tell(applied, stated))
+    )
 
 
-def _options_that_tell(applied: Applied) -> dict[str, object]:
+def _options_that_tell(applied: Applied, stated: TableSpec) -> dict[str, object]:
     """The spec's options. That a column is absent is said only where users may expect one."""
     expected = {"subject_column", "count_column"}
     if applied.doses:
@@ -82,7 +84,7 @@ def _options_that_tell(applied: Applied) -> dict[str, object]:
     options = {
         name: value
         for name, value in applied.spec.options().items()
-        if value != NONE or name in expected
+        if value != NONE or name in expected or name in stated.options()
     }
     if applied.table.is_turned:
         # The subjects' names are the file's header, which `header` speaks of.

@@ -178,6 +178,11 @@ def usual_width(lines: Iterable[Line]) -> int:
     return max(widths, key=lambda width: (widths[width], width))
 
 
+def holds_counts(cells: Sequence[str]) -> bool:
+    """Whether a column is one of whole numbers. A few cells may be empty or mistyped."""
+    return 2 * sum(COUNT.fullmatch(cell) is not None for cell in cells) >= len(cells)
+
+
 def distinct(*columns: Sequence[Hashable]) -> int:
     """How many different rows these columns hold between them."""
     return len(set(columns[0] if len(columns) == 1 else zip(*columns, strict=True)))

@@ -15,7 +15,7 @@ from designbuild.read.tables.applying.extras import own_columns
 from designbuild.read.tables.applying.rows import HOW_TO_COUNT
 from designbuild.read.tables.proposing.wide import series_among
 from designbuild.read.tables.spec import OPTION_OF_ROLE, SEQUENCES, TableSpec
-from designbuild.read.tables.table import COUNT, distinct
+from designbuild.read.tables.table import COUNT, distinct, holds_counts
 from designbuild.sequence_text import natural, pieces
 from designbuild.validate import MAX_TREATMENTS
 
@@ -163,7 +163,7 @@ def _ask_about_counts(applied: Applied, unused: list[int], is_subject_stated: bo
 def _may_count(applied: Applied, column: int, is_a_list: bool, names_people: bool) -> bool:
     table, title = applied.table, applied.table.title(column)
     cells, has_ids = table.columns[column], bool(applied.columns("subject"))
-    if not (is_a_list or not has_ids) or not all(map(COUNT.fullmatch, cells)):
+    if (has_ids and not is_a_list) or not holds_counts(cells):
         return False
     if column == table.first and titles.counts_up(cells):
         return False
@@ -171,7 +171,10 @@ def _may_count(applied: Applied, column: int, is_a_list: bool, names_people: boo
         return True
     # Beside ids, a series such as y1, y2 and y3 holds responses.
     is_in_a_series = any(column in series for series in series_among(table, table.filled))
-    is_hinted_at = titles.mentions(title, "other") or times.says_group(title)
+    is_hinted_at = titles.mentions(title, "other")
+    if times.says_group(title):
+        # Under "Site A" or "Per arm", numbers can name groups only if they are small enough.
+        is_hinted_at = all(int(cell[:9]) <= len(cells) for cell in cells if cell.isdecimal())
     is_explained = titles.has_role(title) or (is_hinted_at and not titles.numbered(title))
     return not (names_people or is_explained or (has_ids and is_in_a_series))
 

@@ -131,7 +131,7 @@ def _has_header(grid: Grid, stated: TableSpec, lines: list[Line]) -> bool:
     is_long_enough = len(tail) > 1 or (is_over_numbers and not starts_like_the_rest)
     is_long_enough = is_long_enough or bool(_TWO_IN_SERIES.fullmatch(" ".join(first)))
     # A title is no treatment, so it does not come again further down.
-    has_own_words = is_long_enough and seen.isdisjoint(tail)
+    has_own_words = is_long_enough and seen.isdisjoint(filter(None, first))
     if _has_empty_corner(lines[0], rest):
         # If it holds only treatments, it may be a subject whose number is lacking.
         has_only_labels = seen.issuperset(tail) and not all(map(titles.numbered, tail))

@@ -10,7 +10,7 @@ from designbuild.read.spellings import are_numbers, spelling
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.proposing.roles import Roles
 from designbuild.read.tables.spec import SEQUENCES, TURNED, WIDE, Answer, TableSpec
-from designbuild.read.tables.table import COUNT, SAMPLE, Table, distinct
+from designbuild.read.tables.table import COUNT, SAMPLE, Table, distinct, holds_counts
 from designbuild.sequence_text import natural, pieces
 from designbuild.validate import MAX_PERIODS
 
@@ -31,6 +31,7 @@ def wide_columns(table: Table, stated: TableSpec) -> Answer:
         _take_untitled_columns(roles)
         if stated.layout is None and not roles["count"]:
             _ask_about_a_wide_shape(roles, stated)
+    _take_rising_numbers_for_ids(roles)
     if not roles.is_stated("count"):
         _settle_the_counts(roles)
     layout = TURNED if table.is_turned else WIDE if roles["periods"] else SEQUENCES
@@ -265,6 +266,25 @@ def _ask_about_numbers_among_words(table: Table, periods: list[int]) -> None:
         )
 
 
+def _take_rising_numbers_for_ids(roles: Roles) -> None:
+    """Where sequences come again, a first column of rising numbers holds ids under any title."""
+    table, first = roles.table, roles.table.first
+    is_available = not roles["subject"] and roles.is_open("subject") and first in roles.free
+    is_unexplained = is_available and not titles.is_known(table.title(first))
+    if is_unexplained and _rises(table.columns[first]) and _sequences_come_again(roles):
+        roles["subject"] = [first]
+
+
+def _rises(cells: list[str]) -> bool:
+    numbers = [int(cell[:9]) for cell in cells if cell.isdecimal()]
+    return len(numbers) == len(cells) > 2 and all(a < b for a, b in pairwise(numbers))
+
+
+def _sequences_come_again(roles: Roles) -> bool:
+    columns = [roles.table.columns[column] for column in roles["periods"] or roles["sequence"]]
+    return bool(columns) and distinct(*columns) < len(roles.table.body)
+
+
 def _settle_the_counts(roles: Roles) -> None:
     """Take a column whose title speaks of counts, unless its numbers could as well be another's."""
     table = roles.table
@@ -275,14 +295,15 @@ def _settle_the_counts(roles: Roles) -> None:
     names_people = any(titles.surely(table.title(c), "subject") for c in roles["subject"])
     if not roles["count"] and not names_people:
         hinted = [c for c in roles.free if titles.says_count(table.title(c))]
-        hinted = [c for c in hinted if all(map(COUNT.fullmatch, table.columns[c]))]
+        hinted = [c for c in hinted if holds_counts(table.columns[c])]
         roles["count"] = hinted if len(hinted) == 1 else []
     for column in roles["count"] if table.header else ():
         cells = table.columns[column]
-        numbers = [int(cell[:9]) for cell in cells if cell.isdecimal()]
-        rise = len(numbers) == len(cells) > 2 and all(a < b for a, b in pairwise(numbers))
-        may_be_ids = rise and titles.tier(table.title(column), "count") != 0
-        may_be_ids = may_be_ids and (column == table.first or titles.counts_up(cells))
+        # A title such as "Number" or "Patients" heads ids as often as counts.
+        is_vague = titles.tier(table.title(column), "count") not in (None, 0)
+        are_in_order = _rises(cells) and (column == table.first or titles.counts_up(cells))
+        are_unique = distinct(cells) == len(cells) and _sequences_come_again(roles)
+        may_be_ids = is_vague and (are_in_order or are_unique)
         if may_be_ids or (names_people and set(cells) != {"1"}):
             doubt = f"{table.name(column)} could hold counts or subject numbers, or a measurement."
             raise table.question(doubt, table.answer(count=column), table.answer(count=None))
