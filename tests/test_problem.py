@@ -40,10 +40,12 @@ def test_help_shows_and_explains_every_keyword(function):
     assert all(row.help for row in OPTIONS.values())
 
 
-def test_the_docstrings_examples_run():
+def test_the_docstrings_examples_run(tmp_path, monkeypatch):
     runner, finder = doctest.DocTestRunner(), doctest.DocTestFinder()
     for item in filter(callable, PUBLIC):
         for example in finder.find(item):
+            (folder := tmp_path / example.name).mkdir(exist_ok=True)
+            monkeypatch.chdir(folder)
             runner.run(example)
     assert runner.failures == 0 and runner.tries > 10
 

@@ -89,9 +89,35 @@ class Lists(RatedDesign):
     ) -> list[str]:
         """Write all of these files or none, and return their names.
 
-        `paths` are open lists in .xlsx, .csv, .json or .html. With `blinded`, every other file that
-        shows the allocation is private to its owner. What there is to know of the files is added
-        to `warnings`.
+        Anything that you should know about the files is added to `warnings`.
+
+        Parameters
+        ----------
+        *paths
+            Open lists, each ending in .xlsx, .csv, .json or .html.
+        long
+            A CSV with a row for each subject and period.
+        blinded, key
+            The sheet of kit codes for blinded staff, and what is in each kit. With these, every
+            file that shows the allocation can be read only by its owner.
+        redcap
+            REDCap's table. A development table and a key are written beside it.
+        redcap_strata, redcap_codes, redcap_field
+            REDCap's stratum fields; its raw codes for the strata; and the randomisation field, for
+            its older layout.
+        sdtm, study_id
+            A draft of SDTM's TA dataset, with one of TE beside it; and their STUDYID.
+        serving, labels, matrix
+            For a sensory panel: the kitchen's sheet, cup labels, and a matrix of sample numbers.
+        force
+            Whether to replace files that exist already.
+
+        Examples
+        --------
+        >>> import designbuild
+        >>> lists = designbuild.allocate(["AB", "BA"] * 6, model="none")
+        >>> lists.save("list.xlsx", blinded="kits.csv", key="key.csv")
+        ['list.xlsx', 'kits.csv', 'key.csv']
         """
         files = ListFiles(
             paths,

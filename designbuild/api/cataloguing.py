@@ -58,10 +58,30 @@ def catalog_build(
     scheduler: str | None = None,
     progress: Counting | None = None,
 ) -> CatalogBuild:
-    """Build the cells of a recipe that the folder still lacks; by default it is the recipe's name.
+    """Build the designs that a recipe names and its catalog still lacks.
 
-    `effort` overrides the recipe's. `workers` and `progress` are as for `sizes`. With `scheduler`,
-    the address of a dask scheduler, its workers do the work instead.
+    Parameters
+    ----------
+    recipe
+        A TOML file that names the problems and sizes, as docs/catalogs.md describes.
+    folder
+        Where the catalog is kept. The default is the recipe's name without its ending.
+    effort
+        Search with this effort, in place of the recipe's.
+    workers
+        The number of processes, or None for all cores. With more than one, a script must guard its
+        work with `if __name__ == "__main__"`.
+    scheduler
+        The address of a dask scheduler, whose workers then do the work.
+    progress
+        Called with how many designs are done, and of how many.
+
+    Examples
+    --------
+    >>> import designbuild, pathlib
+    >>> _ = pathlib.Path("mine.toml").write_text("n = [6, 9]")
+    >>> designbuild.catalog_build("mine.toml").counts["built"]
+    2
     """
     cells = read_recipe(load(recipe), None if effort is None else validate.effort(effort))
     workers, target = (
@@ -84,7 +104,22 @@ def catalog_build(
 def catalog_verify(
     path: FilePath | None = None, *, workers: int | None = 1, progress: Counting | None = None
 ) -> CatalogCheck:
-    """Recompute every claim of a catalog from its sequences. By default, of the shipped one."""
+    """Recompute every claim of a catalog from its sequences.
+
+    Parameters
+    ----------
+    path
+        A catalog's folder, or one of its files. The default is the shipped catalog.
+    workers, progress
+        As for `catalog_build`.
+
+    Examples
+    --------
+    >>> import designbuild, pathlib
+    >>> _ = pathlib.Path("mine.toml").write_text("n = [6, 9]")
+    >>> designbuild.catalog_verify(designbuild.catalog_build("mine.toml").folder)
+    CatalogCheck(entries=2, false=[], duplicates=[])
+    """
     entries, false = verify_files(catalog_files(path), worker_count(workers), progress)
     return CatalogCheck(len(entries), false, duplicates_among(entries))
 
@@ -96,7 +131,26 @@ def catalog_export(
     workers: int | None = 1,
     progress: Counting | None = None,
 ) -> int:
-    """Verify a catalog and write it as .xlsx, .csv or .html. Returns the number of entries."""
+    """Verify a catalog, write it for people to browse, and return its number of entries.
+
+    Parameters
+    ----------
+    path
+        A catalog's folder, or one of its files. None stands for the shipped catalog.
+    *outputs
+        The files to write, each ending in .xlsx, .csv or .html.
+    force
+        Whether to replace files that exist already.
+    workers, progress
+        As for `catalog_build`.
+
+    Examples
+    --------
+    >>> import designbuild, pathlib
+    >>> _ = pathlib.Path("mine.toml").write_text("n = [6, 9]")
+    >>> designbuild.catalog_export(designbuild.catalog_build("mine.toml").folder, "mine.html")
+    2
+    """
     writers = [WRITERS[ending(output, list(WRITERS))] for output in outputs]
     check_targets(outputs, force)
     entries, false = verify_files(catalog_files(path), worker_count(workers), progress)

@@ -16,7 +16,8 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, PATIENCE
-from designbuild.report.findings import findings, flaws
+from designbuild.report.findings import findings, flaws, why_not_estimable
+from designbuild.report.power_warnings import power_warnings
 from designbuild.report.power_words import PowerOfDesign
 from designbuild.report.proving import attempted, shortfall
 from designbuild.report.record import Record
@@ -69,7 +70,7 @@ class Check(RatedDesign):
         self._power = None if test is None else PowerOfDesign(loaded.record, test)
         self.power: float | None = self._power.power if self._power else None
         self.n_dosed: int | None = self._power.n_dosed if self._power else None
-        self.warnings += test.warnings(loaded.record.problem) if test else ()
+        self.warnings += power_warnings(test, loaded.record.problem, self.n) if test else ()
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
@@ -93,7 +94,22 @@ class Check(RatedDesign):
         return frame.assign(subject=names) if len(names) == self.n else frame
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
-        """Write the report as .html; an existing file only with `force`."""
+        """Write the report as a web page.
+
+        Parameters
+        ----------
+        *paths
+            The files to write, each ending in .html.
+        force
+            Whether to replace files that exist already.
+
+        Examples
+        --------
+        >>> import designbuild, pathlib
+        >>> designbuild.check(["AB", "BA"] * 6, model="none").save("report.html")
+        >>> "100% efficient" in pathlib.Path("report.html").read_text("utf-8")
+        True
+        """
         for path in paths:
             ending(path, (".html",))
         write_all(list(map(self._report, paths)), force, self._inputs)
@@ -111,14 +127,18 @@ class Check(RatedDesign):
             return ["the claims hold"]
         return ["the claims hold, and so do the checksum and seed."]
 
+    def _further_findings(self) -> list[str]:
+        """All but the reason why a design is not estimable, with which a report leads."""
+        reason = None if self.estimable else why_not_estimable(self._record)
+        return [text for text in self.findings + self.warnings if text != reason]
+
     def _notes(self) -> Notes:
-        findings = self.findings + self.warnings
         return [
             ("Contradiction", self.contradictions),
             ("Stored", self._assurances()),
             ("Read as", [self.reading]),
             *((name, [text]) for name, text in (self._power.facts() if self._power else ())),
-            ("Finding", findings),
+            ("Finding", self._further_findings()),
         ]
 
 

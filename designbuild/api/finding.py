@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from designbuild import validate
-from designbuild.api.options import refuse_unknown
+from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import Result
 from designbuild.catalog.entry import Entry, relabelled
 from designbuild.catalog.store import all_entries
@@ -40,9 +40,14 @@ class Found:
         return {"count": len(self.entries), "entries": self.entries}
 
     def design(self, seed: int | str | None = None) -> Result:
-        """The one design that matches, verified and randomised as by `make`.
+        """Return the one design that matches, verified and randomised as by `make`.
 
         If entries for several problems match, the one with `make`'s defaults is meant.
+
+        Parameters
+        ----------
+        seed
+            Seeds the randomisation of subjects. By default a seed is drawn at random.
         """
         entry = self._only()
         stored = entry.verified(PATIENCE)
@@ -90,6 +95,7 @@ def catalog_find(
     min_efficiency: float | None = None,
     pseudo_symmetric: bool | None = None,
     optimal: bool | None = None,
+    problem: Problem | None = None,
     **options: Any,
 ) -> Found:
     """Filter a catalog; by default the shipped one. A filter that is None lets everything through.
@@ -102,7 +108,22 @@ def catalog_find(
         Numbers, or ranges such as "12:24". `treatments` may be labels, which the design then takes.
     min_efficiency, pseudo_symmetric, optimal
         What the entry must claim.
+    problem
+        Match only entries for this very Problem, whose labels the design then takes. The other
+        keywords override it, so `periods` and `treatments` can then be no ranges.
     **options
+
+    Returns
+    -------
+    Found
+
+    Examples
+    --------
+    >>> import designbuild
+    >>> doses = designbuild.Problem(treatments="Placebo,Low,High")
+    >>> found = designbuild.catalog_find(problem=doses, n=36)
+    >>> found.design(seed=1).status
+    'optimal'
     """
     refuse_unknown(options, OPTIONS)
     asked = {key: value for key, value in options.items() if value is not None}
@@ -113,6 +134,10 @@ def catalog_find(
     )
     if not 0 <= least <= 1:
         raise InputError(f"`min_efficiency` must be from 0 to 1, such as 0.99, not {least:g}.")
+    posed = None
+    if problem is not None:
+        posed = problem_from(asked | {"periods": periods, "treatments": treatments}, problem)
+        asked, periods, treatments = {}, posed.periods, posed.treatments
     labels = _labels(treatments)
     subjects = _among("`n`", n, validate.MAX_SUBJECTS)
     lengths = _among("`periods`", periods, validate.MAX_PERIODS)
@@ -126,6 +151,7 @@ def catalog_find(
             and entry["efficiency"] >= least
             and pseudo_symmetric in (None, entry["pseudo_symmetric"])
             and optimal in (None, entry["status"] == "optimal")
+            and (posed is None or entry.poses(posed))
             and all(_has(entry, key, value, labels) for key, value in asked.items())
         )
 

@@ -6,6 +6,7 @@ from designbuild.design import Design
 from designbuild.report import words
 from designbuild.report.preview import Preview
 from designbuild.report.record import Record
+from designbuild.report.warnings import design_warnings
 from designbuild.report.words import Notes
 from designbuild.trial.roster import Roster
 from designbuild.write.atomic import FilePath, Inputs, write_all
@@ -43,7 +44,7 @@ class RatedDesign:
         self.status: str = record.status
         self.pseudo_symmetric: bool = rating.pseudo_symmetric
         self.estimable: bool = rating.estimable
-        self.warnings: list[str] = words.warnings(record)
+        self.warnings: list[str] = design_warnings(record)
         # After `prove`: the share of the value by which another design may still be better.
         self.most_gain: float | None = None
 
@@ -95,5 +96,20 @@ class Result(RatedDesign):
         }
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
-        """Write .xlsx, .csv, .json or .html files; an existing one only with `force`."""
+        """Write the randomised list. Either all of the files are written, or none.
+
+        Parameters
+        ----------
+        *paths
+            The files to write, each ending in .xlsx, .csv, .json or .html.
+        force
+            Whether to replace files that exist already.
+
+        Examples
+        --------
+        >>> import designbuild
+        >>> designbuild.make(n=12).save("trial.xlsx", "trial.csv")
+        >>> designbuild.check("trial.xlsx").contradictions
+        []
+        """
         write_all(list_outputs(self._record, paths, self._notes()), force, self._inputs)

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
 
 from designbuild import validate
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.construct.strategy import construct
-from designbuild.errors import InputError, NoDesignError
+from designbuild.core.compiling import without_carryover
+from designbuild.errors import InputError, NoDesignError, as_flag, worded
 from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
@@ -18,7 +23,9 @@ from designbuild.report.confirm import confirmed
 from designbuild.report.sizes import Question, Size, Sized, SizeTable
 from designbuild.trial import power as powers
 from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
-from designbuild.verify.existence import require_estimable_size
+from designbuild.verify.existence import ONE_SUBJECT, require_estimable_size
+from designbuild.verify.partly_estimable import estimable_pairs, what_can_be_estimated
+from designbuild.verify.rating import information_in
 from designbuild.write.atomic import FilePath, Inputs, inputs_among, write_all
 from designbuild.write.sizes_writer import sizes_output
 
@@ -62,7 +69,23 @@ class Sizes:
         return self._table.to_dict()
 
     def save(self, *paths: FilePath, force: bool = False) -> None:
-        """Write .xlsx (with charts), .csv or .json files; or .html, a plan for the protocol."""
+        """Write the table of sizes, or a plan for the protocol.
+
+        Parameters
+        ----------
+        *paths
+            The files to write. The table may be .xlsx (with charts), .csv or .json, and the plan is
+            .html.
+        force
+            Whether to replace files that exist already.
+
+        Examples
+        --------
+        >>> import designbuild, pathlib
+        >>> designbuild.sizes(treatments=2, model="none", delta=1, sd=1).save("plan.html")
+        >>> "For the protocol" in pathlib.Path("plan.html").read_text("utf-8")
+        True
+        """
         write_all([sizes_output(self._table, path) for path in paths], force, self._inputs)
 
     def to_frame(self) -> "pandas.DataFrame":
@@ -133,6 +156,7 @@ def sizes(
     wanted, given = None if n is None else _numbers(n), dict[str, Any](options)
     posed = problem_from({name: given[name] for name in given.keys() & OPTIONS.keys()}, problem)
     test = hypothesis_from(given, posed)
+    posed, notes = _narrowed_to_what_is_estimable(posed, test)
     # Asked with none of the other options of a test, a control's design is rated on every pair.
     plain = all(given.get(name) is None for name in POWER_OPTIONS.keys() - {"delta", "sd", "alpha"})
     asked = Question(
@@ -156,7 +180,49 @@ def sizes(
     else:
         found = _least_size(asked, test, fewest)
     table = SizeTable(asked, tuple(sorted(found, key=lambda size: size.row.n)), fewest)
+    if wanted == [1] and found[0].precision is None:
+        notes.append(ONE_SUBJECT)
+    table = replace(table, notes=tuple(notes))
+    if test is not None and problem is None and given.get("model") is None:
+        table = replace(table, least_without_carryover=_least_without_carryover(table, test))
     return Sizes(table, inputs_among(given.get("covariance"), given.get("sequences")))
+
+
+def _narrowed_to_what_is_estimable(
+    problem: Problem, test: Hypothesis | None
+) -> tuple[Problem, list[str]]:
+    """Ask only for the pairs that the given sequences compare, if the tested pair is one.
+
+    Returns the problem to size, and a warning if it is not the one that was asked.
+    """
+    if not (test and test.pair and problem.sequences) or problem.comparisons is not None:
+        return problem, []
+    information = information_in(problem, problem.sequences)
+    pairs, unit = estimable_pairs(problem, information), np.eye(problem.t)
+    if information.estimates(None) or tuple(sorted(problem.numbers_of(test.pair))) not in pairs:
+        return problem, []
+    contrasts = tuple(tuple((unit[first] - unit[second]).tolist()) for first, second in pairs)
+    advice = worded(what_can_be_estimated(problem, information), as_flag)
+    note = (
+        f"These sequences cannot compare every pair, so make would refuse them as they are.{advice}"
+    )
+    return replace(problem, contrasts=contrasts, criterion="A"), [note]
+
+
+def _least_without_carryover(table: SizeTable, test: Hypothesis) -> int | None:
+    """The least n if nothing carries over, provided that the model is what calls for more."""
+    asked, needed = table.asked, table.fewest or 0
+    plain = replace(
+        asked, problem=without_carryover(asked.problem), aim=without_carryover(asked.aim)
+    )
+    if table.least and any(size.row.n == table.least.row.n - 1 for size in table.sizes):
+        needed = table.least.row.n
+    with suppress(InputError, NoDesignError):
+        fewest = powers.fewest_for_power(plain.problem, test, plain.target, plain.aim)
+        sizes = _least_size(plain, test, fewest) if fewest < needed else []
+        enough = [size.row.n for size in sizes if size.reaches(plain.target)]
+        return min(enough) if enough and min(enough) < needed else None
+    return None
 
 
 def _each_size(
@@ -229,7 +295,7 @@ def _size(asked: Question, n: int) -> Sized:
         powers.power_of(test, precision) if test else None,
         powers.number_to_dose(problem, record.design, rate) if isinstance(rate, float) else None,
     )
-    return Sized(row, precision, len(record.sequences))
+    return Sized(row, precision, {record.names[x]: count for x, count in record.sequences.items()})
 
 
 def _numbers(n: Any) -> list[int]:

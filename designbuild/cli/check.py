@@ -66,7 +66,7 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
         if checked._power is not None:
             click.echo()
             show_facts(checked._power.facts())
-        show_notes("Finding", checked.findings + checked.warnings)
+        show_notes("Finding", checked._further_findings())
         show_notes("Stored", checked._assurances())
     if checked.contradictions:
         raise VerificationError(

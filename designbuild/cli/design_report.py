@@ -12,6 +12,7 @@ from designbuild.report.assumptions import assumptions
 from designbuild.report.preview import HEADING, Preview, in_flags
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
+from designbuild.report.verdicts import verdicts
 
 _MOST_SEQUENCES = 120
 _MOST_PAIRS = 28
@@ -33,13 +34,15 @@ def show_reading(reading: str, preview: Preview | None) -> None:
 def show_design(record: Record) -> None:
     show_text(f"Crossover design: {words.size(record)}")
     click.echo()
+    show_facts(verdicts(record))
+    click.echo()
     shown = islice(record.sequences.items(), _MOST_SEQUENCES)
     show_table([("Sequence", "Subjects"), *((record.names[row], f"{n:,}") for row, n in shown)])
     if len(record.sequences) > _MOST_SEQUENCES:
         more = words.counted(len(record.sequences) - _MOST_SEQUENCES, "more sequence")
         click.echo(f"  and {more}; --json lists them all")
     click.echo()
-    show_facts([*assumptions(record.problem), *words.verdicts(record)])
+    show_facts(assumptions(record.problem))
 
 
 def show_result(result: Result, outputs: tuple[str, ...], as_json: bool) -> None:

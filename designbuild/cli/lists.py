@@ -62,6 +62,7 @@ def show_lists(
     from designbuild.cli.design_report import show_notes, show_reading
     from designbuild.report import list_words, words
     from designbuild.report.assumptions import assumptions
+    from designbuild.report.verdicts import verdicts
 
     warnings = lists.warnings
     if changed is not None:
@@ -83,7 +84,7 @@ def show_lists(
     )
     facts = [("Efficiency", rated)]
     if record.design.kept:
-        facts = [*assumptions(record.problem), *words.verdicts(record)]
+        facts = [*verdicts(record), *assumptions(record.problem)]
     show_facts([("Design", words.size(record)), *facts, *list_words.summary(record.listing)])
     show_notes("Warning", warnings)
     click.echo()

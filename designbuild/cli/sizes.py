@@ -54,7 +54,9 @@ def sizes(
     if as_json:
         show_json(table.to_dict())
         return
+    show_facts(table._table.answer())
+    show_notes("Warning", table.warnings)
+    click.echo()
     show_table(table._table.cells(), left=0)
     click.echo()
-    show_facts(table._table.facts() + ([("Wrote", ", ".join(outputs))] if outputs else []))
-    show_notes("Warning", table.warnings)
+    show_facts(table._table.basis() + ([("Wrote", ", ".join(outputs))] if outputs else []))

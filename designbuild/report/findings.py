@@ -8,10 +8,14 @@ import numpy as np
 
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
+from designbuild.errors import as_flag, worded
 from designbuild.problem import Problem
+from designbuild.problem.models import MODELS
 from designbuild.report.record import Record
 from designbuild.report.words import counted, listed
 from designbuild.validate import MAX_PERIODS
+from designbuild.verify.existence import ONE_SUBJECT
+from designbuild.verify.partly_estimable import what_can_be_estimated
 from designbuild.verify.rating import rate, score_of
 
 # How many times as efficient, and how efficient, a table must be on its side to be worth a word.
@@ -40,7 +44,7 @@ def flaws(record: Record) -> dict[str, Any]:
 def findings(record: Record) -> list[str]:
     found, lines = flaws(record), []
     if not record.rating.estimable:
-        lines.append(_not_estimable(record, found["comparable_groups"]))
+        lines.append(why_not_estimable(record))
     for period in found["unbalanced_periods"]:
         by_count = defaultdict(list)
         counts = record.rating.period_counts[period - 1].tolist()
@@ -108,19 +112,23 @@ def _comparable_groups(record: Record) -> list[list[str]]:
     return [[labels[index] for index in group] for group in sorted(map(sorted, components))]
 
 
-def _not_estimable(record: Record, groups: list[list[str]]) -> str:
-    model = f"the {record.problem.model} model"
-    if record.problem.comparisons is not None and record.problem.control is None:
-        return f"Under {model}, not all of the contrasts that it is for are estimable."
-    if len(groups) == 1:
+def why_not_estimable(record: Record) -> str:
+    """Say why a design does not estimate all that is asked, and what it does estimate."""
+    problem, groups = record.problem, _comparable_groups(record)
+    model = f"the {problem.model} model"
+    if record.design.n == 1 and MODELS[problem.model].period_effects:
+        return ONE_SUBJECT
+    if problem.comparisons is not None and problem.control is None:
+        text = f"Under {model}, not all of the contrasts that it is for are estimable."
+    elif len(groups) == 1:
         return "The carryover proportion lambda is not estimable."
-    if len(groups) == record.problem.t:
+    elif len(groups) == problem.t:
         text = f"Nothing is estimable under {model}: no two treatments can be compared."
     else:
         named = " | ".join(", ".join(group) for group in groups)
         text = f"Under {model}, treatments cannot be compared across these groups: {named}."
-    if record.problem.model != "none" and is_estimable_without_carryover(record):
+    if problem.model != "none" and is_estimable_without_carryover(record):
         text += (
             " They are confounded with carryover; if a washout rules that out, use --model none."
         )
-    return text
+    return text + worded(what_can_be_estimated(problem, record.rating.information), as_flag)

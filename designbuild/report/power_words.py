@@ -1,8 +1,10 @@
 """A power calculation in plain words."""
 
 import math
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
+from designbuild.problem import Problem
 from designbuild.report.record import Record
 from designbuild.report.words import counted, short_of_all
 from designbuild.trial.hypothesis import DIFFERENCE, EQUIVALENCE, Hypothesis
@@ -86,3 +88,34 @@ def truth(test: Hypothesis) -> str:
 
 def dosing(test: Hypothesis, dosed: int) -> str:
     return f"{dosed:,} subjects, to allow for a dropout rate of {100 * (test.dropout_rate or 0):g}%"
+
+
+class Interaction(NamedTuple):
+    """What the stated effect means for an interaction, and what to give if the other was meant."""
+
+    meaning: str
+    advice: str
+
+
+def interactions(test: Hypothesis, problem: Problem) -> Iterator[Interaction]:
+    """State the effect on both scales, for each order of interaction among the tested terms.
+
+    A term is tested as a difference of two means. For two factors that is half of the usual
+    difference of differences, and each further factor halves it again.
+    """
+    tested = () if test.pair else problem.terms or ()
+    of_each_order = {term.count(":"): term for term in reversed(tested) if ":" in term}
+    for order, term in sorted(of_each_order.items()):
+        times = 2**order
+        if test.ratio:
+            noun, given, flag = "ratio", test.ratio, "--ratio"
+            on_usual_scale, to_give = given**times, given ** (1 / times)
+        else:
+            noun, given, flag = "difference", test.effect, "--delta"
+            on_usual_scale, to_give = given * times, given / times
+        usual = noun + f" of {noun}s" * order
+        yield Interaction(
+            f"An interaction such as {term} is tested as a {noun} of two means, and a true {noun} "
+            f"of {given:g} on that scale is a {usual} of {on_usual_scale:.4g}.",
+            f"If you meant a {usual} of {given:g}, say {flag} {to_give:.4g}.",
+        )

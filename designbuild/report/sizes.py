@@ -1,11 +1,12 @@
 """A table of sizes: the one thing that its reports and files are made from."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from designbuild.problem import Problem
 from designbuild.report import power_words, words
 from designbuild.report.assumptions import assumptions
+from designbuild.report.power_warnings import power_warnings
 from designbuild.report.record import FORMAT
 from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis
 from designbuild.trial.power import Precision
@@ -56,11 +57,11 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Sized:
-    """A row, with what its design gives the test, and that design's number of sequences."""
+    """A row, with what its design gives the test, and the subjects on each of its sequences."""
 
     row: Size
     precision: Precision | None = None
-    sequences: int = 0
+    sequences: dict[str, int] = field(default_factory=dict)
 
     def reaches(self, target: float) -> bool:
         return (self.row.power or 0) >= target
@@ -68,11 +69,23 @@ class Sized:
 
 @dataclass(frozen=True, eq=False)
 class SizeTable:
-    """By rising n. No design with fewer than `fewest` subjects reaches the power."""
+    """The sizes that were tried, by rising n.
+
+    Attributes
+    ----------
+    fewest
+        No design with fewer subjects reaches the power.
+    least_without_carryover
+        The least n under the model "none", if the user chose no model and this n is smaller.
+    notes
+        Warnings about how the question was taken.
+    """
 
     asked: Question
     sizes: tuple[Sized, ...]
     fewest: int | None
+    least_without_carryover: int | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def least(self) -> Sized | None:
@@ -85,7 +98,18 @@ class SizeTable:
 
     @property
     def warnings(self) -> list[str]:
-        return list(self.asked.test.warnings(self.asked.problem)) if self.asked.test else []
+        asked, found = self.asked, list(self.notes)
+        if self.least_without_carryover:
+            found.append(
+                "The default model allows for carryover, and that takes more subjects. If a "
+                f"washout rules carryover out, say --model none: {self.least_without_carryover:,} "
+                "subjects are then enough."
+            )
+        if asked.test:
+            found += power_warnings(
+                asked.test, asked.problem, self.least.row.n if self.least else None
+            )
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         asked, least, test = self.asked, self.least, self.asked.test
@@ -107,6 +131,8 @@ class SizeTable:
             "least_n": least and least.row.n,
             "n_dosed": least and least.row.n_dosed,
             "fewest_possible": self.fewest,
+            "least_n_without_carryover": self.least_without_carryover,
+            "sized_sequences": self.shown and self.shown.sequences,
             "warnings": self.warnings,
             "sizes": rows,
         }
@@ -128,7 +154,22 @@ class SizeTable:
         return [header, *(_cells(size.row)[: len(header)] for size in self.sizes)]
 
     def facts(self) -> list[tuple[str, str]]:
-        asked, test, least = self.asked, self.asked.test, self.least
+        return [*self.answer(), *self.basis()]
+
+    def answer(self) -> list[tuple[str, str]]:
+        """How many subjects it takes, and on which sequences."""
+        test, least, shown = self.asked.test, self.least, self.shown
+        facts = [("Least n", self._advice())] if test else []
+        if test and least and least.row.n_dosed:
+            facts.append(("To dose", power_words.dosing(test, least.row.n_dosed)))
+        if shown:
+            counts = (f"{name} ({count:,})" for name, count in shown.sequences.items())
+            facts.append(("Sequences", f"the {shown.row.n:,} subjects get {words.listed(counts)}"))
+        return facts
+
+    def basis(self) -> list[tuple[str, str]]:
+        """What the figures in the table are of, and what they assume."""
+        asked, test = self.asked, self.asked.test
         precision = self.shown.precision if self.shown else None
         kind = "difference of two treatments" if asked.aim.comparisons is None else "comparison"
         what = (
@@ -141,12 +182,10 @@ class SizeTable:
         text += (
             ", at the least favourable true effects" if asked.problem.averages_over_effects else ""
         )
-        facts = [*assumptions(asked.problem), ("Precision", text)]
+        facts = [("Precision", text), *assumptions(asked.problem)]
         if test is not None:
             power = f"of {power_words.method(test, precision)}, if {power_words.truth(test)}"
-            facts += [("Power", power), ("Least n", self._advice())]
-            if least and least.row.n_dosed:
-                facts.append(("To dose", power_words.dosing(test, least.row.n_dosed)))
+            facts.insert(0, ("Power", power))
         return facts
 
     def _advice(self) -> str:
@@ -174,12 +213,14 @@ class SizeTable:
         row, precision = least.row, least.precision
         stated = [fact for fact in assumptions(problem) if fact[0] != "Criterion"]
         effects = "subjects and periods" if problem.model != "interference" else "subjects"
+        sequences = words.counted(len(least.sequences), "sequence")
         sentences = [
             f"The trial is a crossover of {problem.t} treatments ({', '.join(problem.treatments)}) "
-            f"in {problem.periods} periods, with {words.counted(least.sequences, 'sequence')}.",
+            f"in {problem.periods} periods, with {sequences}.",
             f"It will use {power_words.method(test, precision)}.",
             f"If {power_words.truth(test)}, then {row.n:,} evaluable subjects give a power of "
             f"{words.short_of_all(row.power or 0)}, where {100 * self.asked.target:g}% is wanted.",
+            *(interaction.meaning for interaction in power_words.interactions(test, problem)),
             f"That is for normal errors and a least-squares analysis with effects for {effects}, "
             f"in which the comparison has a standard error of {row.standard_error:.4g} on "
             f"{row.df:,} degrees of freedom.",

@@ -1,7 +1,7 @@
 """The test that a trial will use: the table of its options, and their checks."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, TypedDict
 
@@ -10,9 +10,9 @@ from designbuild.problem import Problem, values
 from designbuild.problem.option import Option, rows_of
 
 DIFFERENCE, EQUIVALENCE, NON_INFERIORITY = TESTS = ("difference", "equivalence", "non-inferiority")
-# A larger CV or ratio is taken for a percentage. From the first, a CV is worth a word.
-_HIGH_CV, _MOST_CV, _MOST_RATIO = 1.5, 5.0, 20.0
-_USUAL_RATIO = 0.95
+# A larger CV or ratio is taken for a percentage.
+_MOST_CV, _MOST_RATIO = 5.0, 20.0
+USUAL_RATIO = 0.95
 
 
 class PowerOptions(TypedDict, total=False):
@@ -114,21 +114,6 @@ class Hypothesis:
     def to_dict(self) -> dict[str, Any]:
         return {name: list(x) if isinstance(x, tuple) else x for name, x in asdict(self).items()}
 
-    def warnings(self, problem: Problem) -> Iterator[str]:
-        if not self.is_true:
-            yield f"{self.untrue}, so the power shown is the chance of a false claim."
-        if self.cv and self.cv > _HIGH_CV:
-            yield f"A CV of {self.cv:g} is {self.cv:.0%}. For {self.cv:g}%, say {self.cv / 100:g}."
-        if self.test == DIFFERENCE and self.ratio == _USUAL_RATIO:
-            yield "This tests for a difference. For bioequivalence, use --test equivalence."
-        if self.cv and self.test == EQUIVALENCE and problem.model != "none":
-            yield (
-                f"This allows for carryover, by the {problem.model} model. Bioequivalence is "
-                "analysed without: for that, use --model none."
-            )
-        if self.cv and problem.errors.name == "matrix":
-            yield "The covariance matrix is multiplied by ln(1 + CV²); give it a diagonal near 1."
-
     @property
     def untrue(self) -> str:
         true = (
@@ -194,7 +179,7 @@ def _fill_in_scale(found: dict[str, Any]) -> None:
         if found["delta"] == 0 and found["test"] == DIFFERENCE:
             raise InputError("`delta` must not be 0.")
         return
-    found["ratio"] = _USUAL_RATIO if found["ratio"] is None else found["ratio"]
+    found["ratio"] = USUAL_RATIO if found["ratio"] is None else found["ratio"]
     for name, most in (("cv", _MOST_CV), ("ratio", _MOST_RATIO), ("margin", _MOST_RATIO)):
         if found[name] is not None:
             _require_fraction(name, found[name], most)

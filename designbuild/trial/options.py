@@ -17,7 +17,7 @@ LIST_OPTIONS = {
         "integer",
         many=True,
         repeatable=True,
-        help="Randomise in permuted blocks of this size. Several sizes are mixed at random.",
+        help="Randomise in permuted blocks that have this size. Several sizes are mixed at random.",
     ),
     "spare": Option("Spares", "integer", help="Add this many spare subjects to each stratum."),
     "subject_prefix": Option(

@@ -9,8 +9,15 @@ from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
 from designbuild.verify.compatibility import require_compatible
 from designbuild.verify.exhaustion import nothing_is_estimable, nothing_is_estimable_with
+from designbuild.verify.partly_estimable import what_can_be_estimated
+from designbuild.verify.rating import information_in
 from designbuild.verify.restrictions import CHECKS
 
+ONE_SUBJECT = (
+    "With one subject, each period has just one treatment, so the treatments' effects cannot be "
+    "told apart from the periods'. A series of N-of-1 trials can be planned as one design, with n "
+    "as its number of patients."
+)
 _TINY = 1e-6
 # The arguments below on carryover hold under these options, and are used with no other.
 _PLAIN_OPTIONS = {
@@ -57,6 +64,9 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
             "their carryover. AB/BA needs `model=none`; or drop `no_repeats`, or add a period.",
             proved=True,
         )
+    if n == 1 and MODELS[problem.model].period_effects:
+        needed = f"There are too few subjects: it takes at least {fewest_subjects(problem)}."
+        raise NoDesignError(f"{ONE_SUBJECT} {needed}", proved=True, field="n")
     if n is not None and n < fewest_subjects(problem):
         raise NoDesignError(
             f"With n = {n} there are too few subjects to compare {problem.t} treatments in "
@@ -73,9 +83,11 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
     require_compatible(problem, n)
     if problem.sequences and nothing_is_estimable_with(problem, problem.sequences):
         way_out = "If a washout rules carryover out, use `model=none`; or else add a sequence."
+        way_out = "Add a sequence." if problem.model == "none" else way_out
+        way_out += what_can_be_estimated(problem, information_in(problem, problem.sequences))
         raise NoDesignError(
-            f"With these `sequences` it is impossible to estimate what is asked under the "
-            f"{problem.model} model. {'Add a sequence.' if problem.model == 'none' else way_out}",
+            f"With these `sequences` it is impossible to estimate all that is asked under the "
+            f"{problem.model} model. {way_out}",
             proved=True,
             field="sequences",
         )

@@ -9,7 +9,7 @@ from designbuild.arrays import Floats, Ints
 from designbuild.core.bounds import Bound, bound_of
 from designbuild.core.compiling import classical, compiled
 from designbuild.core.restricting import Given, unrestricted
-from designbuild.design import Design
+from designbuild.design import Design, Row
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.covariance import Covariance
@@ -113,6 +113,13 @@ def rate(problem: Problem, design: Design) -> Rating:
         information=information,
         least_favourable=least_favourable,
     )
+
+
+def information_in(problem: Problem, rows: tuple[Row, ...]) -> Information:
+    """The information from one subject on each of these sequences, whatever the restrictions."""
+    design = Design(problem.treatments, rows)
+    _, matrices, plain = _counted(problem, design)
+    return information_of(problem, design, matrices, plain)
 
 
 def score_of(problem: Problem, design: Design) -> Score:

@@ -14,6 +14,7 @@ from designbuild.report.command import commands
 from designbuild.report.preview import HEADING, Preview, in_flags
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, Case
+from designbuild.report.verdicts import verdicts
 from designbuild.report.words import Notes
 from designbuild.write import markup
 from designbuild.write.layout import Layout
@@ -36,10 +37,12 @@ def view(
     """`worded` puts another interface's names in the place of the command's options."""
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
     badges = [f"{words.percent(record.score)} efficient", record.status]
+    if not rating.estimable:
+        badges = [f"not estimable under the {problem.model} model"]
+        notes = [*((name, [text]) for name, text in verdicts(record)), *notes]
     badges += ["pseudo symmetric"] if rating.pseudo_symmetric else []
-    badges += [] if rating.estimable else ["not estimable"]
     periods = [f"Period {k + 1}" for k in range(problem.periods)]
-    facts = [*words.verdicts(record), *assumptions(problem)]
+    facts = [*(verdicts(record) if rating.estimable else ()), *assumptions(problem)]
     facts += list_words.summary(record.allocation) if record.allocation else []
     lines = [x for text, line in commands(record) for x in (tag("p", text), tag("pre", line))]
     return tag(

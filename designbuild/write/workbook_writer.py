@@ -7,6 +7,8 @@ from designbuild.report import list_words, words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.record import Record
 from designbuild.report.robustness import LEFT_OUT, robustness
+from designbuild.report.verdicts import verdicts
+from designbuild.report.warnings import design_warnings
 from designbuild.write import about, verification
 from designbuild.write.layout import Layout
 from designbuild.write.sheets import Book, Cell, Sheet, figure, fitted, treatment_cells, workbook
@@ -78,11 +80,11 @@ def _robustness(book: Book, record: Record) -> None:
 def add_about(book: Book, record: Record) -> None:
     sheet = Sheet(book, "About", [25, 74])
     sheet.add_section("Crossover design")
-    summary = [("Size", words.size(record)), *assumptions(record.problem)]
-    warnings = words.warnings(record) + list_words.warnings(
+    summary = [("Size", words.size(record)), *verdicts(record)]
+    warnings = design_warnings(record) + list_words.warnings(
         record.listing, record.problem.treatments
     )
-    summary += [*words.verdicts(record), *(("Warning", text) for text in warnings)]
+    summary += [*(("Warning", text) for text in warnings), *assumptions(record.problem)]
     summary.append(("Name of the list", list_words.list_name(record.listing)))
     summary.append(("Blinding", "This workbook shows the treatments: it is not blind."))
     for name, text in summary:
