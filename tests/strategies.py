@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from designbuild.core.compiling import compiled
 from designbuild.core.criteria import score
-from designbuild.core.paper.problem import PAPER_MODELS
+from designbuild.core.paper.paper_problem import PAPER_MODELS
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
 from designbuild.problem.options import CRITERIA

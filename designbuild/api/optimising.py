@@ -15,7 +15,7 @@ from designbuild.core.paper import symmetric
 from designbuild.core.paper.blocks import blocks_for, exact_traces
 from designbuild.core.paper.certificate import exact_optimum
 from designbuild.core.paper.optimum import FACE_TOLERANCE, approximate_optimum, shortfalls
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.restricting import ignored_by_bound, unrestricted
 from designbuild.design import block_name, design_from_table, sequence_separator
 from designbuild.errors import NoDesignError

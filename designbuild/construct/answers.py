@@ -3,9 +3,9 @@
 import numpy as np
 
 from designbuild.construct.budget import Budget
-from designbuild.construct.cpsat.restrictions import any_allowed
+from designbuild.construct.cpsat.feasibility import any_allowed
 from designbuild.construct.incumbents import Candidate, Incumbents
-from designbuild.construct.search.exchange import exchange
+from designbuild.construct.search.exchange_walk import exchange
 from designbuild.errors import NoDesignError
 from designbuild.verify.exhaustion import nothing_is_estimable
 from designbuild.verify.restrictions import CHECKS

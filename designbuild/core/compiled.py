@@ -8,7 +8,7 @@ import numpy as np
 from designbuild.arrays import Bools, Floats, Ints
 from designbuild.core.columns import Columns
 from designbuild.core.design_rules import DesignRules, Quotas
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.rules import SequenceRule, allowed_by
 from designbuild.core.symmetry import Averaging, Symmetry
 

@@ -9,7 +9,7 @@ import numpy as np
 from designbuild.arrays import Floats, Ints
 from designbuild.core.columns import Columns
 from designbuild.core.compiled import Compiled, Estimand, square_root
-from designbuild.core.paper.problem import PAPER_MODELS, PaperProblem
+from designbuild.core.paper.paper_problem import PAPER_MODELS, PaperProblem
 from designbuild.core.restricting import (
     Given,
     design_rules,

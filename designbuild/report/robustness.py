@@ -10,7 +10,7 @@ import numpy as np
 from designbuild.core.compiling import compiled
 from designbuild.core.criteria import evaluate
 from designbuild.core.paper.blocks import block_count
-from designbuild.core.paper.problem import PAPER_MODELS
+from designbuild.core.paper.paper_problem import PAPER_MODELS
 from designbuild.core.restricting import unrestricted
 from designbuild.design import Design
 from designbuild.errors import InputError

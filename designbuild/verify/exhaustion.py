@@ -10,9 +10,9 @@ import numpy as np
 
 from designbuild.arrays import Bools, Exact, Floats, Ints
 from designbuild.core.compiling import compiled
-from designbuild.core.exhaustion import TIE, rivals
 from designbuild.core.rational import primitive
 from designbuild.core.restricting import Given
+from designbuild.core.rivals import TIE, rivals
 from designbuild.core.weights import contrast_basis
 from designbuild.design import Row, design_from_table
 from designbuild.problem import Problem

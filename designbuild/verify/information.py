@@ -13,7 +13,7 @@ from designbuild.core import rational
 from designbuild.design import Design
 from designbuild.problem import Problem
 from designbuild.problem.covariance import as_written
-from designbuild.verify.columns import linear_parts
+from designbuild.verify.level_counts import linear_parts
 from designbuild.verify.matrices import Matrices
 
 # A contrast is not estimable if this share of its square lies in the null space.

@@ -9,7 +9,7 @@ from designbuild.core.compiled import Compiled
 from designbuild.core.expansion import Expansion
 from designbuild.core.paper import symmetric
 from designbuild.core.paper.certificate import is_optimal_mixture, likely_x
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.problem.covariance import as_written
 from designbuild.verify.matrices import Matrices, completely_symmetric
 

@@ -15,9 +15,9 @@ from designbuild.problem import Problem
 from designbuild.problem.covariance import Covariance
 from designbuild.problem.models import MODELS
 from designbuild.verify import matrices as counting
-from designbuild.verify.columns import partly_observed
 from designbuild.verify.exhaustion import is_unbeaten, nothing_is_estimable
 from designbuild.verify.information import Information, information_of, lambda_value
+from designbuild.verify.level_counts import partly_observed
 from designbuild.verify.proof import meets_bound, value_at_bound
 from designbuild.verify.restrictions import broken_restrictions, repeating_subjects
 

@@ -6,7 +6,7 @@ import pytest
 from designbuild.construct.algebra.fields import field
 from designbuild.construct.algebra.groups import portfolio
 from designbuild.construct.algebra.squares import williams
-from designbuild.construct.cpsat.orbits import orbits_of
+from designbuild.construct.cpsat.orbit_listing import orbits_of
 from tests import oracle
 
 

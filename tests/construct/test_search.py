@@ -7,7 +7,7 @@ import designbuild
 from designbuild.construct.algebra.groups import groups_for, portfolio
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
-from designbuild.construct.search.exchange import exchange
+from designbuild.construct.search.exchange_walk import exchange
 from designbuild.construct.search.guide import Guide, criterion_term
 from designbuild.construct.search.walk import Rated, walk
 from designbuild.core.bounds import bound_of

@@ -7,8 +7,8 @@ import pytest
 
 import designbuild
 from designbuild.core.compiling import compiled
-from designbuild.core.exhaustion import rivals
-from designbuild.core.paper.problem import PAPER_MODELS
+from designbuild.core.paper.paper_problem import PAPER_MODELS
+from designbuild.core.rivals import rivals
 from designbuild.design import design_from_table
 from designbuild.problem import Problem
 from designbuild.verify import exhaustion

@@ -12,7 +12,7 @@ from designbuild.construct.algebra.groups import Group, portfolio
 from designbuild.construct.draft import Draft, rounded
 from designbuild.core.approximate import Approximate
 from designbuild.core.compiled import Compiled
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.paper.rounding import Rounding, nearby_classes
 from designbuild.verify.matrices import is_pseudo_symmetric
 

@@ -7,7 +7,7 @@ import numpy as np
 from designbuild.arrays import Floats, Ints
 from designbuild.construct.algebra.groups import Group
 from designbuild.construct.budget import Budget
-from designbuild.construct.cpsat.orbits import Orbits, about_how_many, orbits_of
+from designbuild.construct.cpsat.orbit_listing import Orbits, about_how_many, orbits_of
 from designbuild.construct.cpsat.solver import IntegerModel, Verdict
 from designbuild.construct.cpsat.symmetry_model import (
     LARGEST_WEIGHT,
@@ -21,7 +21,7 @@ from designbuild.core import rational
 from designbuild.core.paper import symmetric
 from designbuild.core.paper.blocks import blocks_for, exact_traces
 from designbuild.core.paper.optimum import approximate_optimum
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.paper.rounding import Rounding, nearby_classes
 
 _MOST_ORBITS = 3_000

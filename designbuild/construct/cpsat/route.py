@@ -15,7 +15,7 @@ from designbuild.construct.cpsat.symmetry_model import (
 )
 from designbuild.construct.cpsat.theorem4 import theorem4_kernels
 from designbuild.construct.incumbents import Incumbents
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.paper.rounding import BEAM, Rounding, nearby_classes, ranked_roundings
 
 # The best block counts that CP-SAT is asked about one by one.

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from designbuild.arrays import Exact, Ints
-from designbuild.construct.cpsat.orbits import Orbits
+from designbuild.construct.cpsat.orbit_listing import Orbits
 from designbuild.construct.cpsat.solver import IntegerModel
 from designbuild.core import rational
 from designbuild.core.weights import weights_for

@@ -5,13 +5,13 @@ from fractions import Fraction
 import numpy as np
 
 from designbuild.arrays import Exact, Ints
-from designbuild.construct.cpsat.orbits import Orbits
+from designbuild.construct.cpsat.orbit_listing import Orbits
 from designbuild.construct.cpsat.solver import IntegerModel
 from designbuild.construct.cpsat.symmetry_model import LARGEST_WEIGHT
 from designbuild.core import rational
 from designbuild.core.paper import symmetric
 from designbuild.core.paper.certificate import exact_optimum
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.weights import weights_for
 from designbuild.problem.covariance import as_written
 

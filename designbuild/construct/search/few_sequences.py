@@ -8,7 +8,7 @@ from designbuild.arrays import Ints
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import Incumbents
-from designbuild.construct.search.exchange import exchange
+from designbuild.construct.search.exchange_walk import exchange
 from designbuild.construct.search.recounting import recounted, spread
 
 _RESTARTS = 12

@@ -8,8 +8,8 @@ from designbuild.construct.algebra.groups import groups_for, trivial_group
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import Candidate, Incumbents
-from designbuild.construct.search.exchange import exchange
-from designbuild.construct.search.orbits import OrbitSearch
+from designbuild.construct.search.exchange_walk import exchange
+from designbuild.construct.search.orbit_search import OrbitSearch
 from designbuild.construct.search.sample import Sample
 
 # The groups whose orbits make up n, and those whose orbits come within a quarter of it.

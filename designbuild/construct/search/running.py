@@ -22,7 +22,7 @@ from designbuild.construct.search.sample import Sample
 from designbuild.core.approximate import approximate
 from designbuild.core.bounds import bound_of
 from designbuild.core.criteria import scores
-from designbuild.core.exhaustion import TIE, rivals
+from designbuild.core.rivals import TIE, rivals
 
 # The search ends after so much work without a gain worth having: in seconds or so, at effort 1, for
 # a small problem whose best design is `_USUAL_GAP` short of its ceiling.

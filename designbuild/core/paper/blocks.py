@@ -9,7 +9,7 @@ from itertools import permutations
 import numpy as np
 
 from designbuild.arrays import Exact, Floats, Ints
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.rules import EvenUse
 from designbuild.core.weights import weights_for
 from designbuild.problem.covariance import Covariance

@@ -9,7 +9,7 @@ from designbuild.arrays import Exact
 from designbuild.core.paper import symmetric
 from designbuild.core.paper.blocks import blocks_for, exact_traces
 from designbuild.core.paper.optimum import approximate_optimum
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 
 _LARGEST_DENOMINATOR = 10**6
 _MOST_EXACT_CHECKS = 30_000

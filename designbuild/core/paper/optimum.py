@@ -9,7 +9,7 @@ from designbuild.arrays import Floats, Ints
 from designbuild.core.paper import symmetric
 from designbuild.core.paper.blocks import blocks_for
 from designbuild.core.paper.minimax import minimax
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 
 # Blocks whose sensitivity is this close to the maximum form the optimal face.
 FACE_TOLERANCE = 1e-9

@@ -14,7 +14,7 @@ from designbuild.core.paper.optimum import (
     approximate_optimum,
     shortfalls,
 )
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 
 # Small enough that the classical value only ever decides between equals.
 TIE_WEIGHT = 1e-6

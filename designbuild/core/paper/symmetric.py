@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from designbuild.arrays import Exact, Floats
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.problem.covariance import as_written
 
 

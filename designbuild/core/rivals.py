@@ -10,7 +10,7 @@ import numpy as np
 from designbuild.arrays import Ints
 from designbuild.core.approximate import approximate
 from designbuild.core.compiled import Compiled
-from designbuild.core.paper import exhaustion as paper
+from designbuild.core.paper import block_rivals
 
 # Values this close count as equal. At a large n real differences would be smaller than that.
 TIE = 1e-10
@@ -25,7 +25,7 @@ _STACK = 2_000
 def _by_block_counts(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
     if problem.paper is None or n > _MOST_SUBJECTS:
         return None
-    return paper.rivals(problem.paper, n, to_beat)
+    return block_rivals.rivals(problem.paper, n, to_beat)
 
 
 def _by_remainders(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
-from designbuild.construct.search.exchanges import Exchanges
+from designbuild.construct.search.exchange_scores import Exchanges
 from designbuild.core.compiled import Compiled
 
 # A cell may not get its old treatment back for so many steps.

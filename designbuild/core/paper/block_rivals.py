@@ -10,7 +10,7 @@ from designbuild.arrays import Floats, Ints
 from designbuild.core.paper import symmetric
 from designbuild.core.paper.blocks import blocks_for, members
 from designbuild.core.paper.optimum import approximate_optimum, shortfalls
-from designbuild.core.paper.problem import PaperProblem
+from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.weights import contrast_basis, weights_for
 
 # Stored "optimal" claims are proved again under these caps, so they may rise but never fall.
