@@ -1,1 +1,4 @@
-"""The mathematics: models, criteria, symmetric blocks and the approximate optimum."""
+"""The mathematics of a design problem: its information matrices, criteria, optimum and bounds.
+
+Start with compiling.py, which turns a Problem into a Compiled. The rest works on that alone.
+"""

@@ -1,9 +1,11 @@
-"""The approximate optimum of any problem: the best proportions of subjects for its sequences.
+"""Finds the approximate optimum of any problem: the best proportions of subjects for its sequences.
 
-It is found on a few orbits of sequences at a time. Each is then priced by its sensitivity
-tr(slope·M_s), and the dearest join those in hand. The largest sensitivity is a bound at any stage.
+The method is column generation. It optimises the proportions on a few orbits of sequences, and then
+works out every orbit's sensitivity, tr(gradient·M_s). Those with the highest sensitivity join the
+next round. By the equivalence theorem, the highest sensitivity is an upper bound at any stage.
 
-Quotas are met by a steep penalty. That steers the search, and the bound does not use it.
+Quotas, such as balanced periods, are met by a steep penalty. That steers the search for a design,
+and the bound does not use it.
 """
 
 from collections.abc import Callable
@@ -40,18 +42,21 @@ _STEEPNESS = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Approximate:
-    """All figures are for one subject, and each sequence stands for its orbit.
+    """The best proportions that were found. Figures are for one subject.
 
     Attributes
     ----------
     sequences, weights, sensitivities
-        The orbits that were priced, with their shares of the optimum, which are mostly 0.
-    information, slope
-        M* in the estimand's basis, and the slope over all the columns.
+        One sequence of each orbit that was considered, with its share of the optimum (mostly 0) and
+        its sensitivity.
+    information, gradient
+        The optimum's information matrix in the estimand's basis, and the criterion's gradient
+        there, over all of the model's columns.
     prices
-        What each quota's total takes off a sequence's sensitivity, for each cell above its share.
+        The Lagrange multiplier of each quota, which is taken off a sequence's sensitivity for each
+        cell above the quota's share.
     complete
-        Whether every allowed orbit was priced, so that the largest sensitivity is a bound.
+        Whether every allowed orbit was considered, so that the highest sensitivity is a bound.
     """
 
     sequences: Ints
@@ -59,7 +64,7 @@ class Approximate:
     sensitivities: Floats
     value: float
     information: Floats
-    slope: Floats
+    gradient: Floats
     prices: Floats
     complete: bool
 
@@ -70,43 +75,49 @@ class Approximate:
 
 @lru_cache(maxsize=16)
 def approximate(problem: Compiled) -> Approximate | None:
-    """None if no allowed sequence was found."""
+    """Find the approximate optimum. The result is None if no allowed sequence was found."""
     sequences, complete = _orbits(problem)
     if not len(sequences):
         return None
-    rng, aim = np.random.default_rng(0), _FINE if complete and not problem.unrestricted else _ROUGH
+    gives_the_bound = complete and problem.unrestricted is None
+    rng, aim = np.random.default_rng(0), _FINE if gives_the_bound else _ROUGH
     first = max(_FIRST, 2 * problem.estimand.basis.shape[1] // len(problem.symmetry.others))
     # The paper's blocks come best first.
     in_hand = np.arange(len(sequences)) if problem.paper else rng.permutation(len(sequences))
     in_hand, best = in_hand[: first // 4 if problem.paper else first], None
     gap = aim if problem.paper or len(in_hand) == len(sequences) else 1e-3
     for _ in range(_MOST_ROUNDS):
-        shares, information, value, slope, prices = _optimum_of(problem, sequences[in_hand], gap)
-        sensitivities = problem.sensitivities(sequences, slope)
+        shares, information, value, gradient, prices = _optimum_of(problem, sequences[in_hand], gap)
+        sensitivities = problem.sensitivities(sequences, gradient)
         if problem.quotas is not None:
             sensitivities -= _priced(problem.quotas, sequences, prices)
             sensitivities += value - shares @ sensitivities[in_hand]
         weights = np.bincount(in_hand, shares, len(sequences)).astype(float)
         found = Approximate(
-            sequences, weights, sensitivities, value, information, slope, prices, complete
+            sequences, weights, sensitivities, value, information, gradient, prices, complete
         )
         if best is not None and best.highest < found.highest and not prices.size:
-            # The weights improve with every round, but an earlier slope may give the better bound.
-            best = replace(found, sensitivities=best.sensitivities, slope=best.slope)
+            # The weights improve in every round, but an earlier gradient may give a better bound.
+            best = replace(found, sensitivities=best.sensitivities, gradient=best.gradient)
         else:
             best = found
         # Sequences beyond those in hand that promise more than they do.
         excess = sensitivities / max(sensitivities[in_hand].max(), 1e-300) - 1
-        dearer = np.flatnonzero(excess > max(aim, gap / 10))
-        if best.highest <= value * (1 + aim) or (gap == aim and not len(dearer)):
+        more_sensitive = np.flatnonzero(excess > max(aim, gap / 10))
+        has_converged = best.highest <= value * (1 + aim)
+        has_nothing_to_add = gap == aim and not len(more_sensitive)
+        if has_converged or has_nothing_to_add:
             break
-        gap = max(aim, min(gap, excess.max() / 100 if len(dearer) else 0))
+        gap = max(aim, min(gap, excess.max() / 100 if len(more_sensitive) else 0))
         kept = in_hand[np.argsort(-shares)[:_KEPT]]
-        in_hand = np.concatenate([kept, dearer[np.argsort(-excess[dearer])[:_ADDED]]])
+        in_hand = np.concatenate(
+            [kept, more_sensitive[np.argsort(-excess[more_sensitive])[:_ADDED]]]
+        )
     return best
 
 
 def _orbits(problem: Compiled) -> tuple[Ints, bool]:
+    """Return one allowed sequence of each orbit, and whether that list is complete."""
     if problem.paper is not None:
         nearest = np.argsort(shortfalls(problem.paper).round(10), kind="stable")[:_PAPER_BLOCKS]
         return blocks_for(problem.paper).sequences[nearest], False
@@ -118,7 +129,10 @@ def _orbits(problem: Compiled) -> tuple[Ints, bool]:
 def _allowed_orbits(
     classes: tuple[tuple[int, ...], ...], periods: int, rules: tuple[SequenceRule, ...]
 ) -> tuple[Ints, bool]:
-    """Shared by the problems that differ only in model or criterion."""
+    """List the orbits, or draw some if they are too many.
+
+    The result is cached, since problems that differ only in model or criterion share it.
+    """
     t, allows = sum(map(len, classes)), partial(allowed_by, rules)
     symmetry = Symmetry(t, tuple(map(np.array, classes)), np.arange(t)[None])
     listed = symmetry.representatives(periods, allows, _MOST_ORBITS)
@@ -126,7 +140,10 @@ def _allowed_orbits(
 
 
 def _drawn(t: int, periods: int, allows: Callable[[Ints], Bools]) -> Ints:
-    """Random walks, each with its own liking for treatments that it has not yet had."""
+    """Draw allowed sequences period by period.
+
+    Each has its own reluctance to repeat a treatment.
+    """
     rng, count = np.random.default_rng(0), _DRAWN * 30 // max(t * periods, 30)
     walks, liking = np.zeros((count, 0), dtype=np.int8), 3 * rng.random((count, 1))
     for _ in range(periods):
@@ -139,11 +156,12 @@ def _drawn(t: int, periods: int, allows: Callable[[Ints], Bools]) -> Ints:
 
 
 def _priced(quotas: Quotas, sequences: Ints, prices: Floats) -> Floats:
+    """Return what the quotas' multipliers take off each sequence's sensitivity."""
     return (quotas.cells @ prices)[np.arange(sequences.shape[1]), sequences].sum(axis=1)
 
 
 def _departures(problem: Compiled, sequences: Ints) -> Floats:
-    """From each quota's share, averaged over each sequence's orbit."""
+    """Return how far each sequence's orbit departs, on average, from each quota's share."""
     if (quotas := problem.quotas) is None:
         return np.zeros((len(sequences), 0))
     symmetry = problem.symmetry
@@ -154,7 +172,7 @@ def _departures(problem: Compiled, sequences: Ints) -> Floats:
 
 
 def orbit_informations(problem: Compiled, sequences: Ints) -> Floats:
-    """M_s averaged over each sequence's orbit, in the estimand's basis."""
+    """Return each sequence's M_s, averaged over its orbit, in the estimand's basis."""
     rows, basis = problem.whitened(sequences, np.eye(problem.columns.size)), problem.estimand.basis
     return basis.T @ problem.averaged(rows.mT @ rows) @ basis + problem.offset_in()
 
@@ -162,10 +180,18 @@ def orbit_informations(problem: Compiled, sequences: Ints) -> Floats:
 def _optimum_of(
     problem: Compiled, sequences: Ints, gap: float
 ) -> tuple[Floats, Floats, float, Floats, Floats]:
-    """The weights, M, the value, the slope and the prices, by a primal-dual interior point method.
+    """Optimise the weights of these orbits by a primal-dual interior point method.
 
     It maximises Φ + μ Σ log w for a falling μ (Boyd and Vandenberghe, Convex Optimization, 11.7).
-    Every weight stays above 0, so the slope exists even where the optimum's M is singular.
+    Every weight stays above 0, so the gradient exists even where the optimum's M is singular. It
+    returns the weights, M, the value, the gradient and the quotas' multipliers.
+
+    Parameters
+    ----------
+    sequences
+        One sequence of each orbit.
+    gap
+        It stops once no orbit's sensitivity exceeds the value by more than this share.
     """
     matrices, count = orbit_informations(problem, sequences), len(sequences)
     weights, information = np.full(count, 1 / count), matrices.mean(axis=0)
@@ -214,11 +240,20 @@ def _optimum_of(
         else:
             break
         weights, duals = trial, duals + _longest(duals, dual_step) * dual_step
-    return weights, np.tensordot(weights, matrices, 1), best_value, best.slope(), prices
+    return weights, np.tensordot(weights, matrices, 1), best_value, best.gradient(), prices
 
 
 def _newton_step(weights: Floats, duals: Floats, gradient: Floats, vectors: Floats) -> Floats:
-    """One that keeps the weights' sum. It is solved for relative changes, for accuracy."""
+    """Return a Newton step that keeps the weights' sum. For accuracy it is solved in relative
+    terms.
+
+    Parameters
+    ----------
+    duals
+        The dual variables of the constraints that no weight is negative.
+    vectors
+        A row for each weight, such that the Hessian of the criterion is −2·vectors·vectors′.
+    """
     scaled = vectors * weights[:, None]
     hessian = 2 * scaled @ scaled.T + np.diag(duals * weights)
     hessian += 1e-15 * np.diag(hessian.diagonal())
@@ -228,5 +263,7 @@ def _newton_step(weights: Floats, duals: Floats, gradient: Floats, vectors: Floa
 
 
 def _longest(values: Floats, step: Floats) -> float:
-    """Up to a whole step, but short of where any value would reach 0."""
+    """Return the length to take of a step: at most 1, and short of where any value
+    would reach 0.
+    """
     return float(0.995 / max(0.995, (-step / values).max()))

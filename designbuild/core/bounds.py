@@ -1,4 +1,7 @@
-"""Upper bounds on a problem's value a subject. Each says when it applies, and the least is used."""
+"""Upper bounds on the value that a design can have for each subject.
+
+Each function in BOUNDS returns None where it does not apply, and the least of the others is used.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -31,7 +34,7 @@ class Bound(NamedTuple):
 
 
 def _by_the_paper(problem: Compiled) -> Bound | None:
-    """Theorems 6 to 9 of Zheng (2013), over the symmetric blocks."""
+    """Bound the value by Theorems 6 to 9 of Zheng (2013), over the symmetric blocks."""
     if problem.paper is None:
         return None
     best = approximate_optimum(problem.paper)
@@ -39,7 +42,7 @@ def _by_the_paper(problem: Compiled) -> Bound | None:
 
 
 def _by_pricing(problem: Compiled) -> Bound | None:
-    """The equivalence theorem, where every orbit of sequences can be listed."""
+    """Bound the value by the equivalence theorem, if every orbit of sequences can be listed."""
     best = None if problem.paper else approximate(problem)
     if best is None:
         return None
@@ -47,15 +50,18 @@ def _by_pricing(problem: Compiled) -> Bound | None:
 
 
 def _by_relaxing(problem: Compiled) -> Bound | None:
-    """That of an easier problem, where nothing above gives a tight one."""
-    if problem.relaxed is None or ((own := _by_pricing(problem)) and own.is_tight):
+    """Take the bound of an easier problem, where the bounds above are not tight."""
+    if problem.relaxed is None:
+        return None
+    own = _by_pricing(problem)
+    if own is not None and own.is_tight:
         return None
     easier, factor = problem.relaxed
     return Bound(factor * bound_of(easier).upper, 0.0)
 
 
 def _by_lengths(problem: Compiled) -> Bound:
-    """A crude one for any problem: no criterion exceeds the mean of the kept columns' squares."""
+    """Give a crude bound for any problem, from the squared lengths of the kept columns."""
     estimand, starts = problem.estimand, problem.columns.starts
     kept = estimand.basis[:, estimand.kept_columns]
     lengths = np.linalg.norm(kept, axis=1)
@@ -75,6 +81,7 @@ BOUNDS: tuple[Callable[[Compiled], Bound | None], ...] = (
 
 @lru_cache(maxsize=256)
 def bound_of(problem: Compiled) -> Bound:
+    """Return the least bound that applies. It ignores the rules on a whole design."""
     if problem.unrestricted is not None:
         return bound_of(problem.unrestricted)
     found = [bound for rule in BOUNDS if (bound := rule(problem)) is not None]

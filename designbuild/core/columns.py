@@ -1,4 +1,6 @@
-"""The model matrix X_s of a sequence s: an indicator for each level of each factor."""
+"""Builds the model matrix X_s of a sequence s, which has an indicator for each level of each
+factor.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +14,14 @@ from designbuild.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The factors' columns in turn, and last one for each period.
+    """The layout of a model's columns: those of each factor in turn, and then one for each period.
 
-    `factors` gives the level of each cell under each factor, or −1 for none. A factor of order 1
-    has the treatments for levels, and one of order 2 their ordered pairs.
+    Attributes
+    ----------
+    factors
+        A function that gives each cell's level under each factor, or −1 for none.
+    orders
+        For each factor, 1 if its levels are the treatments, and 2 if they are ordered pairs.
     """
 
     t: int
@@ -39,7 +45,9 @@ class Columns:
         return np.eye(self.size)[:, ends[index] : ends[index + 1]]
 
     def times(self, sequences: Ints, matrix: Floats) -> Floats:
-        """X_s · matrix for each sequence, by looking up rows instead of multiplying."""
+        """Return X_s · matrix for each sequence. It looks rows up, which is quicker than
+        multiplying.
+        """
         product, zeros = matrix[self.starts[-1] :], np.zeros((1, matrix.shape[1]), matrix.dtype)
         for (start, end), levels in zip(
             pairwise(self.starts), self.factors(sequences), strict=True

@@ -1,4 +1,6 @@
-"""A problem as the mathematics needs it. Below this point, no code asks which option was typed."""
+"""A problem in the form that the mathematics needs, so that no code there asks which option was
+typed.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -94,6 +96,9 @@ class Compiled:
         return self.design_rules.quotas if self.design_rules else None
 
     def offset_in(self, basis: Floats | None = None) -> Floats | float:
+        """Return the offset in this basis, which by default is the estimand's; or 0 if there is
+        none.
+        """
         basis = self.estimand.basis if basis is None else basis
         return 0.0 if self.offset is None else basis.T @ self.offset @ basis
 
@@ -101,14 +106,14 @@ class Compiled:
         return allowed_by(self.rules, sequences)
 
     def whitened(self, sequences: Ints, basis: Floats | None = None) -> Floats:
-        """root·X_s·basis for each sequence, by default in the estimand's basis."""
+        """Return root·X_s·basis for each sequence. The default basis is the estimand's."""
         basis = self.estimand.basis if basis is None else basis
         return self.root @ self.columns.times(sequences, basis)
 
     def information(
         self, sequences: Ints, counts: Ints | Floats, basis: Floats | None = None
     ) -> Floats:
-        """M of the design that gives `sequences[i]` to `counts[i]` subjects."""
+        """Return M for the design that gives `sequences[i]` to `counts[i]` subjects."""
         total = np.zeros(())
         for at in (slice(start, start + _CHUNK) for start in range(0, len(counts), _CHUNK)):
             rows = self.whitened(sequences[at], basis) * np.sqrt(counts[at, None, None])
@@ -117,23 +122,28 @@ class Compiled:
         return total + counts.sum() * self.offset_in(basis)
 
     def informations(self, tables: Ints, basis: Floats | None = None) -> Floats:
-        """M of many small designs, each an n × p table."""
+        """Return M for each of many small designs, which are given as n × p tables."""
         rows = self.whitened(tables, basis)
         flat = rows.reshape(*tables.shape[:-2], -1, rows.shape[-1])
         return flat.mT @ flat + tables.shape[-2] * self.offset_in(basis)
 
-    def sensitivities(self, sequences: Ints, slope: Floats) -> Floats:
-        """tr(slope·M_s) for each sequence, for a semidefinite `slope` over all the columns."""
-        factor, step = square_root(slope), 8 * _CHUNK
+    def sensitivities(self, sequences: Ints, gradient: Floats) -> Floats:
+        """Return tr(gradient·M_s) for each sequence. The gradient is semidefinite, over all
+        columns.
+        """
+        factor, step = square_root(gradient), 8 * _CHUNK
         parts = (
             self.whitened(sequences[k : k + step], factor) for k in range(0, len(sequences), step)
         )
         own = np.concatenate([np.einsum("srk,srk->s", part, part) for part in parts])
-        return own if self.offset is None else own + (slope * self.offset).sum()
+        return own if self.offset is None else own + (gradient * self.offset).sum()
 
 
 def square_root(matrix: Floats, least: float = 1e-14) -> Floats:
-    """R with RR′ = a semidefinite matrix, without eigenvalues under `least` times the largest."""
+    """Return R such that RR′ is this semidefinite matrix.
+
+    Eigenvalues below `least` times the largest are left out, so R may have few columns.
+    """
     values, vectors = np.linalg.eigh(matrix)
     kept = values > least * max(values[-1], 0)
     return vectors[:, kept] * np.sqrt(values[kept])

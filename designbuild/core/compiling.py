@@ -1,4 +1,4 @@
-"""The one place where a problem's options are turned into mathematics."""
+"""Turns a problem's options into mathematics: columns, weights, an estimand and a symmetry."""
 
 import math
 from dataclasses import replace
@@ -31,7 +31,7 @@ _DIRECT, _LAGGED, _PERIODS = 0, 1, -1
 
 @lru_cache(maxsize=128)
 def compiled(problem: Problem, given: Given | None = None) -> Compiled:
-    """With rows that are `given`, a design is the subjects to be added to them."""
+    """Compile a problem. If rows are `given`, a design means the subjects to be added to them."""
     problem = _simplest(problem)
     columns, rules = _columns(problem), sequence_rules(problem, given)
     root = square_root(weights_for(problem.errors).matrix).T
@@ -58,13 +58,18 @@ def compiled(problem: Problem, given: Given | None = None) -> Compiled:
 
 
 def classical(problem: Problem) -> Problem:
-    """The same size and weights under the classical model, with no treatment singled out."""
+    """Return the problem of the same size and errors under the classical model, with no special
+    aim.
+    """
     names = (*_WEIGHT_OPTIONS, "no_repeats", "sessions", "circular")
     return Problem(**{name: getattr(problem, name) for name in names}, model="classical")
 
 
 def paper_neighbours(problem: Problem) -> list[Problem]:
-    """Of the same size. A design without repeats suits a model in which a repeat has a cost."""
+    """Return problems of the same size that the paper covers, whose designs may suit this one.
+
+    One of them has no repeats, which suits a model in which a repeat has a cost.
+    """
     carried = classical(problem).without("sessions", "circular")
     others = replace(carried, model="none"), replace(carried, no_repeats=True)
     every = dict.fromkeys([unrestricted(problem), carried, *others])
@@ -72,12 +77,16 @@ def paper_neighbours(problem: Problem) -> list[Problem]:
 
 
 def without_carryover(problem: Problem) -> Problem:
+    """Return the same problem under the model "none"."""
     direct = problem.without("lambda0", "tau0", "effect")
     return replace(direct, model="none", criterion="A", placebos=None)
 
 
 def _simplest(problem: Problem) -> Problem:
-    """With one placebo, the periods absorb the missing column: that is the classical model."""
+    """Restate a placebo model as a plainer one where the two are the same.
+
+    With one placebo the periods absorb the missing column, which gives the classical model.
+    """
     if problem.placebos and len(problem.placebos) in (1, problem.t):
         model = "classical" if len(problem.placebos) == 1 else "none"
         return replace(problem, model=model, placebos=None)
@@ -111,7 +120,10 @@ def _columns(problem: Problem) -> Columns:
 
 
 def _offset(problem: Problem, columns: Columns, given: Given) -> Floats:
-    """A subject who stopped early has the weights of just the periods completed."""
+    """Return the information in the given rows, divided by the number of subjects to add.
+
+    A subject who stopped early has the weights of just the periods completed.
+    """
     total = np.zeros((columns.size, columns.size))
     for (row, completed), count in given.counts.items():
         errors = problem.errors.stopping_after(completed)
@@ -121,7 +133,7 @@ def _offset(problem: Problem, columns: Columns, given: Given) -> Floats:
 
 
 def _singled_out(problem: Problem) -> list[Floats]:
-    """Matrices that a relabelling must keep if it is to change no design's value."""
+    """Return the matrices that a relabelling must preserve if it is to change no design's value."""
     found = [np.diag([float(label in (problem.placebos or ())) for label in problem.treatments])]
     if problem.tau0 is not None:
         effects = np.subtract(problem.tau0, np.mean(problem.tau0))
@@ -131,19 +143,23 @@ def _singled_out(problem: Problem) -> list[Floats]:
 
 
 def _contrasts(problem: Problem) -> Floats:
-    """A row for each comparison. Under the criterion A, the value is 2 / their mean variance."""
+    """Return a row for each comparison. Under the criterion A, the value is 2 / their mean
+    variance.
+    """
     stated = problem.comparisons
     return math.sqrt(2) * contrast_basis(problem.t).T if stated is None else stated
 
 
 def _period_columns(problem: Problem, columns: Columns) -> Floats:
-    """Without period effects, the mean."""
+    """Return the periods' columns; or that of the overall mean, if the model has no periods."""
     periods = columns.of_factor(_PERIODS)
     return periods if MODELS[problem.model].period_effects else periods.sum(axis=1, keepdims=True)
 
 
 def _effect_columns(problem: Problem, columns: Columns) -> tuple[Floats, list[Floats]]:
-    """Those of the effects that are compared, and those of the model's other factors."""
+    """Return the columns of the effects that are compared, and those of the model's
+    other factors.
+    """
     model, direct = MODELS[problem.model], _direct(problem, columns)
     count = 1 if model.uses_lambda else len(columns.orders)
     others = [columns.of_factor(index) for index in range(1, count)]
@@ -160,12 +176,13 @@ def _effect_columns(problem: Problem, columns: Columns) -> tuple[Floats, list[Fl
 
 
 def _direct(problem: Problem, columns: Columns) -> Floats:
-    """T + λ₀F."""
+    """Return the direct columns, T + λ₀F."""
     direct = columns.of_factor(_DIRECT)
     return direct + problem.lambda0 * columns.of_factor(_LAGGED) if problem.lambda0 else direct
 
 
 def _treatment_effects(problem: Problem, columns: Columns, root: Floats) -> Estimand:
+    """Return the estimand for comparing the treatments."""
     contrasts, (direct, others) = _contrasts(problem), _effect_columns(problem, columns)
     # The parameters are turned so that the first span the contrasts, and the rest are nuisance.
     _, lengths, axes = np.linalg.svd(contrasts)
@@ -186,7 +203,7 @@ def _treatment_effects(problem: Problem, columns: Columns, root: Floats) -> Esti
 
 
 def _carryover_proportion(problem: Problem, columns: Columns, root: Floats) -> Estimand:
-    """tr(A_d)/(t − 1) of section 3.5: the information on F, after the direct columns."""
+    """Return the estimand for λ: the information on F after the direct columns (section 3.5)."""
     nuisance = [_direct(problem, columns), columns.of_factor(_PERIODS)]
     kept = columns.of_factor(_LAGGED) @ contrast_basis(problem.t)
     return _estimand(problem, columns, root, nuisance, kept, "T")
@@ -195,9 +212,23 @@ def _carryover_proportion(problem: Problem, columns: Columns, root: Floats) -> E
 def _estimand(
     problem: Problem, columns: Columns, root: Floats, parts: list[Floats], kept: Floats, name: str
 ) -> Estimand:
-    """Leaves out the nuisance directions that vanish in every sequence, as the mean does."""
+    """Make an estimand, and drop the nuisance directions that are zero for every sequence.
+
+    Listing all tᵖ sequences is too slow, so it uses a sample that contains every run of three
+    treatments, up to relabelling.
+
+    Parameters
+    ----------
+    root
+        A square root of the weights W.
+    parts
+        The nuisance columns, in groups.
+    kept
+        The columns whose information is wanted.
+    name
+        The criterion.
+    """
     t, nuisance = problem.t, np.hstack(parts)
-    # Between them, and under the relabellings, these hold every succession of three treatments.
     rng = np.random.default_rng(0)
     triples, picks = rng.integers(t, size=(200, 3)), rng.integers(3, size=(200, problem.periods))
     sample = np.take_along_axis(triples, picks, axis=1)
@@ -209,7 +240,10 @@ def _estimand(
 
 
 def _relaxed(problem: Problem, given: Given | None) -> tuple[Compiled, float] | None:
-    """A problem that singles out no treatment, and so has a bound at any size."""
+    """Return an easier problem, and the factor that turns its bound into one for this problem.
+
+    The easier problem singles out no treatment, so it has a bound at any size.
+    """
     if problem.effect == "carryover":
         return None
     easier, factor = problem.without("forbid", "per_subject", "control", "contrasts", "terms"), 1.0

@@ -1,4 +1,4 @@
-"""Criterion values of many designs at once, from their information matrices M."""
+"""Computes the criterion values of many designs at once, from their information matrices M."""
 
 import numpy as np
 
@@ -12,31 +12,50 @@ _SINGULAR = 1e-9
 
 
 def scores(problem: Compiled, tables: Ints) -> Floats:
-    """Of a stack of small designs: see `score`."""
+    """Return the `score` of each design in a stack of small tables."""
     also = problem.also_estimable
     other = None if also is None else problem.informations(tables, also.basis)
     return scored(problem, problem.informations(tables), other)
 
 
 def score(problem: Compiled, sequences: Ints, counts: Ints) -> float:
-    """The value if estimable, else a negative number that rises as contrasts are gained."""
+    """Return a design's value if it is estimable.
+
+    Otherwise the score is negative, and rises as more contrasts become estimable, which lets a
+    search find its way to an estimable design.
+    """
     also = problem.also_estimable
     other = None if also is None else problem.information(sequences, counts, also.basis)
     return float(scored(problem, problem.information(sequences, counts), other))
 
 
 def scored(problem: Compiled, information: Floats, other: Floats | None) -> Floats:
-    """`other` is M in the basis of `also_estimable`, if the problem has that."""
+    """Return scores from information matrices.
+
+    Parameters
+    ----------
+    information
+        A stack of matrices M in the estimand's basis.
+    other
+        The same designs' M in the basis of `also_estimable`, if the problem has that.
+    """
     value, missing = evaluate(problem.estimand, information, problem.unit)
     if problem.also_estimable is not None and other is not None:
-        missing = evaluate(problem.also_estimable, other, problem.unit)[1] + (
-            value < _SINGULAR * problem.unit
-        )
+        lacks_its_own = value < _SINGULAR * problem.unit
+        missing = evaluate(problem.also_estimable, other, problem.unit)[1] + lacks_its_own
     return np.where(missing > 0, -missing * problem.unit, value)
 
 
 def evaluate(estimand: Estimand, information: Floats, unit: float) -> tuple[Floats, Floats]:
-    """The values, and how many contrasts each design fails to estimate (0 if estimable)."""
+    """Return each design's value, and the number of contrasts that it fails to estimate.
+
+    Parameters
+    ----------
+    information
+        A stack of matrices M in the estimand's basis.
+    unit
+        The scale of one subject's information, against which an eigenvalue is taken for 0.
+    """
     q, d, size = estimand.nuisance, estimand.kept, information.shape[-1]
     scale = unit + np.trace(information, axis1=-2, axis2=-1)[..., None] / size
     # The Schur complement, which takes out the nuisance columns.
@@ -54,7 +73,9 @@ def evaluate(estimand: Estimand, information: Floats, unit: float) -> tuple[Floa
 
 
 def mean_of(criterion: str, spectrum: Floats) -> Floats:
-    """Φ of ascending eigenvalues: their harmonic or geometric mean, their least, or their mean."""
+    """Return the criterion of ascending eigenvalues: their harmonic, geometric or plain mean, or
+    the least.
+    """
     if criterion == "A":
         return 1 / (1 / spectrum).mean(axis=-1)
     if criterion == "D":
@@ -65,7 +86,18 @@ def mean_of(criterion: str, spectrum: Floats) -> Floats:
 def _over_the_prior(
     estimand: Estimand, direct: Floats, cross: Floats, carried: Floats, scale: Floats
 ) -> tuple[Floats, Floats]:
-    """Each τ₀ takes a rank-one piece zz′ off `direct`, so one decomposition serves the prior."""
+    """Do what `evaluate` does, averaged over the prior of the proportional model.
+
+    Each τ₀ takes a rank-one piece zz′ off the direct information, so one decomposition serves them
+    all.
+
+    Parameters
+    ----------
+    direct, cross, carried
+        The blocks of M for the direct and the carryover columns, after the nuisance is taken out.
+    scale
+        The size of each M, against which an eigenvalue is taken for 0.
+    """
     criterion, prior = estimand.criterion, np.asarray(estimand.prior)
     spectrum, vectors = np.linalg.eigh(direct)
     missing = (spectrum < _SINGULAR * scale).sum(axis=-1)
@@ -91,7 +123,10 @@ def _over_the_prior(
 
 
 def _least_eigenvalue(levels: Floats, squares: Floats, scale: Floats) -> Floats:
-    """Of diag(levels) − zz′, by Newton's method on the secular equation, closing in from above."""
+    """Return the least eigenvalue of diag(levels) − zz′, where `squares` holds z².
+
+    Newton's method on the secular equation closes in on it from above.
+    """
     gaps = levels - levels[..., :1, :]
     drop = np.maximum((squares - gaps).max(axis=-2), 1e-15 * scale)
     for _ in range(60):

@@ -1,4 +1,4 @@
-"""Rules on a whole design. The verifier checks them again in its own way."""
+"""The builder's form of the rules on a whole design. The verifier checks them in its own way."""
 
 from dataclasses import dataclass
 
@@ -20,27 +20,29 @@ class Quotas:
     shares: Floats
 
     def of(self, sequences: Ints) -> Floats:
-        """What each sequence adds."""
+        """Return what each sequence adds to each total."""
         periods, t, _ = self.cells.shape
         indicators = (sequences[..., None] == np.arange(t)).astype(float)
         flat = indicators.reshape(*sequences.shape[:-1], periods * t)
         return flat @ self.cells.reshape(periods * t, -1)
 
     def limits(self, n: int) -> tuple[Floats, Floats]:
+        """Return the least and the most that each total may be, with n subjects."""
         return np.floor(n * self.shares + _ROUNDING), np.ceil(n * self.shares - _ROUNDING)
 
     def excess(self, totals: Floats, n: int) -> Floats:
-        """By how much the totals miss their limits, in all."""
+        """Return by how much the totals miss their limits, added up."""
         return np.abs(totals - totals.clip(*self.limits(n))).sum(axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
 class DesignRules:
-    """
+    """The rules that speak of a design as a whole, and not of each sequence.
+
     Attributes
     ----------
     listed
-        The only sequences, to be used as equally often as can be.
+        The only sequences, which are to be used as equally often as possible.
     most, in_use
         A cap on the number of different sequences, and those that count towards it already.
     """
@@ -51,7 +53,7 @@ class DesignRules:
     in_use: frozenset[tuple[int, ...]] = frozenset()
 
     def breach(self, sequences: Ints, counts: Ints) -> float:
-        """0 for a design that obeys them, given its different sequences; else how far off it is."""
+        """Return how far a design is from obeying the rules, which is 0 if it does."""
         n, found = int(counts.sum()), 0.0
         if self.quotas is not None:
             found += float(self.quotas.excess(counts @ self.quotas.of(sequences), n))

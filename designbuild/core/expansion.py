@@ -4,7 +4,7 @@ With N the nuisance columns and L the kept ones less their regression on N, C = 
 
     C(M + Δ) ≈ C + L′ΔL − L′ΔN (N′MN)⁻¹ N′ΔL.
 
-For any M̃ the first two terms are an upper bound, and Φ is concave. So Φ(M̃) ≤ tr(slope·M̃), which
+For any M̃ the first two terms are an upper bound, and Φ is concave. So Φ(M̃) ≤ tr(gradient·M̃), which
 is the equivalence theorem (Pukelsheim, Optimal Design of Experiments, chapter 7).
 """
 
@@ -18,10 +18,17 @@ from designbuild.core.criteria import RIDGE, mean_of
 
 
 class Expansion:
-    """Arrays have a first axis for the points of the prior, which has one for a linear model.
+    """The criterion's value, gradient and curvature at one information matrix.
 
-    If M is `invariant` under the problem's symmetry, one point stands for each orbit of them. The
-    least eigenvalue has kinks, so E is replaced by max_z z + `smoothing`·Σ log(λ − z).
+    Arrays have a first axis for the points of the prior, of which a linear model has one.
+
+    Parameters
+    ----------
+    smoothing
+        The least eigenvalue has kinks, so E is replaced by max_z z + smoothing·Σ log(λ − z).
+    invariant
+        Whether the matrix is invariant under the problem's symmetry. One point of the prior then
+        stands for each orbit of them.
     """
 
     def __init__(
@@ -48,17 +55,21 @@ class Expansion:
         self.smooth_value = float(self.shares @ smooth)
 
     def mean_square(self, columns: Floats, weights: Floats | float) -> Floats:
-        """columns·diag(weights)·columns′, averaged over the prior, over all the model's columns."""
+        """Return columns·diag(weights)·columns′ over all the model's columns, averaged over the
+        prior.
+        """
         scaled = columns * np.sqrt(self.shares[:, None] * weights)[:, None]
         flat = self._problem.estimand.basis @ np.hstack(list(scaled))
         return self._problem.averaged(flat @ flat.T)
 
-    def slope(self) -> Floats:
-        """Averaged over the symmetry, which keeps it a bound."""
+    def gradient(self) -> Floats:
+        """Return the gradient, averaged over the symmetry. It still gives a bound after that."""
         return self.mean_square(self.kept, self.rates)
 
     def changes(self, matrices: Floats) -> tuple[Floats, Floats]:
-        """For each Δ a rate and a vector, such that Φ(M + ΣΔ) ≈ Φ(M) + Σ rate − |Σ vector|²."""
+        """Return a rate and a vector for each change Δ, such that Φ(M + ΣΔ) ≈ Φ(M) + Σ rate − |Σ
+        vector|².
+        """
         moved = matrices[:, None] @ self.kept
         inner, weights = self.kept.mT @ moved, self.shares[:, None] * self.rates
         rates = (inner.diagonal(axis1=-2, axis2=-1) * weights).sum(axis=(1, 2))
@@ -83,7 +94,9 @@ class Expansion:
 def _derivatives(
     criterion: str, spectrum: Floats, values: Floats, smoothing: float
 ) -> tuple[Floats, Floats, Floats]:
-    """Φ, ∂Φ/∂λ, and b such that an off-diagonal change D of C costs Σ b_i·(∂Φ/∂λ_j)·D_ij²."""
+    """Return Φ, ∂Φ/∂λ, and b such that an off-diagonal change D of C costs Σ
+    b_i·(∂Φ/∂λ_j)·D_ij².
+    """
     order, ratios = spectrum.shape[1], values[:, None] / spectrum
     if criterion == "A":
         return values, ratios**2 / order, 1 / spectrum
@@ -105,7 +118,9 @@ def _derivatives(
 
 @lru_cache(maxsize=64)
 def _prior_points(problem: Compiled, invariant: bool) -> tuple[Floats, Floats]:
-    """As columns, with their shares of the prior."""
+    """Return the points of the prior as columns, with the share of the prior that each
+    stands for.
+    """
     estimand = problem.estimand
     if estimand.prior is None:
         return np.zeros((0, 1)), np.ones(1)
@@ -115,6 +130,6 @@ def _prior_points(problem: Compiled, invariant: bool) -> tuple[Floats, Floats]:
     # Two points are in one orbit if, and almost only if, an averaged random form rates them alike.
     columns = estimand.basis[:, -len(prior) :] @ prior
     form = problem.averaged(np.random.default_rng(0).random((len(columns),) * 2))
-    marks = (columns * (form @ columns)).sum(axis=0).round(11)
-    _, firsts, counts = np.unique(marks, return_index=True, return_counts=True)
+    hashes = (columns * (form @ columns)).sum(axis=0).round(11)
+    _, firsts, counts = np.unique(hashes, return_index=True, return_counts=True)
     return prior[:, firsts], counts / counts.sum()

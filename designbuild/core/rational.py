@@ -1,4 +1,4 @@
-"""Linear algebra in Python integers and fractions."""
+"""Exact linear algebra in Python's integers and fractions, so that no tolerance decides a rank."""
 
 import math
 
@@ -8,7 +8,9 @@ from designbuild.arrays import Exact
 
 
 def inverse(matrix: Exact) -> Exact:
-    """Gauss–Jordan on a positive definite matrix of fractions, which needs no pivoting."""
+    """Invert a positive definite matrix of fractions by Gauss–Jordan, which then needs
+    no pivoting.
+    """
     size = len(matrix)
     work = np.hstack([matrix, np.eye(size, dtype=int).astype(object)])
     for pivot in range(size):
@@ -20,13 +22,13 @@ def inverse(matrix: Exact) -> Exact:
 
 
 def clear_denominators(values: Exact) -> tuple[Exact, int]:
-    """Integers, and the denominator that they share."""
+    """Write fractions as integers over one denominator, and return both."""
     denominator = math.lcm(*(entry.denominator for entry in values.flat))
     return np.frompyfunc(int, 1, 1)(values * denominator), denominator
 
 
 def primitive(values: Exact) -> Exact:
-    """The smallest integers in the same proportions."""
+    """Return the smallest integers that are in the same proportions as these fractions."""
     integers = clear_denominators(values)[0]
     return integers // (math.gcd(*integers.flat) or 1)
 

@@ -78,7 +78,11 @@ def design_rules(problem: Problem, given: Given | None) -> DesignRules | None:
 
 
 def design_signatures(problem: Problem, given: Given | None) -> list[Floats]:
-    """Matrices that a relabelling must keep. Rows that are stated are taken to allow none."""
+    """Return the matrices that a relabelling must preserve, for the rules on a whole design.
+
+    If the sequences are given, or some rows exist already, assume that no relabelling preserves the
+    problem.
+    """
     numbers = range(problem.t) if given or problem.sequences else problem.replications
     return [np.diag(np.array(numbers, dtype=float))] if numbers else []
 

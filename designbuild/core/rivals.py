@@ -1,4 +1,8 @@
-"""For small sizes, every design that could beat a value. Builder and verifier score them apart."""
+"""Lists every design that could beat a given value, where the size is small enough.
+
+The builder and the verifier both use the list, and each scores it with its own arithmetic. Each
+function in LISTINGS returns stacks of tables, or None where it does not apply.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -23,13 +27,14 @@ _STACK = 2_000
 
 
 def _by_block_counts(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
+    """List the rivals by the paper's Theorem 3."""
     if problem.paper is None or n > _MOST_SUBJECTS:
         return None
     return block_rivals.rivals(problem.paper, n, to_beat)
 
 
 def _by_remainders(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
-    """With given sequences, all that is open is which of them get a subject more."""
+    """List the designs on given sequences, which differ only in which get one subject more."""
     listed = problem.design_rules.listed if problem.design_rules else None
     if listed is None:
         return None
@@ -42,7 +47,7 @@ def _by_remainders(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] 
 
 
 def _by_sensitivities(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
-    """A design's value is at most the sum of its sequences' sensitivities."""
+    """List the designs whose sensitivities add up to more than the value, as every rival's must."""
     if problem.paper or n > _MOST_SUBJECTS or problem.t**problem.periods > _MOST_SEQUENCES:
         return None
     best = approximate(problem.unrestricted or problem)
@@ -50,7 +55,7 @@ def _by_sensitivities(problem: Compiled, n: int, to_beat: float) -> Iterator[Int
         return iter(())
     sequences = np.indices((problem.t,) * problem.periods).reshape(problem.periods, -1).T
     sequences = sequences[problem.allows(sequences)]
-    sensitivities = problem.sensitivities(sequences, best.slope)
+    sensitivities = problem.sensitivities(sequences, best.gradient)
     order = np.argsort(-sensitivities, kind="stable")
     sequences, costs = sequences[order], sensitivities.max() - sensitivities[order]
     slack = n * (sensitivities.max() + 1e-12 * problem.unit) - to_beat
@@ -77,10 +82,11 @@ LISTINGS: tuple[Callable[[Compiled, int, float], Iterator[Ints] | None], ...] = 
 
 
 def rivals(problem: Compiled, n: int, value: float) -> list[Ints] | None:
-    """In stacks, every design that no bound keeps below the value; None if they are too many.
+    """Return stacks of every design that no bound keeps below the value, or None if they are too
+    many.
 
-    A negative value lets every design in. Of those that are relabellings, one may stand for all.
-    Some may break the rules on a whole design.
+    A negative value lets every design in. Of designs that are relabellings of each other, one may
+    stand for all. Some may break the rules on a whole design.
     """
     # Rounded, so that the verifier's value finds the list that the builder's has just made.
     return _rivals(problem, n, float(f"{value * (1 + 0.9 * TIE):.11e}"))

@@ -1,4 +1,7 @@
-"""The relabellings of the treatments that leave a problem as it is."""
+"""Finds the relabellings of the treatments that leave a problem as it is.
+
+Such relabellings change no design's value, so one sequence can stand for its whole orbit.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,8 +18,16 @@ _MOST_PERMUTED_CLASSES = 8
 
 @dataclass(frozen=True, eq=False)
 class Symmetry:
-    """Treatments within a class are interchangeable. `others` move whole classes, as reversing a
-    dose trend does; the first is the identity."""
+    """A group of relabellings.
+
+    Attributes
+    ----------
+    classes
+        Sets of treatments, within each of which any permutation is allowed.
+    others
+        Relabellings that move whole classes, as reversing a dose trend does. The first is the
+        identity.
+    """
 
     t: int
     classes: tuple[Ints, ...]
@@ -34,7 +45,7 @@ class Symmetry:
         return np.take_along_axis(others, within, axis=1) if len(self.others) > 1 else within
 
     def relabelled(self, sequences: Ints, rng: np.random.Generator) -> Ints:
-        """Each under a random relabelling of its own."""
+        """Return each sequence under a random relabelling of its own."""
         return np.take_along_axis(self.random_relabellings(len(sequences), rng), sequences, axis=1)
 
     def representatives(
@@ -63,7 +74,7 @@ class Symmetry:
         return sequences
 
     def orbit_sizes(self, sequences: Ints) -> Floats:
-        """Under the classes alone."""
+        """Return the number of sequences in each one's orbit, under the classes alone."""
         used = np.zeros((len(sequences), self.t), dtype=bool)
         np.put_along_axis(used, sequences, True, axis=1)
         # A class of c treatments has c(c − 1)…(c − k + 1) ways to fill k places.
@@ -72,7 +83,9 @@ class Symmetry:
         return np.prod([way[count] for way, count in zip(ways, counts, strict=True)], axis=0)
 
     def orbit(self, sequence: Ints, most: int) -> Ints:
-        """Its different relabellings; only some, if there are over `most`."""
+        """Return the different relabellings of a sequence; or only some, if there are
+        over `most`.
+        """
         found, generators = (
             {tuple(sequence.tolist()): None},
             [g.tolist() for g in self.generators()],
@@ -85,6 +98,7 @@ class Symmetry:
         return np.array(queue)
 
     def generators(self) -> list[Ints]:
+        """Return a few relabellings whose products make up the whole group."""
         found = list(self.others[1:])
         for members in (members for members in self.classes if len(members) > 1):
             for images in (np.roll(members, 1), np.concatenate([members[1::-1], members[2:]])):
@@ -94,7 +108,9 @@ class Symmetry:
 
 
 class Averaging:
-    """The mean of matrices over the columns, such as M_s, under every relabelling in a symmetry."""
+    """Averages matrices over the model's columns, such as M_s, under every relabelling in a
+    symmetry.
+    """
 
     def __init__(self, symmetry: Symmetry, columns: Columns) -> None:
         size = columns.size
@@ -117,7 +133,7 @@ class Averaging:
 
 
 def symmetry_of(t: int, signatures: Sequence[Floats]) -> Symmetry:
-    """The relabellings that keep each of these t × t matrices."""
+    """Return the group of the relabellings that preserve each of these t × t matrices."""
     stack = np.array([x / (np.abs(x).max() or 1) for x in signatures]).reshape(-1, t, t).round(13)
     # Equal numbers for the pairs of treatments that look alike in every signature.
     codes: dict[tuple[float, ...], int] = {}
@@ -145,7 +161,9 @@ def symmetry_of(t: int, signatures: Sequence[Floats]) -> Symmetry:
 
 
 def _moving_classes(classes: list[list[int]], colours: Ints) -> Ints:
-    """Every relabelling that takes each class, in order, to one of the same size and colours."""
+    """Return every relabelling that takes each class, in order, to one of the same size and
+    colours.
+    """
     kinds = np.array([hash((len(c), *sorted(colours[c[0]].tolist()))) for c in classes])
     orders = np.array(list(permutations(range(len(classes)))))
     orders = orders[(kinds[orders] == kinds).all(axis=1)]

@@ -1,4 +1,6 @@
-"""The weight matrix W (the paper's B̃), through which the covariance enters everything else."""
+"""Computes the weight matrix W (the paper's B̃), through which the covariance enters everything
+else.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction

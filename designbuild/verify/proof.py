@@ -1,4 +1,6 @@
-"""The tests of whether a design meets the bound."""
+"""Decides whether a design meets the bound: exactly for the paper's problems, or else
+numerically.
+"""
 
 import numpy as np
 
@@ -20,7 +22,7 @@ _SUBJECTS_SHORT = 1e-7
 
 
 def meets_bound(problem: Compiled, table: Ints, value: float) -> bool:
-    """For any problem, in floating point: whether the value is that of the approximate optimum.
+    """Say whether a design's value is that of the approximate optimum, in floating point.
 
     With many subjects a design can be within rounding error of the bound and not meet it. Its own
     sensitivities then show that, since they move to first order where the value moves to second.
@@ -33,9 +35,9 @@ def meets_bound(problem: Compiled, table: Ints, value: float) -> bool:
     best, information = approximate(problem), problem.information(table, np.ones(n)) / n
     if best is None or not best.complete:
         return False
-    slope = Expansion(problem, information, _SUBJECTS_SHORT / n, invariant=False).slope()
+    gradient = Expansion(problem, information, _SUBJECTS_SHORT / n, invariant=False).gradient()
     return bool(
-        n * problem.sensitivities(best.sequences, slope).max() - value
+        n * problem.sensitivities(best.sequences, gradient).max() - value
         < _SUBJECTS_SHORT * bound.upper
     )
 

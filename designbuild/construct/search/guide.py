@@ -20,7 +20,7 @@ from designbuild.core.expansion import Expansion
 
 
 class Term(NamedTuple):
-    """Of some sequences: their costs and their features. A guide is a sum of such terms."""
+    """A part of the guide: functions that give some sequences' costs and their features."""
 
     costs: Callable[[Ints], Floats]
     features: Callable[[Ints], Floats]
@@ -36,7 +36,13 @@ _CHUNK = 1024
 
 
 class Guide:
-    """For designs that are unions of a group's orbits, where a sequence stands for its orbit."""
+    """Gives the cost and features of a sequence, which stands for its orbit under a group.
+
+    Parameters
+    ----------
+    order, axes
+        The group's order, and the projection from a sequence's features to its orbit's sum.
+    """
 
     def __init__(self, terms: Sequence[Term], order: int = 1, axes: Floats | None = None) -> None:
         self._terms, self._order, self._axes = terms, order, axes
@@ -45,16 +51,16 @@ class Guide:
         return self.of_orbits(self.costs(sequences), self.features(sequences))
 
     def features(self, sequences: Ints) -> Floats:
-        """Of single sequences, whatever the group."""
+        """Return the features of single sequences, whatever the group."""
         chunks = (sequences[start : start + _CHUNK] for start in range(0, len(sequences), _CHUNK))
         return np.block([[term.features(part) for term in self._terms] for part in chunks])
 
     def costs(self, sequences: Ints) -> Floats:
-        """Of single sequences, whatever the group."""
+        """Return the costs of single sequences, whatever the group."""
         return np.sum([term.costs(sequences) for term in self._terms], axis=0)
 
     def of_orbits(self, costs: Floats, features: Floats) -> tuple[Floats, Floats]:
-        """From the plain guide's figures for the same sequences."""
+        """Turn the costs and features of single sequences into those of their orbits."""
         return (
             (costs, features)
             if self._axes is None
@@ -80,26 +86,26 @@ class Guide:
 
 @lru_cache(maxsize=8)
 def criterion_term(problem: Compiled, n: int, weight: float = 1.0) -> Term:
-    """cost = 1 − tr(U′M_sU)/Φ* and features = R′(M_s − M*)U/√(nΦ*), where UU′ is the slope.
+    """cost = 1 − tr(U′M_sU)/Φ* and features = R′(M_s − M*)U/√(nΦ*), where UU′ is the gradient.
 
     RR′ is the curvature of `core.expansion`. That is exact for A under a linear model.
     """
     best = approximate(problem)
     assert best is not None
     level = max(best.highest, 1e-12 * problem.unit)
-    slope = square_root(best.slope * weight / level, _NEGLIGIBLE)
+    gradient = square_root(best.gradient * weight / level, _NEGLIGIBLE)
     curvature = square_root(_curvature(problem, best, n) / n, _NEGLIGIBLE**2)
     used = np.flatnonzero(best.weights)
     everything = np.eye(problem.columns.size)
     optimum = problem.averaged(
         problem.information(best.sequences[used], best.weights[used], everything)
     )
-    centre = curvature.T @ (optimum - problem.offset_in(everything)) @ slope
-    both = np.hstack([curvature, slope])
-    free = weight - np.trace(np.atleast_2d(problem.offset_in(slope)))
+    centre = curvature.T @ (optimum - problem.offset_in(everything)) @ gradient
+    both = np.hstack([curvature, gradient])
+    free = weight - np.trace(np.atleast_2d(problem.offset_in(gradient)))
 
     def costs(sequences: Ints) -> Floats:
-        rows = problem.whitened(sequences, slope)
+        rows = problem.whitened(sequences, gradient)
         return free - np.einsum("srk,srk->s", rows, rows)
 
     def features(sequences: Ints) -> Floats:
@@ -111,6 +117,7 @@ def criterion_term(problem: Compiled, n: int, weight: float = 1.0) -> Term:
 
 
 def _curvature(problem: Compiled, best: Approximate, n: int) -> Floats:
+    """Return the criterion's curvature near the optimum, over all of the model's columns."""
     estimand, t = problem.estimand, problem.t
     varied = np.random.default_rng(0).integers(t, size=(20, problem.periods))
     mixed = best.information + orbit_informations(problem, varied).mean(axis=0) * _MIXED_IN / n

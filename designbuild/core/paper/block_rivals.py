@@ -1,4 +1,4 @@
-"""The designs that Theorem 3 cannot keep below a value."""
+"""Lists the designs that the paper's Theorem 3 cannot keep below a given value."""
 
 import math
 from collections.abc import Iterator
@@ -22,7 +22,9 @@ _CHUNK_CELLS = 400_000
 
 
 def rivals(problem: PaperProblem, n: int, to_beat: float) -> Iterator[Ints] | None:
-    """In stacks; None if they are too many."""
+    """Return stacks of the designs of n subjects that may exceed `to_beat`, or None if they are too
+    many.
+    """
     blocks = blocks_for(problem)
     if not blocks.complete:
         return None
@@ -69,13 +71,19 @@ def _promising_counts(problem: PaperProblem, n: int, to_beat: float) -> tuple[In
 
 
 def _design_count(sizes: list[int], counts: list[int]) -> int:
+    """Count the designs with these subjects in blocks of these sizes, with one subject's sequence
+    fixed.
+    """
     present = [[size, count] for size, count in zip(sizes, counts, strict=True) if count]
     min(present, key=lambda block: block[1] / block[0])[1] -= 1
     return math.prod(math.comb(size + count - 1, count) for size, count in present)
 
 
 def _designs(blocks: Ints, counts: Ints, t: int) -> Iterator[Ints]:
-    """Stacks of tables. Relabelling changes no value, so one subject's sequence is fixed."""
+    """Yield stacks of the tables with these block counts.
+
+    Relabelling changes no value, so one subject's sequence is fixed.
+    """
     sizes = [math.perm(t, int(block.max()) + 1) for block in blocks]
     fixed = int(np.argmin(counts / np.array(sizes, dtype=float)))
     parts = [blocks[fixed][None, None]]

@@ -1,4 +1,8 @@
-"""Symmetric blocks (sequences up to relabelling) and their traces (c_s11, c_s12, c_s22)."""
+"""Lists the symmetric blocks, and computes their traces (c_s11, c_s12, c_s22).
+
+A symmetric block holds the sequences that are relabellings of each other. It is written as a
+restricted-growth string, in which the treatments first appear in the order 0, 1, 2 and so on.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -35,11 +39,12 @@ def blocks_for(problem: PaperProblem) -> Blocks:
 
 
 def members(block: Ints, t: int) -> Ints:
-    """Every sequence of a block, the block's own string first."""
+    """Return every sequence of a block, with the block's own string first."""
     return np.array(list(permutations(range(t), int(block.max()) + 1)), dtype=np.int8)[:, block]
 
 
 def exact_traces(problem: PaperProblem, sequence: Ints) -> Exact:
+    """Return a sequence's three traces as fractions."""
     weights = weights_for(problem.covariance)
     same = sequence[:, None] == sequence
     return np.array(
@@ -77,6 +82,7 @@ def _blocks(covariance: Covariance, t: int, no_repeats: bool) -> Blocks:
 
 
 def block_count(periods: int, t: int) -> int:
+    """Count the blocks, which is a sum of Stirling numbers of the second kind."""
     stirling = [1] + [0] * t
     for _ in range(periods):
         stirling = [0] + [k * stirling[k] + stirling[k - 1] for k in range(1, t + 1)]
@@ -93,7 +99,10 @@ def _growth_strings(periods: int, t: int) -> Ints:
 
 
 def _class_representatives(periods: int, t: int, no_repeats: bool) -> Ints:
-    """With Σ = I the traces depend on Σ n_i², the last treatment's count and the number of runs."""
+    """Return one block for each value that the traces can take, for independent errors.
+
+    The traces then depend only on Σ n_i², on the last treatment's count and on the number of runs.
+    """
     found: dict[tuple[int, int, int], list[int]] = {}
     for counts in _partitions(periods, t, -(-periods // t) if no_repeats else periods):
         if no_repeats and (len(counts) < min(periods, t) or counts[0] - counts[-1] > 1):
@@ -112,6 +121,7 @@ def _class_representatives(periods: int, t: int, no_repeats: bool) -> Ints:
 
 
 def _partitions(total: int, parts: int, largest: int) -> Iterator[tuple[int, ...]]:
+    """Yield the ways to write a total as at most so many falling parts, none above `largest`."""
     if total == 0:
         yield ()
     elif parts * largest >= total:
@@ -121,7 +131,9 @@ def _partitions(total: int, parts: int, largest: int) -> Iterator[tuple[int, ...
 
 
 def _sequence_with(counts: list[int], runs: int) -> list[int]:
-    """A growth string with these treatment counts and this many runs, ending on the first count."""
+    """Make a block with these treatment counts and this many runs, ending on the first
+    treatment.
+    """
     treatments = range(len(counts))
     own_runs = [1] * len(counts)
     for _ in range(runs - len(counts)):

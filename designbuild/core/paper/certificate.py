@@ -1,4 +1,4 @@
-"""The equivalence theorem in exact arithmetic: what turns "very close" into "optimal"."""
+"""Checks the equivalence theorem in exact arithmetic, which turns "very close" into "optimal"."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -33,16 +33,16 @@ def is_optimal_mixture(problem: PaperProblem, traces: Exact, x: Fraction) -> boo
     if symmetric.quadratic(symmetric.parabolas(problem, traces), x) <= 0:
         return False
     blocks = blocks_for(problem)
-    reach = symmetric.sensitivity(problem, traces.astype(float), float(x), blocks.traces)
-    close = blocks.sequences[reach > 1 - 1e-7]
-    if reach.max() > 1 + 1e-7 or len(close) > _MOST_EXACT_CHECKS:
+    sensitivities = symmetric.sensitivity(problem, traces.astype(float), float(x), blocks.traces)
+    close = blocks.sequences[sensitivities > 1 - 1e-7]
+    if sensitivities.max() > 1 + 1e-7 or len(close) > _MOST_EXACT_CHECKS:
         return False
     distinct = {tuple(exact_traces(problem, sequence)) for sequence in close}
     return all(symmetric.sensitivity(problem, traces, x, np.array(s)) <= 1 for s in distinct)
 
 
 def exact_optimum(problem: PaperProblem) -> ExactOptimum | None:
-    """The simplest fractions near the optimal weights, if they are provably optimal."""
+    """Return the simplest fractions near the optimal weights, if they can be proved optimal."""
     best = approximate_optimum(problem)
     weights = [_simplest(weight) for weight in best.weights[1:]]
     weights.insert(0, 1 - sum(weights, Fraction(0)))

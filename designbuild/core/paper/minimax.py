@@ -1,4 +1,4 @@
-"""min_x max_s q_s(x) over convex parabolas, with the mixture of them that proves it."""
+"""Solves min_x max_s q_s(x) for convex parabolas, and finds the mixture of them that proves it."""
 
 import math
 from collections.abc import Iterator
@@ -33,16 +33,17 @@ def minimax(parabolas: Floats) -> tuple[float, Mixture]:
 
 
 def _gap(parabolas: Floats, in_hand: list[int], x: float, mixture: Mixture) -> float:
+    """Return how far the highest parabola at x is above the mixture. At the solution it is 0."""
     heights = dict(zip(in_hand, quadratic(parabolas[in_hand], x).tolist(), strict=True))
     return max(heights.values()) - sum(weight * heights[i] for i, weight in mixture.items())
 
 
 def _candidates(parabolas: Floats, in_hand: list[int], x: float) -> Iterator[tuple[float, Mixture]]:
-    """Each parabola's own minimum, and each crossing of a falling and a rising one."""
+    """Yield each parabola's own minimum, and each crossing of a falling and a rising one."""
     for index in in_hand:
-        constant, slope, curvature = parabolas[index].tolist()
+        constant, linear, curvature = parabolas[index].tolist()
         if curvature > 1e-14 * constant:
-            yield -slope / curvature, {index: 1.0}
+            yield -linear / curvature, {index: 1.0}
         else:
             yield x, {index: 1.0}
     for first, second in combinations(in_hand, 2):
@@ -53,10 +54,10 @@ def _candidates(parabolas: Floats, in_hand: list[int], x: float) -> Iterator[tup
                 yield root, {first: weight, second: 1 - weight}
 
 
-def _roots(constant: float, slope: float, curvature: float) -> list[float]:
-    """Of constant + 2 slope x + curvature x², without cancellation."""
-    discriminant = slope * slope - constant * curvature
+def _roots(constant: float, linear: float, curvature: float) -> list[float]:
+    """Return the roots of constant + 2·linear·x + curvature·x², computed without cancellation."""
+    discriminant = linear * linear - constant * curvature
     if discriminant < 0:
         return []
-    half = -slope - math.copysign(math.sqrt(discriminant), slope)
+    half = -linear - math.copysign(math.sqrt(discriminant), linear)
     return [top / bottom for top, bottom in ((constant, half), (half, curvature)) if bottom != 0]

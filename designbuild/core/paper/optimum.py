@@ -1,4 +1,4 @@
-"""The approximate optimum P⟨d⟩ over symmetric blocks, and the bound that it proves."""
+"""Finds the approximate optimum P⟨d⟩ over symmetric blocks, and the bound that it proves."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,8 +16,16 @@ FACE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Approximate:
-    """An optimal mixture of blocks. All figures are per subject."""
+class BlockOptimum:
+    """An optimal mixture of blocks. All figures are for one subject.
+
+    Attributes
+    ----------
+    x
+        Where the mixture's parabola is least.
+    certificate
+        The highest sensitivity of any block, which is 1 at the exact optimum.
+    """
 
     sequences: Ints
     weights: Floats
@@ -28,13 +36,15 @@ class Approximate:
 
     @property
     def bound(self) -> float:
-        """From the equivalence theorem, so it holds even if the mixture is not quite optimal."""
+        """The bound from the equivalence theorem, which holds even if the mixture is not quite
+        optimal.
+        """
         return self.value * max(self.certificate, 1.0)
 
 
 @lru_cache(maxsize=256)
-def approximate_optimum(problem: PaperProblem) -> Approximate:
-    """The value is 0 if no design estimates anything."""
+def approximate_optimum(problem: PaperProblem) -> BlockOptimum:
+    """Find the best mixture of blocks. Its value is 0 if no design estimates anything."""
     blocks = blocks_for(problem)
     x, support, weights = _optimise(problem, blocks.traces)
     if problem.model == "none":
@@ -45,28 +55,33 @@ def approximate_optimum(problem: PaperProblem) -> Approximate:
     traces = weights @ blocks.traces[support]
     value = float(symmetric.value_of(problem, traces))
     if value < 1e-12 * np.abs(traces).sum():
-        return Approximate(blocks.sequences[support], weights, traces, x, 0.0, 1.0)
+        return BlockOptimum(blocks.sequences[support], weights, traces, x, 0.0, 1.0)
     certificate = float(symmetric.sensitivity(problem, traces, x, blocks.traces).max())
-    return Approximate(blocks.sequences[support], weights, traces, x, value, certificate)
+    return BlockOptimum(blocks.sequences[support], weights, traces, x, value, certificate)
 
 
 def shortfalls(problem: PaperProblem) -> Floats:
-    """For each block, what one subject in it costs at least, as a share of the bound a subject."""
+    """Return the least that one subject in each block costs, as a share of the bound
+    for a subject.
+    """
     best = approximate_optimum(problem)
     if not best.value:
         return np.zeros(len(blocks_for(problem).traces))
-    reach = symmetric.sensitivity(problem, best.traces, best.x, blocks_for(problem).traces)
-    return np.maximum(1 - reach * best.value / best.bound, 0)
+    sensitivities = symmetric.sensitivity(problem, best.traces, best.x, blocks_for(problem).traces)
+    return np.maximum(1 - sensitivities * best.value / best.bound, 0)
 
 
 def _optimise(problem: PaperProblem, traces: Floats) -> tuple[float, Ints, Floats]:
-    """Column generation: solve on a few blocks, then add the one that promises most."""
+    """Return x, the blocks in use and their weights, by column generation.
+
+    It solves the problem on a few blocks, and then adds the block with the highest sensitivity.
+    """
     x, mixture = minimax(symmetric.parabolas(problem, traces))
     in_hand, weights = list(mixture), np.array(list(mixture.values()))
     for round_ in range(200 if symmetric.has_two_eigenvalues(problem) else 0):
-        reach = symmetric.sensitivity(problem, weights @ traces[in_hand], x, traces)
-        top = int(reach.argmax())
-        if reach[top] <= 1 + 1e-13 or (round_ > 0 and top in in_hand):
+        sensitivities = symmetric.sensitivity(problem, weights @ traces[in_hand], x, traces)
+        top = int(sensitivities.argmax())
+        if sensitivities[top] <= 1 + 1e-13 or (round_ > 0 and top in in_hand):
             break
         if top not in in_hand:
             in_hand.append(top)
@@ -78,7 +93,9 @@ def _optimise(problem: PaperProblem, traces: Floats) -> tuple[float, Ints, Float
 
 
 def _last_twin(traces: Floats, index: int) -> int:
-    """Of blocks with equal traces the last, so that rounding errors do not choose among them."""
+    """Return the last block with the same traces, so that rounding errors do not choose
+    among them.
+    """
     tolerance = 1e-13 * np.abs(traces[index]).sum()
     near = np.flatnonzero(np.abs(traces[:, 1] - traces[index, 1]) <= tolerance)
     return int(near[np.abs(traces[near] - traces[index]).max(axis=1) <= tolerance][-1])

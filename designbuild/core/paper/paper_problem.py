@@ -1,4 +1,4 @@
-"""A problem that the paper's theory covers. It has no room for any other option."""
+"""The form of a problem that the paper's theory covers. It has no room for any other option."""
 
 from dataclasses import dataclass, replace
 

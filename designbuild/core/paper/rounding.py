@@ -1,4 +1,6 @@
-"""Rounding the approximate optimum to n subjects: nearby block counts, best first."""
+"""Rounds the approximate optimum to n subjects, and ranks the nearby counts of subjects
+in blocks.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -43,14 +45,16 @@ class Rounding:
 
 
 def merit(problem: PaperProblem, traces: Floats) -> Floats:
-    """The value of a pseudo symmetric design, with ties broken by the classical model."""
+    """Return the value of a pseudo symmetric design, with ties broken by the classical model."""
     fallback = symmetric.value_of(problem.classical, traces)
     return symmetric.value_of(problem, traces) + TIE_WEIGHT * fallback
 
 
 @lru_cache(maxsize=16)
 def nearby_classes(problem: PaperProblem) -> tuple[BlockClass, ...]:
-    """The optimum's own classes, the rest of the optimal face, and the closest ones off it."""
+    """Return the optimum's own classes, then the rest of the optimal face, then the
+    closest off it.
+    """
     blocks, costs = blocks_for(problem), shortfalls(problem)
     own = [
         int((blocks.sequences == sequence).all(axis=1).argmax())
@@ -72,7 +76,10 @@ def nearby_classes(problem: PaperProblem) -> tuple[BlockClass, ...]:
 def ranked_roundings(
     problem: PaperProblem, n: int, units: tuple[int, ...] = (1,)
 ) -> list[Rounding]:
-    """Counts that add up to n, by falling merit. Each unit that divides n adds its multiples."""
+    """Return counts that add up to n, by falling merit.
+
+    For each of the `units` that divides n, it also tries counts that are multiples of that unit.
+    """
     traces = np.array([entry.traces for entry in nearby_classes(problem)])
     found = [unit * _beam(problem, traces, n // unit) for unit in set(units) if n % unit == 0]
     counts = _distinct(np.vstack([*found, _two_class_splits(problem, traces, n, 2 * max(units))]))
@@ -82,7 +89,9 @@ def ranked_roundings(
 
 
 def _beam(problem: PaperProblem, traces: Floats, n: int) -> Ints:
-    """From the rounded optimum, move one subject at a time while the best counts change."""
+    """Start from the rounded optimum, and move one subject at a time while the best
+    counts change.
+    """
     weights = approximate_optimum(problem).weights
     size = len(traces)
     counts: Ints = np.zeros((1, size), dtype=np.int64)
@@ -100,7 +109,10 @@ def _beam(problem: PaperProblem, traces: Floats, n: int) -> Ints:
 
 
 def _two_class_splits(problem: PaperProblem, traces: Floats, n: int, reach: int) -> Ints:
-    """Symmetry can ask for counts far from the best, so list long runs on two classes."""
+    """List the counts on each pair of classes, up to `reach` subjects from the best split.
+
+    Pseudo symmetry can ask for counts that are too far from the best for the beam search to find.
+    """
     splits = [n * np.eye(len(traces), dtype=np.int64)]
     coarse = np.linspace(0, n, min(n, 2000) + 1).astype(int)
     for first, second in combinations(range(min(len(traces), 5)), 2):

@@ -41,22 +41,22 @@ def parabolas(problem: PaperProblem, traces: Exact) -> Exact:
 
 
 def eigenvalues(problem: PaperProblem, traces: Floats) -> tuple[Floats, Floats]:
-    """`low` and `high`."""
-    constant, slope, curvature = np.moveaxis(parabolas(problem, traces), -1, 0)
+    """Return `low` and `high`, the two eigenvalues that the module's opening defines."""
+    constant, linear, curvature = np.moveaxis(parabolas(problem, traces), -1, 0)
     # Flooring the curvature can only overstate `low`, which keeps it an upper bound.
     floor = 1e-13 * np.abs(traces).sum(axis=-1) + 1e-300
-    low = np.maximum(constant - slope**2 / np.maximum(curvature, floor), 0)
+    low = np.maximum(constant - linear**2 / np.maximum(curvature, floor), 0)
     return low, quadratic(traces, problem.lambda0) if has_two_eigenvalues(problem) else low
 
 
 def value_of(problem: PaperProblem, traces: Floats) -> Floats:
-    """The criterion value; no design with these traces has a higher one."""
+    """Return the criterion value. No design with these traces has a higher one."""
     low, high = eigenvalues(problem, traces)
     return _mean_eigenvalue(problem, low, np.maximum(high, 1e-300))
 
 
 def _mean_eigenvalue(problem: PaperProblem, low: Any, high: Any) -> Any:
-    """Φ. Fractions stay fractions, but for the geometric mean of two different numbers."""
+    """Return the criterion. Fractions stay fractions, except in a geometric mean of two numbers."""
     order = problem.t - 1
     if not has_two_eigenvalues(problem):
         return low / order
@@ -89,15 +89,15 @@ def sensitivity(problem: PaperProblem, design: Exact, x: Any, traces: Exact) -> 
     It is linear in the traces, and times the design's value it bounds the value of every mixture
     of those sequences. `x` is where the design's parabola is least.
     """
-    low, reach = (quadratic(parabolas(problem, part), x) for part in (design, traces))
+    low, own_low = (quadratic(parabolas(problem, part), x) for part in (design, traces))
     if not has_two_eigenvalues(problem):
-        return reach / low
-    high, reach_high = (quadratic(part, guess(problem, design)) for part in (design, traces))
+        return own_low / low
+    high, own_high = (quadratic(part, guess(problem, design)) for part in (design, traces))
     mu = share_of_low(problem, low, high)
-    return (mu * reach + (1 - mu) * reach_high) / (mu * low + (1 - mu) * high)
+    return (mu * own_low + (1 - mu) * own_high) / (mu * low + (1 - mu) * high)
 
 
 def vertex(problem: PaperProblem, design: Exact, flat: Any = 0) -> Any:
     """x_d, where the design's parabola is least; `flat` if it is the same everywhere."""
-    _, slope, curvature = parabolas(problem, design)
-    return -slope / curvature if curvature > 0 else flat
+    _, linear, curvature = parabolas(problem, design)
+    return -linear / curvature if curvature > 0 else flat
