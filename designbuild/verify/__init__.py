@@ -1,1 +1,4 @@
-"""Recomputes every claim from the bare table. Knows nothing of `construct`."""
+"""The verifier, which recomputes every claim from a design's bare table.
+
+It knows nothing of `construct`. Start with rating.py.
+"""

@@ -1,4 +1,4 @@
-"""Restrictions that contradict each other, or n, by plain counting."""
+"""Finds restrictions that contradict each other or n, by plain counting."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,9 @@ _REACH = 60
 
 
 def require_compatible(problem: Problem, n: int | None) -> None:
+    """Raise NoDesignError, with the reason, if counting shows that no design obeys the
+    restrictions.
+    """
     if reason := next(_contradictions(problem), None):
         raise NoDesignError(f"This is impossible: {reason}.", proved=True)
     if n is not None and (reason := next(_contradictions_at(problem, n), None)):

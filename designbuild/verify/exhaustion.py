@@ -1,4 +1,4 @@
-"""Going through many small designs with the verifier's arithmetic, and none of the builder's."""
+"""Proves claims by going through many small designs, with none of the builder's arithmetic."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -51,7 +51,7 @@ def is_unbeaten(problem: Problem, n: int, value: float, given: Given | None = No
 
 
 def values(problem: Problem, tables: Ints, given: Given | None = None) -> Floats:
-    """Each table's criterion value, by least squares at each point of the prior."""
+    """Return each table's criterion value, by least squares at each point of the prior."""
     weights, found = float_weights(problem), []
     centred = given is None and MODELS[problem.model].period_effects
     parts = partial(
@@ -74,6 +74,7 @@ def values(problem: Problem, tables: Ints, given: Given | None = None) -> Floats
 
 
 def float_weights(problem: Problem, completed: int | None = None) -> Floats:
+    """Return W in floating point; for a subject who stopped early, over the periods `completed`."""
     observed = () if completed is None else tuple(k < completed for k in range(problem.periods))
     numerators, denominator = exact_weights(problem.errors, observed)
     return (numerators / denominator).astype(float)
@@ -82,14 +83,17 @@ def float_weights(problem: Problem, completed: int | None = None) -> Floats:
 def _of_given(
     problem: Problem, given: Given, parts: Callable[[Ints], Iterator[tuple[Exact, int]]]
 ) -> Iterator[Floats]:
-    """Their Σ X′WX, at each point of the prior."""
+    """Yield Σ X′WX of the rows that exist already, at each point of the prior."""
     table = np.array([problem.numbers_of(row) for row, _ in given.counts])
     weights = np.array([n * float_weights(problem, k) for (_, k), n in given.counts.items()])
     return ((columns.mT @ weights @ columns).sum(axis=0) for columns, _ in parts(table))
 
 
 def _criterion(problem: Problem, information: Floats, noise: Floats) -> Floats:
-    """An eigenvalue that is 0 is taken to be `noise`, which can only overstate a rival."""
+    """Return the criterion of each information matrix.
+
+    An eigenvalue that is 0 is taken to be `noise`, which can only overstate a rival.
+    """
     basis = contrast_basis(problem.t)
     if (contrasts := problem.comparisons) is not None:
         spectrum, vectors = np.linalg.eigh(basis.T @ information @ basis)
@@ -120,7 +124,8 @@ def nothing_is_estimable(problem: Problem, n: int | None) -> bool:
     anchors = np.flatnonzero(in_order).tolist()
     choices: Iterator[tuple[int, ...]] = combinations(range(len(sequences)), size)
     count = comb(len(sequences), size)
-    if compiled(problem).symmetry.is_full and len(anchors) * size < len(sequences):
+    anchoring_saves_work = len(anchors) * size < len(sequences)
+    if compiled(problem).symmetry.is_full and anchoring_saves_work:
         count = len(anchors) * comb(len(sequences) - 1, size - 1)
         others = {a: [k for k in range(len(sequences)) if k != a] for a in anchors}
         choices = ((a, *rest) for a in anchors for rest in combinations(others[a], size - 1))
@@ -133,13 +138,18 @@ def nothing_is_estimable(problem: Problem, n: int | None) -> bool:
 
 
 def nothing_is_estimable_with(problem: Problem, rows: tuple[Row, ...]) -> bool:
-    """Exactly, of every design that has no other sequences. It is not tried for very many."""
+    """Whether exact arithmetic shows that no design on these sequences is estimable.
+
+    It is False without a look if the sequences are very many.
+    """
     table = np.array([[problem.numbers_of(row) for row in rows]])
     return table.size * problem.t**3 <= _MOST_EXACT_WORK and not _are_estimable(problem, table)[0]
 
 
 def _are_estimable(problem: Problem, tables: Ints) -> Bools:
-    """Ranks do not depend on Σ, so the simplest weights will do."""
+    """Say whether each table is estimable. Ranks do not depend on Σ, so the simplest weights will
+    do.
+    """
     weights, centred = exact_weights(problem.errors.plain)[0], MODELS[problem.model].period_effects
     fit, contrasts = np.ones(len(tables), dtype=bool), _exact_contrasts(problem)
     for of_lambda in (False, True) if problem.criterion == "lambda" else (False,):
@@ -201,7 +211,7 @@ def model_columns(
 
 
 def _joint(columns: Exact, weights: Exact, centred: bool) -> Exact:
-    """n Σ X′WX; and if `centred`, less (ΣX)′W(ΣX), which takes out the periods."""
+    """Return n Σ X′WX. If `centred`, take (ΣX)′W(ΣX) off it, which takes out the periods."""
     totals, own = (
         columns.sum(axis=1),
         columns.shape[1] * (columns.mT @ (weights @ columns)).sum(axis=1),

@@ -1,4 +1,4 @@
-"""Sizes at which no design estimates what is asked."""
+"""Proves that no design of a given size can estimate what is asked, and says why."""
 
 import numpy as np
 
@@ -58,6 +58,9 @@ def fewest_subjects(problem: Problem) -> int:
 
 
 def require_estimable_size(problem: Problem, n: int | None = None) -> None:
+    """Raise NoDesignError if it is proved that no design will do: of n subjects, or of
+    any number.
+    """
     if only_ab_ba(problem):
         raise NoDesignError(
             "With `no_repeats` only AB and BA remain, and they cannot tell the treatments from "

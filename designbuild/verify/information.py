@@ -1,4 +1,4 @@
-"""Information matrices from the C_dij, by the paper's formulas as they stand.
+"""Computes a design's information matrices from its C_dij, by the paper's formulas as they stand.
 
 Ranks are found in exact arithmetic, so that no tolerance decides what is estimable.
 """
@@ -42,7 +42,7 @@ class Information:
         return np.where(np.arange(order) < order - self.ranks[:, None], 0.0, spectra)
 
     def values(self) -> dict[str, float]:
-        """Φ_A, Φ_D, the least eigenvalue and Φ_T, each averaged over the prior."""
+        """Return the value under each of the criteria A, D, E and T, averaged over the prior."""
         spectra = self.spectra()
         with np.errstate(divide="ignore"):
             by_point = {
@@ -54,13 +54,18 @@ class Information:
         return {criterion: float(values.mean()) for criterion, values in by_point.items()}
 
     def pairwise_variances(self) -> Floats:
-        """t × t, in units of σ², averaged over the prior; infinite where not estimable."""
+        """Return the t × t variances of differences, for σ² = 1 and averaged over the prior.
+
+        A difference that is not estimable has an infinite variance.
+        """
         unit = np.eye(self.matrices.shape[-1])
         differences = (unit[:, None] - unit).reshape(-1, len(unit))
         return self.variances(differences).mean(axis=0).reshape(unit.shape)
 
     def variances(self, contrasts: Floats) -> Floats:
-        """Of each row, at each point of the prior; infinite where not estimable."""
+        """Return each contrast's variance at each point of the prior; infinite if it is not
+        estimable.
+        """
         found = []
         for inverse, null in self._inverses:
             outside = np.vecdot(contrasts @ null, contrasts) > _OUTSIDE * np.vecdot(
@@ -70,15 +75,17 @@ class Information:
         return np.array(found)
 
     def covariances(self, contrasts: Floats) -> Floats:
-        """Of estimable rows, averaged over the prior."""
+        """Return the covariance matrix of estimable contrasts, averaged over the prior."""
         return contrasts @ np.mean([inverse for inverse, _ in self._inverses], axis=0) @ contrasts.T
 
     def value_for(self, contrasts: Floats) -> float:
-        """2 / their mean variance, averaged over the prior."""
+        """Return the A value for these contrasts: 2 / their mean variance, averaged
+        over the prior.
+        """
         return float(np.mean(2 / self.variances(contrasts).mean(axis=1)))
 
     def estimates(self, contrasts: Floats | None) -> bool:
-        """These, or else all contrasts."""
+        """Say whether these contrasts are estimable. None stands for all contrasts."""
         if contrasts is None:
             return bool(self.ranks.min() == self.matrices.shape[-1] - 1)
         return bool(np.isfinite(self.variances(contrasts)).all())
@@ -91,7 +98,15 @@ class Information:
 def information_of(
     problem: Problem, design: Design, matrices: Matrices, plain: Matrices
 ) -> Information:
-    """For the effects that are compared. `plain` has Σ = I, and so the same ranks."""
+    """Return the information on the effects that are compared.
+
+    Parameters
+    ----------
+    matrices
+        The design's C_dij under the problem's covariance.
+    plain
+        Its C_dij under Σ = I, which have the same ranks and smaller numbers.
+    """
     if problem.model == "proportional":
         return _proportional(problem, matrices, plain)
     if problem.model == "none":
@@ -150,10 +165,14 @@ def _rank(matrix: Exact) -> int:
 
 
 def _sweep(nuisance: Exact, cross: Exact, kept: Exact) -> tuple[int, Exact]:
+    """Sweep out the nuisance block exactly. Returns its rank, and a multiple of the Schur
+    complement.
+    """
     return rational.eliminate(np.block([[nuisance, cross], [cross.T, kept]]), len(nuisance))
 
 
 def _schur(kept: Exact, cross: Exact, nuisance: Exact, rank: int) -> Floats:
+    """Return the Schur complement in floating point, given the exact rank of the nuisance block."""
     inverse, _ = _inverse_and_null(nuisance.astype(float), rank)
     return kept.astype(float) - cross.astype(float) @ inverse @ cross.astype(float).T
 

@@ -1,4 +1,4 @@
-"""The exact information of any linear model, by counting the levels of its factors."""
+"""Computes the exact information under any linear model, by counting the levels of its factors."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -44,20 +44,23 @@ def linear_parts(
 
 
 def _picked(rows: Exact, matrix: Exact) -> Exact:
-    """rows·matrix·rows′, where each row has few entries."""
+    """Return rows·matrix·rows′. It is quick because each row has few entries."""
     for _ in range(2):
         matrix = np.array([row[row != 0] @ matrix[row != 0] for row in rows]).T
     return matrix
 
 
 def partly_observed(problem: Problem, design: Design, covariance: Covariance) -> Matrices:
+    """Return the three matrices C_dij of a design in which some cells were not observed."""
     t, lagged = problem.t, problem.cells(design.table).lagged()
     joint = _joint(design, [(design.table, t), (lagged, t)], covariance, True)
     return Matrices(joint[:t, :t], joint[:t, t:], joint[t:, t:])
 
 
 def _joint(design: Design, factors: list[Factor], covariance: Covariance, periods: bool) -> Exact:
-    """Σ X′WX over the subjects, with the periods swept out, or else only the mean."""
+    """Return Σ X′WX over the subjects, with the periods swept out; or without
+    `periods`, the mean.
+    """
     count = design.periods if periods else 1
     factors = [(np.broadcast_to(np.arange(count), design.table.shape), count), *factors]
     starts = np.cumsum([0, *(levels for _, levels in factors)])
@@ -80,6 +83,17 @@ def _joint(design: Design, factors: list[Factor], covariance: Covariance, period
 
 
 def _weighted(places: Ints, size: int, weights: Exact, denominator: int) -> Exact:
+    """Return Σ X′WX for subjects who share their weights.
+
+    Parameters
+    ----------
+    places
+        For each subject, period and factor, the column of X that holds a 1.
+    size
+        The number of columns of X.
+    weights, denominator
+        W, as whole numbers over a denominator.
+    """
     counts: dict[int, Ints] = defaultdict(lambda: np.zeros(size * size, dtype=np.int64))
     for (first, second), weight in np.ndenumerate(weights):
         if weight:

@@ -1,4 +1,4 @@
-"""The C_dij of a table, in exact arithmetic, by counting."""
+"""Computes a table's three matrices C_dij in exact arithmetic, by counting pairs of cells."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,9 @@ from designbuild.problem.covariance import Covariance
 
 @dataclass(frozen=True, eq=False)
 class Matrices:
-    """t × t matrices of fractions."""
+    """The t × t matrices C_dij as fractions, where 1 stands for direct effects and 2
+    for carryover.
+    """
 
     c11: Exact
     c12: Exact
@@ -45,7 +47,13 @@ def replications(pairs: Ints) -> Ints:
 def observed_counts(
     table: Ints, observed: Bools, t: int, previous: Sequence[int]
 ) -> tuple[Ints, Ints]:
-    """Of the cells that give a response: each period's treatments, and what each one follows."""
+    """Count each period's treatments, and what each treatment follows, in the observed cells.
+
+    Parameters
+    ----------
+    previous
+        For each period, the one that carries over into it, or −1.
+    """
     uses, follows = [], np.zeros((t, t), dtype=np.int64)
     for period, source in enumerate(previous):
         rows = table[observed[:, period]]
@@ -56,7 +64,15 @@ def observed_counts(
 
 
 def exact_matrices(pairs: Ints, covariance: Covariance, previous: Sequence[int]) -> Matrices:
-    """Of a table in which every cell is observed."""
+    """Return the C_dij of a table in which every cell is observed.
+
+    Parameters
+    ----------
+    pairs
+        The table's `pair_counts`.
+    previous
+        For each period, the one that carries over into it, or −1.
+    """
     weights, denominator = exact_weights(covariance)
     uses = replications(pairs)
     n = int(uses[0].sum())
@@ -73,6 +89,7 @@ def exact_matrices(pairs: Ints, covariance: Covariance, previous: Sequence[int])
 
 
 def completely_symmetric(matrix: Exact) -> bool:
+    """Say whether the diagonal entries are all equal, and the other entries too."""
     off_diagonal = matrix[~np.eye(len(matrix), dtype=bool)]
     return len(set(matrix.diagonal())) == 1 and len(set(off_diagonal)) == 1
 

@@ -1,4 +1,4 @@
-"""Everything that can be said of a design, from its table and the problem alone."""
+"""Rates a design from its table and its problem alone. Every report and file rests on this."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -71,7 +71,10 @@ class Rating:
 
 
 def rate(problem: Problem, design: Design) -> Rating:
-    """Raises VerificationError if the design does not fit the problem, or beats its bound."""
+    """Rate a design.
+
+    Raises VerificationError if it does not fit the problem, or beats its bound.
+    """
     if design.treatments != problem.treatments or design.periods != problem.periods:
         raise VerificationError("The design's treatments or periods are not the problem's.")
     if broken := broken_restrictions(problem, design):
@@ -134,13 +137,16 @@ def score_of(problem: Problem, design: Design) -> Score:
 
 
 def _under(criterion: str, problem: Problem) -> Problem:
-    """Only A weighs contrasts; the others are of all treatments alike."""
+    """Return the problem under another criterion.
+
+    Only A weighs contrasts, so the others drop them.
+    """
     alike = problem if criterion == "A" else problem.without("control", "contrasts", "terms")
     return replace(alike, criterion=criterion)
 
 
 def _counted(problem: Problem, design: Design) -> tuple[Ints, counting.Matrices, counting.Matrices]:
-    """The pair counts, and the C_dij under the problem's Σ and under Σ = I."""
+    """Return the pair counts, and the C_dij both under the problem's Σ and under Σ = I."""
     pairs = counting.pair_counts(design.table, problem.t)
 
     def under(covariance: Covariance) -> counting.Matrices:
@@ -164,7 +170,10 @@ def _values(problem: Problem, information: Information) -> dict[str, float]:
 
 
 def _within_subject_df(problem: Problem, design: Design) -> int:
-    """Left by subjects and periods; with dropouts, from the expected number of observations."""
+    """Return the degrees of freedom that subjects and periods leave.
+
+    With expected dropouts, they come from the expected number of observations.
+    """
     completions, lengths = problem.errors.completions, design.observed.sum(axis=1)
     whole, partial = lengths == design.periods, lengths[(lengths > 0) & (lengths < design.periods)]
     expected = int(whole.sum()) * sum(length * chance for length, chance in completions)
@@ -180,6 +189,7 @@ def _within_subject_df(problem: Problem, design: Design) -> int:
 
 
 def _score(problem: Problem, design: Design, value: float, matrices: counting.Matrices) -> Score:
+    """Set a value beside its bound, and decide whether it meets that bound."""
     given, added = Given.of(design), design.n - design.kept
     posed = compiled(unrestricted(problem, given is not None), given)
     bound = added * bound_of(posed).upper
@@ -205,6 +215,7 @@ def _score(problem: Problem, design: Design, value: float, matrices: counting.Ma
 
 
 def _proof(problem: Problem, design: Design, score: Score) -> str | None:
+    """Name the proof that the design is optimal, if there is a quick one."""
     if score.meets_bound:
         return "bound"
     added, given = design.n - design.kept, Given.of(design)

@@ -21,7 +21,10 @@ _RIDGE = 1e-9
 
 
 class Cuts:
-    """Arrays have a first axis for the points of the prior, which has one for a linear model."""
+    """Makes linear upper bounds on the value, as functions of the counts of these sequences.
+
+    Arrays have a first axis for the points of the prior, of which a linear model has one.
+    """
 
     def __init__(self, problem: Problem, sequences: Ints) -> None:
         self._criterion, basis = problem.criterion, contrast_basis(problem.t)
@@ -36,7 +39,7 @@ class Cuts:
         self._contrasts = math.sqrt(2) * np.eye(problem.t - 1) if stated is None else stated @ basis
 
     def at(self, counts: Floats) -> Floats:
-        """ψ, such that no design x has a value above ψ·x at any point. It is close at `counts`."""
+        """Return ψ such that no design x has a value above ψ·x. The bound is close at `counts`."""
         size, whole = self._nuisance, np.einsum("s,jsab->jab", counts, self._matrices)
         whole += _RIDGE * self._unit * counts.sum() * np.eye(whole.shape[-1])
         regression = np.linalg.solve(whole[:, :size, :size], whole[:, :size, size:])

@@ -19,9 +19,16 @@ _LOVASZ, _MOST_SWAPS = 0.99, 30
 def thin_directions(
     problem: Compiled, sequences: Ints, n: int, slack: float, costs: Floats
 ) -> tuple[Floats, Floats]:
-    """Rows of whole numbers that are all whole at x only if x is; and the body's width along each.
+    """Return the sums of counts to branch on, and the body's width along each.
 
-    A design may lose `slack` against the bound, and each subject on a sequence loses its cost.
+    The sums are rows of whole numbers, and they are all whole at x only if x is.
+
+    Parameters
+    ----------
+    slack
+        How much a design may lose against the bound and still beat the best one known.
+    costs
+        What each subject on each sequence loses.
     """
     best, matrices = approximate(problem), problem.informations(sequences[:, None])
     assert best is not None
@@ -34,7 +41,7 @@ def thin_directions(
 
 
 def _reduced(vectors: Floats) -> tuple[Floats, Floats]:
-    """By Lenstra, Lenstra and Lovász: the change of basis, and the Gram–Schmidt lengths."""
+    """Reduce a lattice basis by the LLL algorithm. Returns the change of basis, and its lengths."""
     order = np.argsort((vectors**2).sum(axis=1))
     change, size = np.eye(len(vectors))[order], len(vectors)
     # Row k holds vector k in the orthonormal basis that Gram–Schmidt gives.
@@ -42,9 +49,10 @@ def _reduced(vectors: Floats) -> tuple[Floats, Floats]:
     for _ in range(_MOST_SWAPS * size**2):
         if k >= size:
             break
-        while len(
-            large := np.flatnonzero(np.abs(lower[k, :k]) > 0.51 * np.abs(lower.diagonal()[:k]))
-        ):
+        while True:
+            large = np.flatnonzero(np.abs(lower[k, :k]) > 0.51 * np.abs(lower.diagonal()[:k]))
+            if not len(large):
+                break
             j = large[-1]
             times = round(lower[k, j] / lower[j, j])
             lower[k] -= times * lower[j]

@@ -1,4 +1,4 @@
-"""What a proof may spend, and what comes of it."""
+"""The limit on the work of a proof, and the outcome of one."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Limit:
-    """Steps are linear programs, so that a limit on them repeats. `deadline` is monotonic."""
+    """A deadline on the monotonic clock, and a number of linear programs, which repeats exactly."""
 
     deadline: float = math.inf
     steps: float = math.inf
@@ -38,5 +38,5 @@ class Outcome:
 
     @property
     def most_gain(self) -> float:
-        """As a share of the value."""
+        """The most that another design could gain, as a share of this one's value."""
         return self.ceiling / self.value - 1

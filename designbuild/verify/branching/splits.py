@@ -1,4 +1,4 @@
-"""How a node's designs are shared between its two children. Every design goes to one of them."""
+"""Splits a node of the tree in two, so that every one of its designs goes to one child."""
 
 import math
 
@@ -13,7 +13,15 @@ Branches = dict[tuple[int, int], int]
 
 
 class Splitter:
-    """The directions are those given, which fix the counts; then each count by itself."""
+    """Chooses where to branch: on the given sums of counts, or under a cap on single counts.
+
+    Parameters
+    ----------
+    directions, widths
+        The sums of counts, and how wide the promising designs are along each.
+    cap
+        The most sequences that a design may use, if there is such a limit.
+    """
 
     def __init__(self, directions: Floats, widths: Floats, cap: int | None) -> None:
         self._size, self._widths, self._cap = len(directions), widths, cap

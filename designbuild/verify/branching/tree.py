@@ -1,4 +1,4 @@
-"""The search through all designs of a size, which ends when no branch can hold a better one."""
+"""Searches all designs of a size by branch and bound, until no branch can hold a better one."""
 
 import heapq
 import math
@@ -33,7 +33,7 @@ _POOL_NUMBERS, _JOINING = 400_000, 60
 
 @dataclass(order=True)
 class _Node:
-    """The lowest `priority` is the highest bound. It starts from its parent's cuts."""
+    """A set of designs that is still open. Its `priority` is minus its bound."""
 
     priority: float
     branches: Branches = field(compare=False)
@@ -48,7 +48,17 @@ def prove(
     progress: Callable[[Outcome], None] | None = None,
     stop_at_better: bool = False,
 ) -> Outcome:
-    """Lowers the ceiling of an estimable design, and raises its value, until they meet."""
+    """Lower the ceiling on an estimable design's size, and raise its value, until the two meet.
+
+    Parameters
+    ----------
+    known
+        The best design so far, with the ceiling that is known already.
+    progress
+        Called with the outcome so far, before each node.
+    stop_at_better
+        Whether to stop as soon as the known design is beaten.
+    """
     if known.proved or problem.t**problem.periods > _MOST_SEQUENCES:
         return known
     return _Tree(problem, known, limit).searched(progress, stop_at_better)
@@ -130,11 +140,13 @@ class _Tree:
             if best.bound <= self._target:
                 return []
             # Only a split at a point that is within the node makes it smaller.
-            if not (inside := (rows.matrix @ best.counts <= rows.limits + WHOLE).all()):
+            inside = (rows.matrix @ best.counts <= rows.limits + WHOLE).all()
+            if not inside:
                 continue
             if splits := self._splitter.cutting_off(node.branches, best.counts):
                 break
-            if not (settled := self._offer(best.counts.round().astype(int))) or self._is_over():
+            settled = self._offer(best.counts.round().astype(int))
+            if not settled or self._is_over():
                 break
         if not splits:
             if not (inside and settled):
@@ -180,22 +192,23 @@ class _Tree:
 
 
 def _optimal_shares(problem: Problem, sequences: Ints) -> Floats:
-    """Those of the approximate optimum, with a trace of every sequence."""
+    """Return each sequence's share of the approximate optimum, kept just above 0."""
     posed, places = compiled(problem), {tuple(row): k for k, row in enumerate(sequences.tolist())}
     shares, best = np.full(len(places), 1e-9), approximate(posed)
     assert best is not None
-    for sequence, weight in zip(
-        best.sequences[best.weights > 1e-9], best.weights[best.weights > 1e-9], strict=True
-    ):
+    is_used = best.weights > 1e-9
+    for sequence, weight in zip(best.sequences[is_used], best.weights[is_used], strict=True):
         orbit = posed.symmetry.orbit(sequence, len(places))
-        shares[[places[x] for x in map(tuple, orbit.tolist()) if x in places]] += weight / len(
-            orbit
-        )
+        members = [places[x] for x in map(tuple, orbit.tolist()) if x in places]
+        shares[members] += weight / len(orbit)
     return shares
 
 
 def _rules(problem: Problem, sequences: Ints, n: int) -> Rows:
-    """The linear rules on a design; and, of its relabellings, falling first-period counts."""
+    """Return the linear rules on a design's counts.
+
+    They also keep only one of its relabellings: that whose counts in the first period fall.
+    """
     posed = compiled(problem)
     pairs = [pair for members in posed.symmetry.classes for pair in pairwise(members)]
     falling = [
