@@ -1,1 +1,3 @@
-"""Builds exact designs. Nothing here is trusted: `verify` checks what comes out."""
+"""Builds exact designs. Start with strategy.py. Nothing here is trusted: `verify` checks the
+result.
+"""

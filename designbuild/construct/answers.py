@@ -1,4 +1,4 @@
-"""The design to hand over once the searches have ended; or why there is none."""
+"""Picks the design to hand over once the searches have ended, or says why there is none."""
 
 import numpy as np
 
@@ -15,6 +15,10 @@ _REPAIR_STEPS = 300
 
 
 def best(found: Incumbents, budget: Budget) -> Candidate:
+    """Return the best design found.
+
+    Raises NoDesignError, with what was proved, if there is none.
+    """
     if found.best is None and found.problem.design_rules is not None:
         _obey_the_rules(found, budget)
     if found.best is not None:
@@ -33,7 +37,13 @@ def best(found: Incumbents, budget: Budget) -> Candidate:
 
 
 def symmetric(found: Incumbents, refuted: str | None) -> Candidate:
-    """`refuted` is why no pseudo symmetric design exists, if that has been proved."""
+    """Return the best pseudo symmetric design found, or raise NoDesignError.
+
+    Parameters
+    ----------
+    refuted
+        Why no pseudo symmetric design exists, if that has been proved.
+    """
     if found.symmetric is not None:
         return found.symmetric
     n, t = found.n, found.problem.t
@@ -71,6 +81,7 @@ def _obey_the_rules(found: Incumbents, budget: Budget) -> None:
 
 
 def _nearest_allowed(found: Incumbents, budget: Budget) -> tuple[int, ...]:
+    """Return the closest n on each side at which the rules can be met."""
     n, problem, reach = found.n, found.problem, 2 * found.problem.t
     if found.stated.replications or problem.offset is not None:
         return ()

@@ -1,4 +1,4 @@
-"""How much work a construction may do."""
+"""Counts the work that a construction may do, without a clock, so that every run is the same."""
 
 import math
 import time

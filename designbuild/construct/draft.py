@@ -1,4 +1,4 @@
-"""A design under construction: distinct sequences with their numbers of subjects."""
+"""A design under construction, held as its distinct sequences with their numbers of subjects."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ class Draft:
 
     @classmethod
     def of(cls, sequences: Ints, counts: Ints | None = None) -> "Draft":
-        """Merges equal sequences, and drops those that nobody gets."""
+        """Make a draft, merging equal sequences and dropping those that nobody gets."""
         rows = np.ascontiguousarray(sequences, dtype=np.int8)
         keys = rows.view(f"V{rows.shape[1]}").ravel()
         _, first, where = np.unique(keys, return_index=True, return_inverse=True)
@@ -48,12 +48,21 @@ class Draft:
         return self.sequences[owner[np.argsort(copy + rng.random(len(owner)))[:most]]]
 
     def developed(self, group: Group) -> "Draft":
+        """Return the design that holds every relabelling, under this group, of each
+        sequence here.
+        """
         if group.order == 1:
             return self
         return Draft.of(group.develop(self.sequences), np.repeat(self.counts, group.order))
 
 
 def rounded(sequences: Ints, weights: Floats, size: int, offset: float) -> Ints:
-    """`size` of the sequences in proportion to their weights; `offset` from 0 to 1 picks how."""
+    """Pick `size` of the sequences in proportion to their weights, by systematic sampling.
+
+    Parameters
+    ----------
+    offset
+        A number from 0 to 1 that says where the sampling starts.
+    """
     places = (np.arange(size) + offset) / size
     return sequences[np.searchsorted(np.cumsum(weights)[:-1], places)]

@@ -1,4 +1,4 @@
-"""The best designs found so far."""
+"""Keeps the best designs found so far, and decides whether a new one beats them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,7 +25,10 @@ _SMALL_TABLE = 2_000
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`score` is the criterion value, or negative if the design is not estimable or allowed."""
+    """A design with how it was made.
+
+    Its `score` is negative if it is not estimable or not allowed.
+    """
 
     problem: Compiled
     draft: Draft
@@ -49,15 +52,17 @@ class Candidate:
 
     @property
     def merit(self) -> float:
-        """On the scale of `rounding.merit`."""
+        """The score with ties broken by the classical model, as in `rounding.merit`."""
         return self.score + TIE_WEIGHT * self.classical_value
 
     def beats(self, other: "Candidate | None") -> bool:
         """Ties go to the value under `classical`, then period balance, then fewer sequences."""
-        for mine, theirs in zip(self._ranks(), other._ranks(), strict=True) if other else ():
+        if other is None:
+            return True
+        for mine, theirs in zip(self._ranks(), other._ranks(), strict=True):
             if abs(mine - theirs) > SAME_VALUE * max(abs(mine), abs(theirs)):
                 return mine > theirs
-        return other is None
+        return False
 
     def _ranks(self) -> Iterator[float]:
         yield self.score
@@ -90,13 +95,18 @@ class Incumbents:
 
     @property
     def unbeatable(self) -> bool:
-        return 0 < self.best_value >= self.ceiling * (1 - 1e-10) or not self.ceiling
+        """Whether the best design has reached the ceiling, so that there is nothing
+        left to find.
+        """
+        has_reached_it = self.best_value > 0 and self.best_value >= self.ceiling * (1 - 1e-10)
+        return has_reached_it or self.ceiling == 0
 
     def report(self, activity: str) -> None:
         if self._progress is not None:
             self._progress(activity, min(self.best_value / self.bound, 1.0))
 
     def offer(self, draft: Draft, method: str, value: float | None = None) -> Candidate:
+        """Keep a design if it beats an incumbent. Give its `value` if that is known already."""
         value = score(self.problem, draft.sequences, draft.counts) if value is None else value
         rules = self.problem.design_rules
         if rules is not None and (breach := rules.breach(draft.sequences, draft.counts)):
@@ -104,18 +114,14 @@ class Incumbents:
         candidate = Candidate(self.problem, draft, method, value)
         if value > 0 and candidate.beats(self.best):
             self.best = candidate
-        may_be = value > 0 and self.n % self.problem.t == 0 and self.problem.offset is None
-        if (
-            may_be
-            and candidate.imbalance == 0
-            and candidate.beats(self.symmetric)
-            and self._is_symmetric(draft)
-        ):
+        size_allows_symmetry = self.n % self.problem.t == 0 and self.problem.offset is None
+        may_be_symmetric = value > 0 and size_allows_symmetry and candidate.imbalance == 0
+        if may_be_symmetric and candidate.beats(self.symmetric) and self._is_symmetric(draft):
             self.symmetric = candidate
         return candidate
 
     def offer_best(self, drafts: Sequence[Draft], method: str, budget: Budget) -> Candidate:
-        """Offers them all, and returns the best."""
+        """Offer all of these designs, and return the best of them."""
         problem, estimand = self.problem, self.problem.estimand
         if self.n * problem.periods <= _SMALL_TABLE:
             values = scores(problem, np.array([draft.table for draft in drafts])).tolist()
@@ -128,7 +134,7 @@ class Incumbents:
         return max(offered, key=lambda candidate: candidate.score)
 
     def _is_symmetric(self, draft: Draft) -> bool:
-        """A quick look in floats spares most designs the exact test."""
+        """Test for pseudo symmetry. A quick look in floats spares most designs the exact test."""
         classical = self.problem.tie_break or self.problem
         whole = classical.information(draft.sequences, draft.counts, np.eye(classical.columns.size))
         if np.abs(whole - classical.averaged(whole)).max() > 1e-11 * np.abs(whole).max():

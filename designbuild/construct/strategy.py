@@ -59,9 +59,16 @@ def construct(
     progress: Progress | None = None,
     known: Iterable[tuple[Ints, str]] = (),
 ) -> Candidate:
-    """The best estimable design found. Raises NoDesignError if there is none to give.
+    """Return the best estimable design found. Raises NoDesignError if there is none to give.
 
-    `known` are tables to start from, each with how it was made.
+    Parameters
+    ----------
+    symmetry
+        "prefer", "require" or "ignore", as for `make`.
+    deadline
+        When to stop, on the monotonic clock.
+    known
+        Tables to start from, each with how it was made.
     """
     if problem.forbid and symmetry == "require":
         raise InputError("`symmetry=require` is not supported with `forbid`.")
@@ -80,7 +87,7 @@ def construct_additions(
     deadline: float = math.inf,
     progress: Progress | None = None,
 ) -> Candidate:
-    """The subjects to add to a trial under way. The score is that of the whole."""
+    """Find the subjects to add to a trial under way. The score is that of the whole trial."""
     run = _Run(problem, given.added, effort, deadline, progress, given)
     with keeping_the_best(problem, partial(run.best_so_far, "ignore")):
         return run.best_under("ignore")
@@ -116,6 +123,8 @@ def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) 
 
 
 class _Run:
+    """One attempt at a problem and n, which shares its incumbents among the constructions."""
+
     def __init__(
         self,
         problem: Problem,
@@ -160,7 +169,9 @@ class _Run:
         return self._best(or_symmetric=True)
 
     def _highest(self) -> Candidate:
-        """CP-SAT takes longer to load than most searches take, so here it is asked last."""
+        """Look for the highest value. CP-SAT is slower to load than most searches are, so it comes
+        last.
+        """
         self._search.for_the_best()
         if self._route and self._route.best_open_value > self.found.best_value * WORTH_ASYMMETRY:
             self.improve_symmetric(self.found.best_value, "ignore")
@@ -168,6 +179,7 @@ class _Run:
         return self._best()
 
     def _with_few_sequences(self, symmetry: str) -> Candidate:
+        """Look for a design on given sequences, or under a cap on their number."""
         problem, found, given = self._problem, self.found, self._given
         budget = self._budget(_FEW_SEQUENCES_WORK)
         in_use = sorted(set(given.rows)) if given else []
@@ -206,7 +218,7 @@ class _Run:
         return answers.symmetric(self.found, self._route.impossible if self._route else None)
 
     def improve_symmetric(self, floor: float, symmetry: str) -> None:
-        """Designs of merit `floor` or less are of no use."""
+        """Look for a pseudo symmetric design whose merit is above `floor`."""
         if self.found.n % self._problem.t or self._problem.forbid:
             return
         found, route, budget = self.found, self._route, self._budget(_SOLVER_WORK[symmetry])
@@ -238,4 +250,9 @@ class _Run:
         return answers.best(self.found, self._budget(_SOLVER_WORK["require"]))
 
     def _symmetric_will_do(self, against: float) -> bool:
-        return 0 < self.found.symmetric_value * WORTH_ASYMMETRY >= against * (1 - SAME_VALUE)
+        """Say whether the best pseudo symmetric design is close enough to this value to be
+        preferred.
+        """
+        value = self.found.symmetric_value
+        is_close_enough = value * WORTH_ASYMMETRY >= against * (1 - SAME_VALUE)
+        return value > 0 and is_close_enough

@@ -1,4 +1,4 @@
-"""Pseudo symmetric designs for any problem: a small one, and orbits to make up the rest."""
+"""Builds pseudo symmetric designs for any problem, from a small one and whole orbits of a group."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ _MOST_ORBITS, _MOST_EXCHANGES = 80, 30
 
 
 def offer_unions(found: Incumbents, budget: Budget | None) -> None:
-    """The small part comes by the paper's route: by algebra, and with a budget by CP-SAT too."""
+    """Offer such designs. The small part comes by algebra, and with a budget by CP-SAT too."""
     for size in _remainders(found.problem.t, found.n):
         for part in _symmetric_parts(found.stated, size, budget) if size else [None]:
             for draft in _completions(found.problem, part, found.n):
@@ -47,7 +47,10 @@ def _remainders(t: int, n: int) -> list[int]:
 
 
 def _completions(problem: Compiled, part: Draft | None, n: int) -> Iterator[Draft]:
-    """With the best orbits found of a doubly transitive group, each of which is symmetric."""
+    """Fill a part up to n subjects with the best orbits found of a doubly transitive group.
+
+    Each such orbit is pseudo symmetric, and so is the union.
+    """
     group, best = doubly_transitive(problem.t), approximate(problem)
     missing = n - (part.n if part else 0)
     if part and not missing:

@@ -20,7 +20,10 @@ class Field:
 
 @lru_cache
 def field(order: int) -> Field | None:
-    """None unless the order is a prime power. An element's base-p digits are its coefficients."""
+    """Return GF(order), or None unless the order is a prime power.
+
+    An element's digits in base p are the coefficients of its polynomial.
+    """
     if order < 2:
         return None
     prime = next(divisor for divisor in range(2, order + 1) if order % divisor == 0)

@@ -1,4 +1,8 @@
-"""Groups of relabellings. Developing a few base sequences over one makes balance cheap."""
+"""Groups of relabellings of the treatments, for the constructions to use.
+
+To develop a sequence over a group is to take all its relabellings. A few base sequences then give a
+design that is balanced in many ways at once.
+"""
 
 import math
 from collections.abc import Iterator
@@ -42,7 +46,9 @@ class Group:
 
     @property
     def doubly_transitive(self) -> bool:
-        """If so, every union of orbits is pseudo symmetric."""
+        """Whether any ordered pair can go to any other, which makes every orbit pseudo
+        symmetric.
+        """
         return bool(self.pair_orbits.max() == 1)
 
     def develop(self, base: Ints) -> Ints:
@@ -91,7 +97,7 @@ def groups_for(symmetry: Symmetry, most: int) -> list[Group]:
 
 
 def _generated(generators: Ints, most: int) -> Ints:
-    """All their products, or else over `most` of them."""
+    """Return all products of the generators; or stop early, once there are over `most`."""
     elements = [np.arange(generators.shape[1], dtype=np.int8)]
     seen = {elements[0].tobytes()}
     for element in takewhile(lambda _: len(elements) <= most, elements):
@@ -103,6 +109,7 @@ def _generated(generators: Ints, most: int) -> Ints:
 
 
 def _candidates(t: int) -> Iterator[tuple[str, Ints]]:
+    """Yield named groups that move all t treatments, or all but one."""
     for moved in (t, t - 1):
         yield from _cyclic(moved)
         galois = field(moved)
@@ -141,7 +148,7 @@ def _affine(galois: Field) -> Iterator[tuple[str, Ints]]:
 
 
 def _dihedral(size: int) -> Ints:
-    """Acting on its own elements."""
+    """Return the dihedral group of order 2·size, acting on its own elements."""
     flip, turn = np.divmod(np.arange(2 * size), size)
     return (flip[:, None] ^ flip) * size + (turn[:, None] + (1 - 2 * flip[:, None]) * turn) % size
 

@@ -29,7 +29,10 @@ class SymmetricPart:
 
 
 def williams(t: int) -> Ints:
-    """One square for an even t, two for an odd: each treatment follows each other equally often."""
+    """Return a Williams design, in which each treatment follows each other one equally often.
+
+    It is one Latin square for an even t, and two for an odd t.
+    """
     steps = np.arange(t)
     zigzag = np.where(steps % 2, (steps + 1) // 2, -(steps // 2))
     square = (zigzag + steps[:, None]) % t
@@ -37,6 +40,7 @@ def williams(t: int) -> Ints:
 
 
 def symmetric_sizes(t: int) -> tuple[int, ...]:
+    """Return the numbers of subjects for which algebra gives a pseudo symmetric design."""
     group = doubly_transitive(t)
     return (len(williams(t)), *([group.order] if group else []))
 
@@ -84,7 +88,9 @@ def doubly_transitive(t: int) -> Group | None:
 
 @lru_cache(maxsize=64)
 def _parts(problem: PaperProblem, class_index: int) -> list[SymmetricPart]:
-    """Smallest first, since fewer distinct sequences make a simpler trial."""
+    """Return the symmetric parts of a class, smallest first, since fewer sequences are simpler to
+    run.
+    """
     t, parts = problem.t, []
     blocks = nearby_classes(problem)[class_index].blocks
     for block in blocks[:_MOST_TRIED_BLOCKS]:

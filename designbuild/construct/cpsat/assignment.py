@@ -1,4 +1,4 @@
-"""Questions put to CP-SAT: which concrete sequences, if any, make a design of a given kind."""
+"""Asks CP-SAT which sequences, if any, make a design of a given kind."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,10 @@ _CLOSE = 1 + 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """ "impossible" speaks only of the blocks and the group that were asked about."""
+    """CP-SAT's answer.
+
+    "Impossible" speaks only of the blocks and the group that were asked about.
+    """
 
     verdict: Verdict
     draft: Draft | None = None
@@ -81,6 +84,10 @@ def assign(
 def assign_theorem4(
     problem: PaperProblem, kernels: list[Ints], n: int, group: Group, budget: Budget
 ) -> Outcome | None:
+    """Look for a design that solves Theorem 4's equations.
+
+    None means that the model is too large.
+    """
     blocks = np.vstack([entry.blocks for entry in nearby_classes(problem) if entry.on_face])
     if not fits(problem, group, blocks):
         return None
@@ -147,6 +154,7 @@ def _require_estimable(model: IntegerModel, problem: PaperProblem, sequences: In
 
 
 def _tangent(problem: PaperProblem, design: Floats, traces: Floats) -> Floats:
+    """Return the tangent to the value at a design's traces, as a number for each block's traces."""
     reach = symmetric.sensitivity(problem, design, symmetric.vertex(problem, design), traces)
     # The cap keeps the solver's sums in range; it can cost a good design but rules none out.
     cap = 1000 * approximate_optimum(problem).value

@@ -1,4 +1,4 @@
-"""CP-SAT on the rules alone: any design that obeys them, or a proof that there is none."""
+"""Asks CP-SAT for any design that obeys the restrictions, or for a proof that there is none."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ _MOST_SEQUENCES = 20_000
 
 
 def any_allowed(problem: Compiled, n: int, budget: Budget) -> Outcome:
-    """A variable counts the subjects of each allowed sequence."""
+    """Look for any design of n subjects.
+
+    A variable counts the subjects on each allowed sequence.
+    """
     rules, sequences = problem.design_rules, _allowed_sequences(problem)
     if rules is None or sequences is None:
         return Outcome("undecided")

@@ -1,4 +1,4 @@
-"""The orbits into which a group splits some blocks, without listing the blocks' sequences."""
+"""Lists the orbits into which a group splits some blocks, without listing all their sequences."""
 
 import math
 from collections.abc import Iterator
@@ -29,6 +29,7 @@ class Orbits:
 
 
 def about_how_many(group: Group, blocks: Ints) -> float:
+    """Estimate the number of orbits in these blocks."""
     t = group.elements.shape[1]
     return sum(max(math.perm(t, int(k) + 1) / group.order, 1) for k in blocks.max(axis=1))
 
@@ -46,7 +47,15 @@ def orbits_of(group: Group, blocks: Ints) -> Orbits:
 def _labellings(
     fixers: Ints, chosen: tuple[int, ...], length: int
 ) -> Iterator[tuple[tuple[int, ...], int]]:
-    """The least of each orbit of tuples of distinct treatments, with its stabiliser's order."""
+    """Yield the least of each orbit of tuples of distinct treatments, with its stabiliser's order.
+
+    Parameters
+    ----------
+    fixers
+        The group's elements that fix every treatment chosen so far.
+    chosen, length
+        The start of the tuple, and its full length.
+    """
     free = [treatment for treatment in range(fixers.shape[1]) if treatment not in chosen]
     if len(chosen) == length or len(fixers) == 1:
         for rest in permutations(free, length - len(chosen)):

@@ -27,14 +27,15 @@ _CLOSE = 1e-13
 
 
 class PaperRoute:
-    """In each method, designs of merit `floor` or less are of no use.
+    """Rounds the optimum to n subjects, and fills the block counts by algebra or by CP-SAT.
 
-    `impossible` gets a reason once it is proved that no estimable pseudo symmetric design exists.
+    In each method, designs whose merit is `floor` or less are of no use. `impossible` gets a reason
+    once it is proved that no estimable pseudo symmetric design exists.
     """
 
     @classmethod
     def where_it_applies(cls, incumbents: Incumbents) -> "PaperRoute | None":
-        """To the paper's problems, at an n that t divides."""
+        """Return the route if the paper covers the problem and t divides n, and otherwise None."""
         paper = incumbents.problem.paper
         return None if paper is None or incumbents.n % paper.t else cls(incumbents, paper)
 
@@ -53,18 +54,20 @@ class PaperRoute:
 
     @property
     def best_open_value(self) -> float:
-        """That of the best counts which may yet be pseudo symmetric."""
+        """The value of the best block counts that may yet give a pseudo symmetric design."""
         return max(self._roundings[0].value if self._roundings else 0.0, self._listed_down_to)
 
     def write_down(self) -> None:
-        """The best counts that algebra can fill."""
+        """Offer the design for the best block counts that algebra can fill."""
         for rounding in self._open(0):
             assembled = squares.assemble(self.problem, rounding)
             if assembled is not None and self.incumbents.offer(*assembled).score > 0:
                 return
 
     def solve(self, floor: float, budget: Budget, work: float = _QUICK) -> None:
-        """CP-SAT on the best counts under each group, largest first, with `work` for each."""
+        """Ask CP-SAT about the best counts under each group, largest first, with `work`
+        for each.
+        """
         for question in product(self._open(floor)[:_MOST_ROUNDINGS], self._groups):
             rounding, group = question
             if budget.over or rounding.merit <= self._to_beat(floor):
@@ -80,7 +83,9 @@ class PaperRoute:
                 self._roundings.remove(rounding)
 
     def settle(self, floor: float, budget: Budget) -> bool:
-        """The ranked counts, then counts left free. True if more work would find nothing better."""
+        """Try the ranked counts, and then any counts. Returns True if more work would find no
+        better.
+        """
         self.solve(floor, budget.share(budget.work / 2))
         return self._free_counts(floor, budget)
 
@@ -105,6 +110,7 @@ class PaperRoute:
                 found.offer(outcome.draft, method)
 
     def _divisible(self, ranked: list[Rounding]) -> list[Rounding]:
+        """Keep the counts that can spread evenly over the ordered pairs of treatments."""
         pairs = self.problem.t * (self.problem.t - 1)
         blocks = np.array([entry.blocks[0] for entry in nearby_classes(self.problem)])
         counts = np.array([rounding.counts for rounding in ranked])
@@ -129,9 +135,10 @@ class PaperRoute:
         """Let the solver choose among all counts. True if that leaves nothing more to find."""
         problem, n = self.problem, self.n
         empty_handed = floor == 0 and self.incumbents.symmetric is None
-        listed = not self._open(floor) and self._to_beat(floor) > self._listed_down_to
-        if budget.over or (listed and not empty_handed):
-            return listed and not empty_handed
+        ranking_is_used_up = not self._open(floor) and self._to_beat(floor) > self._listed_down_to
+        is_settled = ranking_is_used_up and not empty_handed
+        if budget.over or is_settled:
+            return is_settled
         if empty_handed and assignment.counts_cannot_divide(problem, n, budget.share(_QUICK)):
             self.impossible = "no block counts spread evenly over the pairs of treatments"
             return True

@@ -1,4 +1,4 @@
-"""Integer linear models, solved by CP-SAT so that a run repeats and Ctrl-C works."""
+"""Solves integer linear models with CP-SAT, in such a way that a run repeats and Ctrl-C works."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor, wait

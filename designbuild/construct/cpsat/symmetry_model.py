@@ -1,4 +1,4 @@
-"""The CP-SAT model of pseudo symmetry: how many copies of each orbit, jointly across blocks."""
+"""States pseudo symmetry as a CP-SAT model, whose variables count the copies of each orbit."""
 
 from functools import lru_cache
 
@@ -66,6 +66,7 @@ def divisibility_model(covariance: Covariance, n: int, t: int, blocks: Ints) -> 
 
 
 def _balance_periods(model: IntegerModel, each: int, orbits: Orbits) -> None:
+    """Require every period to have each treatment `each` times."""
     point_orbits = orbits.group.point_orbits
     for cells in orbits.sequences.T:
         for orbit, size in enumerate(np.bincount(point_orbits).tolist()):
@@ -73,7 +74,10 @@ def _balance_periods(model: IntegerModel, each: int, orbits: Orbits) -> None:
 
 
 def _equalise_off_diagonal(model: IntegerModel, n: int, orbits: Orbits, kernel: Ints) -> None:
-    """The group makes entries equal within an orbit of pairs, so their sums are what to equate."""
+    """Require the off-diagonal entries of one C_dij to be equal.
+
+    The group makes them equal within an orbit of pairs, so it is enough to equate the orbits' sums.
+    """
     pair_orbits, sequences = orbits.group.pair_orbits, orbits.sequences
     sums = np.zeros((pair_orbits.max() + 1, len(sequences)), dtype=np.int64)
     for first, second in np.argwhere(kernel):

@@ -1,4 +1,7 @@
-"""The equations of Theorem 4 (Theorem 10, for λ): designs at the bound that need no symmetry."""
+"""States the paper's Theorem 4 (Theorem 10, for λ) as a CP-SAT model.
+
+Its solutions meet the bound without having to be pseudo symmetric.
+"""
 
 from fractions import Fraction
 
@@ -38,7 +41,9 @@ def theorem4_kernels(problem: PaperProblem) -> list[Ints] | None:
 
 
 def theorem4_model(kernels: list[Ints], n: int, orbits: Orbits) -> IntegerModel:
-    """Over orbits from the optimal face, where the traces of the equations hold of themselves."""
+    """State the equations over orbits from the optimal face, where their traces hold of
+    themselves.
+    """
     information, orthogonality, period_means = kernels
     group, t = orbits.group, orbits.group.elements.shape[1]
     model = IntegerModel(n // orbits.sizes)

@@ -1,4 +1,4 @@
-"""The exact effect of exchanging any of a design's rows for a sequence one move away."""
+"""Scores every exchange of one of a design's rows for a sequence that is one move away."""
 
 import numpy as np
 
@@ -89,7 +89,11 @@ class Exchanges:
         self._refresh(np.array([row]))
 
     def scores(self, open_moves: Bools, handicaps: Floats) -> Floats:
-        """Of each exchange; or of a shortlist of the `open_moves`, by variance times handicap."""
+        """Return the score of each exchange, with −∞ for those that were not scored.
+
+        Under the criterion A and a linear model, all are scored. Otherwise only a shortlist of the
+        `open_moves` is, chosen by their variances times their `handicaps`.
+        """
         without = self._information - self._own
         variances = self._variances(without)
         if self._is_exact:

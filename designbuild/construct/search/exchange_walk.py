@@ -1,4 +1,7 @@
-"""A tabu walk on the criterion itself, for where the guide is too rough, as with few subjects."""
+"""A tabu walk that changes one subject's sequence at a time, scored by the criterion itself.
+
+It serves where the guide is too rough, as it is with few subjects.
+"""
 
 import numpy as np
 
@@ -22,9 +25,14 @@ def exchange(
     budget: Budget,
     whole_sequences: bool = False,
 ) -> Draft:
-    """The best design on the walk, which ends after `patience` steps without a record.
+    """Walk from a design, and return the best one on the way.
 
-    A step changes one subject's sequence; or that of all who share it, with `whole_sequences`.
+    Parameters
+    ----------
+    patience
+        The walk ends after this many steps without a new best design.
+    whole_sequences
+        Whether a step changes the sequence of all who share it, and not just of one subject.
     """
     state = Exchanges(problem, start, rng, whole_sequences)
     periods, penalty = np.arange(problem.periods), _FIRST_PENALTY

@@ -1,4 +1,7 @@
-"""Searches in which a sequence moves with all its subjects: for given ones, and under a cap."""
+"""Searches for designs on given sequences, or under a cap on the number of different ones.
+
+Here a sequence moves with all of its subjects.
+"""
 
 from collections.abc import Iterable
 
@@ -18,7 +21,7 @@ _CAPPED = "exchange of whole sequences"
 
 
 def among_given(found: Incumbents, sequences: Ints, even: bool, budget: Budget) -> None:
-    """If `even`, the counts differ by at most 1."""
+    """Share the subjects among these sequences. If `even`, the counts may differ by at most 1."""
     rng, n, count = np.random.default_rng(0), found.n, len(sequences)
     if not count:
         return
@@ -29,7 +32,13 @@ def among_given(found: Incumbents, sequences: Ints, even: bool, budget: Budget) 
 
 
 def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: Budget) -> None:
-    """`starts` are good designs of any size. Each gives its commonest sequences."""
+    """Search for a design with at most so many different sequences.
+
+    Parameters
+    ----------
+    starts
+        Good designs of any size. Each gives its commonest sequences as a start.
+    """
     rng, problem, n = np.random.default_rng(0), found.problem, found.n
     seen: list[Ints] = []
 
@@ -56,7 +65,9 @@ def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: B
 
 
 def _split(draft: Draft, most: int) -> Draft:
-    """With the commonest sequences listed twice, until the cap is used up."""
+    """List the commonest sequences twice until the cap is used up, so that half of one
+    can change.
+    """
     sequences, counts = list(draft.sequences), draft.counts.tolist()
     while len(counts) < most and max(counts) > 1:
         at = counts.index(max(counts))

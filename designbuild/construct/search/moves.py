@@ -1,4 +1,4 @@
-"""The sequences that are one move away from given ones."""
+"""Lists the sequences that are one move away from given ones."""
 
 from functools import lru_cache
 

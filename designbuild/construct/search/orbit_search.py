@@ -1,4 +1,4 @@
-"""Searching for base sequences to develop over a group. The trivial group gives a plain search."""
+"""Searches for base sequences to develop over a group. The trivial group gives a plain search."""
 
 from functools import cached_property, partial
 
@@ -30,6 +30,8 @@ _KEPT = 12
 
 
 class OrbitSearch:
+    """Runs tabu walks on the guide, among the orbits of one group."""
+
     def __init__(self, sample: Sample, group: Group) -> None:
         self._sample, self.group, self._rng = sample, group, sample.rng
         self._coverage = sample.drawn * group.order / sample.useful
@@ -46,10 +48,10 @@ class OrbitSearch:
     def _pool(self) -> Rated:
         """One of the sample's sequences for each orbit."""
         rated = _rated(self._sample.sequences, *self._guide.of_orbits(*self._sample.figures))
-        return rated.at(np.unique(rated.marks, return_index=True)[1])
+        return rated.at(np.unique(rated.hashes, return_index=True)[1])
 
     def afresh(self, size: int, budget: Budget) -> list[Draft]:
-        """Good sets of `size` base sequences, best first."""
+        """Return good sets of `size` base sequences from random starts, best first."""
         if "_pool" not in vars(self):
             budget.spend(6e-4 + self._sample.feature_work(2 * self._sample.width))
         if size > _MOST_ROWS:
@@ -59,7 +61,7 @@ class OrbitSearch:
         return self._walked(self._pool.at(starts), self._pool, None, budget)
 
     def from_start(self, start: Draft, size: int, budget: Budget) -> list[Draft]:
-        """The same, from a design of about that size."""
+        """Return good sets of `size` base sequences, starting from a design of about that size."""
         start = self._resized(start, size, budget)
         rows = start.some_rows(_MOST_ROWS, self._rng)
         fixed, walkers = start - Draft.of(rows), self._walkers(len(rows))
@@ -96,7 +98,7 @@ class OrbitSearch:
         near = near.at(near.costs < 2 * USUAL_COST * self.group.order)
         budget.spend(5e-4 + 2 * self._sample.feature_work(len(near.costs)))
         both = Rated._make(map(np.concatenate, zip(self._pool, near, strict=True)))
-        return both.at(np.unique(both.marks, return_index=True)[1])
+        return both.at(np.unique(both.hashes, return_index=True)[1])
 
     def _neighbours(self, rows: Rated, breadth: int) -> Rated:
         """The cheapest of the sequences that are one move away."""
@@ -127,7 +129,7 @@ class OrbitSearch:
         return min(wanted, max(MOST_FEATURES // (size * self._pool.features.shape[1]), 8))
 
     def _work(self, walkers: int, size: int) -> tuple[float, float]:
-        """Of a step; and of finding the moves of two rows in each walk, which a step does."""
+        """Return the work of a step, and the part of it that goes into finding new moves."""
         (count, width), breadth = self._pool.features.shape, self._breadth(size)
         if self._uses_pool:
             moves = 2 * walkers * count * (4e-9 + 4e-11 * width)
@@ -142,6 +144,15 @@ class OrbitSearch:
     def _walked(
         self, starts: Rated, pool: Rated, fixed: Draft | None, budget: Budget
     ) -> list[Draft]:
+        """Walk from these starts, and return the best designs by the guide.
+
+        Parameters
+        ----------
+        pool
+            The sequences that a move may bring in.
+        fixed
+            The part of the design that the walks leave alone.
+        """
         walkers, size = starts.costs.shape
         steps, breadth = int(_STEPS_A_ROW * size + _MORE_STEPS), self._breadth(size)
         steps += 0 if self._uses_pool else _MORE_OPEN_STEPS
@@ -185,6 +196,6 @@ class OrbitSearch:
 
 
 def _rated(sequences: Ints, costs: Floats, features: Floats) -> Rated:
-    """A mark is an arbitrary mixture of the figures. Single precision halves a walk's time."""
-    marks = (costs + features @ np.cos(np.arange(1, features.shape[1] + 1))).round(9)
-    return Rated(sequences, costs, features.astype(np.float32), marks)
+    """Add a hash of each sequence's figures. Single precision halves the time of a walk."""
+    hashes = (costs + features @ np.cos(np.arange(1, features.shape[1] + 1))).round(9)
+    return Rated(sequences, costs, features.astype(np.float32), hashes)

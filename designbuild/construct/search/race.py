@@ -1,4 +1,4 @@
-"""The search: short trials from several kinds of start, with most given to those that do best."""
+"""Runs short trials from several kinds of start, and gives the most work to those that do best."""
 
 from dataclasses import dataclass
 
@@ -67,13 +67,14 @@ class Race:
         return self._trials <= len(self._entrants)
 
     def run_trial(self) -> None:
-        """Each entrant once, and then each with work in inverse proportion to its rank."""
+        """Run one trial. Each entrant gets one, and then work in inverse proportion to its rank."""
         trial, self._trials = self._trials, self._trials + 1
         rough = self._found.best_value < _GUIDE_HOLDS_FROM * self._found.n * self._sample.level
         share, patience = _EXACT_WHERE_ROUGH if rough else _EXACT_ELSEWHERE
+        first_round_just_ended = trial == len(self._entrants)
         if trial < len(self._entrants):
             self._guided(self._entrants[trial])
-        elif not self._symmetric and (trial == len(self._entrants) or self._rng.random() < share):
+        elif not self._symmetric and (first_round_just_ended or self._rng.random() < share):
             self._exact(patience, rough)
         else:
             ranked = sorted(self._entrants, key=lambda x: -x.best.score if x.best else np.inf)
@@ -135,7 +136,9 @@ class Race:
                 entrant.base, entrant.method = best.draft, _then_exchanged(best.method)
 
     def _exact(self, patience: int, rough: bool) -> None:
-        """From the best result that has not had it yet, or else from a shaken one."""
+        """Walk on the criterion itself, from the best result that has not had that, or from a
+        shaken one.
+        """
         found, rng = self._found, self._rng
         results = sorted((x.best for x in self._entrants if x.best), key=lambda x: -x.score)
         waiting = [x for x in results[: None if rough else 3] if x.score not in self._exchanged]

@@ -1,4 +1,4 @@
-"""Choosing how many subjects get each of some sequences."""
+"""Chooses how many subjects get each of some given sequences."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _MOST_FAILURES = 10
 
 
 def spread(count: int, n: int, rng: np.random.Generator) -> Ints:
-    """n subjects over so many sequences, as evenly as can be."""
+    """Spread n subjects over this many sequences, as evenly as possible."""
     return n // count + (rng.permutation(count) < n % count)
 
 
@@ -26,9 +26,16 @@ def recounted(
     rng: np.random.Generator,
     budget: Budget,
 ) -> Draft:
-    """By the best moves of subjects while any gains, with every count within the limits.
+    """Move subjects between the sequences for as long as that gains.
 
-    `start` may have counts of 0. Many subjects are moved at a time at first, and then fewer.
+    Many subjects are moved at a time at first, and then fewer.
+
+    Parameters
+    ----------
+    start
+        The sequences with their counts, which may be 0.
+    limits
+        The least and the most subjects that a sequence may have.
     """
     sequences, counts, failures = start.sequences, start.counts.copy(), 0
     stride = max(min(limits[1] - limits[0], start.n // (4 * len(counts))), 1)
@@ -48,12 +55,16 @@ def recounted(
             counts[giver[scores.argmax()]] -= stride
             counts[taker[scores.argmax()]] += stride
             failures = 0
-        elif total <= _MOST_MOVES or (failures := failures + 1) == _MOST_FAILURES:
+            continue
+        failures += 1
+        every_move_was_tried = total <= _MOST_MOVES
+        if every_move_was_tried or failures == _MOST_FAILURES:
             stride, failures = stride // 2, 0
     return Draft.of(sequences, counts)
 
 
 def _after_moves(problem: Compiled, draft: Draft, giver: Ints, taker: Ints, stride: int) -> Floats:
+    """Return the score after each move of `stride` subjects from a giver to its taker."""
     old, new = draft.sequences[giver], draft.sequences[taker]
 
     def informations(basis: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Setting the search going, and stopping it when more is unlikely to help."""
+"""Sets the search going, and stops it when more work is unlikely to help."""
 
 import math
 import time
@@ -49,6 +49,7 @@ class Search:
         self._exhausted_from: float | None = None
 
     def for_the_best(self) -> None:
+        """Search for the design with the highest value."""
         found, problem = self._found, self._found.problem
         # Without carryover many designs meet the bound, and the search goes on to break the tie.
         tie_break = problem.tie_break if len(problem.columns.orders) == 1 else None
@@ -66,9 +67,14 @@ class Search:
         self.exhaust()
 
     def for_symmetry(self, floor: float, enough: float, patience: float, work: float) -> None:
-        """The same search, with a guide in which every departure from pseudo symmetry costs.
+        """Search with a guide in which every departure from pseudo symmetry has a cost.
 
-        It ends at the value `enough`, or after so much `work` at effort 1.
+        Parameters
+        ----------
+        floor, enough
+            Only values above the first are of use, and the search ends at the second.
+        patience, work
+            A multiple of the usual patience, and the most work at effort 1.
         """
         found, problem = self._found, self._found.problem
 
@@ -118,6 +124,9 @@ class Search:
                 return
 
     def _patience(self, gap: float) -> float:
+        """Return the work to spend without a gain, when the best design is this far from the
+        ceiling.
+        """
         problem = self._found.problem
         # A trial costs about p·t², so larger problems get more work, though not in proportion.
         size = np.clip(problem.periods * problem.t**2 / 100, 1, 200) ** 0.7
@@ -130,7 +139,10 @@ class Search:
         return float(_PATIENCE * size * share)
 
     def exhaust(self) -> None:
-        """The better the best design, the fewer remain to go through: try again after each gain."""
+        """Go through every design that could be better, if they are few.
+
+        The better the best design, the fewer remain, so this is worth another try after each gain.
+        """
         found, late = self._found, time.monotonic() > self._deadline
         if found.unbeatable or self._exhausted_from == found.best_value or late:
             return

@@ -1,4 +1,4 @@
-"""Sequences that are likely to be of use, drawn once for all the groups to share."""
+"""Draws the sequences that are likely to be of use, once for all the groups to share."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ USUAL_COST = 0.04
 
 
 class Sample:
-    """`figures` are the plain guide's costs and features of the `sequences`."""
+    """A sample of `sequences`, with the plain guide's costs and features as their `figures`."""
 
     def __init__(
         self, problem: Compiled, best: Approximate, guide: Guide, rng: np.random.Generator
@@ -44,5 +44,5 @@ class Sample:
         return self.problem.symmetry.relabelled(drawn, self.rng)
 
     def feature_work(self, count: int) -> float:
-        """Seconds, about."""
+        """Estimate the work of computing the features of this many sequences."""
         return 6e-5 + count * (4e-7 + self.width * (3e-9 + 3e-10 * self.problem.periods))

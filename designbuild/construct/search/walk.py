@@ -1,4 +1,7 @@
-"""Tabu walks on the guide. Several run side by side, and make the best move or pair of moves."""
+"""Tabu walks on the guide.
+
+Several run side by side, and each makes its best move or pair of moves.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -18,13 +21,13 @@ _BARRED = 1e6
 class Rated(NamedTuple):
     """Sequences with the guide's figures, under any leading axes.
 
-    A mark is the same for those that the guide cannot tell apart.
+    Sequences that the guide cannot tell apart have the same hash.
     """
 
     sequences: Ints
     costs: Floats
     features: Floats
-    marks: Floats
+    hashes: Floats
 
     def at(self, index: Any) -> "Rated":
         return self.each(lambda part: part[index])
@@ -41,15 +44,22 @@ Alternatives = Callable[[Rated], Rated]
 def walk(
     rows: Rated, rest: Floats, exchanges: Alternatives, steps: int, rng: np.random.Generator
 ) -> tuple[Ints, Floats]:
-    """Every design visited, with its loss. `rows` has a design for each walk to start from.
+    """Return every design that the walks visit, with its loss.
 
-    `rest` is the sum of the features of the rows that stay as they are.
+    Parameters
+    ----------
+    rows
+        For each walk, the design to start from.
+    rest
+        The sum of the features of the rows that stay as they are.
+    exchanges
+        Gives the sequences for which each row could be exchanged.
     """
     moves = _moves(rows, exchanges(rows))
     walkers, size, breadth = moves.costs.shape
     each, paired = np.arange(walkers)[:, None], min(_PAIRED, size * breadth - 1)
     # Views that list a walk's moves along one axis.
-    sequences, own, shifts, marks = moves.each(
+    sequences, own, shifts, hashes = moves.each(
         lambda part: part.reshape(walkers, size * breadth, *part.shape[3:])
     )
     tenures, gone = rng.integers(*_TENURE, steps), np.full((walkers, 2 * steps + 2), np.nan)
@@ -63,41 +73,49 @@ def walk(
         # A move changes the loss by its own part and 2r·shift, and a pair by 2 shift·shift more.
         changes = own + (shifts @ (2 * residual[..., None]).astype(np.float32))[..., 0]
         top = each, np.argpartition(changes, paired, axis=1)[:, :paired]
-        changes, places, coming = changes[top], top[1] // breadth, marks[top]
+        changes, places, coming = changes[top], top[1] // breadth, hashes[top]
         recent = gone[:, 2 * max(step - tenures[step], 0) : 2 * step, None]
         changes[(coming[:, None] == recent).any(axis=1)] = _BARRED
-        two = each, _best_pair(changes, shifts[top], places, rows.marks[each, places], coming)
+        two = each, _best_pair(changes, shifts[top], places, rows.hashes[each, places], coming)
         chosen, at = (each, top[1][two]), (each, places[two])
         cost_shifts = own[chosen] - np.vecdot(shifts[chosen], shifts[chosen])
         new = Rated(
             sequences[chosen],
             rows.costs[at] + cost_shifts,
             rows.features[at] + shifts[chosen],
-            marks[chosen],
+            hashes[chosen],
         )
-        gone[:, 2 * step : 2 * step + 2] = rows.marks[at]
+        gone[:, 2 * step : 2 * step + 2] = rows.hashes[at]
         for whole, part in zip((*rows, *moves), (*new, *_moves(new, exchanges(new))), strict=True):
             whole[at] = part
     return np.concatenate(visits), np.concatenate(losses)
 
 
 def _moves(rows: Rated, options: Rated) -> Rated:
-    """With what each adds to the features' sum, and to the loss where that sum is 0.
+    """Return each move with what it adds to the features' sum, and to the loss where that sum is 0.
 
     A place that is not in use is chosen only if no other is open. It leaves the sequence as it is,
     and the loss too high to matter.
     """
-    unused = np.isinf(options.costs) | (options.marks == rows.marks[..., None])
+    unused = np.isinf(options.costs) | (options.hashes == rows.hashes[..., None])
     sequences, shifts = options.sequences, options.features - rows.features[..., None, :]
     own = options.costs - rows.costs[..., None] + np.vecdot(shifts, shifts)
     np.copyto(sequences, rows.sequences[..., None, :], where=unused[..., None])
     return Rated(
-        sequences, np.where(unused, _BARRED, own).astype(np.float32), shifts, options.marks
+        sequences, np.where(unused, _BARRED, own).astype(np.float32), shifts, options.hashes
     )
 
 
 def _best_pair(changes: Floats, shifts: Floats, places: Ints, old: Floats, new: Floats) -> Ints:
-    """For each walk, two of these moves; or the same one twice, if it is best alone."""
+    """Return the best two of these moves for each walk; or the same one twice, if it is best alone.
+
+    Parameters
+    ----------
+    changes, shifts
+        What each move alone adds to the loss, and to the features' sum.
+    places, old, new
+        The row that each move changes, and the hashes of that row before and after.
+    """
     count, sides = changes.shape[1], np.stack([changes, np.ones_like(changes)], axis=2)
     together = (
         np.concatenate([2 * shifts, sides], axis=2)
@@ -114,7 +132,7 @@ def _best_pair(changes: Floats, shifts: Floats, places: Ints, old: Floats, new: 
 
 
 def step_work(walkers: int, size: int, breadth: int, width: int) -> float:
-    """Seconds, about: for a step's overhead, its moves, and its pairs."""
+    """Estimate the work of a step, from its overhead, its moves and its pairs of moves."""
     moves, paired = size * breadth, min(_PAIRED, size * breadth)
     each = (
         moves * (6e-9 + 1.5e-10 * width)
