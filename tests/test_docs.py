@@ -21,6 +21,8 @@ def blocks(page, language):
     "page",
     [
         "README.md",
+        "docs/concepts.md",
+        "docs/commands.md",
         "docs/tutorial.md",
         "docs/catalogs.md",
         "docs/models.md",
@@ -39,7 +41,7 @@ def test_commands_run_and_print_what_is_shown(cli, page):
         ran = cli("", *arguments)
         assert ran.code == 0, (arguments, ran.err)
         printed += ran.text + " "
-    assert len(commands) > 2
+    assert commands
     for line in "".join(blocks(page, "text")).splitlines():
         assert " ".join(line.split()) in printed
 
