@@ -17,12 +17,12 @@ import numpy as np
 from designbuild.arrays import Bools, Floats, Ints
 from designbuild.core.compiled import Compiled
 from designbuild.core.criteria import evaluate
-from designbuild.core.design_rules import Quotas
 from designbuild.core.expansion import Expansion
 from designbuild.core.paper.blocks import blocks_for
 from designbuild.core.paper.optimum import shortfalls
-from designbuild.core.rules import SequenceRule, allowed_by
 from designbuild.core.symmetry import Symmetry
+from designbuild.problem.restrictions.design_rules import Quotas
+from designbuild.problem.restrictions.sequence_rules import SequenceRule, allowed_by
 
 # Stored bounds are held against today's, so this may rise but never fall.
 _MOST_ORBITS = 1_200_000

@@ -9,10 +9,10 @@ import numpy as np
 
 from designbuild.arrays import Bools, Floats, Ints
 from designbuild.core.columns import Columns
-from designbuild.core.design_rules import DesignRules, Quotas
 from designbuild.core.paper.paper_problem import PaperProblem
-from designbuild.core.rules import SequenceRule, allowed_by
 from designbuild.core.symmetry import Averaging, Symmetry
+from designbuild.problem.restrictions.design_rules import DesignRules, Quotas
+from designbuild.problem.restrictions.sequence_rules import SequenceRule, allowed_by
 
 # Sequences whose matrices are held at one time.
 _CHUNK = 2048

@@ -7,10 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from designbuild.arrays import Floats
-from designbuild.core.design_rules import DesignRules, Quotas
-from designbuild.core.rules import EvenUse, NoSuccession, OneOf, SequenceRule, SetUses
 from designbuild.design import Design, Row
 from designbuild.problem import Problem
+from designbuild.problem.restrictions.design_rules import DesignRules, Quotas
+from designbuild.problem.restrictions.sequence_rules import (
+    EvenUse,
+    NoSuccession,
+    OneOf,
+    SequenceRule,
+    SetUses,
+)
 
 # The rules on a whole design. The bound ignores them, and so shows what they cost.
 _DESIGN_OPTIONS = ("sequences", "max_sequences", "balanced_periods", "replications")

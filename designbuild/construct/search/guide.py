@@ -15,8 +15,8 @@ from designbuild.arrays import Floats, Ints
 from designbuild.construct.algebra.groups import Group
 from designbuild.core.approximate import Approximate, approximate, orbit_informations
 from designbuild.core.compiled import Compiled, square_root
-from designbuild.core.design_rules import Quotas
 from designbuild.core.expansion import Expansion
+from designbuild.problem.restrictions.design_rules import Quotas
 
 
 class Term(NamedTuple):

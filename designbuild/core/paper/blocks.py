@@ -14,9 +14,9 @@ import numpy as np
 
 from designbuild.arrays import Exact, Floats, Ints
 from designbuild.core.paper.paper_problem import PaperProblem
-from designbuild.core.rules import EvenUse
 from designbuild.core.weights import weights_for
 from designbuild.problem.covariance import Covariance
+from designbuild.problem.restrictions.sequence_rules import EvenUse
 
 _MOST_LISTED = 30_000
 

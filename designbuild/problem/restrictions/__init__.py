@@ -1,0 +1,1 @@
+"""The restrictions on a design."""
