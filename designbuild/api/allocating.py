@@ -259,7 +259,9 @@ def allocate(
             )
         if roster.is_our_list:
             keep = "--keep-list keeps that" if recorded else "only its own seed gives that"
-            notes.append(f"This is a new list, not the one in the file; {keep}.")
+            notes.append(
+                f"This is a new list, not the one in the file, so use only one of the two; {keep}."
+            )
     elif recorded is not None and loaded.own is not None:
         notes += list_words.changed_codes(loaded.own.problem, recorded, problem, allocation)
     same = loaded.own is not None and loaded.own.problem == problem

@@ -199,8 +199,15 @@ def _narrowed_to_what_is_estimable(
         return problem, []
     information = information_in(problem, problem.sequences)
     pairs, unit = estimable_pairs(problem, information), np.eye(problem.t)
-    if information.estimates(None) or tuple(sorted(problem.numbers_of(test.pair))) not in pairs:
+    if information.estimates(None) or not pairs:
         return problem, []
+    if tuple(sorted(problem.numbers_of(test.pair))) not in pairs:
+        raise NoDesignError(
+            f"With these `sequences` it is impossible to compare {' with '.join(test.pair)} under "
+            f"the {problem.model} model.{what_can_be_estimated(problem, information)}",
+            proved=True,
+            field="pair",
+        )
     contrasts = tuple(tuple((unit[first] - unit[second]).tolist()) for first, second in pairs)
     advice = worded(what_can_be_estimated(problem, information), as_flag)
     note = (
@@ -215,7 +222,9 @@ def _least_without_carryover(table: SizeTable, test: Hypothesis) -> int | None:
     plain = replace(
         asked, problem=without_carryover(asked.problem), aim=without_carryover(asked.aim)
     )
-    if table.least and any(size.row.n == table.least.row.n - 1 for size in table.sizes):
+    # A listed n that is far above the least says nothing about what the model costs.
+    step = len(asked.problem.sequences or ()) or 1
+    if table.least and any(size.row.n == table.least.row.n - step for size in table.sizes):
         needed = table.least.row.n
     with suppress(InputError, NoDesignError):
         fewest = powers.fewest_for_power(plain.problem, test, plain.target, plain.aim)
@@ -295,7 +304,8 @@ def _size(asked: Question, n: int) -> Sized:
         powers.power_of(test, precision) if test else None,
         powers.number_to_dose(problem, record.design, rate) if isinstance(rate, float) else None,
     )
-    return Sized(row, precision, {record.names[x]: count for x, count in record.sequences.items()})
+    counts = {record.names[sequence]: count for sequence, count in record.sequences.items()}
+    return Sized(row, precision, counts, len({sequence[0] for sequence in record.sequences}) == 1)
 
 
 def _numbers(n: Any) -> list[int]:

@@ -37,9 +37,12 @@ class Command(click.Command):
                 option.multiple or option.is_flag
             )
             if times > 1 and takes_one_value:
+                is_a_list = "," in str(getattr(option, "metavar", ""))
+                how_to_list = " To give a list, put commas between its items." if is_a_list else ""
                 click.echo(
-                    f"Warning: {max(option.opts, key=len)} takes one value, but was given {times}. "
-                    f"Only the last, {values[option.name or '']}, is used.",
+                    f"Warning: {max(option.opts, key=len)} takes one value, but was given "
+                    f"{times} times. "
+                    f"Only the last, {values[option.name or '']}, is used.{how_to_list}",
                     err=True,
                 )
         return super().parse_args(ctx, args)

@@ -152,7 +152,7 @@ def terms_from(given: Any, own: Factors | None) -> tuple[str, ...] | None:
         if parts != {"main"} and not parts <= set(names):
             raise InputError(
                 f"`terms` must be main, or be made of the factors {', '.join(names)} with colons "
-                f"between them, not {text!r}."
+                f"between them, such as {':'.join(names[:2])}, not {text!r}."
             )
         found |= set(names) if parts == {"main"} else {":".join(sorted(parts, key=names.index))}
     every = (":".join(x) for k in range(len(names)) for x in combinations(names, k + 1))

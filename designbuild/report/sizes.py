@@ -62,6 +62,7 @@ class Sized:
     row: Size
     precision: Precision | None = None
     sequences: dict[str, int] = field(default_factory=dict)
+    starts_alike: bool = False
 
     def reaches(self, target: float) -> bool:
         return (self.row.power or 0) >= target
@@ -104,6 +105,11 @@ class SizeTable:
                 "The default model allows for carryover, and that takes more subjects. If a "
                 f"washout rules carryover out, say --model none: {self.least_without_carryover:,} "
                 "subjects are then enough."
+            )
+        if self.shown and self.shown.starts_alike and not asked.problem.sequences:
+            found.append(
+                "In this design every subject starts with the same treatment, which the model "
+                "allows. For balanced periods, say --balanced-periods."
             )
         if asked.test:
             found += power_warnings(
@@ -182,7 +188,7 @@ class SizeTable:
         text += (
             ", at the least favourable true effects" if asked.problem.averages_over_effects else ""
         )
-        facts = [("Precision", text), *assumptions(asked.problem)]
+        facts = [("Std. error", text), *assumptions(asked.problem)]
         if test is not None:
             power = f"of {power_words.method(test, precision)}, if {power_words.truth(test)}"
             facts.insert(0, ("Power", power))
@@ -193,9 +199,9 @@ class SizeTable:
         goal = f"{100 * self.asked.target:g}% power"
         if self.least is not None:
             least, text = self.least.row.n, f"{self.least.row.n:,} subjects reach {goal}"
+            step = len(self.asked.problem.sequences or ())
             if tried.issuperset(range(fewest, least)):
                 return text
-            step = len(self.asked.problem.sequences or ())
             if step and least % step == 0 and least - step in tried:
                 return f"{text}; no fewer do with the sequences used equally often"
             return f"{text}; an n from {fewest:,} up that is not listed may too"

@@ -29,7 +29,7 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
     if ignored := listed(map(flag_of, record.ignored_by_bound)):
         allowed += f" that meets {ignored}"
     if ignored and not score.meets_bound:
-        efficiency += f"; that bound ignores {ignored}, so the gap includes what that costs"
+        efficiency += f"; that bound ignores {ignored}, so the gap includes any cost of that"
     if not score.basis.is_tight:
         efficiency += "; this bound may be loose, so the design may be closer to the best"
     lines = [
@@ -57,7 +57,7 @@ def _without_an_estimate(record: Record) -> list[tuple[str, str]]:
             sound = Record(plain, record.design, rating)
             rated = f"under --model none it is {percent(sound.score)} efficient"
             status = " and optimal" if rating.proof else ""
-            lines.append(("No carryover", f"{rated}{status}, and {_precision(sound)}"))
+            lines.append(("Otherwise", f"{rated}{status}, and {_precision(sound)}"))
     return lines
 
 
@@ -86,7 +86,9 @@ def _proof(record: Record, rivals: str) -> str:
     if record.rating.proof == "exhaustion":
         return f"exhaustion shows that no {rivals} is better"
     if record.is_beaten:
-        return "a better design exists"
+        return "it is not optimal, since a better design was found"
+    if record.method is None:
+        return "it is not known to be optimal; run make to see whether a better design is found"
     return (
         "a better design has not been ruled out, but none can pass the bound, and perhaps none "
         "reaches it"

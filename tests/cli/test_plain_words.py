@@ -80,12 +80,12 @@ def test_a_sound_ab_ba_file_is_not_headed_by_zero_efficiency(cli, tmp_path):
     for text in (ran.text, (tmp_path / "report.html").read_text("utf-8")):
         assert "0.00%" not in text
         assert text.count("confounded with carryover") == 1
-        assert "under --model none it is 100% efficient and optimal" in text
+        assert "nder --model none it is 100% efficient and optimal" in text
 
 
 def test_an_option_that_is_given_twice_is_warned_of(cli):
     ran = cli("sizes -t 2 --model none --test equivalence --cv 0.25 --cv 0.2 --json")
-    assert "--cv takes one value, but was given 2. Only the last, 0.2, is used" in ran.err
+    assert "--cv takes one value, but was given 2 times. Only the last, 0.2, is used" in ran.err
     assert ran.json["cv"] == 0.2
     assert "--treatments takes one" in cli("optimum -t 2 --treatments 3").err
     assert cli("optimum --forbid A>B --forbid B>C --json --json").err == ""
