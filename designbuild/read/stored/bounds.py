@@ -42,4 +42,6 @@ def _tolerance(score: Score) -> float:
     if score.by_the_paper:
         return AGREEMENT
     bound = score.basis
-    return _CONVERGED + (1 - bound.reached / bound.upper if bound.upper and bound.is_tight else 0)
+    gap = 1 - bound.reached / bound.upper if bound.upper and bound.is_tight else 0
+    # Where the true bound is 0, both figures are rounding errors, and the gap can be negative.
+    return _CONVERGED + max(gap, 0)
