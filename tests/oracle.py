@@ -3,7 +3,9 @@
 Nothing here uses the package's mathematics.
 """
 
+import re
 from itertools import combinations, combinations_with_replacement, pairwise, product
+from string import ascii_letters
 from types import SimpleNamespace
 
 import numpy as np
@@ -186,9 +188,35 @@ def all_sequences(problem):
             not (problem.no_repeats and any(np.ptp(uses(run, problem)) > 1 for run in runs))
             and not set(pairwise(labels)) & set(problem.forbid or ())
             and problem.per_subject in (None, uses(sequence, problem))
+            and obeys_rules_of_order(problem, sequence)
         )
 
     return list(filter(allowed, product(range(problem.t), repeat=problem.periods)))
+
+
+def obeys_rules_of_order(problem, sequence):
+    """Each rule as a pattern that may not occur, in a text with a letter for each period."""
+    letter = dict(zip(problem.treatments, ascii_letters, strict=False))
+    text = "".join(ascii_letters[x] for x in sequence)
+    groups = ["".join(map(letter.get, group)) for group in problem.together or ()]
+    for place, (name, levels) in enumerate(problem.factors or ()):
+        every = list(product(*(own for _, own in problem.factors)))
+        for level in levels if name in (problem.hold or ()) else ():
+            groups.append(
+                "".join(ascii_letters[k] for k, x in enumerate(every) if x[place] == level)
+            )
+    barred = [f"[{group}][^{group}]+[{group}]" for group in groups]
+    for order in problem.in_order or ():
+        barred += [f"{letter[late]}.*{letter[early]}" for early, late in combinations(order, 2)]
+    barred += [f"{letter[first]}(?!{letter[then]})" for first, then in problem.always or ()]
+    for labels, periods in problem.only_in or ():
+        closed = set(range(problem.periods)) - {period - 1 for period in periods}
+        barred += [f"^.{{{k}}}{letter[label]}" for k in closed for label in labels]
+    barred += [rf"(.)\1{{{problem.max_run}}}"] if problem.max_run else []
+    cycles = np.reshape(sequence, (problem.cycles, -1)) if problem.cycles else ()
+    return not any(re.search(x, text) for x in barred) and all(
+        np.ptp(uses(cycle, problem)) <= 1 for cycle in cycles
+    )
 
 
 def uses(cells, problem):

@@ -1,5 +1,6 @@
 """`status`, `proved` and the bound against brute force, under every model and option."""
 
+from itertools import combinations_with_replacement, cycle
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +11,7 @@ from designbuild.construct import answers
 from designbuild.core import criteria
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
+from designbuild.problem.restrictions import on_sequence
 from designbuild.verify import exhaustion
 from tests import oracle
 
@@ -52,7 +54,24 @@ OWN_OPTIONS = [
     ("none", (3, 2, 3), {"per_subject": [2, 1], "balanced_periods": True}),
     ("placebo", (2, 3, 4), {"placebos": "A,B"}),
 ]
+# The rules of order, for three treatments in three periods. They are tried alone and in pairs.
+ORDERS = [
+    {"together": "A,B"},
+    {"in_order": "A,B,C"},
+    {"always": "A>B"},
+    {"only_in": "B,C=2,3"},
+    {"max_run": 1},
+    {"cycles": 1},
+    {"no_repeats": True},
+]
+HELD = {"factors": ["X=a,b", "Y=c,d"], "hold": "X", "terms": "main"}
+RULES = [((3, 3, 3), one | other) for one, other in combinations_with_replacement(ORDERS, 2)]
+RULES += [((3, 4, 2), HELD | other) for other in ({"max_run": 1}, {"no_repeats": True})]
+RULES += [((4, 2, 4), {"cycles": 2} | other) for other in ({}, *ORDERS[2::2])]
 CASES = [(model, *case) for model in MODELS for case in OPTIONS] + OWN_OPTIONS
+CASES += [
+    (model, *case) for model, case in zip(cycle(["none", "classical", "proportional"]), RULES)
+]
 
 
 @pytest.mark.parametrize(("model", "size", "options"), CASES, ids=str)
@@ -87,9 +106,11 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
     symmetric = np.array(
         [f and oracle.pseudo_symmetric(problem, x) for f, x in zip(fit, tables, strict=True)]
     )
-    for symmetry, wanted in (("ignore", fit), ("require", symmetric))[: 1 if problem.forbid else 2]:
+    requests = [("ignore", False, fit), ("ignore", True, fit), ("require", False, symmetric)]
+    suits_symmetry = all(declared.suits_symmetry for declared in on_sequence(problem).values())
+    for symmetry, prove, wanted in requests if suits_symmetry else requests[:2]:
         try:
-            made = designbuild.make(n, symmetry=symmetry, effort=0.05, **problem.to_dict())
+            made = designbuild.make(n, symmetry=symmetry, prove=prove, effort=0.05, problem=problem)
         except designbuild.NoDesignError as error:
             assert not (error.proved and wanted.any())
             assert symmetry == "require" or ((error.proved or not complete) and not fit.any())

@@ -13,6 +13,7 @@ from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
 from designbuild.errors import InputError, NoDesignError, VerificationError
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
@@ -20,7 +21,7 @@ from designbuild.read.options import ReadOptions
 from designbuild.report import findings, list_words
 from designbuild.report.confirm import confirmed
 from designbuild.report.record import Record, verified_record
-from designbuild.report.words import Unblinding, listed
+from designbuild.report.words import Unblinding
 from designbuild.trial.allocation import Entry, randomise
 from designbuild.trial.plan import Plan, build_plan
 from designbuild.trial.roster import Roster

@@ -11,6 +11,7 @@ from designbuild.api.result import RatedDesign, frame_of
 from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.construct.budget import Progress
 from designbuild.errors import InputError
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
@@ -22,7 +23,7 @@ from designbuild.report.power_words import PowerOfDesign
 from designbuild.report.proving import attempted, shortfall
 from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
-from designbuild.report.words import Notes, listed
+from designbuild.report.words import Notes
 from designbuild.trial.allocation import REPLACES, in_design
 from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
 from designbuild.verify.branching.limit import Limit

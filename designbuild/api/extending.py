@@ -14,25 +14,26 @@ from designbuild.construct.strategy import construct_additions
 from designbuild.core.restricting import Given
 from designbuild.design import Design, design_from_table
 from designbuild.errors import InputError, NoDesignError, VerificationError
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, ProblemOptions
+from designbuild.problem.restrictions import ON_SEQUENCE, RESTRICTIONS
 from designbuild.read.options import ReadOptions
 from designbuild.read.stored.claims import NOT_REPEATED
 from designbuild.report.confirm import require_agreement
 from designbuild.report.list_words import changed_codes
 from designbuild.report.record import Record, verified_record
-from designbuild.report.words import Unblinding, listed
+from designbuild.report.words import Unblinding
 from designbuild.trial.allocation import randomise
 from designbuild.trial.plan import Extension, strata_from
 from designbuild.trial.roster import Roster
 from designbuild.trial.stream import checked_seed
 from designbuild.verify.compatibility import require_compatible
-from designbuild.verify.restrictions import CHECKS
 from designbuild.write.atomic import inputs_among
 
 # Other options, such as the criterion, say nothing of the sequences that a protocol allows.
-_STATE_A_PROTOCOL = {"model", *CHECKS}
+_STATE_A_PROTOCOL = {"model", *RESTRICTIONS}
 _NO_PROTOCOL = (
     "The source does not record which sequences the protocol allows, so only those that the trial "
     "already has were considered. To consider others, state the protocol with --model and any "
@@ -113,7 +114,7 @@ def extend(
         notes.append("The stored replications were for the earlier size, and are left out.")
     require_compatible(posed, None)
     if posed.replications:
-        require_compatible(posed.without("no_repeats", "per_subject", "sequences"), before.n + add)
+        require_compatible(posed.without(*ON_SEQUENCE, "sequences"), before.n + add)
     if recorded is not None and seed is not None and checked_seed(seed) != recorded.seed:
         raise InputError("`seed` would change the list's kit codes. Leave it out.")
     left = {x for x, done in zip(subjects, given.completed, strict=True) if done < before.periods}

@@ -13,6 +13,7 @@ from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order, labels_for
 from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
+from designbuild.problem.restrictions import RESTRICTIONS, restrictions_of
 from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import read_design, read_rows
 from designbuild.read.options import READ_OPTIONS, ReadOptions
@@ -22,10 +23,11 @@ from designbuild.read.stored.files import Stored
 from designbuild.read.tables.reading import Read
 from designbuild.report.preview import Preview
 from designbuild.report.record import Record
+from designbuild.trial.allocation import in_design
 from designbuild.trial.roster import Roster
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
-from designbuild.verify.restrictions import CHECKS, broken_restrictions
+from designbuild.verify.restrictions import broken_restrictions
 from designbuild.write.atomic import FilePath, Inputs, inputs_among
 
 if TYPE_CHECKING:
@@ -78,7 +80,7 @@ class Loaded:
         that was randomised from a user's table stores a problem too, but only to be rated under.
         """
         own = self.own
-        return own is not None and (own.method is not None or bool(own.problem.in_use & {*CHECKS}))
+        return own is not None and (own.method is not None or bool(restrictions_of(own.problem)))
 
 
 def load_design(
@@ -146,7 +148,7 @@ def load_design(
     findings = findings + [
         x for k, x in (read.suggested if read else {}).items() if k not in asked.in_use
     ]
-    broken = broken_restrictions(asked, design)
+    broken = broken_restrictions(asked, design, lambda: [x[:2] for x in in_design(roster.entries)])
     breaches = [f"{text} The bound is the one without that option." for text in broken.values()]
     problem = asked.without(*broken)
     rating = own.rating if own and own.problem == problem else rate(problem, design)
@@ -195,7 +197,7 @@ def _refuse_what_needs_the_plan(problem: Problem, design: Design) -> None:
     known = design.table >= 0
     if known.all():
         return
-    if needing := problem.in_use & {*CHECKS, "circular", "dropout"}:
+    if needing := problem.in_use & {*RESTRICTIONS, "circular", "dropout"}:
         raise InputError(f"`as_run` is not supported with `{min(needing)}`.")
     if problem.model == "interference":
         raise InputError("`as_run` is not supported with `model=interference`.")

@@ -11,11 +11,11 @@ from designbuild.arrays import Ints
 from designbuild.construct.budget import Progress
 from designbuild.construct.strategy import construct, nearest_symmetric
 from designbuild.errors import InputError, NoDesignError
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.problem.run_options import SYMMETRY_MODES
-from designbuild.report import words
 from designbuild.report.confirm import confirmed
 from designbuild.report.record import verified_record
 from designbuild.trial.allocation import randomise
@@ -97,7 +97,7 @@ def make(
         sizes = [
             f"{size} ({share:g}% efficient)" for size, share in zip(nearest, shares, strict=True)
         ]
-        advice = f"The nearest n found to work: {words.listed(sizes)}. Or use `symmetry=prefer`."
+        advice = f"The nearest n found to work: {listed(sizes)}. Or use `symmetry=prefer`."
         raise NoDesignError(
             f"{error.message} {advice}", error.proved, tuple(nearest), "n"
         ) from None
@@ -109,10 +109,10 @@ def make(
 
         record, outcome = proving.attempted(record, Limit(deadline), progress, to_improve=True)
         if record.allocation is None:
-            listed = verified_record(
+            randomised = verified_record(
                 posed, record.design, record.method, randomise(record.design, seed)
             )
-            record = replace(listed, rating=record.rating)
+            record = replace(randomised, rating=record.rating)
     record = replace(record, settings=settings)
     result = Result(record, inputs_among(options.get("covariance"), options.get("sequences")))
     if outcome is not None:

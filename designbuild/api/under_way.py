@@ -7,8 +7,8 @@ from designbuild import validate
 from designbuild.api.loading import Loaded
 from designbuild.design import Design
 from designbuild.errors import InputError
+from designbuild.phrases import listed
 from designbuild.problem.values import items
-from designbuild.report.words import listed
 from designbuild.trial.allocation import SPARE, in_design
 from designbuild.trial.plan import Plan
 from designbuild.trial.roster import UNASSIGNED, Roster

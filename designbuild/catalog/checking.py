@@ -9,7 +9,7 @@ from designbuild.catalog.entry import Entry
 from designbuild.catalog.store import entries_in
 from designbuild.errors import InputError, VerificationError
 from designbuild.parallel import finished, local_executor
-from designbuild.report.words import listed
+from designbuild.phrases import listed
 
 # Starting a worker costs about as much as verifying this many entries.
 _BATCH = 25

@@ -161,11 +161,10 @@ def relabelled(problem: Problem, labels: tuple[str, ...]) -> Problem:
     new = dict(zip(problem.treatments, labels, strict=True))
 
     def renamed(value: Any) -> Any:
-        return tuple(map(renamed, value)) if isinstance(value, tuple) else new.get(value)
+        return tuple(map(renamed, value)) if isinstance(value, tuple) else new.get(value, value)
 
-    with_labels = (
-        name for name, row in OPTIONS.items() if row.item in ("label", "pair", "sequence")
-    )
+    kinds = ("label", "labels", "pair", "placement", "sequence")
+    with_labels = (name for name, row in OPTIONS.items() if row.item in kinds)
     return replace(problem, **{name: renamed(getattr(problem, name)) for name in with_labels})
 
 

@@ -76,13 +76,15 @@ def _sizes(name: str, given: Any, least: int, most: int) -> list[int]:
 
 
 def _frozen(given: Any) -> Any:
-    """Contrasts, factors and sequences are not swept: each such key has one value."""
+    """Options that hold lists of lists, such as contrasts, are not swept: each such key
+    has one value.
+    """
     parts = given.items() if isinstance(given, dict) else given
     return tuple(map(_frozen, parts)) if isinstance(given, dict | list | tuple) else given
 
 
 def _sweep(row: Option) -> Callable[[str, Any], list[Any]]:
-    if row.item in ("numbers", "factor", "sequence"):
+    if row.item in ("numbers", "factor", "sequence", "labels", "placement"):
         return lambda name, given: [_frozen(given)]
     check = partial(plain, item=row.item, choices=row.choices, limits=row.limits)
     return _whole(check) if row.many else _each(check)

@@ -7,6 +7,7 @@ import numpy as np
 
 from designbuild.api.result import Result
 from designbuild.cli.terminal import show_facts, show_json, show_table, show_text
+from designbuild.phrases import counted
 from designbuild.report import words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.preview import HEADING, Preview, in_flags
@@ -39,7 +40,7 @@ def show_design(record: Record) -> None:
     shown = islice(record.sequences.items(), _MOST_SEQUENCES)
     show_table([("Sequence", "Subjects"), *((record.names[row], f"{n:,}") for row, n in shown)])
     if len(record.sequences) > _MOST_SEQUENCES:
-        more = words.counted(len(record.sequences) - _MOST_SEQUENCES, "more sequence")
+        more = counted(len(record.sequences) - _MOST_SEQUENCES, "more sequence")
         click.echo(f"  and {more}; --json lists them all")
     click.echo()
     show_facts(assumptions(record.problem))

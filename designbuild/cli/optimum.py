@@ -8,6 +8,7 @@ from designbuild.cli import options
 from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line, show_facts, show_json, show_table, show_text
 from designbuild.errors import flag_of
+from designbuild.phrases import listed
 
 _MOST_SHOWN = 20
 _LONGEST_FRACTION = 12
@@ -31,7 +32,6 @@ _EXAMPLES = (
 def optimum(as_json: bool, **problem: Any) -> None:
     """Show the best proportions of subjects, whatever n is."""
     from designbuild.api import optimising
-    from designbuild.report import words
     from designbuild.report.assumptions import assumptions
 
     with progress_line("finding the approximate optimum"):
@@ -41,9 +41,7 @@ def optimum(as_json: bool, **problem: Any) -> None:
         show_json(found)
         return
     size = f"{len(found['treatments'])} treatments in {found['periods']} periods"
-    show_text(
-        f"Approximate optimum for {size}" + (", without repeats" if found["no_repeats"] else "")
-    )
+    show_text(f"Approximate optimum for {size}")
     click.echo()
     exact = found["exact_weights"] or {}
     rows = [(name, _number(weight, exact.get(name))) for name, weight in best.weights.items()]
@@ -66,8 +64,8 @@ def optimum(as_json: bool, **problem: Any) -> None:
     for name, key in (("x*", "x_star"), ("y*", "y_star"), ("x0", "x0"), ("y0", "y0")):
         if key in found:
             facts.append((name, _number(found[key], found[f"exact_{key}"])))
-    facts += [(key, words.listed(found[key], _MOST_SHOWN)) for key in ("Q", "R") if key in found]
-    if ignored := words.listed(map(flag_of, found["bound_ignores"])):
+    facts += [(key, listed(found[key], _MOST_SHOWN)) for key in ("Q", "R") if key in found]
+    if ignored := listed(map(flag_of, found["bound_ignores"])):
         facts.append(
             ("Left out", f"{ignored}: this is the bound, against which make shows the cost")
         )

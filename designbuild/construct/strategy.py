@@ -30,6 +30,7 @@ from designbuild.core.restricting import Given, unrestricted
 from designbuild.design import Design, design_from_table
 from designbuild.errors import InputError, NoDesignError
 from designbuild.problem import Problem
+from designbuild.problem.restrictions import on_sequence
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.verify.existence import fewest_subjects, require_estimable_size
 
@@ -70,8 +71,8 @@ def construct(
     known
         Tables to start from, each with how it was made.
     """
-    if problem.forbid and symmetry == "require":
-        raise InputError("`symmetry=require` is not supported with `forbid`.")
+    if symmetry == "require" and (name := _rule_against_symmetry(problem)):
+        raise InputError(f"`symmetry=require` is not supported with `{name}`.")
     require_estimable_size(problem, n)
     run = _Run(problem, n, effort, deadline, progress)
     for table, method in known:
@@ -120,6 +121,11 @@ def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) 
                     nearest[size] = run.best_under("require").score / run.found.bound
                     break
     return nearest
+
+
+def _rule_against_symmetry(problem: Problem) -> str | None:
+    """Name a restriction that sets some treatments apart, so that symmetry is not looked for."""
+    return next((name for name, x in on_sequence(problem).items() if not x.suits_symmetry), None)
 
 
 class _Run:
@@ -219,7 +225,7 @@ class _Run:
 
     def improve_symmetric(self, floor: float, symmetry: str) -> None:
         """Look for a pseudo symmetric design whose merit is above `floor`."""
-        if self.found.n % self._problem.t or self._problem.forbid:
+        if self.found.n % self._problem.t or _rule_against_symmetry(self._problem):
             return
         found, route, budget = self.found, self._route, self._budget(_SOLVER_WORK[symmetry])
         if route is not None and route.settle(floor, budget.share(budget.work / 2)):

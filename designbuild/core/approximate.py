@@ -8,13 +8,12 @@ Quotas, such as balanced periods, are met by a steep penalty. That steers the se
 and the bound does not use it.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
-from designbuild.arrays import Bools, Floats, Ints
+from designbuild.arrays import Floats, Ints
 from designbuild.core.compiled import Compiled
 from designbuild.core.criteria import evaluate
 from designbuild.core.expansion import Expansion
@@ -22,7 +21,7 @@ from designbuild.core.paper.blocks import blocks_for
 from designbuild.core.paper.optimum import shortfalls
 from designbuild.core.symmetry import Symmetry
 from designbuild.problem.restrictions.design_rules import Quotas
-from designbuild.problem.restrictions.sequence_rules import SequenceRule, allowed_by
+from designbuild.problem.restrictions.sequence_rules import SequenceRules
 
 # Stored bounds are held against today's, so this may rise but never fall.
 _MOST_ORBITS = 1_200_000
@@ -122,37 +121,23 @@ def _orbits(problem: Compiled) -> tuple[Ints, bool]:
         nearest = np.argsort(shortfalls(problem.paper).round(10), kind="stable")[:_PAPER_BLOCKS]
         return blocks_for(problem.paper).sequences[nearest], False
     classes = tuple(tuple(members.tolist()) for members in problem.symmetry.classes)
-    return _allowed_orbits(classes, problem.periods, problem.rules)
+    return _allowed_orbits(classes, problem.rules)
 
 
 @lru_cache(maxsize=4)
 def _allowed_orbits(
-    classes: tuple[tuple[int, ...], ...], periods: int, rules: tuple[SequenceRule, ...]
+    classes: tuple[tuple[int, ...], ...], rules: SequenceRules
 ) -> tuple[Ints, bool]:
     """List the orbits, or draw some if they are too many.
 
     The result is cached, since problems that differ only in model or criterion share it.
     """
-    t, allows = sum(map(len, classes)), partial(allowed_by, rules)
-    symmetry = Symmetry(t, tuple(map(np.array, classes)), np.arange(t)[None])
-    listed = symmetry.representatives(periods, allows, _MOST_ORBITS)
-    return (_drawn(t, periods, allows), False) if listed is None else (listed, True)
-
-
-def _drawn(t: int, periods: int, allows: Callable[[Ints], Bools]) -> Ints:
-    """Draw allowed sequences period by period.
-
-    Each has its own reluctance to repeat a treatment.
-    """
-    rng, count = np.random.default_rng(0), _DRAWN * 30 // max(t * periods, 30)
-    walks, liking = np.zeros((count, 0), dtype=np.int8), 3 * rng.random((count, 1))
-    for _ in range(periods):
-        every = np.tile(np.arange(t, dtype=np.int8), (count, 1))
-        longer = np.dstack([np.repeat(walks[:, None], t, axis=1), every])
-        uses = (longer[..., :-1] == longer[..., -1:]).sum(axis=-1)
-        cost = liking * uses + rng.random((count, t)) + 1e3 * ~allows(longer)
-        walks = longer[np.arange(count), cost.argmin(axis=1)]
-    return walks[allows(walks)]
+    symmetry = Symmetry(rules.t, tuple(map(np.array, classes)), np.arange(rules.t)[None])
+    listed = symmetry.representatives(rules.periods, rules.allows, _MOST_ORBITS)
+    if listed is not None:
+        return listed, True
+    count = _DRAWN * 30 // max(rules.t * rules.periods, 30)
+    return rules.drawn(count, np.random.default_rng(0)), False
 
 
 def _priced(quotas: Quotas, sequences: Ints, prices: Floats) -> Floats:

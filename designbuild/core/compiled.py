@@ -12,7 +12,7 @@ from designbuild.core.columns import Columns
 from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.symmetry import Averaging, Symmetry
 from designbuild.problem.restrictions.design_rules import DesignRules, Quotas
-from designbuild.problem.restrictions.sequence_rules import SequenceRule, allowed_by
+from designbuild.problem.restrictions.sequence_rules import SequenceRules
 
 # Sequences whose matrices are held at one time.
 _CHUNK = 2048
@@ -64,7 +64,7 @@ class Compiled:
     columns: Columns
     root: Floats
     estimand: Estimand
-    rules: tuple[SequenceRule, ...]
+    rules: SequenceRules
     symmetry: Symmetry
     also_estimable: Estimand | None = None
     offset: Floats | None = None
@@ -103,7 +103,7 @@ class Compiled:
         return 0.0 if self.offset is None else basis.T @ self.offset @ basis
 
     def allows(self, sequences: Ints) -> Bools:
-        return allowed_by(self.rules, sequences)
+        return self.rules.allows(sequences)
 
     def whitened(self, sequences: Ints, basis: Floats | None = None) -> Floats:
         """Return root·X_s·basis for each sequence. The default basis is the estimand's."""

@@ -21,6 +21,7 @@ from designbuild.core.symmetry import Averaging, symmetry_of
 from designbuild.core.weights import contrast_basis, weights_for
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
+from designbuild.problem.restrictions import on_sequence
 
 # With any other option in use, the paper's bounds, proofs and constructions do not apply.
 _PAPER_OPTIONS = {"model", "criterion", "lambda0", "no_repeats", "factors"}
@@ -35,7 +36,7 @@ def compiled(problem: Problem, given: Given | None = None) -> Compiled:
     problem = _simplest(problem)
     columns, rules = _columns(problem), sequence_rules(problem, given)
     root = square_root(weights_for(problem.errors).matrix).T
-    signatures = [*_singled_out(problem), *(rule.signature() for rule in rules)]
+    signatures = [*_singled_out(problem), *rules.signatures()]
     signatures += design_signatures(problem, given)
     estimand = effects = _treatment_effects(problem, columns, root)
     if problem.criterion == "lambda":
@@ -46,7 +47,7 @@ def compiled(problem: Problem, given: Given | None = None) -> Compiled:
         root,
         estimand,
         rules,
-        symmetry_of(problem.t, [x for x in signatures if x is not None]),
+        symmetry_of(problem.t, signatures),
         also_estimable=None if estimand is effects else effects,
         offset=None if given is None else _offset(problem, columns, given),
         design_rules=whole,
@@ -246,7 +247,8 @@ def _relaxed(problem: Problem, given: Given | None) -> tuple[Compiled, float] | 
     """
     if problem.effect == "carryover":
         return None
-    easier, factor = problem.without("forbid", "per_subject", "control", "contrasts", "terms"), 1.0
+    beyond_the_paper = on_sequence(problem).keys() - _PAPER_OPTIONS
+    easier, factor = problem.without(*beyond_the_paper, "control", "contrasts", "terms"), 1.0
     if given is not None:
         # The rows that are there give at most as much as the best, if nobody dropped out.
         easier = easier.without("no_repeats", "sequences", "dropout")

@@ -1,25 +1,18 @@
-"""The part of compiling that turns a problem's restrictions into rules."""
+"""Gathers the builder's rules for a problem, and adapts them to a trial that is under way."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from designbuild.arrays import Floats
+from designbuild.arrays import Bools, Floats, Ints
 from designbuild.design import Design, Row
 from designbuild.problem import Problem
+from designbuild.problem.restrictions import on_design
+from designbuild.problem.restrictions.allowed import rules_of
 from designbuild.problem.restrictions.design_rules import DesignRules, Quotas
-from designbuild.problem.restrictions.sequence_rules import (
-    EvenUse,
-    NoSuccession,
-    OneOf,
-    SequenceRule,
-    SetUses,
-)
-
-# The rules on a whole design. The bound ignores them, and so shows what they cost.
-_DESIGN_OPTIONS = ("sequences", "max_sequences", "balanced_periods", "replications")
+from designbuild.problem.restrictions.sequence_rules import SequenceRule, SequenceRules
 
 
 @dataclass(frozen=True)
@@ -44,31 +37,44 @@ class Given:
         return Design(added.treatments, self.rows + added.rows, completed, len(self.rows))
 
 
+@dataclass(frozen=True)
+class _OneOf(SequenceRule):
+    """Only these sequences are allowed."""
+
+    t: int
+    rows: tuple[tuple[int, ...], ...]
+
+    def allows(self, sequences: Ints) -> Bools:
+        length = sequences.shape[-1]
+        own, given = (
+            np.ascontiguousarray(x, dtype=np.int8).view(f"V{length}")[..., 0]
+            for x in (np.array(self.rows)[:, :length], sequences)
+        )
+        return np.isin(given, own)
+
+    def signatures(self) -> list[Floats]:
+        return [np.diag(np.arange(self.t)).astype(float)]
+
+
 def ignored_by_bound(problem: Problem, extending: bool = False) -> list[str]:
-    """Added subjects must have the given sequences, but not evenly: that is a rule on each."""
-    names = _DESIGN_OPTIONS[1:] if extending else _DESIGN_OPTIONS
-    return [name for name in names if name in problem.in_use]
+    """Name the problem's restrictions on the whole design, which the bound leaves out.
+
+    Added subjects must have the given sequences but not evenly, which makes that a rule on each.
+    """
+    return [name for name in on_design(problem) if not (extending and name == "sequences")]
 
 
 def unrestricted(problem: Problem, extending: bool = False) -> Problem:
+    """Return the problem that the bound is for."""
     return problem.without(*ignored_by_bound(problem, extending))
 
 
-def sequence_rules(problem: Problem, given: Given | None) -> tuple[SequenceRule, ...]:
-    t, periods, rules = problem.t, problem.periods, list[SequenceRule]()
-    if problem.no_repeats:
-        run = periods // problem.sessions
-        rules += dict.fromkeys(
-            [EvenUse(t, periods), *(EvenUse(t, run, k) for k in range(0, periods, run))]
-        )
-    if problem.per_subject:
-        rules.append(SetUses(problem.per_subject))
-    if problem.forbid:
-        pairs = tuple(map(problem.numbers_of, problem.forbid))
-        rules.append(NoSuccession(t, pairs, periods if problem.circular else None))
+def sequence_rules(problem: Problem, given: Given | None) -> SequenceRules:
+    rules = rules_of(problem)
     if problem.sequences and given:
-        rules.append(OneOf(t, tuple(map(problem.numbers_of, problem.sequences))))
-    return tuple(rules)
+        one_of = _OneOf(problem.t, tuple(map(problem.numbers_of, problem.sequences)))
+        return replace(rules, rules=(*rules.rules, one_of))
+    return rules
 
 
 def design_rules(problem: Problem, given: Given | None) -> DesignRules | None:
@@ -89,21 +95,17 @@ def design_signatures(problem: Problem, given: Given | None) -> list[Floats]:
     If the sequences are given, or some rows exist already, assume that no relabelling preserves the
     problem.
     """
-    numbers = range(problem.t) if given or problem.sequences else problem.replications
-    return [np.diag(np.array(numbers, dtype=float))] if numbers else []
+    stated = [x.signature(problem) for x in on_design(problem).values() if x.signature]
+    stated += [range(problem.t)] if given else []
+    return [np.diag(np.array(numbers, dtype=float)) for numbers in stated]
 
 
 def _quotas(problem: Problem, given: Given | None) -> Quotas | None:
-    t, periods, parts = problem.t, problem.periods, []
-    if problem.balanced_periods:
-        parts.append((np.eye(periods * t).reshape(periods, t, -1), np.full(periods * t, 1 / t)))
-    if wanted := problem.replications:
-        parts.append(
-            (np.tile(np.eye(t), (periods, 1, 1)), periods * np.divide(wanted, sum(wanted)))
-        )
+    """Join the restrictions' quotas, less what the rows that exist already have used up."""
+    parts = [x.quotas(problem) for x in on_design(problem).values() if x.quotas]
     if not parts:
         return None
-    whole = Quotas(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+    whole = Quotas(np.dstack([x.cells for x in parts]), np.hstack([x.shares for x in parts]))
     if given is None:
         return whole
     spent = whole.of(np.array(list(map(problem.numbers_of, given.rows)))).sum(axis=0)

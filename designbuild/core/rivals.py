@@ -48,13 +48,13 @@ def _by_remainders(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] 
 
 def _by_sensitivities(problem: Compiled, n: int, to_beat: float) -> Iterator[Ints] | None:
     """List the designs whose sensitivities add up to more than the value, as every rival's must."""
-    if problem.paper or n > _MOST_SUBJECTS or problem.t**problem.periods > _MOST_SEQUENCES:
+    if problem.paper or n > _MOST_SUBJECTS:
+        return None
+    if (sequences := problem.rules.listed(_MOST_SEQUENCES)) is None:
         return None
     best = approximate(problem.unrestricted or problem)
     if best is None:
         return iter(())
-    sequences = np.indices((problem.t,) * problem.periods).reshape(problem.periods, -1).T
-    sequences = sequences[problem.allows(sequences)]
     sensitivities = problem.sensitivities(sequences, best.gradient)
     order = np.argsort(-sensitivities, kind="stable")
     sequences, costs = sequences[order], sensitivities.max() - sensitivities[order]

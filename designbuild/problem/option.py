@@ -14,7 +14,17 @@ from designbuild.problem.values import Size
 
 # What one value is. An option may take one such value, or a list of them.
 Item = Literal[
-    "integer", "number", "boolean", "string", "label", "pair", "numbers", "factor", "sequence"
+    "integer",
+    "number",
+    "boolean",
+    "string",
+    "label",
+    "pair",
+    "numbers",
+    "factor",
+    "sequence",
+    "labels",
+    "placement",
 ]
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypedDict
 
 from designbuild import validate
 from designbuild.arrays import Floats
-from designbuild.problem import comparisons, values
+from designbuild.problem import comparisons, order_values, values
 from designbuild.problem.covariance import FAMILIES, MAX_SUBJECT_VARIANCE
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option, rows_of
@@ -306,6 +306,88 @@ class ProblemOptions(TypedDict, total=False):
     ]
     """Say how often every subject gets each treatment. The numbers must add up to the number of
     periods.
+    """
+
+    together: Annotated[
+        str | Iterable[str | Sequence[str]] | None,
+        Option(
+            "Kept together",
+            "labels",
+            many=True,
+            check=order_values.groups,
+            repeatable=True,
+            example="A,B,C",
+        ),
+    ]
+    """Give these treatments in consecutive periods, in any order.
+
+    A subject need not get them all.
+    """
+
+    hold: Annotated[
+        str | Iterable[str] | None,
+        Option(
+            "Held factor",
+            "string",
+            many=True,
+            check=order_values.held_factors,
+            repeatable=True,
+            example="Device",
+            label="Held factors",
+        ),
+    ]
+    """Have each subject finish one level of this factor before starting the next."""
+
+    in_order: Annotated[
+        str | Iterable[str | Sequence[str]] | None,
+        Option(
+            "In order",
+            "labels",
+            many=True,
+            check=order_values.orders,
+            repeatable=True,
+            example="Low,Mid,High",
+        ),
+    ]
+    """Give these treatments only in this order. Others may come between them, and a subject may
+    skip or repeat one.
+    """
+
+    always: Annotated[
+        str | Iterable[str | Sequence[str]] | None,
+        Option(
+            "Fixed pair",
+            "pair",
+            many=True,
+            check=values.pairs,
+            repeatable=True,
+            example="A>B",
+            label="Fixed pairs",
+        ),
+    ]
+    """Always follow one treatment directly by another. "A>B" also means that A is never last."""
+
+    only_in: Annotated[
+        str | Iterable[str | tuple[Sequence[str], Sequence[int]]] | None,
+        Option(
+            "Only in periods",
+            "placement",
+            many=True,
+            check=order_values.placements,
+            repeatable=True,
+            example="C,D=3,4",
+        ),
+    ]
+    """Give these treatments only in these periods. "C,D=3,4" keeps C and D to periods 3 and 4."""
+
+    max_run: Annotated[
+        int | None, Option("Longest run", "integer", limits=(1, validate.MAX_PERIODS))
+    ]
+    """Give no treatment more than this many times running."""
+
+    cycles: Annotated[int | None, Option("Cycles", "integer", check=order_values.cycles)]
+    """Split the periods into this many equal cycles, and use the treatments as equally as possible
+    within each. Unlike with sessions, carryover goes on from one cycle into the next.
     """
 
 

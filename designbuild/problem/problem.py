@@ -17,6 +17,7 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.models import ABSENT, MODELS, Cells
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS, ProblemOptions, unmet_need
+from designbuild.problem.restrictions.allowed import every_order
 from designbuild.problem.size import size_of
 
 # The models whose first factor is a carryover effect for each treatment, whatever follows it.
@@ -64,6 +65,13 @@ class Problem:
     balanced_periods: bool
     replications: tuple[int, ...] | None
     per_subject: tuple[int, ...] | None
+    together: tuple[tuple[str, ...], ...] | None
+    hold: tuple[str, ...] | None
+    in_order: tuple[tuple[str, ...], ...] | None
+    always: tuple[tuple[str, str], ...] | None
+    only_in: tuple[tuple[tuple[str, ...], tuple[int, ...]], ...] | None
+    max_run: int | None
+    cycles: int | None
 
     @explained(ProblemOptions)
     def __init__(self, **options: Unpack[ProblemOptions]) -> None:
@@ -89,7 +97,7 @@ class Problem:
         found = {name: row.default for name, row in OPTIONS.items()}
         for name in (name for name in given if name not in size._fields):
             found[name] = _checked(name, OPTIONS[name], given[name], size)
-        found |= size._asdict() | {"factors": factors}
+        found |= size._asdict()
         if "terms" in given:
             found["terms"] = terms_from(given["terms"], factors)
         sigma = build_covariance(found["covariance"], found["rho"], size.periods)
@@ -101,6 +109,8 @@ class Problem:
         errors = with_subjects(sigma, found["dropout"], found["subject_variance"])
         vars(self).update(found, errors=errors)
         _refuse_too_large(self)
+        if values.is_all(given.get("sequences")):
+            vars(self)["sequences"] = every_order(self)
 
     @cached_property
     def errors(self) -> Covariance:

@@ -31,14 +31,23 @@ def size_of(given: Mapping[str, Any], factors: comparisons.Factors | None) -> va
     uses = _numbers_in(given.get("per_subject"))
     count = count or len(uses or _numbers_in(given.get("replications")))
     labels = labels or values.treatment_labels(count or periods or _USUAL)
-    periods = periods or (sum(uses) if 2 <= sum(uses) <= validate.MAX_PERIODS else len(labels))
+    periods = periods or _usual_periods(len(labels), sum(uses), given.get("cycles"))
     sessions = validate.whole_number("`sessions`", given.get("sessions", 1), 1, periods)
     if periods % sessions:
         raise InputError(
             f"`sessions` must divide the periods, which count all sessions together: {periods} "
             f"periods make no {sessions} equal runs."
         )
-    return values.Size(labels, periods, sessions)
+    return values.Size(labels, periods, sessions, factors)
+
+
+def _usual_periods(t: int, uses: int, cycles: object) -> int:
+    """One period for each treatment in each cycle, unless the uses for a subject are stated."""
+    if 2 <= uses <= validate.MAX_PERIODS:
+        return uses
+    if cycles is None:
+        return t
+    return t * validate.whole_number("`cycles`", cycles, 1, validate.MAX_PERIODS // t)
 
 
 def _numbers_in(given: Any) -> list[int]:

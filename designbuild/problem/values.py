@@ -13,7 +13,7 @@ from designbuild.design import Row
 from designbuild.errors import InputError
 from designbuild.sequence_text import pieces, spellings_in
 
-_MOST_GIVEN_SEQUENCES = 5_040
+MOST_GIVEN_SEQUENCES = 5_040
 _DEFAULT_LABELS = (*ascii_uppercase, *(f"A{letter}" for letter in ascii_uppercase))
 
 
@@ -23,6 +23,7 @@ class Size(NamedTuple):
     treatments: tuple[str, ...]
     periods: int
     sessions: int = 1
+    factors: tuple[tuple[str, tuple[str, ...]], ...] | None = None
 
 
 def stated_treatments(treatments: Any) -> tuple[tuple[str, ...] | None, int | None]:
@@ -173,8 +174,8 @@ def sequence_rows(given: Any, labels: tuple[str, ...] | None, periods: int | Non
     if isinstance(given, str):
         given = comma_parted(given)
     entries = items(name, given)
-    if not 0 < len(entries) <= _MOST_GIVEN_SEQUENCES:
-        raise InputError(f"{name} must be 1 to {_MOST_GIVEN_SEQUENCES:,} sequences.")
+    if not 0 < len(entries) <= MOST_GIVEN_SEQUENCES:
+        raise InputError(f"{name} must be 1 to {MOST_GIVEN_SEQUENCES:,} sequences.")
     split = pieces([validate.tidy(x)[:4000] for x in entries if isinstance(x, str)])
 
     def row_of(entry: Any) -> Row:
@@ -194,9 +195,12 @@ def sequence_rows(given: Any, labels: tuple[str, ...] | None, periods: int | Non
     return list(map(row_of, entries))
 
 
-def sequences(name: str, given: Any, size: Size) -> tuple[Row, ...]:
+def sequences(name: str, given: Any, size: Size) -> tuple[Row, ...] | None:
+    """Check given sequences. Those of "all" can be listed only once the other options are known."""
+    if is_all(given):
+        return None
     labels = size.treatments
-    rows = _every_order(name, size) if is_all(given) else sequence_rows(given, labels, size.periods)
+    rows = sequence_rows(given, labels, size.periods)
     for row, count in Counter(rows).items():
         if len(row) != size.periods or not set(row) <= set(labels):
             raise InputError(
@@ -210,26 +214,6 @@ def sequences(name: str, given: Any, size: Size) -> tuple[Row, ...]:
 
 def is_all(given: Any) -> bool:
     return isinstance(given, str) and given.strip() == "all"
-
-
-def _every_order(name: str, size: Size) -> list[Row]:
-    """A treatment may come next if no run, nor the whole, then has it more often than it must."""
-    labels, run = size.treatments, size.periods // size.sessions
-
-    def may_be_even(part: Row, length: int) -> bool:
-        counts, (least, extra) = Counter(part).values(), divmod(length, len(labels))
-        return max(counts) <= least + 1 and sum(count > least for count in counts) <= extra
-
-    rows: list[Row] = [()]
-    for period in range(size.periods):
-        longer, start = ((*row, label) for row in rows for label in labels), period // run * run
-        rows = [x for x in longer if may_be_even(x, size.periods) and may_be_even(x[start:], run)]
-        if len(rows) > _MOST_GIVEN_SEQUENCES:
-            raise InputError(
-                f"{name} is limited to {_MOST_GIVEN_SEQUENCES:,}, and there are more orders than "
-                "that. Use `no_repeats` instead."
-            )
-    return rows
 
 
 def comma_parted(text: str) -> list[str]:

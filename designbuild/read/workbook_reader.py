@@ -10,9 +10,9 @@ from dataclasses import replace
 from typing import Any
 
 from designbuild.errors import DesignbuildError
+from designbuild.phrases import listed
 from designbuild.read.grid import Grid, Line, cell_text, cleaned, trimmed
 from designbuild.read.source import Source
-from designbuild.report.words import listed
 from designbuild.validate import MAX_CELLS, MAX_SHEET_ROWS, MAX_UNZIPPED_BYTES
 
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^<>]*\bhidden="(?:1|true)"[^<>]*>')

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from designbuild.design import combination, sequence_separator
+from designbuild.design import combination
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import in_words, levels_of
 from designbuild.problem.models import MODELS
-from designbuild.report.words import listed
+from designbuild.problem.restrictions import leaving_out_the_run_in, restrictions_of
 
 _CRITERIA = {
     "A": "the average precision of the comparisons",
@@ -74,22 +75,9 @@ def _errors(problem: Problem) -> Iterator[tuple[str, str]]:
 
 
 def _restrictions(problem: Problem) -> Iterator[tuple[str, str]]:
-    def of_each(counts: tuple[int, ...]) -> str:
-        pairs = zip(problem.treatments, counts, strict=True)
-        return listed((f"{label} × {count:,}" for label, count in pairs), _MOST_LISTED)
-
-    if problem.forbid:
-        yield "Forbidden", listed((f"{a} then {b}" for a, b in problem.forbid), _MOST_LISTED)
-    if problem.per_subject:
-        yield "Each subject", f"gets {of_each(problem.per_subject)}"
-    if problem.replications:
-        yield "In all", of_each(problem.replications)
-    if problem.sequences:
-        yield "Given", listed(map(sequence_separator(problem.treatments).join, problem.sequences))
-    if problem.max_sequences:
-        yield "At most", f"{problem.max_sequences:,} different sequences"
-    if problem.balanced_periods:
-        yield "Each period", "has the treatments as equally often as n allows"
+    for name, declared in restrictions_of(problem).items():
+        leaves_out_run_in = name in leaving_out_the_run_in(problem)
+        yield "Rule", declared.words(problem) + (", run-in aside" if leaves_out_run_in else "")
 
 
 def _numbers(values: Iterable[float]) -> str:

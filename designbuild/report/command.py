@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from designbuild.design import sequence_separator
 from designbuild.errors import POSIX_ONLY, flag_of, quoted
@@ -60,13 +61,22 @@ def _words(values: Mapping[str, object]) -> Iterator[str]:
         elif not isinstance(value, list):
             yield from (flag_of(name), str(value))
         elif OPTIONS[name].repeatable:
-            joint = ">" if OPTIONS[name].item == "pair" else ","
-            yield from (x for item in value for x in (flag_of(name), joint.join(map(str, item))))
+            for item in value:
+                yield from (flag_of(name), _as_typed(item, OPTIONS[name].item))
         elif OPTIONS[name].item == "sequence":
             separator = sequence_separator(label for row in value for label in row)
             yield from (flag_of(name), comma_joined(map(separator.join, value)))
         else:
             yield from (flag_of(name), comma_joined(value) if OPTIONS[name].many else "MATRIX_FILE")
+
+
+def _as_typed(item: Any, kind: str) -> str:
+    """Write one item of a repeatable option as a user would type it."""
+    if kind == "pair":
+        return ">".join(item)
+    if kind == "placement":
+        return "=".join(map(comma_joined, item))
+    return item if isinstance(item, str) else comma_joined(item)
 
 
 def _line(*words: str) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
 from designbuild.errors import as_flag, worded
+from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
 from designbuild.report.record import Record
-from designbuild.report.words import counted, listed
 from designbuild.validate import MAX_PERIODS
+from designbuild.verify.confounding import why_confounded
 from designbuild.verify.existence import ONE_SUBJECT
 from designbuild.verify.partly_estimable import what_can_be_estimated
 from designbuild.verify.rating import rate, score_of
@@ -127,7 +128,9 @@ def why_not_estimable(record: Record) -> str:
     else:
         named = " | ".join(", ".join(group) for group in groups)
         text = f"Under {model}, treatments cannot be compared across these groups: {named}."
-    if problem.model != "none" and is_estimable_without_carryover(record):
+    if reason := why_confounded(problem, record.rating.period_counts > 0):
+        text += f" In this design {reason}."
+    elif problem.model != "none" and is_estimable_without_carryover(record):
         text += (
             " They are confounded with carryover; if a washout rules that out, use --model none."
         )

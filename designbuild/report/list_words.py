@@ -4,9 +4,10 @@ from collections import defaultdict
 
 from designbuild.design import Row
 from designbuild.errors import InputError
+from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.report.record import Record
-from designbuild.report.words import Unblinding, counted, listed, stray_quotes
+from designbuild.report.words import Unblinding, stray_quotes
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation
 from designbuild.trial.serving import servings
 from designbuild.trial.stream import Stream
@@ -64,8 +65,8 @@ def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
     if allocation.plan.replace or allocation.plan.extensions:
         change = "An addition" if allocation.entries[-1].role == ADDED else "A replacement"
         found.append(
-            f"{change} from an earlier file of this list would give the number "
-            f"{allocation.entries[-1].subject} again. Use no such file for the next one."
+            f"Do not use an earlier file of this list again. {change} from it would give the "
+            f"number {allocation.entries[-1].subject} to a second person."
         )
     found += stray_quotes([allocation.plan.subject_prefix])
     # A list that was given to us was not split into blocks and strata here.

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from designbuild.phrases import counted
 from designbuild.problem import Problem
 from designbuild.report.record import Record
-from designbuild.report.words import counted, short_of_all
+from designbuild.report.words import short_of_all
 from designbuild.trial.hypothesis import DIFFERENCE, EQUIVALENCE, Hypothesis
 from designbuild.trial.power import (
     Precision,

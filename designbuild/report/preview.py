@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from designbuild.errors import as_flag, worded
-from designbuild.report.words import listed
+from designbuild.phrases import listed
 
 HEADING = "The first rows, as they were read"
 

@@ -10,6 +10,7 @@ from designbuild.core.restricting import ignored_by_bound
 from designbuild.design import UNOBSERVED, Design, Row, block_name, sequence_separator
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
+from designbuild.problem.restrictions import on_sequence
 from designbuild.trial.allocation import Allocation
 from designbuild.trial.roster import Roster
 from designbuild.trial.stream import ALGORITHM
@@ -48,7 +49,7 @@ class Record:
     def _bound_over(self) -> str:
         if self.design.kept:
             return "extensions"
-        if self.problem.forbid or self.problem.per_subject:
+        if on_sequence(self.problem).keys() - {"no_repeats"}:
             return "allowed"
         return "no-repeats" if self.problem.no_repeats else "all"
 

@@ -17,9 +17,9 @@ from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
 from designbuild.problem.options import applicable
+from designbuild.problem.restrictions import RESTRICTIONS
 from designbuild.report.record import Record
 from designbuild.verify.rating import Score, score_of
-from designbuild.verify.restrictions import CHECKS
 
 _GUESSES = (-0.5, 0.0, 0.25, 0.5)
 _CORRELATIONS = (-0.3, 0.0, 0.3, 0.6)
@@ -51,7 +51,7 @@ def robustness(record: Record) -> list[Case]:
     cases, design = [], replace(record.design, kept=0)
     plain = unrestricted(record.problem)
     if design.completed is not None:
-        plain = plain.without(*CHECKS)
+        plain = plain.without(*RESTRICTIONS)
     # Where a treatment is not known, neither is what it carries over.
     for name, changes in () if (design.table < 0).any() else _changes(plain):
         with suppress(InputError):

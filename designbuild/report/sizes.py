@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.report import power_words, words
 from designbuild.report.assumptions import assumptions
@@ -16,11 +17,9 @@ from designbuild.validate import MAX_SUBJECTS
 _LEADS = {
     "Model": "The carryover model is",
     "Errors": "The errors are",
-    "Given": "The sequences are",
     "Compared": "It compares",
     "Subject term": "The subjects' effects are",
-    "Each subject": "Each subject",
-    "Each period": "Each period",
+    "Rule": "By design,",
 }
 
 
@@ -170,7 +169,7 @@ class SizeTable:
             facts.append(("To dose", power_words.dosing(test, least.row.n_dosed)))
         if shown:
             counts = (f"{name} ({count:,})" for name, count in shown.sequences.items())
-            facts.append(("Sequences", f"the {shown.row.n:,} subjects get {words.listed(counts)}"))
+            facts.append(("Sequences", f"the {shown.row.n:,} subjects get {listed(counts)}"))
         return facts
 
     def basis(self) -> list[tuple[str, str]]:
@@ -219,7 +218,7 @@ class SizeTable:
         row, precision = least.row, least.precision
         stated = [fact for fact in assumptions(problem) if fact[0] != "Criterion"]
         effects = "subjects and periods" if problem.model != "interference" else "subjects"
-        sequences = words.counted(len(least.sequences), "sequence")
+        sequences = counted(len(least.sequences), "sequence")
         sentences = [
             f"The trial is a crossover of {problem.t} treatments ({', '.join(problem.treatments)}) "
             f"in {problem.periods} periods, with {sequences}.",

@@ -5,18 +5,13 @@ import math
 from designbuild.arrays import Floats
 from designbuild.core.compiling import without_carryover
 from designbuild.errors import flag_of
+from designbuild.phrases import counted, listed
+from designbuild.problem.restrictions import restrictions_of
 from designbuild.report.findings import why_not_estimable
 from designbuild.report.record import Record
-from designbuild.report.words import counted, listed, percent, told_apart
+from designbuild.report.words import percent, told_apart
 from designbuild.verify.branching.limit import PROOF
 from designbuild.verify.rating import rate
-
-_SEQUENCE_RULES = {
-    "no_repeats": "without repeats",
-    "per_subject": "with those uses a subject",
-    "sequences": "on the given sequences",
-    "forbid": "that avoids the forbidden pairs",
-}
 
 
 def verdicts(record: Record) -> list[tuple[str, str]]:
@@ -27,7 +22,7 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
     rivals = allowed = _rivals(record)
     efficiency = f"{percent(score)}: the value is {value}, and no {rivals} can exceed {bound}"
     if ignored := listed(map(flag_of, record.ignored_by_bound)):
-        allowed += f" that meets {ignored}"
+        allowed += f" {'and also' if 'obeys' in rivals else 'that'} obeys {ignored}"
     if ignored and not score.meets_bound:
         efficiency += f"; that bound ignores {ignored}, so the gap includes any cost of that"
     if not score.basis.is_tight:
@@ -69,9 +64,9 @@ def _rivals(record: Record) -> str:
         if design.kept
         else "design of this size"
     )
-    for option, words in _SEQUENCE_RULES.items():
-        if option in problem.in_use and option not in record.ignored_by_bound:
-            text += f" {words}"
+    respected = [name for name in restrictions_of(problem) if name not in record.ignored_by_bound]
+    if respected:
+        text += f" that obeys {listed(map(flag_of, respected))}"
     return f"{text}, with nobody missing a period," if design.is_as_run else text
 
 

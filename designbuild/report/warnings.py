@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from designbuild.errors import flag_of
+from designbuild.phrases import listed
+from designbuild.problem.restrictions import leaving_out_the_run_in
 from designbuild.report.record import Record
-from designbuild.report.words import Unblinding, listed, percent, stray_quotes
+from designbuild.report.words import Unblinding, percent, stray_quotes
 from designbuild.verify.existence import only_ab_ba
 
 # More different sequences than this are hard to pack.
@@ -15,6 +18,11 @@ _POOR, _WEAK = 0.9, 0.5
 
 def design_warnings(record: Record) -> list[str]:
     found = [*stray_quotes(record.problem.treatments), *_on_repeats(record)]
+    if unheld := listed(map(flag_of, leaving_out_the_run_in(record.problem))):
+        found.append(
+            f"The run-in gives the last period's treatment first, and is not held to {unheld}. "
+            "Check that the protocol allows that."
+        )
     if record.method and not record.problem.sequences:
         found += _on_chosen_sequences(record)
     found += [*_on_what_is_unused(record), *_on_the_analysis(record)]
@@ -23,7 +31,7 @@ def design_warnings(record: Record) -> list[str]:
 
 def _on_repeats(record: Record) -> Iterator[str]:
     problem, repeating = record.problem, record.rating.repeating_subjects
-    if not repeating or problem.sequences or problem.per_subject:
+    if not repeating or problem.sequences or problem.per_subject or problem.cycles:
         return
     who = f"{repeating:,} of the {record.design.n:,} subjects"
     verb = "gets" if repeating == 1 else "get"

@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 
+from designbuild.phrases import counted, listed
 from designbuild.report.record import Record
 from designbuild.verify.rating import Score
 
@@ -24,17 +25,6 @@ class Unblinding(str):
         sentence = super().__new__(cls, text)
         sentence.for_the_blind = for_the_blind
         return sentence
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
-
-
-def listed(items: Iterable[object], most: int = 12, joint: str = "and") -> str:
-    words = [str(item) for item in items]
-    if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
-    return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def comma_joined(items: Iterable[object]) -> str:

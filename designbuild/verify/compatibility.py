@@ -1,14 +1,22 @@
 """Finds restrictions that contradict each other or n, by plain counting."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
-from designbuild.design import Design
+from designbuild.core.possible_cells import possible_cells
+from designbuild.design import Design, sequence_separator
 from designbuild.errors import NoDesignError
+from designbuild.phrases import listed
 from designbuild.problem import Problem
-from designbuild.verify.restrictions import CHECKS
+from designbuild.problem.restrictions import on_design, on_sequence, restrictions_of
+from designbuild.problem.restrictions.allowed import rules_of
+from designbuild.problem.restrictions.declaration import OnSequence
+from designbuild.verify.restrictions import broken_restrictions
 
 # So far on each side of n, other sizes are tried.
 _REACH = 60
+# The most restrictions that are tried together, as the cause of a contradiction.
+_MOST_BLAMED = 3
 
 
 def require_compatible(problem: Problem, n: int | None) -> None:
@@ -38,11 +46,46 @@ def _contradictions(problem: Problem) -> Iterator[str]:
     uses, given = problem.per_subject, problem.sequences
     if uses and problem.no_repeats and max(uses) > min(uses) + 1:
         yield "`per_subject` is less even than `no_repeats` allows. Drop one of the two"
-    for name in ("no_repeats", "forbid", "per_subject", "max_sequences") if given else ():
-        if name in problem.in_use and (
-            fault := CHECKS[name](problem, Design(problem.treatments, given or ()))
-        ):
-            yield f"the `sequences` break `{name}`. {fault}. Drop that option, or change them"
+    if given:
+        # How evenly the sequences are used depends on n, so quotas cannot be judged here.
+        with_quotas = [name for name, declared in on_design(problem).items() if declared.quotas]
+        broken = broken_restrictions(
+            problem.without(*with_quotas), Design(problem.treatments, given)
+        )
+        for name in broken:
+            yield _why_given_sequences_break(problem, name)
+    elif names := _options_that_allow_no_sequence(problem):
+        demands = "; ".join(on_sequence(problem)[name].words(problem) for name in names)
+        options = listed(f"`{name}`" for name in names)
+        claim = f"no sequence of {problem.periods} periods obeys {options}"
+        yield f"{claim} ({demands}). Drop or ease one"
+
+
+def _why_given_sequences_break(problem: Problem, name: str) -> str:
+    declared, given = restrictions_of(problem)[name], problem.sequences or ()
+    fault = f"There are {len(given):,}"
+    if isinstance(declared, OnSequence):
+        row = next(row for row in given if not declared.is_obeyed_by(problem, row))
+        fault = f"They include {sequence_separator(problem.treatments).join(row)}"
+    return f"the `sequences` break `{name}`. {fault}. Drop that option, or change them"
+
+
+def _options_that_allow_no_sequence(problem: Problem) -> list[str]:
+    """Name as few restrictions as leave no sequence; or none, if that cannot be shown."""
+
+    def allow_nothing(names: list[str]) -> bool:
+        cells = possible_cells(rules_of(problem, names))
+        return cells is not None and not cells.any()
+
+    names = list(on_sequence(problem))
+    if names in ([], ["no_repeats"]):
+        return []
+    cells = possible_cells(rules_of(problem))
+    if cells is not None and cells.any():
+        return []
+    # Fewer restrictions make a clearer reason, and can be gone through where all of them cannot.
+    subsets = (list(x) for size in range(1, _MOST_BLAMED + 1) for x in combinations(names, size))
+    return next(filter(allow_nothing, subsets), [] if cells is None else names)
 
 
 def _contradictions_at(problem: Problem, n: int) -> Iterator[str]:

@@ -17,9 +17,9 @@ from designbuild.core.weights import contrast_basis
 from designbuild.design import Row, design_from_table
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import exactly, of_term
-from designbuild.problem.covariance import as_written
 from designbuild.problem.models import MODELS
 from designbuild.verify.matrices import exact_weights
+from designbuild.verify.model_columns import model_matrices
 from designbuild.verify.restrictions import broken_restrictions
 
 # Exact elimination takes about 50 µs a design.
@@ -55,7 +55,7 @@ def values(problem: Problem, tables: Ints, given: Given | None = None) -> Floats
     weights, found = float_weights(problem), []
     centred = given is None and MODELS[problem.model].period_effects
     parts = partial(
-        model_columns,
+        model_matrices,
         problem,
         exact=False,
         of_lambda=problem.criterion == "lambda",
@@ -112,11 +112,8 @@ def nothing_is_estimable(problem: Problem, n: int | None) -> bool:
 
     What a design estimates depends only on which sequences it has, and grows with them.
     """
-    t, periods = problem.t, problem.periods
-    if t**periods > _MOST_SEQUENCES:
+    if (sequences := compiled(problem).rules.listed(_MOST_SEQUENCES)) is None:
         return False
-    sequences = np.indices((t,) * periods).reshape(periods, -1).T
-    sequences = sequences[compiled(problem).allows(sequences)]
     size = min(n or len(sequences), problem.max_sequences or len(sequences), len(sequences))
     # Where labels do not matter, some sequence can be made to start A, B, C… in that order.
     newest = np.maximum.accumulate(sequences, axis=1)
@@ -153,7 +150,7 @@ def _are_estimable(problem: Problem, tables: Ints) -> Bools:
     weights, centred = exact_weights(problem.errors.plain)[0], MODELS[problem.model].period_effects
     fit, contrasts = np.ones(len(tables), dtype=bool), _exact_contrasts(problem)
     for of_lambda in (False, True) if problem.criterion == "lambda" else (False,):
-        for columns, size in model_columns(problem, tables, True, of_lambda, centred):
+        for columns, size in model_matrices(problem, tables, True, of_lambda, centred):
             joint = _joint(columns[fit], weights, centred)
             rank, needed = _pivots(joint)[:, size:].sum(axis=1), 1 if of_lambda else problem.t - 1
             if contrasts is not None:
@@ -169,45 +166,6 @@ def _exact_contrasts(problem: Problem) -> Exact | None:
         return np.vstack([of_term(term, problem.factors) for term in problem.terms])
     rows = [primitive(exactly(row)) for row in problem.contrasts or ()]
     return np.array(rows) if rows else None
-
-
-def model_columns(
-    problem: Problem, tables: Ints, exact: bool, of_lambda: bool, centred: bool
-) -> Iterator[tuple[Exact, int]]:
-    """At each point of the prior, the columns and how many of the first are nuisance.
-
-    They are whole numbers if `exact`. Unless they are to be `centred`, the periods are among them.
-    """
-    t, model, cells = problem.t, MODELS[problem.model], problem.cells(tables)
-
-    def incidence(factor: Ints, levels: int = t) -> Exact:
-        return (
-            (factor[..., None] == np.arange(levels)).astype(int).astype(object if exact else float)
-        )
-
-    above, below = as_written(problem.lambda0).as_integer_ratio() if exact else (problem.lambda0, 1)
-    carried = incidence(cells.lagged())
-    kept = below * incidence(tables) + above * carried
-    if of_lambda:
-        kept, cases = carried, [[kept]]
-    elif problem.tau0 is not None:
-        tau0 = np.array(list(map(as_written, problem.tau0)))
-        cases = [[carried @ (primitive(tau0) if exact else tau0.astype(float))[:, None]]]
-    elif problem.model == "proportional":
-        cases = [[carried[..., [a]] - carried[..., [b]]] for a, b in combinations(range(t), 2)]
-    else:
-        others = [incidence(factor, t**model.order) for factor in model.factors(cells)]
-        if problem.effect == "carryover":
-            kept, others[0] = others[0], kept
-        elif problem.effect == "total":
-            steady = (incidence(x, t**model.order) for x in model.steady_levels(t, cells.placebos))
-            others = [other - kept @ own for other, own in zip(others, steady, strict=True)]
-        cases = [others]
-    count = problem.periods if model.period_effects else 1
-    periods = [] if centred else [incidence(np.broadcast_to(np.arange(count), tables.shape), count)]
-    for nuisance in cases:
-        columns = np.concatenate([*periods, *nuisance, kept], axis=-1)
-        yield columns, columns.shape[-1] - t
 
 
 def _joint(columns: Exact, weights: Exact, centred: bool) -> Exact:

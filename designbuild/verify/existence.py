@@ -4,14 +4,18 @@ import numpy as np
 
 from designbuild.core.bounds import bound_of
 from designbuild.core.compiling import compiled
+from designbuild.core.possible_cells import possible_cells
+from designbuild.design import design_from_table
 from designbuild.errors import NoDesignError
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
+from designbuild.problem.restrictions import RESTRICTIONS, on_sequence
 from designbuild.verify.compatibility import require_compatible
+from designbuild.verify.confounding import why_confounded
 from designbuild.verify.exhaustion import nothing_is_estimable, nothing_is_estimable_with
 from designbuild.verify.partly_estimable import what_can_be_estimated
 from designbuild.verify.rating import information_in
-from designbuild.verify.restrictions import CHECKS
 
 ONE_SUBJECT = (
     "With one subject, each period has just one treatment, so the treatments' effects cannot be "
@@ -19,10 +23,11 @@ ONE_SUBJECT = (
     "as its number of patients."
 )
 _TINY = 1e-6
+_SAMPLE = 500
 # The arguments below on carryover hold under these options, and are used with no other.
 _PLAIN_OPTIONS = {
     *("periods", "treatments", "model", "criterion", "lambda0", "covariance", "rho", "dropout"),
-    *("subject_variance", "placebos", "tau0", "control", "factors", *CHECKS),
+    *("subject_variance", "placebos", "tau0", "control", "factors", *RESTRICTIONS),
 }
 
 
@@ -94,11 +99,35 @@ def require_estimable_size(problem: Problem, n: int | None = None) -> None:
             proved=True,
             field="sequences",
         )
+    _require_treatments_apart_from_periods(problem)
     # Floating point only says when to look; the claim itself is exact.
     posed = compiled(problem)
     if bound_of(posed).reached < _TINY * posed.unit and nothing_is_estimable(problem, None):
         raise NoDesignError(
             f"Under the {problem.model} model, no design of {problem.periods} periods with these "
-            "restrictions estimates what is asked. Add a period, or use a simpler model.",
+            "restrictions estimates all that is asked. Add a period, or use a simpler model."
+            f"{_what_allowed_sequences_estimate(problem)}",
             proved=True,
         )
+
+
+def _require_treatments_apart_from_periods(problem: Problem) -> None:
+    names = list(on_sequence(problem))
+    if names in ([], ["no_repeats"]) or (cells := possible_cells(compiled(problem).rules)) is None:
+        return
+    if reason := why_confounded(problem, cells):
+        raise NoDesignError(
+            f"This is impossible: under {listed(f'`{name}`' for name in names)}, {reason}. Ease a "
+            "rule, so that every treatment can share a period with the others."
+            f"{_what_allowed_sequences_estimate(problem)}",
+            proved=True,
+        )
+
+
+def _what_allowed_sequences_estimate(problem: Problem) -> str:
+    """What a sample of the sequences can estimate, all of them can."""
+    sample = compiled(problem).rules.drawn(_SAMPLE, np.random.default_rng(0))
+    if not len(sample):
+        return ""
+    rows = tuple(design_from_table(sample, problem.treatments).sequences)
+    return what_can_be_estimated(problem, information_in(problem, rows))

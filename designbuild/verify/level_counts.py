@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,36 +9,22 @@ from designbuild.arrays import Exact, Ints
 from designbuild.core.rational import schur_complement
 from designbuild.design import Design
 from designbuild.problem import Problem
-from designbuild.problem.covariance import Covariance, as_written
+from designbuild.problem.covariance import Covariance
 from designbuild.problem.models import ABSENT, MODELS
 from designbuild.verify.matrices import Matrices, exact_weights
-
-# The level of each cell, and how many levels there are.
-Factor = tuple[Ints, int]
+from designbuild.verify.model_columns import Factor, columns_of
 
 
 def linear_parts(
     problem: Problem, design: Design, covariance: Covariance
 ) -> tuple[Exact, Exact, Exact]:
     """For the effects that are compared: with themselves, with the nuisance, and the nuisance."""
-    t, model, cells = problem.t, MODELS[problem.model], problem.cells(design.table)
-    own = [(levels, t**model.order) for levels in model.factors(cells)]
-    factors = [(design.table, t), (cells.lagged(), t), *own]
-    joint = _joint(design, factors, covariance, model.period_effects)
-    # Each of these picks, from the joint matrix's rows, the columns of one part of the model.
-    unit, starts = (
-        np.eye(len(joint), dtype=int).astype(object),
-        np.cumsum([0, *(k for _, k in factors)]),
+    t, columns = problem.t, columns_of(problem)
+    joint = _joint(
+        design, columns.factors(design.table), covariance, MODELS[problem.model].period_effects
     )
-    direct, lagged, *others = (unit[start:end] for start, end in pairwise(starts))
-    kept = direct + as_written(problem.lambda0) * lagged if problem.lambda0 else direct
-    if problem.effect == "carryover":
-        kept, others[0] = others[0], kept
-    elif problem.effect == "total":
-        steady = model.steady_levels(t, cells.placebos)
-        for other, levels in zip(others, steady, strict=True):
-            other[levels[levels != ABSENT]] -= direct[levels != ABSENT]
-    turned = _picked(np.vstack([kept, *others]), joint)
+    [nuisance] = columns.nuisance
+    turned = _picked(np.hstack([columns.kept, nuisance]).T, joint)
     return turned[:t, :t], turned[:t, t:], turned[t:, t:]
 
 

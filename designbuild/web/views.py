@@ -9,6 +9,7 @@ from designbuild.api.checking import Check
 from designbuild.api.optimising import Optimum
 from designbuild.api.result import RatedDesign
 from designbuild.api.sizing import Sizes
+from designbuild.phrases import counted, listed
 from designbuild.report import list_words, words
 from designbuild.report.words import Unblinding
 from designbuild.web.downloads import BLINDED, UNBLINDED, Download
@@ -84,10 +85,10 @@ def _of_list(lists: Lists, is_blind: bool) -> dict[str, Any]:
     warnings = [text for text in warnings if text not in withheld]
     warnings += [text.for_the_blind for text in withheld if text.for_the_blind]
     if withheld:
-        count = words.counted(len(withheld), "warning")
+        count = counted(len(withheld), "warning")
         warnings.append(f"The open list comes with {count} whose details could unblind you.")
     if is_blind and lists._preview and (unused := lists._preview.unused_columns):
-        warnings.append(f"These columns of the file were not used: {words.listed(unused, 100)}.")
+        warnings.append(f"These columns of the file were not used: {listed(unused, 100)}.")
     facts = [fact for fact in facts if not (is_blind and isinstance(fact[1], Unblinding))]
     name = list_words.list_name(listing)
     open_list = view(

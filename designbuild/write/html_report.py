@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 from designbuild.arrays import Ints
 from designbuild.design import UNOBSERVED
 from designbuild.errors import flag_of
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.report import list_words, words
 from designbuild.report.assumptions import assumptions
@@ -95,7 +96,7 @@ def optimum_view(
         ("Value", f"{found['value']:.8g} a subject"),
         ("Certificate", f"{found['certificate']:.10g}"),
     ]
-    if ignored := words.listed(map(flag_of, found["bound_ignores"])):
+    if ignored := listed(map(flag_of, found["bound_ignores"])):
         facts.append(("Left out", worded(ignored)))
     title = f"The best proportions of subjects, for {len(found['weights']):,} {found['weights_on']}"
     return tag(

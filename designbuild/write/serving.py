@@ -6,9 +6,9 @@ from functools import partial
 from itertools import compress
 from typing import BinaryIO, NamedTuple
 
+from designbuild.phrases import counted, listed
 from designbuild.report.list_words import list_name
 from designbuild.report.record import Record
-from designbuild.report.words import counted, listed
 from designbuild.trial.allocation import SPARE
 from designbuild.trial.serving import Serving, servings
 from designbuild.write import markup

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from designbuild.problem.restrictions import on_sequence
 from designbuild.report import words
 from designbuild.report.record import Record
 from designbuild.verify.matrices import completely_symmetric
@@ -20,11 +21,7 @@ class Table(NamedTuple):
 
 def tables(record: Record) -> Iterator[Table]:
     problem, rating, labels = record.problem, record.rating, record.problem.treatments
-    scope = (
-        " under the restrictions"
-        if problem.no_repeats or problem.forbid or problem.per_subject
-        else ""
-    )
+    scope = " under the restrictions on a sequence" if on_sequence(problem) else ""
     rivals = "extension of this size" if record.design.kept else "design of this size"
     prior = ", averaged over the prior" if problem.averages_over_effects else ""
     yield Table(

@@ -99,5 +99,5 @@ def test_symmetry_is_judged_exactly():
 
 
 def test_a_design_that_breaks_its_restriction_is_refused():
-    with pytest.raises(VerificationError, match="6 subjects repeat"):
+    with pytest.raises(VerificationError, match="Subjects 31, 32, 33, 34, 35 and 36"):
         rated(D1, no_repeats=True)

@@ -8,7 +8,6 @@ from designbuild.construct.cpsat.assignment import Outcome
 from designbuild.construct.cpsat.solver import IntegerModel
 from designbuild.construct.draft import Draft
 from designbuild.core.compiled import Compiled
-from designbuild.core.symmetry import Symmetry
 
 _MOST_SEQUENCES = 20_000
 
@@ -44,6 +43,4 @@ def any_allowed(problem: Compiled, n: int, budget: Budget) -> Outcome:
 def _allowed_sequences(problem: Compiled) -> Ints | None:
     if problem.design_rules is not None and problem.design_rules.listed is not None:
         return problem.design_rules.listed
-    t = problem.t
-    none = Symmetry(t, tuple(np.arange(t)[:, None]), np.arange(t)[None])
-    return none.representatives(problem.periods, problem.allows, _MOST_SEQUENCES)
+    return problem.rules.listed(_MOST_SEQUENCES)

@@ -4,7 +4,7 @@ import numpy as np
 
 from designbuild.arrays import Bools, Floats, Ints
 from designbuild.construct.draft import Draft
-from designbuild.construct.search.moves import neighbours
+from designbuild.construct.search.moves import moves_under
 from designbuild.core.compiled import Compiled
 from designbuild.core.criteria import scored
 
@@ -29,7 +29,8 @@ class Exchanges:
     ) -> None:
         self._problem, self._rng, self._n, estimand = problem, rng, start.n, problem.estimand
         rank, size = len(problem.root), estimand.basis.shape[1]
-        count = neighbours(start.sequences[:1], problem.t).shape[1]
+        self._moves = moves_under(problem.rules)
+        count = max(int(self._moves.of(start.sequences[:_MOST_ROWS])[1].sum(axis=1).max()), 1)
         self._breadth = min(count, max(_MOST_CELLS // (4 * rank * size), 8))
         most = np.clip(_MOST_CELLS // (self._breadth * rank * size), 4, _MOST_ROWS)
         if whole_sequences:
@@ -150,8 +151,7 @@ class Exchanges:
 
     def _refresh(self, rows: Ints) -> None:
         problem, own, counts = self._problem, self.rows[rows, None], self.counts[rows, None, None]
-        found = neighbours(self.rows[rows], problem.t)
-        usable = (found != own).any(axis=2) & problem.allows(found)
+        found, usable = self._moves.of(self.rows[rows])
         if found.shape[1] > self._breadth:
             chosen = np.argsort(self._rng.random(usable.shape) - usable)[:, : self._breadth]
             found = np.take_along_axis(found, chosen[..., None], axis=1)

@@ -9,7 +9,7 @@ from designbuild.construct.algebra.groups import Group
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
 from designbuild.construct.search.guide import Guide
-from designbuild.construct.search.moves import neighbours
+from designbuild.construct.search.moves import moves_under
 from designbuild.construct.search.sample import MOST_FEATURES, USUAL_COST, Sample
 from designbuild.construct.search.walk import Alternatives, Rated, step_work, walk
 
@@ -103,9 +103,9 @@ class OrbitSearch:
     def _neighbours(self, rows: Rated, breadth: int) -> Rated:
         """The cheapest of the sequences that are one move away."""
         problem, own = self._sample.problem, rows.sequences.reshape(rows.costs.size, -1)
-        near = neighbours(own, problem.t)
-        usable = (near != own[:, None]).any(axis=2) & problem.allows(near)
-        costs = self._guide.costs(near.reshape(-1, problem.periods)).reshape(usable.shape)
+        near, usable = moves_under(problem.rules).of(own)
+        costs = np.zeros(usable.shape)
+        costs[usable] = self._guide.costs(near[usable])
         order = np.where(usable, costs // (USUAL_COST / 2) + self._rng.random(usable.shape), np.inf)
         chosen = (
             np.arange(len(near))[:, None],
@@ -126,6 +126,7 @@ class OrbitSearch:
         t, periods = self._sample.problem.t, self._sample.problem.periods
         # As many as make no repeat of a sequence that has none, but within the memory allowed.
         wanted = periods * max(t - periods, 1) + periods * (periods - 1) // 2
+        wanted = min(wanted, len(moves_under(self._sample.problem.rules)))
         return min(wanted, max(MOST_FEATURES // (size * self._pool.features.shape[1]), 8))
 
     def _work(self, walkers: int, size: int) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from designbuild.arrays import Exact, Floats, Ints
 from designbuild.core.paper.paper_problem import PaperProblem
 from designbuild.core.weights import weights_for
 from designbuild.problem.covariance import Covariance
-from designbuild.problem.restrictions.sequence_rules import EvenUse
+from designbuild.problem.restrictions.on_uses import EvenUse
 
 _MOST_LISTED = 30_000
 

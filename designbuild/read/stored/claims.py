@@ -9,6 +9,7 @@ from typing import Any
 from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
 from designbuild.read.spellings import spells_out
@@ -16,7 +17,6 @@ from designbuild.read.stored import verification
 from designbuild.read.stored.bounds import bound_holds, efficiency_holds, may_meet_bound
 from designbuild.read.stored.files import Stored
 from designbuild.report.record import Record
-from designbuild.report.words import listed
 from designbuild.trial.allocation import Allocation, checksum, randomise
 from designbuild.trial.plan import build_plan
 from designbuild.trial.stream import ALGORITHM

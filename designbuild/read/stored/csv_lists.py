@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from designbuild.phrases import listed
 from designbuild.read.grid import Grid
-from designbuild.report.words import listed
 from designbuild.trial.serving import Serving
 from designbuild.write.csv_writer import KEY_HEADER, LONG_HEADER
 from designbuild.write.layout import RUN_IN

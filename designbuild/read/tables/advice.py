@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 
 from designbuild.design import Design, sequence_separator
 from designbuild.errors import InputError, marked
+from designbuild.phrases import counted
 from designbuild.read.tables.applying.labels import label_uses
 from designbuild.read.tables.spec import Answer, QuestionError, TableSpec
-from designbuild.report.words import comma_joined, counted
+from designbuild.report.words import comma_joined
 
 # An answer may raise another question, and so on.
 _MOST_QUESTIONS = 3

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from designbuild.phrases import listed
 from designbuild.read.tables import titles
 from designbuild.read.tables.spec import SEQUENCES, WIDE, Answer, TableSpec
 from designbuild.read.tables.table import Table
-from designbuild.report.words import listed
 from designbuild.sequence_text import look_like_sequences
 from designbuild.trial.allocation import Entry
 from designbuild.trial.roster import UNASSIGNED

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from designbuild.phrases import listed
 from designbuild.read import spellings
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.applying import Applied, runs_of_visits
@@ -13,7 +14,7 @@ from designbuild.read.tables.proposing.wide import series_among
 from designbuild.read.tables.spec import TableSpec
 from designbuild.read.tables.table import SAMPLE, distinct
 from designbuild.read.tables.unused import unused_columns, varies_within_a_treatment
-from designbuild.report.words import Unblinding, listed
+from designbuild.report.words import Unblinding
 
 # With this many cells for each treatment, a label that occurs only once is worth a word.
 _USUAL_USES = 4

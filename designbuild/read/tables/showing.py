@@ -3,12 +3,12 @@
 from itertools import islice
 
 from designbuild.design import sequence_separator
+from designbuild.phrases import listed
 from designbuild.read.tables.advice import as_options
 from designbuild.read.tables.applying import Applied
 from designbuild.read.tables.spec import LONG, NONE, SEQUENCES, TURNED, WIDE, TableSpec
 from designbuild.read.tables.unused import unused_columns
 from designbuild.report.preview import Preview, PreviewRow
-from designbuild.report.words import listed
 
 _SHOWN_ROWS = 4
 _SHOWN_TEXT = 70

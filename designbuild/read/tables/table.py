@@ -8,11 +8,11 @@ from functools import cached_property
 
 from designbuild import validate
 from designbuild.errors import InputError
+from designbuild.phrases import listed
 from designbuild.read.grid import Grid, Line
 from designbuild.read.list_marks import is_marked, with_ids_apart
 from designbuild.read.tables import titles
 from designbuild.read.tables.spec import NONE, OPTION_OF_ROLE, Answer, QuestionError, TableSpec
-from designbuild.report.words import listed
 
 # A number of subjects: 12, 1,200, 12.0, x12 or (n=12).
 COUNT = re.compile(

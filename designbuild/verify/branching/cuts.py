@@ -12,7 +12,8 @@ import numpy as np
 from designbuild.arrays import Floats, Ints
 from designbuild.core.weights import contrast_basis
 from designbuild.problem import Problem
-from designbuild.verify.exhaustion import float_weights, model_columns
+from designbuild.verify.exhaustion import float_weights
+from designbuild.verify.model_columns import model_matrices
 
 # Every cut is raised by this share, and this share of tr W: far more than rounding can take off.
 _OUTWARDS = 1e-11
@@ -30,7 +31,9 @@ class Cuts:
         self._criterion, basis = problem.criterion, contrast_basis(problem.t)
         levels, vectors = np.linalg.eigh(weights := float_weights(problem))
         root = (vectors * np.sqrt(levels.clip(0))).T
-        parts = list(model_columns(problem, sequences, False, problem.criterion == "lambda", False))
+        parts = list(
+            model_matrices(problem, sequences, False, problem.criterion == "lambda", False)
+        )
         self._nuisance = size = parts[0][1]
         columns = np.array([np.dstack([x[..., :size], x[..., size:] @ basis]) for x, _ in parts])
         self._whitened, self._unit = root @ columns, float(weights.trace())

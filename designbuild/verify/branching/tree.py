@@ -59,19 +59,18 @@ def prove(
     stop_at_better
         Whether to stop as soon as the known design is beaten.
     """
-    if known.proved or problem.t**problem.periods > _MOST_SEQUENCES:
+    if known.proved or (allowed := compiled(problem).rules.listed(_MOST_SEQUENCES)) is None:
         return known
-    return _Tree(problem, known, limit).searched(progress, stop_at_better)
+    return _Tree(problem, allowed, known, limit).searched(progress, stop_at_better)
 
 
 class _Tree:
-    def __init__(self, problem: Problem, known: Outcome, limit: Limit) -> None:
+    def __init__(self, problem: Problem, allowed: Ints, known: Outcome, limit: Limit) -> None:
         self._problem, self._known, self._limit, self._steps = problem, known, limit, 0
         self._design, self._value, self._n = known.design, known.value, known.design.n
         posed = compiled(problem)
-        every = np.indices((problem.t,) * problem.periods).reshape(problem.periods, -1).T
         listed = posed.design_rules.listed if posed.design_rules else None
-        self._use(every[posed.allows(every)] if listed is None else listed)
+        self._use(allowed if listed is None else listed)
         self._splitter: Splitter
         # The highest bound of the nodes that could be neither closed nor split.
         self._stuck = 0.0

@@ -5,6 +5,7 @@ from collections import defaultdict
 from itertools import pairwise, zip_longest
 
 from designbuild.design import UNOBSERVED, Row, combination
+from designbuild.phrases import listed
 from designbuild.read.spellings import MISSING, spelling
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.applying.agreement import DAMAGED, require_agreement
@@ -12,7 +13,6 @@ from designbuild.read.tables.applying.rows import Rows, are_in_design, counts_in
 from designbuild.read.tables.applying.strings import split_by_labels
 from designbuild.read.tables.spec import TableSpec
 from designbuild.read.tables.table import Table, distinct
-from designbuild.report.words import listed
 from designbuild.trial.roster import name_within
 
 
