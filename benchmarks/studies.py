@@ -8,6 +8,7 @@ from typing import Any
 
 from benchmarks.measure import Run, designbuild, header, python, row, target
 from designbuild.errors import flag_of
+from designbuild.problem.options import OPTIONS
 
 RELEASED_SETS = ("few-subjects", "control", "forbid", "tau0", "models")
 _SECONDS, _PANEL_SECONDS = 5, 20
@@ -18,8 +19,9 @@ _PANELS = (
 )
 
 
-def cases() -> list[dict[str, Any]]:
-    return list(map(json.loads, (Path(__file__).parent / "studies.jsonl").read_text().splitlines()))
+def cases(name: str = "studies") -> list[dict[str, Any]]:
+    lines = (Path(__file__).parent / f"{name}.jsonl").read_text().splitlines()
+    return list(map(json.loads, lines))
 
 
 def arguments(case: dict[str, Any], design_file: str = "") -> list[str]:
@@ -36,7 +38,7 @@ def arguments(case: dict[str, Any], design_file: str = "") -> list[str]:
 def _texts(name: str, value: Any) -> list[str]:
     if isinstance(value, dict):
         return [f"{key}={item}" for key, item in value.items()]
-    items = value if name in ("forbid", "contrasts") else [value]
+    items = value if name in OPTIONS and OPTIONS[name].repeatable else [value]
     return [",".join(map(str, x)) if isinstance(x, list) else str(x) for x in items]
 
 
