@@ -9,6 +9,7 @@ LAYERS = [
     "verify",
     "construct",
     "trial",
+    "inference",
     "report",
     "write",
     "read",

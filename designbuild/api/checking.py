@@ -11,6 +11,12 @@ from designbuild.api.result import RatedDesign, frame_of
 from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.construct.budget import Progress
 from designbuild.errors import InputError
+from designbuild.inference.hypothesis import (
+    POWER_OPTIONS,
+    Hypothesis,
+    PowerOptions,
+    hypothesis_from,
+)
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
@@ -25,7 +31,6 @@ from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
 from designbuild.report.words import Notes
 from designbuild.trial.allocation import REPLACES, in_design
-from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions

@@ -14,6 +14,13 @@ from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
 from designbuild.errors import InputError, NoDesignError, as_flag, worded
+from designbuild.inference import power as powers
+from designbuild.inference.hypothesis import (
+    POWER_OPTIONS,
+    Hypothesis,
+    PowerOptions,
+    hypothesis_from,
+)
 from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
@@ -21,8 +28,6 @@ from designbuild.problem.options import OPTIONS, ProblemOptions
 from designbuild.problem.run_options import SYMMETRY_MODES
 from designbuild.report.confirm import confirmed
 from designbuild.report.sizes import Question, Size, Sized, SizeTable
-from designbuild.trial import power as powers
-from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis, PowerOptions, hypothesis_from
 from designbuild.verify.existence import ONE_SUBJECT, require_estimable_size
 from designbuild.verify.partly_estimable import estimable_pairs, what_can_be_estimated
 from designbuild.verify.rating import information_in

@@ -8,11 +8,11 @@ import click
 
 from designbuild.cli.command import GroupedOption
 from designbuild.errors import flag_of, quoted
+from designbuild.inference.hypothesis import POWER_OPTIONS
 from designbuild.problem.option import Option
 from designbuild.problem.options import GROUPS, OPTIONS
 from designbuild.problem.run_options import run_options
 from designbuild.read.options import READ_OPTIONS
-from designbuild.trial.hypothesis import POWER_OPTIONS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Decorator = Callable[[Function], Function]

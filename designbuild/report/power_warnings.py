@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from designbuild.inference.hypothesis import DIFFERENCE, EQUIVALENCE, USUAL_RATIO, Hypothesis
 from designbuild.problem import Problem
 from designbuild.report.power_words import interactions
-from designbuild.trial.hypothesis import DIFFERENCE, EQUIVALENCE, USUAL_RATIO, Hypothesis
 
 # A CV above this was probably meant as a percentage.
 _HIGH_CV = 1.5

@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from designbuild.phrases import counted
-from designbuild.problem import Problem
-from designbuild.report.record import Record
-from designbuild.report.words import short_of_all
-from designbuild.trial.hypothesis import DIFFERENCE, EQUIVALENCE, Hypothesis
-from designbuild.trial.power import (
+from designbuild.inference.hypothesis import DIFFERENCE, EQUIVALENCE, Hypothesis
+from designbuild.inference.power import (
     Precision,
     critical_value,
     number_to_dose,
     power_of,
     precision_of,
 )
+from designbuild.phrases import counted
+from designbuild.problem import Problem
+from designbuild.report.record import Record
+from designbuild.report.words import short_of_all
 
 
 class PowerOfDesign:

@@ -3,14 +3,14 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from designbuild.inference.hypothesis import POWER_OPTIONS, Hypothesis
+from designbuild.inference.power import Precision
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.report import power_words, words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.power_warnings import power_warnings
 from designbuild.report.record import FORMAT
-from designbuild.trial.hypothesis import POWER_OPTIONS, Hypothesis
-from designbuild.trial.power import Precision
 from designbuild.validate import MAX_SUBJECTS
 
 # How the protocol's paragraph starts a sentence on each assumption.

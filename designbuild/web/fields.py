@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 
 from designbuild.errors import flag_of, worded
+from designbuild.inference.hypothesis import POWER_OPTIONS
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS
 from designbuild.problem.run_options import RUN_OPTIONS
 from designbuild.read.options import READ_OPTIONS
-from designbuild.trial.hypothesis import POWER_OPTIONS
 from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
 from designbuild.write.markup import Markup, tag
 

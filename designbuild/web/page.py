@@ -7,10 +7,10 @@ from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
+from designbuild.inference.hypothesis import POWER_OPTIONS
 from designbuild.problem.option import Option
 from designbuild.problem.options import GROUPS, OPTIONS
 from designbuild.read.options import READ_OPTIONS
-from designbuild.trial.hypothesis import POWER_OPTIONS
 from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
 from designbuild.web.fields import ROWS, fields, label_of
 from designbuild.write.markup import Markup, tag

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from designbuild.inference.hypothesis import POWER_OPTIONS
 from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS
 from designbuild.problem.run_options import run_options
 from designbuild.read.options import READ_OPTIONS
-from designbuild.trial.hypothesis import POWER_OPTIONS
 from designbuild.trial.options import EXPORT_OPTIONS, LIST_OPTIONS
 from designbuild.web.downloads import DOWNLOADS
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import BinaryIO
 
+from designbuild.inference.hypothesis import DIFFERENCE, Hypothesis
+from designbuild.inference.power import Precision, least_in_proportion, power_of
 from designbuild.report import power_words, words
 from designbuild.report.sizes import SizeTable
-from designbuild.trial.hypothesis import DIFFERENCE, Hypothesis
-from designbuild.trial.power import Precision, least_in_proportion, power_of
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.write import markup
 from designbuild.write.markup import Markup, tag

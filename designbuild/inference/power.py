@@ -12,12 +12,12 @@ from designbuild.arrays import Floats
 from designbuild.core.bounds import bound_of
 from designbuild.core.compiling import classical, compiled
 from designbuild.design import Design
+from designbuild.inference import distributions
+from designbuild.inference.hypothesis import DIFFERENCE, Hypothesis
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import in_words
 from designbuild.problem.covariance import as_written
 from designbuild.problem.models import MODELS
-from designbuild.trial import distributions
-from designbuild.trial.hypothesis import DIFFERENCE, Hypothesis
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.verify.existence import fewest_subjects
 from designbuild.verify.rating import Rating

@@ -1,0 +1,1 @@
+"""Tests of the treatments: their power before a trial, and their results after it."""
