@@ -11,11 +11,13 @@ from designbuild.api.result import RatedDesign, frame_of
 from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.construct.budget import Progress
 from designbuild.errors import InputError
-from designbuild.inference.hypothesis import (
+from designbuild.inference.decision import implied_model
+from designbuild.inference.hypothesis import WHAT_POWER_NEEDS, Hypothesis, hypothesis_from
+from designbuild.inference.options import (
     POWER_OPTIONS,
-    Hypothesis,
+    POWER_TABLES,
+    VARIABILITY_OPTIONS,
     PowerOptions,
-    hypothesis_from,
 )
 from designbuild.phrases import listed
 from designbuild.problem import Problem
@@ -23,9 +25,9 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, PATIENCE
+from designbuild.report.design_power import PowerOfDesign
 from designbuild.report.findings import findings, flaws, why_not_estimable
 from designbuild.report.power_warnings import power_warnings
-from designbuild.report.power_words import PowerOfDesign
 from designbuild.report.proving import attempted, shortfall
 from designbuild.report.record import Record
 from designbuild.report.robustness import robustness as robustness_cases
@@ -152,7 +154,7 @@ class CheckOptions(SourceOptions, PowerOptions, total=False):
     """Those of a source, and those that state a test."""
 
 
-@explained(ProblemOptions, ReadOptions, PowerOptions)
+@explained(ProblemOptions, ReadOptions, *POWER_TABLES)
 def check(
     source: DesignSource,
     *,
@@ -201,6 +203,7 @@ def check(
     patience = math.inf if validate.flag("`prove`", prove or False) else PATIENCE.steps
     limit = Limit(validate.deadline(time_limit), patience)
     others = {name: value for name, value in options.items() if name not in POWER_OPTIONS}
+    others |= implied_model(options) if problem is None else {}
     loaded = load_design(
         source,
         others,
@@ -216,8 +219,8 @@ def check(
             "replacements too, say --as-run."
         )
     test = hypothesis_from(options, loaded.record.problem)
-    if test is None and options.get("sd") is not None:
-        raise InputError("Power needs both `delta` and `sd`.")
+    if test is None and any(options.get(name) is not None for name in VARIABILITY_OPTIONS):
+        raise InputError(WHAT_POWER_NEEDS)
     if not prove:
         return Check(loaded, robustness, test)
     loaded, most_gain = _after_proving(loaded, limit, progress)

@@ -13,18 +13,24 @@ from designbuild import validate
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
+from designbuild.design import Design
 from designbuild.errors import InputError, NoDesignError, as_flag, worded
 from designbuild.inference import power as powers
-from designbuild.inference.hypothesis import (
+from designbuild.inference.decision import implied_model
+from designbuild.inference.hypothesis import WHAT_POWER_NEEDS, Hypothesis, hypothesis_from
+from designbuild.inference.options import (
     POWER_OPTIONS,
-    Hypothesis,
+    POWER_TABLES,
     PowerOptions,
-    hypothesis_from,
 )
+from designbuild.inference.precision import precision_of
+from designbuild.inference.replicates import counted_courses, require_support
+from designbuild.inference.variability import Variability, variability_from
 from designbuild.parallel import finished, local_executor, worker_count
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, ProblemOptions
+from designbuild.problem.restrictions import restrictions_of
 from designbuild.problem.run_options import SYMMETRY_MODES
 from designbuild.report.confirm import confirmed
 from designbuild.report.sizes import Question, Size, Sized, SizeTable
@@ -40,6 +46,7 @@ if TYPE_CHECKING:
 _MOST_SIZES = 1_000
 # The designs that are built in the search for the least n: on the way up, and back down.
 _MOST_TRIED = 40
+_PLAIN_TEST = {"delta", "alpha", "sd", "sd_of_differences", "total_sd", "correlation"}
 
 
 class SizesOptions(ProblemOptions, PowerOptions, total=False):
@@ -115,7 +122,7 @@ class Sizes:
         return f"Sizes(rows={self.rows}, {least})"
 
 
-@explained(PowerOptions, ProblemOptions)
+@explained(*POWER_TABLES, ProblemOptions)
 def sizes(
     n: int | str | Iterable[int] | None = None,
     *,
@@ -159,22 +166,31 @@ def sizes(
     """
     refuse_unknown(options, OPTIONS, POWER_OPTIONS)
     wanted, given = None if n is None else _numbers(n), dict[str, Any](options)
+    given |= implied_model(given) if problem is None else {}
     posed = problem_from({name: given[name] for name in given.keys() & OPTIONS.keys()}, problem)
     test = hypothesis_from(given, posed)
     posed, notes = _narrowed_to_what_is_estimable(posed, test)
     # Asked with none of the other options of a test, a control's design is rated on every pair.
-    plain = all(given.get(name) is None for name in POWER_OPTIONS.keys() - {"delta", "sd", "alpha"})
+    plain = all(
+        given.get(name) is None or given[name] is False
+        for name in POWER_OPTIONS.keys() - _PLAIN_TEST
+    )
     asked = Question(
         posed,
         posed.without("control") if plain else posed,
         validate.choice("`symmetry`", symmetry, SYMMETRY_MODES),
         validate.effort(effort),
         test,
-        test.sigma if test else float(given.get("sd") or 1),
+        variability_from(given, posed) or _unit_variability(posed),
         _target(power, test),
     )
     workers = worker_count(workers)
     require_estimable_size(posed)
+    if test and test.is_scaled and test.pair and posed.sequences:
+        one_on_each = Design(posed.treatments, posed.sequences)
+        require_support(
+            test.test, counted_courses(one_on_each, posed.numbers_of(test.pair)), test.pair
+        )
     fewest = powers.fewest_for_power(posed, test, asked.target, asked.aim) if test else None
     if wanted is not None:
         found = _each_size(asked, wanted, workers, progress)
@@ -191,6 +207,11 @@ def sizes(
     if test is not None and problem is None and given.get("model") is None:
         table = replace(table, least_without_carryover=_least_without_carryover(table, test))
     return Sizes(table, inputs_among(given.get("covariance"), given.get("sequences")))
+
+
+def _unit_variability(problem: Problem) -> Variability:
+    """Where the user gives none, standard errors are for an SD of 1."""
+    return variability_from({"total_sd" if problem.clusters else "sd": 1}, problem) or Variability()
 
 
 def _narrowed_to_what_is_estimable(
@@ -257,8 +278,8 @@ def _least_size(asked: Question, test: Hypothesis, fewest: int) -> list[Sized]:
     Given sequences are used equally often, so their proportions stay, and the first guess is right.
     """
     problem, target = asked.problem, asked.target
-    if not test.is_true:
-        raise InputError(f"{test.untrue}, so no number of subjects gives that power.")
+    if test.why_untrue:
+        raise InputError(f"{test.why_untrue}, so no number of subjects gives that power.")
     if problem.replications:
         raise InputError("`replications` fix the number of subjects. Give that as `n`.")
     step = len(problem.sequences or ()) or (problem.t if asked.symmetry == "require" else 1)
@@ -287,7 +308,8 @@ def _least_size(asked: Question, test: Hypothesis, fewest: int) -> list[Sized]:
         )
     while n > step and len(tried) < 2 * _MOST_TRIED and reaches(n - step):
         n -= step
-    return list(tried.values())
+    # With no bound to start from, the first sizes tried for a scaled test were far too small.
+    return [size for size in tried.values() if not test.is_scaled or size.row.n >= n - step]
 
 
 def _size(asked: Question, n: int) -> Sized:
@@ -297,8 +319,14 @@ def _size(asked: Question, n: int) -> Sized:
     except NoDesignError as error:
         return Sized(Size(n, "impossible" if error.proved else "undecided"))
     record = confirmed(problem, n, asked.symmetry, built, None)
-    precision = powers.precision_of(asked.aim, n, record.rating, test.pair if test else None)
-    standard_error, rate = asked.sigma * math.sqrt(precision.variance), test and test.dropout_rate
+    if test and test.is_scaled and n < len(problem.sequences or ()):
+        # Some of the sequences that the rule relies on have nobody.
+        return Sized(
+            Size(n, record.status, record.score.efficiency, record.rating.pseudo_symmetric)
+        )
+    precision = precision_of(asked.aim, record.design, test)
+    standard_error = asked.variability.sigma * math.sqrt(precision.variance)
+    power, rate = powers.power_of(test, precision) if test else None, test and test.dropout_rate
     row = Size(
         n,
         record.status,
@@ -306,11 +334,13 @@ def _size(asked: Question, n: int) -> Sized:
         record.rating.pseudo_symmetric,
         standard_error if math.isfinite(standard_error) else None,
         precision.df,
-        powers.power_of(test, precision) if test else None,
+        power.value if power else None,
         powers.number_to_dose(problem, record.design, rate) if isinstance(rate, float) else None,
     )
+    is_free_to_differ = not restrictions_of(problem).keys() - {"no_repeats"}
+    starts_alike = is_free_to_differ and len({sequence[0] for sequence in record.sequences}) == 1
     counts = {record.names[sequence]: count for sequence, count in record.sequences.items()}
-    return Sized(row, precision, counts, len({sequence[0] for sequence in record.sequences}) == 1)
+    return Sized(row, precision, counts, starts_alike, power)
 
 
 def _numbers(n: Any) -> list[int]:
@@ -327,7 +357,7 @@ def _target(power: float | None, test: Hypothesis | None) -> float:
     if power is None:
         return 0.8
     if test is None:
-        raise InputError("Power needs both `delta` and `sd`; or, on the log scale, `cv`.")
+        raise InputError(WHAT_POWER_NEEDS)
     if not 0 < validate.finite_number("`power`", power) < 1:
         raise InputError(f"`power` must lie between 0 and 1, such as 0.8, not {power:g}.")
     return float(power)

@@ -8,7 +8,7 @@ import click
 
 from designbuild.cli.command import GroupedOption
 from designbuild.errors import flag_of, quoted
-from designbuild.inference.hypothesis import POWER_OPTIONS
+from designbuild.inference.options import DECISION_OPTIONS, TRUTH_OPTIONS, VARIABILITY_OPTIONS
 from designbuild.problem.option import Option
 from designbuild.problem.options import GROUPS, OPTIONS
 from designbuild.problem.run_options import run_options
@@ -98,7 +98,10 @@ further_problem_options = together(
         if heading != STUDY
     )
 )
-power_options = options_for(TEST, POWER_OPTIONS)
+power_options = together(
+    options_for("The variability, given in one of these ways", VARIABILITY_OPTIONS),
+    options_for(TEST, TRUTH_OPTIONS | DECISION_OPTIONS),
+)
 reading_options = options_for("How to read FILE", READ_OPTIONS)
 
 

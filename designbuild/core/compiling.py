@@ -21,11 +21,20 @@ from designbuild.core.symmetry import Averaging, symmetry_of
 from designbuild.core.weights import contrast_basis, weights_for
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
+from designbuild.problem.options import CLUSTER_OPTIONS
 from designbuild.problem.restrictions import on_sequence
 
 # With any other option in use, the paper's bounds, proofs and constructions do not apply.
 _PAPER_OPTIONS = {"model", "criterion", "lambda0", "no_repeats", "factors"}
-_WEIGHT_OPTIONS = {"periods", "treatments", "covariance", "rho", "dropout", "subject_variance"}
+_WEIGHT_OPTIONS = {
+    "periods",
+    "treatments",
+    "covariance",
+    "rho",
+    "dropout",
+    "subject_variance",
+    *CLUSTER_OPTIONS,
+}
 # The factors' places in `Columns`. The model's own follow.
 _DIRECT, _LAGGED, _PERIODS = 0, 1, -1
 

@@ -105,3 +105,13 @@ def _directions(rank: int) -> Floats:
 
     points = ndtri(qmc.Sobol(rank, seed=0).random_base2(_DIRECTIONS).clip(1e-12, 1 - 1e-12))
     return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
+def f_test_power(noncentrality: float, alpha: float, numerator_df: int, df: int) -> float:
+    """From the noncentral F distribution."""
+    from scipy.special import fdtri, ncfdtr
+
+    critical = float(fdtri(numerator_df, df, 1 - alpha))
+    accepted = float(ncfdtr(numerator_df, df, noncentrality, critical))
+    # Far out in a tail the function gives NaN, for a probability that is as good as 0.
+    return 1.0 if math.isnan(accepted) else 1 - accepted

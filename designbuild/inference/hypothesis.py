@@ -1,96 +1,58 @@
-"""The test that a trial will use: the table of its options, and their checks."""
+"""A test together with what is assumed to be true, which is all that its power depends on."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
-from typing import Annotated, Any, TypedDict
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from designbuild.errors import InputError
+from designbuild.inference import scaled_rules
+from designbuild.inference.decision import (
+    MOST_RATIO,
+    Decision,
+    checked_values,
+    decision_from,
+    require_fraction,
+)
+from designbuild.inference.options import (
+    ABEL,
+    DECISION_OPTIONS,
+    DIFFERENCE,
+    EQUIVALENCE,
+    NON_INFERIORITY,
+    NTID,
+    OVERALL,
+    POWER_OPTIONS,
+    RSABE,
+    SCALED_TESTS,
+    TRUTH_OPTIONS,
+)
+from designbuild.inference.variability import Variability, cv_of, variability_from
 from designbuild.problem import Problem, values
-from designbuild.problem.option import Option, rows_of
 
-DIFFERENCE, EQUIVALENCE, NON_INFERIORITY = TESTS = ("difference", "equivalence", "non-inferiority")
-# A larger CV or ratio is taken for a percentage.
-_MOST_CV, _MOST_RATIO = 5.0, 20.0
 USUAL_RATIO = 0.95
-
-
-class PowerOptions(TypedDict, total=False):
-    """The options that state a test. Each is the command's option of the same name, and None gives
-    its default.
-    """
-
-    test: Annotated[str | None, Option("Test", "string", choices=TESTS)]
-    """Say what the trial is to show. The default is a difference, by a two-sided test."""
-
-    cv: Annotated[float | None, Option("CV", "number", example="0.25")]
-    """Give the within-subject coefficient of variation as a fraction, such as 0.25 for 25%. The
-    analysis is then on the log scale.
-    """
-
-    ratio: Annotated[float | None, Option("True ratio", "number")]
-    """Give the true ratio of the two treatments, to go with a CV. The default is 0.95."""
-
-    sd: Annotated[float | None, Option("SD", "number")]
-    """Give the within-subject standard deviation. This is not the SD across subjects, nor the SD of
-    a subject's differences.
-    """
-
-    delta: Annotated[float | None, Option("True difference", "number")]
-    """Give the true difference between the two treatments, in the units of the SD."""
-
-    limits: Annotated[str | Iterable[float] | None, Option("Limits", "number", True, example="L,U")]
-    """Give the lower and upper limits of equivalence. With a CV, the default is 0.8,1.25."""
-
-    margin: Annotated[float | None, Option("Margin", "number")]
-    """Give the margin of non-inferiority. A ratio above 1, or a difference above 0, means that
-    smaller responses are better. With a CV, the default is 0.8.
-    """
-
-    alpha: Annotated[float | None, Option("Level", "number")]
-    """Give the significance level. For equivalence it is that of each one-sided test. The default
-    is 0.05, or 0.025 for non-inferiority.
-    """
-
-    pair: Annotated[str | Iterable[str] | None, Option("Pair", "label", True, example="T,R")]
-    """Name the two treatments to compare. By default it takes the least precise of the comparisons
-    that the design is for.
-    """
-
-    adjust: Annotated[
-        str | None, Option("Adjustment", "string", choices=("none", "bonferroni", "dunnett"))
-    ]
-    """Adjust the level for all the comparisons that the design is for. By default there is no
-    adjustment.
-    """
-
-    dropout_rate: Annotated[float | None, Option("Dropout rate", "number", example="0.15")]
-    """Give the share of subjects whom you expect to lose, to learn how many to dose."""
-
-
-POWER_OPTIONS = rows_of(PowerOptions)
+# These defaults are PowerTOST's.
+_USUAL_SCALED_RATIOS = {ABEL: 0.9, RSABE: 0.9, NTID: 0.975}
+WHAT_POWER_NEEDS = (
+    "Power needs both `delta` and `sd`; or, on the log scale, `cv`. In place of those you may give "
+    "`sd_of_differences`, `total_sd` or `published_interval`."
+)
 
 
 @dataclass(frozen=True)
-class Hypothesis:
-    """The options with their defaults filled in. Either `cv` and `ratio` are set, or the others."""
+class Hypothesis(Decision):
+    """Just one of `delta`, `ratio` and `means` is set."""
 
-    test: str
-    cv: float | None
-    ratio: float | None
-    sd: float | None
+    variability: Variability
     delta: float | None
-    limits: tuple[float, ...] | None
-    margin: float | None
-    alpha: float
-    pair: tuple[str, ...] | None
-    adjust: str
+    ratio: float | None
+    means: tuple[float, ...] | None
     dropout_rate: float | None
 
     @property
     def sigma(self) -> float:
-        """On the scale of the analysis, as `effect` and `region` are."""
-        return math.sqrt(math.log1p(self.cv**2)) if self.cv else self.sd or 1.0
+        """The within-subject SD on the scale of the analysis, which `effect` is on too."""
+        return self.variability.sigma
 
     @property
     def effect(self) -> float:
@@ -98,126 +60,128 @@ class Hypothesis:
 
     @property
     def region(self) -> tuple[float, float]:
-        """Where the trial is to show that the effect lies, unless it is to show a difference."""
-        ends = [math.log(x) if self.cv else x for x in self.limits or (self.margin or 0.0,)]
-        if len(ends) == 2:
-            return ends[0], ends[1]
-        return (-math.inf, ends[0]) if ends[0] > 0 else (ends[0], math.inf)
+        """Where the effect must lie for more subjects to make success all but certain."""
+        if not self.is_scaled:
+            return super().region
+        limit = scaled_rules.true_limit(self.test, self.variability.sigma_of_reference)
+        limit = min(limit, scaled_rules.USUAL_LIMIT)
+        return -limit, limit
 
     @property
-    def is_true(self) -> bool:
-        """Whether what the trial is to show holds at the assumed effect."""
-        if self.test == DIFFERENCE:
-            return self.effect != 0
-        return self.region[0] < self.effect < self.region[1]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: list(x) if isinstance(x, tuple) else x for name, x in asdict(self).items()}
-
-    @property
-    def untrue(self) -> str:
+    def why_untrue(self) -> str | None:
+        """Say why what the trial is to show does not hold at the assumed truth, if it does not."""
+        if self.test == OVERALL:
+            return None
         true = (
             f"The true ratio {self.ratio:g}"
             if self.ratio
             else f"The true difference {self.effect:g}"
         )
-        where = {
-            EQUIVALENCE: "is not inside the limits",
-            NON_INFERIORITY: "is not better than the margin",
+        if self.test == DIFFERENCE:
+            return None if self.effect else f"{true} is no difference"
+        most_sigma = scaled_rules.MOST_SD_RATIO * self.variability.sigma_of_reference
+        if self.test == NTID and self.sigma >= most_sigma:
+            return f"The test's SD is at least {scaled_rules.MOST_SD_RATIO} times the reference's"
+        if self.region[0] < self.effect < self.region[1]:
+            return None
+        where = {EQUIVALENCE: "inside the limits", NON_INFERIORITY: "better than the margin"}
+        return f"{true} is not {where.get(self.test, 'inside the limits of the rule at this CV')}"
+
+    def with_more_spread(self, factor: float) -> "Hypothesis":
+        """Return the hypothesis with its SD, or its CVs, this many times as large."""
+        spreads = {name: getattr(self.variability, name) for name in ("sd", "cv", "cv_reference")}
+        larger = {name: factor * value for name, value in spreads.items() if value}
+        return replace(self, variability=Variability(**larger))
+
+    def with_less_effect(self, share: float) -> "Hypothesis":
+        """Move the effect by this share of the way to the nearest one at which the
+        claim is false.
+        """
+        if self.means is not None:
+            return replace(self, means=tuple((1 - share) * mean for mean in self.means))
+        ends = (0.0,) if self.test == DIFFERENCE else self.region
+        effect = self.effect + share * (min(ends, key=lambda x: abs(x - self.effect)) - self.effect)
+        return replace(self, ratio=math.exp(effect)) if self.ratio else replace(self, delta=effect)
+
+    def at_the_limit(self, sigma_of_reference: float) -> "Hypothesis":
+        """Return the null hypothesis of a scaled test, where the reference has this SD.
+
+        The test formulation's SD keeps its proportion to the reference's.
+        """
+        sigma = sigma_of_reference * (self.sigma / self.variability.sigma_of_reference)
+        return replace(
+            self,
+            variability=Variability(cv=cv_of(sigma), cv_reference=cv_of(sigma_of_reference)),
+            ratio=math.exp(scaled_rules.true_limit(self.test, sigma_of_reference)),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        found = asdict(self) | asdict(self.variability)
+        return {
+            k: list(found[k]) if isinstance(found[k], tuple) else found[k] for k in POWER_OPTIONS
         }
-        return f"{true} {where.get(self.test, 'is no difference')}"
 
 
 def hypothesis_from(options: Mapping[str, Any], problem: Problem) -> Hypothesis | None:
-    """None if no power is asked for. An `sd` alone only scales standard errors."""
-    given = {name: options[name] for name in POWER_OPTIONS if options.get(name) is not None}
-    for name, row in POWER_OPTIONS.items():
-        if name in given and not row.many:
-            given[name] = values.plain(f"`{name}`", given[name], row.item, row.choices, None)
-    if given.get("sd", 1) <= 0:
-        raise InputError(f"`sd` must be above 0, not {given['sd']:g}.")
-    if given.keys() <= {"sd"}:
-        return None
-    found: dict[str, Any] = (
-        dict.fromkeys(POWER_OPTIONS) | {"test": DIFFERENCE, "adjust": "none"} | given
+    """Check the options of a test. The result is None if they give no more than a plain SD."""
+    variability, truth = variability_from(options, problem), checked_values(options, TRUTH_OPTIONS)
+    stated, is_logged = (
+        checked_values(options, DECISION_OPTIONS),
+        bool(variability and variability.cv),
     )
-    _fill_in_scale(found)
-    _fill_in_region(found)
-    if found["alpha"] is None:
-        found["alpha"] = 0.025 if found["test"] == NON_INFERIORITY else 0.05
-    most = 1 if found["test"] == DIFFERENCE else 0.5
-    if not 0 < found["alpha"] < most:
-        raise InputError(
-            f"`alpha` must lie between 0 and {most}, such as 0.05, not {found['alpha']:g}."
-        )
-    if not 0 <= (found["dropout_rate"] or 0) < 1:
+    if not (truth or stated or is_logged):
+        return None
+    test = stated.get("test", DIFFERENCE)
+    if test in SCALED_TESTS and not is_logged:
+        raise InputError(f"`test={test}` needs `cv`, as a fraction such as 0.45.")
+    if variability is None:
+        raise InputError(WHAT_POWER_NEEDS)
+    if variability.cv_reference and test not in SCALED_TESTS:
+        raise InputError("`cv_reference` needs a scaled test, such as `test=abel`.")
+    found: dict[str, Any] = dict.fromkeys(TRUTH_OPTIONS) | truth
+    if test == OVERALL or "means" in truth:
+        found["means"] = _means(truth, test, is_logged, problem)
+    else:
+        found |= _effect(truth, test, is_logged)
+    if not 0 <= truth.get("dropout_rate", 0) < 1:
         raise InputError("`dropout_rate` must be a fraction from 0 to below 1, such as 0.15.")
-    if found["dropout_rate"] and problem.dropout:
+    if truth.get("dropout_rate") and problem.dropout:
         raise InputError(
             "`dropout_rate` is not supported with `dropout`, which counts them already."
         )
-    if (found["adjust"], found["test"]) == ("dunnett", EQUIVALENCE):
+    decision = decision_from(options, problem, is_logged)
+    return Hypothesis(**vars(decision), variability=variability, **found)
+
+
+def _effect(truth: dict[str, Any], test: str, is_logged: bool) -> dict[str, float]:
+    if ("delta" if is_logged else "ratio") in truth:
+        logged, plain = ("cv", "delta") if is_logged else ("ratio", "sd")
         raise InputError(
-            "`adjust=dunnett` is not supported with `test=equivalence`. Use `adjust=bonferroni`."
+            f"`{logged}` is for the log scale and `{plain}` for the plain one. Give either `cv` "
+            "and `ratio`, or `sd` and `delta`."
         )
-    found["pair"] = _pair(found["pair"], problem)
-    return Hypothesis(**found)
+    if is_logged:
+        ratio = truth.get("ratio", _USUAL_SCALED_RATIOS.get(test, USUAL_RATIO))
+        require_fraction("ratio", ratio, MOST_RATIO)
+        return {"ratio": ratio}
+    if "delta" not in truth:
+        raise InputError(WHAT_POWER_NEEDS)
+    if truth["delta"] == 0 and test == DIFFERENCE:
+        raise InputError("`delta` must not be 0.")
+    return {"delta": truth["delta"]}
 
 
-def _fill_in_scale(found: dict[str, Any]) -> None:
-    logged, plain = (
-        [x for x in names if found[x] is not None] for names in (("cv", "ratio"), ("sd", "delta"))
-    )
-    if logged and plain:
+def _means(
+    truth: dict[str, Any], test: str, is_logged: bool, problem: Problem
+) -> tuple[float, ...]:
+    if test != OVERALL:
+        raise InputError("`means` needs `test=overall`.")
+    if is_logged or "means" not in truth or truth.keys() & {"delta", "ratio"}:
         raise InputError(
-            f"`{logged[0]}` is for the log scale and `{plain[0]}` for the plain one. Give either "
-            "`cv` and `ratio`, or `sd` and `delta`."
+            "`test=overall` needs `means`, with a true mean for each treatment, and an SD such as "
+            "`sd`. It takes no `delta`, `ratio` or `cv`."
         )
-    if found["cv"] is None and len(plain) < 2:
-        raise InputError("Power needs both `delta` and `sd`; or, on the log scale, `cv`.")
-    if found["cv"] is None:
-        if found["delta"] == 0 and found["test"] == DIFFERENCE:
-            raise InputError("`delta` must not be 0.")
-        return
-    found["ratio"] = USUAL_RATIO if found["ratio"] is None else found["ratio"]
-    for name, most in (("cv", _MOST_CV), ("ratio", _MOST_RATIO), ("margin", _MOST_RATIO)):
-        if found[name] is not None:
-            _require_fraction(name, found[name], most)
-
-
-def _require_fraction(name: str, value: float, most: float) -> None:
-    if value >= most:
-        raise InputError(f"`{name}` must be a fraction: for {value:g}%, say {value / 100:g}.")
-    if value < 1e-6:
-        raise InputError(f"`{name}` must be above 0 on the log scale, not {value:g}.")
-
-
-def _fill_in_region(found: dict[str, Any]) -> None:
-    logged = found["cv"] is not None
-    for name, test, usual in (
-        ("limits", EQUIVALENCE, (0.8, 1.25)),
-        ("margin", NON_INFERIORITY, 0.8),
-    ):
-        if found["test"] != test and found[name] is not None:
-            raise InputError(f"`{name}` needs `test={test}`.")
-        if found["test"] == test and found[name] is None:
-            if not logged:
-                raise InputError(f"`{name}` has no default on the plain scale. State it.")
-            found[name] = usual
-    if found["limits"] is not None:
-        lower, upper = found["limits"] = values.numbers("`limits`", found["limits"], 2, "end")
-        for end in (lower, upper) if logged else ():
-            _require_fraction("limits", end, _MOST_RATIO)
-        if not lower < logged < upper:
-            raise InputError(f"`limits` must be one below {logged:d} and then one above it.")
-
-
-def _pair(given: Any, problem: Problem) -> tuple[str, ...] | None:
-    if given is None:
-        return None
-    size = values.Size(problem.treatments, problem.periods)
-    texts = values.comma_parted(given) if isinstance(given, str) else values.items("`pair`", given)
-    labels = tuple(values.label("`pair`", text, size) for text in texts)
-    if not len(set(labels)) == len(labels) == 2:
-        raise InputError("`pair` must be two different treatments, with a comma between them.")
-    return labels
+    means = values.numbers("`means`", truth["means"], problem.t, "treatment")
+    if len(set(means)) == 1:
+        raise InputError("`means` must not all be equal.")
+    return means

@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,116 +13,127 @@ from designbuild.core.bounds import bound_of
 from designbuild.core.compiling import classical, compiled
 from designbuild.design import Design
 from designbuild.inference import distributions
-from designbuild.inference.hypothesis import DIFFERENCE, Hypothesis
+from designbuild.inference.decision import Decision
+from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.options import DIFFERENCE, OVERALL
+from designbuild.inference.precision import Precision, family_of, tested_rows
+from designbuild.inference.scaled_power import Power, scaled_power
+from designbuild.inference.variability import cv_of, sd_of_logs
 from designbuild.problem import Problem
-from designbuild.problem.comparisons import in_words
 from designbuild.problem.covariance import as_written
 from designbuild.problem.models import MODELS
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.verify.existence import fewest_subjects
-from designbuild.verify.rating import Rating
+
+# The reference's CVs among which a scaled test's type I error is highest. They include the switch
+# at 30%, and the 21.4% at which the two limits of ntid meet.
+_CVS_TO_TRY = (0.05, 0.1, 0.15, 0.214, 0.25, 0.3, 0.35, 0.4, 0.5, 0.7)
 
 
-@dataclass(frozen=True, eq=False)
-class Precision:
-    """What a design of n subjects gives a test: of one comparison, with σ² = 1.
+class TypeIError(NamedTuple):
+    """The highest chance of a false claim, and the reference's CV at which it is reached."""
 
-    Attributes
-    ----------
-    df_each
-        The degrees of freedom that a further subject adds.
-    family
-        The covariances of the estimates of all the comparisons that an adjustment is for.
-    """
-
-    comparison: str
-    n: int
-    variance: float
-    df: int
-    df_each: float
-    family: Floats
-
-    def at(self, n: int) -> "Precision":
-        """With as many subjects, in the same proportions."""
-        df = self.df + math.floor((n - self.n) * self.df_each)
-        return replace(self, n=n, variance=self.variance * self.n / n, df=df)
+    chance: float
+    cv: float
 
 
-def family_of(problem: Problem) -> Floats:
-    """The comparisons that a design is for. A factorial term's are scaled like a difference."""
-    if problem.comparisons is None:
-        unit = np.eye(problem.t)
-        return np.array([unit[b] - unit[a] for a, b in combinations(range(problem.t), 2)])
-    rows = problem.comparisons
-    return 2 * rows / np.abs(rows).sum(axis=1, keepdims=True) if problem.terms else rows
+def level_of_each(test: Decision, count: int) -> float:
+    """Return the level of each one-sided test, where Bonferroni's adjustment is for so many."""
+    sides = 2 if test.test in (DIFFERENCE, OVERALL) else 1
+    return test.alpha / sides / (count if test.adjust == "bonferroni" else 1)
 
 
-def _tested(problem: Problem, pair: tuple[str, ...] | None) -> Floats:
-    if pair is None:
-        return family_of(problem)
-    return -np.diff(np.eye(problem.t)[list(problem.numbers_of(pair))], axis=0)
+def critical_value(test: Decision, family: Floats, df: int) -> float:
+    """Return the critical value of t. `family` has the covariances of all the comparisons."""
+    if test.adjust == "dunnett" and len(family) > 1:
+        return distributions.dunnett_value(family, test.alpha, df, test.test == DIFFERENCE)
+    return distributions.critical_value(level_of_each(test, len(family)), df)
 
 
-def precision_of(
-    problem: Problem, n: int, rating: Rating, pair: tuple[str, ...] | None
-) -> Precision:
-    """Of the pair, or else of the least precise comparison; at the least favourable effects."""
-    rows, information = _tested(problem, pair), rating.least_favourable
-    [variances] = information.variances(rows)
-    worst = int(np.argmax(variances >= variances.max() * (1 - 1e-9)))
-    each = float(sum(length * chance for length, chance in problem.errors.completions) - 1)
-    family = family_of(problem)
-    # Of a family that is not all estimable, only the number of members is known.
-    covariances = (
-        information.covariances(family) if information.estimates(family) else np.eye(len(family))
-    )
-    name = in_words(tuple(rows[worst].tolist()), problem.treatments)
-    return Precision(name, n, float(variances[worst]), rating.residual_df, each, covariances)
-
-
-def critical_value(test: Hypothesis, precision: Precision) -> float:
-    two_sided, count = test.test == DIFFERENCE, len(precision.family)
-    if test.adjust == "dunnett" and count > 1:
-        return distributions.dunnett_value(precision.family, test.alpha, precision.df, two_sided)
-    level = test.alpha / (2 if two_sided else 1) / (count if test.adjust == "bonferroni" else 1)
-    return distributions.critical_value(level, precision.df)
-
-
-def power_of(test: Hypothesis, precision: Precision) -> float | None:
-    """None where there is no test."""
+def power_of(test: Hypothesis, precision: Precision) -> Power | None:
+    """Return the chance that the trial shows what it is to show, or None where there is no test."""
+    if test.is_scaled:
+        level = level_of_each(test, len(precision.family))
+        return scaled_power(test, precision.courses, level, precision.is_projected)
     if precision.df < 1 or not math.isfinite(precision.variance):
         return None
-    error, critical = test.sigma * math.sqrt(precision.variance), critical_value(test, precision)
+    if test.means is not None:
+        if precision.information is None:
+            return None
+        shifts = np.subtract(test.means, np.mean(test.means)) / test.sigma
+        noncentrality = float(shifts @ precision.information @ shifts)
+        return Power(
+            distributions.f_test_power(noncentrality, test.alpha, len(shifts) - 1, precision.df)
+        )
+    error = test.sigma * math.sqrt(precision.variance)
+    critical = critical_value(test, precision.family, precision.df)
     if test.test == DIFFERENCE:
-        return distributions.two_sided_power(test.effect / error, critical, precision.df)
+        return Power(distributions.two_sided_power(test.effect / error, critical, precision.df))
     lower, upper = ((end - test.effect) / error for end in test.region)
-    return distributions.chance_within(lower, upper, critical, precision.df)
+    return Power(distributions.chance_within(lower, upper, critical, precision.df))
+
+
+def chance_of_success(test: Hypothesis, precision: Precision) -> float:
+    """Return the power as a number, which is 0 where there is no test."""
+    power = power_of(test, precision)
+    return power.value if power else 0.0
+
+
+def type_i_error(test: Hypothesis, precision: Precision) -> TypeIError | None:
+    """Return a scaled test's type I error at the least favourable CV.
+
+    Other tests hold their level.
+    """
+    if not test.is_scaled:
+        return None
+    rough = replace(precision, is_projected=True)
+    nulls = (test.at_the_limit(sd_of_logs(cv)) for cv in _CVS_TO_TRY)
+    worst = max(nulls, key=lambda null: chance_of_success(null, rough))
+    power = power_of(worst, precision)
+    return power and TypeIError(power.value, cv_of(worst.variability.sigma_of_reference))
 
 
 def least_in_proportion(test: Hypothesis, precision: Precision, target: float, step: int) -> int:
     """The least multiple of `step` that reaches the target; past the limit if none does."""
     sizes = range(step, MAX_SUBJECTS + 1, step)
-    place = bisect_left(sizes, True, key=lambda n: (power_of(test, precision.at(n)) or 0) >= target)
+
+    def is_enough(n: int) -> bool:
+        return chance_of_success(test, precision.at(n)) >= target
+
+    # The answer is seldom far from the design's own size, and a simulated power is slow.
+    end = max(precision.n // step, 1)
+    while end < len(sizes) and not is_enough(sizes[end]):
+        end *= 4
+    place = bisect_left(sizes, True, hi=min(end, len(sizes)), key=is_enough)
     return sizes[place] if place < len(sizes) else MAX_SUBJECTS + 1
 
 
 def fewest_for_power(problem: Problem, test: Hypothesis, target: float, aim: Problem) -> int:
-    """No design with fewer subjects has this power; past the limit if none has.
+    """Return an n below which no design has this power. It is past the limit if no design has.
 
     `aim` has the comparisons. Their worst variance is at least their mean one, which is 2/Φ_A, and
     Φ_A has its bound. No design has more degrees of freedom than one that estimates only them.
     """
-    # With τ₀ unknown the least favourable effects count, which is the classical model.
-    linear = classical(problem) if problem.averages_over_effects else problem
-    rows, stated = _tested(aim, test.pair), test.pair or aim.comparisons is not None
-    contrasts = tuple(map(tuple, rows.tolist())) if stated else None
-    linear = replace(linear, criterion="A", control=None, terms=None, contrasts=contrasts)
+    if test.is_scaled:
+        # The limits themselves are estimated, so the variance gives no bound on the power.
+        return fewest_subjects(problem)
+    linear = classical(problem) if problem.model == "proportional" else problem
+    linear = replace(linear, criterion="A", control=None, terms=None, contrasts=None)
     each, rank = problem.periods - 1, int(np.linalg.matrix_rank(family_of(aim)))
     df = (0 if MODELS[problem.model].period_effects else each) - rank
+    if test.means is not None:
+        # No eigenvalue of the information matrix exceeds its trace.
+        trace = (problem.t - 1) * bound_of(compiled(replace(linear, criterion="T"))).upper
+        best = Precision("", 1, 1.0, df, each, np.eye(1), trace * np.eye(problem.t))
+    else:
+        if test.pair or aim.comparisons is not None:
+            linear = replace(
+                linear, contrasts=tuple(map(tuple, tested_rows(aim, test.pair).tolist()))
+            )
+        variance = 2 / (bound_of(compiled(linear)).upper or 1e-300)
+        best = Precision("", 1, variance, df, each, np.eye(len(family_of(aim))))
     # Dunnett's critical value is at least the unadjusted one.
     test = replace(test, adjust="none") if test.adjust == "dunnett" else test
-    variance = 2 / (bound_of(compiled(linear)).upper or 1e-300)
-    best = Precision("", 1, variance, df, each, np.eye(len(family_of(aim))))
     return max(least_in_proportion(test, best, target, 1), fewest_subjects(problem))
 
 

@@ -390,6 +390,24 @@ class ProblemOptions(TypedDict, total=False):
     within each. Unlike with sessions, carryover goes on from one cycle into the next.
     """
 
+    cluster_size: Annotated[
+        int | None,
+        Option("Cluster size", "integer", limits=(1, 10_000_000), clashes=("subject_variance",)),
+    ]
+    """Make each subject a cluster, such as a ward, with this many new people in each period."""
+
+    icc: Annotated[
+        float | None, Option("Intracluster correlation", "number", limits=(0, 1), example="0.05")
+    ]
+    """Give the correlation between two people in the same cluster and period."""
+
+    cluster_autocorrelation: Annotated[
+        float | None, Option("Cluster autocorrelation", "number", limits=(0, 1))
+    ]
+    """Give the correlation between a cluster's own effects in two periods. The default is 1, which
+    is hopeful; 0.8 is more cautious.
+    """
+
 
 OPTIONS = rows_of(ProblemOptions)
 # How the help and the page group the options. Any option that is not listed is a restriction.
@@ -405,12 +423,14 @@ _OF_THE_ERRORS = (
     "subject_variance",
     "dropout",
 )
-_GROUPED = {*_OF_THE_STUDY, *_OF_THE_AIM, *_OF_THE_ERRORS}
+CLUSTER_OPTIONS = ("cluster_size", "icc", "cluster_autocorrelation")
+_GROUPED = {*CLUSTER_OPTIONS, *_OF_THE_STUDY, *_OF_THE_AIM, *_OF_THE_ERRORS}
 GROUPS = {
     "The study": _OF_THE_STUDY,
     "What to compare": _OF_THE_AIM,
     "Restrictions": tuple(name for name in OPTIONS if name not in _GROUPED),
     "Carryover, errors and dropouts": _OF_THE_ERRORS,
+    "Clusters": CLUSTER_OPTIONS,
 }
 # Every stored problem has the first eight. Without one of the others, it has the default for that.
 STUDY_OPTIONS = tuple(OPTIONS)[8:]

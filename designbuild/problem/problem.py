@@ -11,6 +11,7 @@ from designbuild import validate
 from designbuild.arrays import Floats, Ints
 from designbuild.errors import InputError
 from designbuild.problem import values
+from designbuild.problem.clusters import Clusters, clusters_from
 from designbuild.problem.comparisons import Factors, factors_from, of_term, terms_from
 from designbuild.problem.covariance import Covariance, build_covariance, with_subjects
 from designbuild.problem.keywords import explained
@@ -72,6 +73,9 @@ class Problem:
     only_in: tuple[tuple[tuple[str, ...], tuple[int, ...]], ...] | None
     max_run: int | None
     cycles: int | None
+    cluster_size: int | None
+    icc: float | None
+    cluster_autocorrelation: float | None
 
     @explained(ProblemOptions)
     def __init__(self, **options: Unpack[ProblemOptions]) -> None:
@@ -106,8 +110,8 @@ class Problem:
         if found["model"] == "placebo":
             found["placebos"] = found["placebos"] or size.treatments[:1]
         _refuse_clashes(found)
-        errors = with_subjects(sigma, found["dropout"], found["subject_variance"])
-        vars(self).update(found, errors=errors)
+        vars(self).update(found)
+        vars(self)["errors"] = self._with_subjects(sigma)
         _refuse_too_large(self)
         if values.is_all(given.get("sequences")):
             vars(self)["sequences"] = every_order(self)
@@ -115,8 +119,16 @@ class Problem:
     @cached_property
     def errors(self) -> Covariance:
         """Σ in exact arithmetic, with the dropouts and the subjects' variance."""
-        sigma = build_covariance(self.covariance, self.rho, self.periods)
-        return with_subjects(sigma, self.dropout, self.subject_variance)
+        return self._with_subjects(build_covariance(self.covariance, self.rho, self.periods))
+
+    def _with_subjects(self, sigma: Covariance) -> Covariance:
+        variance = self.clusters.subject_variance if self.clusters else self.subject_variance
+        return with_subjects(sigma, self.dropout, variance)
+
+    @cached_property
+    def clusters(self) -> Clusters | None:
+        """What each subject is made of, if the subjects are clusters."""
+        return clusters_from(vars(self))
 
     @property
     def t(self) -> int:

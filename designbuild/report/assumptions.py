@@ -64,6 +64,13 @@ def _aim(problem: Problem) -> Iterator[tuple[str, str]]:
 def _errors(problem: Problem) -> Iterator[tuple[str, str]]:
     named = {"identity": "independent", "matrix": "with the given covariance matrix"}
     yield "Errors", named.get(problem.errors.name, f"correlated, {problem.errors}")
+    if (clusters := problem.clusters) is not None:
+        people = f"each subject is a cluster with {clusters.size:,} new people in each period"
+        correlations = (
+            f"an intracluster correlation of {clusters.icc:g} and a cluster autocorrelation of "
+            f"{clusters.autocorrelation:g}"
+        )
+        yield "Clusters", f"{people}, {correlations}"
     if (theta := problem.subject_variance) is not None:
         yield "Subject term", f"random, with {theta:g} times the error variance"
     if problem.dropout:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from designbuild.inference.hypothesis import DIFFERENCE, EQUIVALENCE, USUAL_RATIO, Hypothesis
+from designbuild.inference.hypothesis import USUAL_RATIO, Hypothesis
+from designbuild.inference.options import DIFFERENCE, EQUIVALENCE
 from designbuild.problem import Problem
 from designbuild.report.power_words import interactions
 
@@ -13,16 +14,26 @@ _FEWEST_FOR_REGULATORS = 12
 
 def power_warnings(test: Hypothesis, problem: Problem, n: int | None) -> Iterator[str]:
     """`n` is the number of subjects that the study would have, if that is known."""
-    if not test.is_true:
-        yield f"{test.untrue}, so the power shown is the chance of a false claim."
-    if test.cv and test.cv > _HIGH_CV:
-        yield f"A CV of {test.cv:g} is {test.cv:.0%}. For {test.cv:g}%, say {test.cv / 100:g}."
+    known = test.variability
+    if test.why_untrue and test.is_scaled:
+        yield f"{test.why_untrue}, so no number of subjects would make a pass likely."
+    elif test.why_untrue:
+        yield f"{test.why_untrue}, so the power shown is the chance of a false claim."
+    for cv in (known.cv_reference, None if known.published_interval else known.cv):
+        if cv and cv > _HIGH_CV:
+            yield f"A CV of {cv:g} is {cv:.0%}. For {cv:g}%, say {cv / 100:g}."
     if test.test == DIFFERENCE and test.ratio == USUAL_RATIO:
         yield "This tests for a difference. For bioequivalence, use --test equivalence."
-    if test.cv and test.test == EQUIVALENCE:
+    if test.is_scaled or (test.is_logged and test.test == EQUIVALENCE):
         yield from _on_bioequivalence(problem, n)
-    if test.cv and problem.errors.name == "matrix":
+    if test.is_logged and problem.errors.name == "matrix":
         yield "The covariance matrix is multiplied by ln(1 + CV²); give it a diagonal near 1."
+    is_worked_out = known.sd_of_differences or known.correlation is not None or known.published_n
+    if is_worked_out and problem.covariance != "identity":
+        yield (
+            "The within-subject variability was worked out as if the errors were independent, but "
+            "the study says that they are correlated. That may count the correlation twice."
+        )
     for interaction in interactions(test, problem):
         yield f"{interaction.meaning} {interaction.advice}"
 

@@ -2,60 +2,44 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from designbuild.inference.hypothesis import DIFFERENCE, EQUIVALENCE, Hypothesis
-from designbuild.inference.power import (
-    Precision,
-    critical_value,
-    number_to_dose,
-    power_of,
-    precision_of,
-)
-from designbuild.phrases import counted
+from designbuild.inference.decision import Decision
+from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.options import ABEL, DIFFERENCE, EQUIVALENCE, NTID, OVERALL, RSABE
+from designbuild.inference.power import TypeIError
+from designbuild.inference.precision import Precision
+from designbuild.inference.scaled_power import Power
+from designbuild.inference.variability import Variability
+from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
-from designbuild.report.record import Record
-from designbuild.report.words import short_of_all
+from designbuild.problem.models import MODELS
 
-
-class PowerOfDesign:
-    def __init__(self, record: Record, test: Hypothesis) -> None:
-        problem, design, rate = record.problem, record.design, test.dropout_rate
-        self._test, self._precision = (
-            test,
-            precision_of(problem, design.n, record.rating, test.pair),
-        )
-        self.power = power_of(test, self._precision)
-        self.n_dosed = None if rate is None else number_to_dose(problem, design, rate)
-
-    def to_dict(self) -> dict[str, Any]:
-        test, precision, tested = self._test, self._precision, self.power is not None
-        return test.to_dict() | {
-            "power": self.power,
-            "n_dosed": self.n_dosed,
-            "comparison": precision.comparison,
-            "standard_error": test.sigma * math.sqrt(precision.variance) if tested else None,
-            "critical_value": critical_value(test, precision) if tested else None,
-        }
-
-    def facts(self) -> list[tuple[str, str]]:
-        test, precision = self._test, self._precision
-        if self.power is None:
-            why = (
-                "no degrees of freedom are left"
-                if math.isfinite(precision.variance)
-                else f"{precision.comparison} is not estimable"
-            )
-            return [("Power", f"there is no test, since {why}")]
-        text = f"{short_of_all(self.power)} for {method(test, precision)}, if {truth(test)}"
-        return [
-            ("Power", text),
-            *([("To dose", dosing(test, self.n_dosed))] if self.n_dosed else []),
-        ]
+SCALED_RULES = {
+    ABEL: "the EMA's rule of average bioequivalence with expanding limits (ABEL)",
+    RSABE: "the FDA's rule of reference-scaled average bioequivalence (RSABE)",
+    NTID: "the FDA's rule for drugs with a narrow therapeutic index",
+}
+# What each rule requires, for the protocol.
+SCALED_CONDITIONS = {
+    ABEL: "The confidence interval must lie within 0.80 and 1.25 if the reference's estimated CV "
+    "is at most 30%. Otherwise the limits widen to 0.760 times the reference's SD on the log "
+    "scale, "
+    "up to a CV of 50%, and the estimated ratio must also lie within 0.80 and 1.25.",
+    RSABE: "If the reference's estimated CV is above 30%, the upper confidence bound of the scaled "
+    "criterion must be at most 0, and the estimated ratio must lie within 0.80 and 1.25. Otherwise "
+    "the confidence interval must lie within 0.80 and 1.25; for that the FDA asks for a mixed "
+    "model, whereas these figures use the same contrasts, as PowerTOST does.",
+    NTID: "The upper confidence bound of the scaled criterion must be at most 0, the confidence "
+    "interval must lie within 0.80 and 1.25, and the 90% interval for the test's SD over the "
+    "reference's must end at or below 2.5.",
+}
 
 
 def method(test: Hypothesis, precision: Precision | None) -> str:
     """Such as "two one-sided tests of T - R, each at level 0.05, with the limits 0.8 and 1.25"."""
+    if test.test == OVERALL:
+        return f"the F test that all treatments are equal, at level {test.alpha:g}"
     of = f"of {precision.comparison if precision else 'that comparison'}"
     count, level = len(precision.family) if precision else 0, f"level {test.alpha:g}"
     if test.adjust == "bonferroni" and count:
@@ -64,8 +48,10 @@ def method(test: Hypothesis, precision: Precision | None) -> str:
         level = "an adjusted level"
     if precision and not test.pair and len(precision.family) > 1:
         of = f"of the least precise comparison ({precision.comparison})"
-    of += " on the log scale" if test.cv else ""
-    if test.test == DIFFERENCE:
+    of += " on the log scale" if test.is_logged else ""
+    if test.is_scaled:
+        text = f"a test {of} by {SCALED_RULES[test.test]}, at the nominal {level}"
+    elif test.test == DIFFERENCE:
         text = f"a two-sided t test {of}, at {level}"
     elif test.test == EQUIVALENCE:
         ends = " and ".join(f"{end:g}" for end in test.limits or ())
@@ -81,10 +67,102 @@ def method(test: Hypothesis, precision: Precision | None) -> str:
     return f"{text}, not adjusted for the {count} comparisons" if count > 1 else text
 
 
-def truth(test: Hypothesis) -> str:
-    if test.cv:
-        return f"the true ratio is {test.ratio:g} and the within-subject CV is {100 * test.cv:g}%"
-    return f"the true difference is {test.delta:g} and the within-subject SD is {test.sd:g}"
+def truth(test: Hypothesis, problem: Problem) -> str:
+    """State the assumed effect and variability, with whatever the latter was worked out from."""
+    if test.means is not None:
+        effect = f"the true means are {listed((f'{mean:g}' for mean in test.means), 30)}"
+    else:
+        effect = (
+            f"the true ratio is {test.ratio:g}"
+            if test.ratio
+            else f"the true difference is {test.delta:g}"
+        )
+    return f"{effect} and {variability_in_words(test.variability, problem)}"
+
+
+def variability_in_words(known: Variability, problem: Problem) -> str:
+    if known.cv:
+        text = f"the within-subject CV is {100 * known.cv:.4g}%"
+        if known.cv_reference:
+            text += f" for the test and {100 * known.cv_reference:.4g}% for the reference"
+        if known.published_interval and known.published_n:
+            (lower, upper), subjects = known.published_interval, listed(known.published_n)
+            text += (
+                f" (as follows from the 90% interval of {lower:g} to {upper:g} in an AB/BA study "
+                f"of {subjects} subjects)"
+            )
+        return text
+    if problem.clusters:
+        return (
+            f"the SD of one person's response is {known.total_sd or 1:g} (so that the means of a "
+            f"cluster's periods have a within-subject SD of {known.sigma:.4g})"
+        )
+    if known.sd_of_differences:
+        source = f"an SD of differences of {known.sd_of_differences:g}"
+    elif known.total_sd:
+        correlation = f"a correlation of {known.correlation:g}"
+        source = f"an SD across subjects of {known.total_sd:g} and {correlation}"
+    else:
+        return f"the within-subject SD is {known.sigma:g}"
+    return f"the within-subject SD is {known.sigma:.4g} (as follows from {source})"
+
+
+def analysis(test: Decision, problem: Problem) -> str:
+    """Name the analysis whose power is stated, as what follows "The analysis is"."""
+    if test.test in (RSABE, NTID):
+        return "of contrasts within each subject, averaged over the sequences"
+    effects = ["periods"] if MODELS[problem.model].period_effects else []
+    effects += ["treatments"]
+    if problem.model == "proportional":
+        effects += ["a separate carryover of each treatment"]
+    elif problem.model not in ("none", "proportional-known"):
+        effects += [f"the carryover of the {problem.model} model"]
+    has_fixed_subjects = problem.errors.subject_variance is None
+    fixed = listed(["subjects", *effects] if has_fixed_subjects else effects)
+    text = f"by least squares, with fixed effects for {fixed}"
+    if not has_fixed_subjects or problem.covariance != "identity":
+        random = "" if has_fixed_subjects else ", and random subjects"
+        text = (
+            f"by generalised least squares, with fixed effects for {fixed}{random}; the "
+            "correlations are taken as known, so the level is approximate if they are estimated"
+        )
+    if test.two_at_a_time:
+        text += ", on the periods of the two compared treatments alone"
+    if test.test == ABEL:
+        text += ", and the reference's variance comes from such a fit to its own periods"
+    if problem.model == "proportional":
+        text += (
+            ". That is the classical model, whose tests hold their level under proportional "
+            "carryover too, whereas those from a fit of the proportional model do not"
+        )
+    return text
+
+
+def caveats(
+    test: Decision, power: Power | None, false_claims: TypeIError | None
+) -> list[tuple[str, str]]:
+    """State the error of a simulated power, and the type I error of a scaled test."""
+    facts = []
+    if power is not None and power.standard_error is not None:
+        error = f"{100 * power.standard_error:.2f} percentage points"
+        facts.append(
+            (
+                "Simulation",
+                f"the power is from seeded simulated trials, and has a standard error of {error}",
+            )
+        )
+    if false_claims is not None:
+        facts.append(("Type I error", type_i_error_in_words(false_claims, test)))
+    return facts
+
+
+def type_i_error_in_words(error: TypeIError, test: Decision) -> str:
+    text = (
+        f"the chance of a false claim of equivalence reaches {error.chance:.1%} at the least "
+        f"favourable CV of the reference, which is {100 * error.cv:.3g}%"
+    )
+    exceeds_the_level = round(error.chance, 3) > test.alpha
+    return f"{text}, so the rule does not hold its nominal level" if exceeds_the_level else text
 
 
 def dosing(test: Hypothesis, dosed: int) -> str:

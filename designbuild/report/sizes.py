@@ -1,11 +1,16 @@
 """A table of sizes: the one thing that its reports and files are made from."""
 
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
-from designbuild.inference.hypothesis import POWER_OPTIONS, Hypothesis
-from designbuild.inference.power import Precision
-from designbuild.phrases import counted, listed
+from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.options import POWER_OPTIONS
+from designbuild.inference.power import TypeIError, type_i_error
+from designbuild.inference.precision import Precision
+from designbuild.inference.scaled_power import Power
+from designbuild.inference.variability import Variability
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.report import power_words, words
 from designbuild.report.assumptions import assumptions
@@ -13,22 +18,13 @@ from designbuild.report.power_warnings import power_warnings
 from designbuild.report.record import FORMAT
 from designbuild.validate import MAX_SUBJECTS
 
-# How the protocol's paragraph starts a sentence on each assumption.
-_LEADS = {
-    "Model": "The carryover model is",
-    "Errors": "The errors are",
-    "Compared": "It compares",
-    "Subject term": "The subjects' effects are",
-    "Rule": "By design,",
-}
-
 
 @dataclass(frozen=True)
 class Size:
     """The design that `make` gives for n. With no design, `status` is impossible or undecided.
 
-    `standard_error` and `power` are for the comparison that is tested, and under the proportional
-    model for the least favourable true effects. `n_dosed` allows for the dropout rate, if any.
+    `standard_error` and `power` are for the comparison that is tested. Under the proportional
+    model they are those of the classical analysis. `n_dosed` allows for the dropout rate, if any.
     """
 
     n: int
@@ -43,14 +39,14 @@ class Size:
 
 @dataclass(frozen=True)
 class Question:
-    """`aim` is the problem whose comparisons count. `sigma` is the SD, with or without a test."""
+    """`aim` is the problem whose comparisons count. A `variability` needs no test."""
 
     problem: Problem
     aim: Problem
     symmetry: str
     effort: float
     test: Hypothesis | None
-    sigma: float
+    variability: Variability
     target: float
 
 
@@ -62,6 +58,7 @@ class Sized:
     precision: Precision | None = None
     sequences: dict[str, int] = field(default_factory=dict)
     starts_alike: bool = False
+    power: Power | None = None
 
     def reaches(self, target: float) -> bool:
         return (self.row.power or 0) >= target
@@ -96,6 +93,12 @@ class SizeTable:
         """The one to describe: the least that reaches the power, or else the largest."""
         return self.least or next((x for x in reversed(self.sizes) if x.precision), None)
 
+    @cached_property
+    def false_claims(self) -> TypeIError | None:
+        """The type I error of a scaled test, for the size that is shown."""
+        test, precision = self.asked.test, self.shown.precision if self.shown else None
+        return type_i_error(test, precision) if test and precision else None
+
     @property
     def warnings(self) -> list[str]:
         asked, found = self.asked, list(self.notes)
@@ -105,7 +108,7 @@ class SizeTable:
                 f"washout rules carryover out, say --model none: {self.least_without_carryover:,} "
                 "subjects are then enough."
             )
-        if self.shown and self.shown.starts_alike and not asked.problem.sequences:
+        if self.shown and self.shown.starts_alike:
             found.append(
                 "In this design every subject starts with the same treatment, which the model "
                 "allows. For balanced periods, say --balanced-periods."
@@ -121,7 +124,7 @@ class SizeTable:
         stated = (
             test.to_dict()
             if test
-            else dict.fromkeys(POWER_OPTIONS) | {"sd": asked.sigma, "alpha": 0.05}
+            else dict.fromkeys(POWER_OPTIONS) | asdict(asked.variability) | {"alpha": 0.05}
         )
         rows = [asdict(size.row) for size in self.sizes]
         for row in rows if stated["dropout_rate"] is None else ():
@@ -137,6 +140,10 @@ class SizeTable:
             "n_dosed": least and least.row.n_dosed,
             "fewest_possible": self.fewest,
             "least_n_without_carryover": self.least_without_carryover,
+            "type_i_error": self.false_claims and self.false_claims.chance,
+            "power_standard_error": self.shown
+            and self.shown.power
+            and self.shown.power.standard_error,
             "sized_sequences": self.shown and self.shown.sequences,
             "warnings": self.warnings,
             "sizes": rows,
@@ -182,16 +189,18 @@ class SizeTable:
             if precision and test and test.pair
             else f"the least precise {kind}"
         )
-        scale = " on the log scale" if test and test.cv else ""
-        text = f"of {what}, with SD = {asked.sigma:g}{scale}"
-        text += (
-            ", at the least favourable true effects" if asked.problem.averages_over_effects else ""
-        )
-        facts = [("Std. error", text), *assumptions(asked.problem)]
-        if test is not None:
-            power = f"of {power_words.method(test, precision)}, if {power_words.truth(test)}"
-            facts.insert(0, ("Power", power))
-        return facts
+        if test is None:
+            known = power_words.variability_in_words(asked.variability, asked.problem)
+            return [("Std. error", f"is that of {what}, if {known}"), *assumptions(asked.problem)]
+        method, truth = power_words.method(test, precision), power_words.truth(test, asked.problem)
+        power = self.shown.power if self.shown else None
+        return [
+            ("Power", f"of {method}, if {truth}"),
+            ("Analysis", power_words.analysis(test, asked.problem)),
+            *power_words.caveats(test, power, self.false_claims),
+            ("Std. error", f"is that of {what}{' on the log scale' if test.is_logged else ''}"),
+            *assumptions(asked.problem),
+        ]
 
     def _advice(self) -> str:
         fewest, tried = self.fewest or 0, {size.row.n for size in self.sizes}
@@ -210,36 +219,6 @@ class SizeTable:
         further = f"try --n {start}:{start + 12}"
         return f"none here reaches {goal}, nor can any n below {fewest:,}; {further}"
 
-    def paragraph(self) -> str | None:
-        """For the protocol, if some size reaches the power."""
-        least, test, problem = self.least, self.asked.test, self.asked.problem
-        if least is None or least.precision is None or test is None:
-            return None
-        row, precision = least.row, least.precision
-        stated = [fact for fact in assumptions(problem) if fact[0] != "Criterion"]
-        effects = "subjects and periods" if problem.model != "interference" else "subjects"
-        sequences = counted(len(least.sequences), "sequence")
-        sentences = [
-            f"The trial is a crossover of {problem.t} treatments ({', '.join(problem.treatments)}) "
-            f"in {problem.periods} periods, with {sequences}.",
-            f"It will use {power_words.method(test, precision)}.",
-            f"If {power_words.truth(test)}, then {row.n:,} evaluable subjects give a power of "
-            f"{words.short_of_all(row.power or 0)}, where {100 * self.asked.target:g}% is wanted.",
-            *(interaction.meaning for interaction in power_words.interactions(test, problem)),
-            f"That is for normal errors and a least-squares analysis with effects for {effects}, "
-            f"in which the comparison has a standard error of {row.standard_error:.4g} on "
-            f"{row.df:,} degrees of freedom.",
-            *(f"{_LEADS.get(name, name + ':')} {text}." for name, text in stated),
-        ]
-        if problem.model == "proportional":
-            where = "the least favourable" if problem.tau0 is None else "the stated"
-            sentences.append(
-                f"The model is linearised at {where} effects, so the power is approximate."
-            )
-        if row.n_dosed:
-            sentences.append(f"It will dose {power_words.dosing(test, row.n_dosed)}.")
-        return " ".join(sentences)
-
 
 def _cells(row: Size) -> tuple[object, ...]:
     if row.efficiency is None:
@@ -251,7 +230,7 @@ def _cells(row: Size) -> tuple[object, ...]:
         row.status,
         "yes" if row.pseudo_symmetric else "no",
         "no limit" if row.standard_error is None else f"{row.standard_error:#.4g}",
-        row.df,
+        "" if row.df is None else row.df,
         "none" if row.power is None else words.short_of_all(row.power),
         row.n_dosed,
     )

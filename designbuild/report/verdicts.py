@@ -106,18 +106,24 @@ def _balance(record: Record) -> str:
 
 
 def _standard_errors(record: Record, variances: Floats) -> str:
-    ends = (f"{math.sqrt(x):.4g}" for x in (variances[variances > 0].min(), variances.max()))
-    own_scale = record.problem.errors.name == "matrix"
-    unit = "in the units of the covariance matrix" if own_scale else "within-subject SDs"
+    ends = (_root(record, x) for x in (variances[variances > 0].min(), variances.max()))
+    unit = "SDs of one person's response" if record.problem.clusters else "within-subject SDs"
+    if record.problem.errors.name == "matrix":
+        unit = "in the units of the covariance matrix"
     return f"{' to '.join(dict.fromkeys(ends))} {unit}"
+
+
+def _root(record: Record, variance: float) -> str:
+    clusters = record.problem.clusters
+    return f"{math.sqrt(variance * (clusters.error_variance if clusters else 1)):.4g}"
 
 
 def _precision(record: Record) -> str:
     variances = record.rating.pairwise_variances
     text = "a difference of two treatments has a standard error of "
     text += _standard_errors(record, variances)
-    most = f"{math.sqrt(variances.max()):.4g}"
-    worst = f"{math.sqrt(record.rating.worst_pairwise_variance):.4g}"
+    most = _root(record, variances.max())
+    worst = _root(record, record.rating.worst_pairwise_variance)
     if worst != most:
         text += (
             f" on average over the true effects, and {worst.replace('inf', 'no limit')} at worst"

@@ -33,7 +33,9 @@ _PLAIN_OPTIONS = {
 
 def only_ab_ba(problem: Problem) -> bool:
     """With only AB and BA, carryover is confounded with the treatment difference at every n."""
-    carried = problem.model in ("proportional", "classical") and problem.subject_variance is None
+    carried = (
+        problem.model in ("proportional", "classical") and problem.errors.subject_variance is None
+    )
     plain = problem.in_use <= _PLAIN_OPTIONS
     return problem.no_repeats and problem.t == problem.periods == 2 and carried and plain
 
@@ -48,8 +50,8 @@ def fewest_subjects(problem: Problem) -> int:
     t, contrasts = problem.t, problem.comparisons
     rank = t - 1 if contrasts is None else int(np.linalg.matrix_rank(contrasts, rtol=1e-9))
     # With random subjects, the differences between them count too.
-    each = problem.periods - (problem.subject_variance is None)
-    plain = problem.in_use <= _PLAIN_OPTIONS and problem.subject_variance is None
+    each = problem.periods - (problem.errors.subject_variance is None)
+    plain = problem.in_use <= _PLAIN_OPTIONS and problem.errors.subject_variance is None
     lost = 1 if MODELS[problem.model].period_effects else 0
 
     def needed(n: int) -> int:

@@ -118,11 +118,18 @@ def rate(problem: Problem, design: Design) -> Rating:
     )
 
 
-def information_in(problem: Problem, rows: tuple[Row, ...]) -> Information:
-    """The information from one subject on each of these sequences, whatever the restrictions."""
-    design = Design(problem.treatments, rows)
+def information_and_df(problem: Problem, design: Design) -> tuple[Information, int]:
+    """Return a design's information and its residual degrees of freedom, whatever the
+    restrictions.
+    """
     _, matrices, plain = _counted(problem, design)
-    return information_of(problem, design, matrices, plain)
+    information = information_of(problem, design, matrices, plain)
+    return information, max(_within_subject_df(problem, design) - information.model_df, 0)
+
+
+def information_in(problem: Problem, rows: tuple[Row, ...]) -> Information:
+    """Return the information from one subject on each of these sequences."""
+    return information_and_df(problem, Design(problem.treatments, rows))[0]
 
 
 def score_of(problem: Problem, design: Design) -> Score:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from designbuild.errors import flag_of, worded
-from designbuild.inference.hypothesis import POWER_OPTIONS
+from designbuild.inference.options import POWER_OPTIONS
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS

@@ -7,7 +7,7 @@ from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
-from designbuild.inference.hypothesis import POWER_OPTIONS
+from designbuild.inference.options import POWER_OPTIONS, VARIABILITY_OPTIONS
 from designbuild.problem.option import Option
 from designbuild.problem.options import GROUPS, OPTIONS
 from designbuild.read.options import READ_OPTIONS
@@ -60,7 +60,21 @@ _STUDIES = (
 )
 # The page shows these at once, and folds the other groups away.
 _STUDY_FIELDS = (*GROUPS["The study"], "balanced_periods")
-_TEST_FIELDS = ("test", "sd", "delta", "cv", "ratio", "power", "dropout_rate")
+_TEST_FIELDS = ("test", "power", "dropout_rate")
+# The answers to "what do you know about the variability?", each with the fields that it shows.
+_VARIABILITY = {
+    "The SD within subjects": ("sd", "delta"),
+    "The SD of a subject's difference between two treatments": ("sd_of_differences", "delta"),
+    "The SD across subjects, and a correlation": ("total_sd", "correlation", "delta"),
+    "A coefficient of variation (CV)": ("cv", "cv_reference", "ratio"),
+    "A confidence interval from an earlier AB/BA study": (
+        "published_interval",
+        "published_n",
+        "ratio",
+    ),
+    "An intracluster correlation, given under Clusters": ("total_sd", "delta"),
+}
+_OF_VARIABILITY = (*VARIABILITY_OPTIONS, "delta", "ratio")
 _LIST_FIELDS = ("strata", "block_sizes", "spare", "codes", "warm_up", "blind")
 
 
@@ -80,15 +94,25 @@ def page() -> str:
         "study": _named(*_STUDY_FIELDS)
         + "".join(_folded(title, _named(*names)) for title, names in other_groups.items() if names)
         + _folded("The search", _named("symmetry", "effort")),
-        "size": _named(*_TEST_FIELDS)
+        "size": _variability()
+        + _named(*_TEST_FIELDS)
         + _folded(
-            "More about the test", fields(_without(POWER_OPTIONS, *_TEST_FIELDS) | {"n": sizes})
+            "More about the test",
+            fields(_without(POWER_OPTIONS, *_TEST_FIELDS, *_OF_VARIABILITY) | {"n": sizes}),
         ),
         "make": _named("n", "prove", "time_limit"),
         "check": _named("model", "treatments", "as_run", "robustness", "prove")
         + _folded("How to read the file", fields(READ_OPTIONS))
         + _folded("More about the study", fields(_without(OPTIONS, "model", "treatments")))
-        + _folded("Power", fields(POWER_OPTIONS | {"withdrawn": ROWS["withdrawn"]})),
+        + _folded(
+            "Power",
+            Markup(
+                _variability()
+                + fields(
+                    _without(POWER_OPTIONS, *_OF_VARIABILITY) | {"withdrawn": ROWS["withdrawn"]}
+                )
+            ),
+        ),
         "list": _named(*_LIST_FIELDS)
         + _folded(
             "Numbering and the seed",
@@ -112,6 +136,16 @@ _NEW_SIZE = {
 
 def _named(*names: str) -> Markup:
     return fields({name: ROWS[name] for name in names})
+
+
+def _variability() -> Markup:
+    """The question has no name, so it is not sent. The script shows the fields of its answer."""
+    answers = (tag("option", text, value=" ".join(names)) for text, names in _VARIABILITY.items())
+    question = tag("b", "What do you know about the variability?")
+    asking = tag(
+        "div", tag("label", question, tag("select", *answers), class_="wide"), class_="fields"
+    )
+    return tag("div", asking, _named(*_OF_VARIABILITY), class_="variability")
 
 
 def _without(rows: Mapping[str, Option], *names: str) -> dict[str, Option]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from designbuild.inference.hypothesis import POWER_OPTIONS
+from designbuild.inference.options import POWER_OPTIONS
 from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS
@@ -22,7 +22,9 @@ def _schema(row: Option) -> Schema:
     kind = row.item if row.item in ("integer", "number", "boolean") else "string"
     if row.many:
         # A list may be given as text, and labels by their count.
-        more = {"label": ["integer"], "factor": ["object"]}.get(row.item, [])
+        more = {"label": ["integer"], "integer": ["integer"], "factor": ["object"]}.get(
+            row.item, []
+        )
         return _of(*more, "string", "array", description=row.help)
     return _of(kind, description=row.help, **({"enum": list(row.choices)} if row.choices else {}))
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import BinaryIO
 
-from designbuild.inference.hypothesis import DIFFERENCE, Hypothesis
-from designbuild.inference.power import Precision, least_in_proportion, power_of
-from designbuild.report import power_words, words
+from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.power import least_in_proportion, power_of
+from designbuild.inference.precision import Precision
+from designbuild.inference.scaled_power import Power
+from designbuild.report import words
+from designbuild.report.protocol import protocol_paragraph
 from designbuild.report.sizes import SizeTable
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.write import markup
@@ -32,13 +34,15 @@ def plan_view(table: SizeTable, worded: Callable[[str], str] = str) -> Markup:
         else "Number of subjects"
     )
     parts = []
-    if paragraph := table.paragraph():
+    if paragraph := protocol_paragraph(table):
         parts.append(markup.section("For the protocol", tag("blockquote", paragraph)))
     if test and shown and shown.precision and shown.row.power is not None:
         step = len(table.asked.problem.sequences or ()) or 1
         parts.append(_curve(table, test, shown.precision))
         parts += (
-            [_if_worse(test, shown.precision, table.asked.target, step)] if test.is_true else []
+            [_if_worse(test, shown.precision, table.asked.target, step)]
+            if not test.why_untrue
+            else []
         )
     cells = ((n, (tag("td", cell) for cell in rest)) for n, *rest in rows)
     return tag(
@@ -84,7 +88,7 @@ def _curve(table: SizeTable, test: Hypothesis, precision: Precision) -> Markup:
         ),
         tag("text", "Subjects", x=x(most / 2), y=y(-0.16), text_anchor="middle"),
         level(table.asked.target, "target"),
-        tag("polyline", points=" ".join(f"{x(n)},{y(p)}" for n, p in curve if p is not None)),
+        tag("polyline", points=" ".join(f"{x(n)},{y(p.value)}" for n, p in curve if p is not None)),
         *(
             tag("circle", tag("title", f"{n:,}: {words.short_of_all(p)}"), cx=x(n), cy=y(p), r=4)
             for n, p in built
@@ -101,30 +105,33 @@ def _curve(table: SizeTable, test: Hypothesis, precision: Precision) -> Markup:
 
 
 def _if_worse(test: Hypothesis, precision: Precision, target: float, step: int) -> Markup:
-    # The effect moves towards the nearest value at which the claim is false.
-    null = 0.0 if test.test == DIFFERENCE else min(test.region, key=lambda x: abs(x - test.effect))
-    effects = [test.effect + share * (null - test.effect) for share in _WORSE_EFFECTS]
-    if test.cv:
-        spreads = [replace(test, cv=test.cv * k) for k in _WORSE_SPREADS]
-        cases = [[replace(x, ratio=math.exp(e)) for e in effects] for x in spreads]
-        names, titles = (
-            [f"CV {100 * (x.cv or 0):g}%" for x in spreads],
-            [f"Ratio {x.ratio:.4g}" for x in cases[0]],
-        )
-    else:
-        spreads = [replace(test, sd=test.sigma * k) for k in _WORSE_SPREADS]
-        cases = [[replace(x, delta=e) for e in effects] for x in spreads]
-        names, titles = [f"SD {x.sd:g}" for x in spreads], [f"Difference {e:g}" for e in effects]
+    cases = [
+        [test.with_less_effect(share).with_more_spread(factor) for share in _WORSE_EFFECTS]
+        for factor in _WORSE_SPREADS
+    ]
+    names, titles = [_spread(row[0]) for row in cases], list(map(_effect, cases[0]))
 
     def cell(case: Hypothesis) -> Markup:
         needed = least_in_proportion(case, precision, target, step)
         size = f"{needed:,}" if needed <= MAX_SUBJECTS else f"over {MAX_SUBJECTS:,}"
-        power = words.short_of_all(power_of(case, precision) or 0)
-        return tag("td", f"{power} ({size})", class_="plain")
+        power = power_of(case, precision.at(precision.n)) or Power(0.0)
+        shown = f"{power.value:.0%}" if test.is_scaled else words.short_of_all(power.value)
+        return tag("td", f"{shown} ({size})", class_="plain")
 
     note = (
-        f"The power with {precision.n:,} subjects; and in brackets how many, in the same "
-        f"proportions, would give {100 * target:g}%. The plan is that {power_words.truth(test)}."
+        f"The power with {precision.n:,} subjects; and in brackets about how many, in the same "
+        f"proportions, would give {100 * target:g}%. The top left cell is the plan."
     )
     rows = ((name, map(cell, row)) for name, row in zip(names, cases, strict=True))
     return markup.section("If things are worse", tag("p", note), markup.table(["", *titles], rows))
+
+
+def _spread(test: Hypothesis) -> str:
+    cv = test.variability.cv
+    return f"CV {100 * cv:.4g}%" if cv else f"Within-subject SD {test.sigma:.4g}"
+
+
+def _effect(test: Hypothesis) -> str:
+    if test.means is not None:
+        return f"Means that span {max(test.means) - min(test.means):.4g}"
+    return f"Ratio {test.ratio:.4g}" if test.ratio else f"Difference {test.effect:g}"

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import designbuild
-from designbuild.trial.distributions import critical_value, two_sided_power
+from designbuild.inference.distributions import critical_value, two_sided_power
 from tests import oracle
 
 

@@ -70,7 +70,8 @@ def test_sizes_shows_its_sequences_and_what_the_default_model_costs(cli):
     assert "--model none: 40 subjects" in ran.text
     assert cli("sizes -t 2 --delta 1 --sd 1.549193 --model none --json").json["least_n"] == 40
     stated = cli("sizes -t 2 --delta 1 --sd 1.549193 --model proportional --json").json
-    assert stated["warnings"] == []
+    assert stated["least_n_without_carryover"] is None
+    assert "every subject starts with the same treatment" in stated["warnings"][0]
     assert sum(stated["sized_sequences"].values()) == 153
 
 

@@ -366,3 +366,20 @@ def test_an_exported_catalog_filters_and_shows_sequences(page, cli):
     expect(page.locator("#count")).to_have_text("1 of 5 designs")
     page.locator("#map td[title]").click()
     expect(page.locator("#sequences")).to_contain_text("A-B-C × 5")
+
+
+def test_only_the_fields_for_what_is_known_of_the_variability_are_shown(page):
+    press(page, "A bioequivalence study")
+    expect(field(page, "cv")).to_be_visible()
+    expect(field(page, "sd")).to_be_hidden()
+    field(page, "cv").fill("0.9")
+    question = page.locator(".view:visible").get_by_label("What do you know about the variability?")
+    question.select_option(label="A confidence interval from an earlier AB/BA study")
+    expect(field(page, "cv")).to_be_hidden()
+    field(page, "published_interval").fill("0.91,1.15")
+    field(page, "published_n").fill("11,10")
+    press(page, "Find n")
+    expect(page.locator("blockquote")).to_contain_text("the 90% interval of 0.91 to 1.15")
+    question.select_option(label="An intracluster correlation, given under Clusters")
+    expect(field(page, "icc")).to_be_visible()
+    expect(field(page, "correlation")).to_be_hidden()

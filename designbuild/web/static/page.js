@@ -136,6 +136,21 @@ const catalog = new View("catalog", async (view, options, signal) => {
   }
 });
 
+// Only the fields for what the user knows are shown, and only those are sent.
+function showVariability(part) {
+  const wanted = part.querySelector("select").value.split(" ");
+  for (const field of part.querySelectorAll("input")) field.disabled = field.closest("label").hidden = !wanted.includes(field.name);
+  return wanted;
+}
+for (const part of document.querySelectorAll(".variability")) {
+  showVariability(part);
+  part.querySelector("select").onchange = () => {
+    const wanted = showVariability(part), isOfClusters = wanted.includes("total_sd") && !wanted.includes("correlation");
+    const form = part.closest("form") === size.form ? study : part.closest("form");
+    if (isOfClusters) form.elements.cluster_size.closest("details").open = true;
+  };
+}
+
 for (const card of byId("studies").children) card.onclick = () => {
   const settings = JSON.parse(card.dataset.settings);
   for (const view of [size, make]) view.clear();
@@ -149,6 +164,9 @@ for (const card of byId("studies").children) card.onclick = () => {
       if (isSet) field[field.type === "checkbox" ? "checked" : "value"] = settings[field.name];
     }
   }
+  const variability = size.form.querySelector(".variability");
+  if (settings.test === "equivalence") variability.querySelector("option[value^=cv]").selected = true;
+  showVariability(variability);
   wantsBlocks = JSON.parse(card.dataset.blocks);
   byId("preset").textContent = `${card.firstChild.textContent} sets: ${card.lastChild.textContent}. Those fields are marked.`;
   location.hash = "size";

@@ -16,7 +16,7 @@ const PARSERS = {
 export function optionsOf(...forms) {
   const options = {};
   for (const field of forms.flatMap(form => [...form.elements])) {
-    if (!field.name || ["file", "fieldset"].includes(field.type)) continue;
+    if (!field.name || field.disabled || ["file", "fieldset"].includes(field.type)) continue;
     if (field.type === "checkbox") {
       if (field.checked) options[field.name] = true;
     } else if (field.value.trim()) {

@@ -1,0 +1,61 @@
+"""The power of one design, as `check` reports it."""
+
+import math
+from typing import Any
+
+from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.options import OVERALL
+from designbuild.inference.power import critical_value, number_to_dose, power_of, type_i_error
+from designbuild.inference.precision import precision_of
+from designbuild.report import power_words
+from designbuild.report.record import Record
+from designbuild.report.words import short_of_all
+
+
+class PowerOfDesign:
+    def __init__(self, record: Record, test: Hypothesis) -> None:
+        problem, design, rate = record.problem, record.design, test.dropout_rate
+        self._problem, self._test, self._precision = (
+            problem,
+            test,
+            precision_of(problem, design, test),
+        )
+        self._found, self._false_claims = (
+            power_of(test, self._precision),
+            type_i_error(test, self._precision),
+        )
+        self.power = self._found.value if self._found else None
+        self.n_dosed = None if rate is None else number_to_dose(problem, design, rate)
+
+    def to_dict(self) -> dict[str, Any]:
+        test, precision = self._test, self._precision
+        has_t_test = self.power is not None and test.test != OVERALL
+        return test.to_dict() | {
+            "power": self.power,
+            "power_standard_error": self._found and self._found.standard_error,
+            "type_i_error": self._false_claims and self._false_claims.chance,
+            "n_dosed": self.n_dosed,
+            "comparison": precision.comparison,
+            "standard_error": test.sigma * math.sqrt(precision.variance) if has_t_test else None,
+            "df": precision.df,
+            "critical_value": critical_value(test, precision.family, precision.df)
+            if has_t_test
+            else None,
+        }
+
+    def facts(self) -> list[tuple[str, str]]:
+        test, precision = self._test, self._precision
+        if self._found is None:
+            why = "no degrees of freedom are left to estimate a variance"
+            if not math.isfinite(precision.variance):
+                why = f"{precision.comparison} is not estimable"
+            elif test.test == OVERALL and precision.information is None:
+                why = "not all of the treatments can be compared"
+            return [("Power", f"there is no test, since {why}")]
+        method, truth = power_words.method(test, precision), power_words.truth(test, self._problem)
+        facts = [("Power", f"{short_of_all(self._found.value)} for {method}, if {truth}")]
+        facts.append(("Analysis", power_words.analysis(test, self._problem)))
+        facts += power_words.caveats(test, self._found, self._false_claims)
+        return facts + (
+            [("To dose", power_words.dosing(test, self.n_dosed))] if self.n_dosed else []
+        )
