@@ -76,7 +76,7 @@ def decision_from(options: Mapping[str, Any], problem: Problem, is_logged: bool)
     found: dict[str, Any] = dict.fromkeys(DECISION_OPTIONS) | defaults | given
     _fill_in_region(found, is_logged)
     if found["alpha"] is None:
-        found["alpha"] = 0.025 if found["test"] == NON_INFERIORITY else 0.05
+        found["alpha"] = usual_level(found["test"])
     most = 1 if found["test"] in (DIFFERENCE, OVERALL) else 0.5
     if not 0 < found["alpha"] < most:
         raise InputError(
@@ -88,6 +88,10 @@ def decision_from(options: Mapping[str, Any], problem: Problem, is_logged: bool)
     decision = Decision(**found, is_logged=is_logged)
     _refuse_clashes(decision, problem)
     return decision
+
+
+def usual_level(test: str) -> float:
+    return 0.025 if test == NON_INFERIORITY else 0.05
 
 
 def require_fraction(name: str, value: float, most: float) -> None:

@@ -63,18 +63,23 @@ def dunnett_value(covariances: Floats, alpha: float, df: int, two_sided: bool) -
     the chance is a mean over directions of F's tail: the spherical-radial method of Genz and Bretz.
     The directions are fixed, so the same call gives the same figure.
     """
+    level = alpha / 2 if two_sided else alpha
+    low, high = critical_value(level, df), critical_value(level / len(covariances), df)
+    for _ in range(32):
+        middle = (low + high) / 2
+        rejects = dunnett_tail(covariances, middle, df, two_sided)
+        low, high = (middle, high) if rejects > alpha else (low, middle)
+    return high
+
+
+def dunnett_tail(covariances: Floats, value: float, df: int, two_sided: bool) -> float:
+    """The chance that some one of these estimates' t statistics exceeds a positive value."""
     from scipy.special import fdtrc
 
     scales = np.sqrt(covariances.diagonal())
     correlations = (covariances / np.outer(scales, scales)).round(12)
     rank, reaches, shares = _reaches(tuple(map(tuple, correlations.tolist())), two_sided)
-    level = alpha / 2 if two_sided else alpha
-    low, high = critical_value(level, df), critical_value(level / len(scales), df)
-    for _ in range(32):
-        middle = (low + high) / 2
-        rejects = shares @ fdtrc(rank, df, (middle / reaches) ** 2 / rank)
-        low, high = (middle, high) if rejects > alpha else (low, middle)
-    return high
+    return float(shares @ fdtrc(rank, df, (value / reaches) ** 2 / rank))
 
 
 @lru_cache(maxsize=16)

@@ -128,3 +128,24 @@ class PowerOptions(DecisionOptions, TruthOptions, VariabilityOptions, total=Fals
 POWER_TABLES = (DecisionOptions, TruthOptions, VariabilityOptions)
 DECISION_OPTIONS, TRUTH_OPTIONS, VARIABILITY_OPTIONS = map(rows_of, POWER_TABLES)
 POWER_OPTIONS = DECISION_OPTIONS | TRUTH_OPTIONS | VARIABILITY_OPTIONS
+
+
+class DataOptions(TypedDict, total=False):
+    """The options that say what to analyse. None gives an option's default."""
+
+    response: Annotated[str | None, Option("Response column", "string", example="AUC")]
+    """Name the column to analyse. An empty cell, NA or a full stop is a missing response."""
+
+    log: Annotated[bool | None, Option("Logarithms", "boolean", default=False)]
+    """Analyse the natural logarithm of the response, and report ratios."""
+
+    baseline: Annotated[str | None, Option("Baseline column", "string")]
+    """Adjust for this column, which holds a measurement taken before each period."""
+
+    decimal_mark: Annotated[
+        str | None, Option("Decimal mark", "string", choices=("point", "comma"))
+    ]
+    """Say what marks the decimals, if numbers such as 1,234 leave that in doubt."""
+
+
+DATA_OPTIONS = rows_of(DataOptions)

@@ -69,6 +69,13 @@ class Model:
     order: int = 1
     any_length: bool = False
     period_effects: bool = True
+    # What an analysis calls the effects of each factor, where "carryover" will not do.
+    factor_names: tuple[str, ...] = ()
+
+    def names_of_factors(self, t: int) -> tuple[str, ...]:
+        count = len(self.steady_levels(t, ()))
+        numbered = tuple(f"carryover {number}" for number in range(1, count + 1))
+        return self.factor_names or (("carryover",) if count == 1 else numbered)
 
     def steady_levels(self, t: int, placebos: tuple[int, ...]) -> list[Ints]:
         """For each factor, the level of a subject who stays on each treatment."""
@@ -98,6 +105,7 @@ MODELS = {
     "self-mixed": Model(
         "each treatment has one carryover into itself and another into the others",
         lambda cells: [cells.after_another(), cells.after_itself()],
+        factor_names=("carryover into another", "carryover into itself"),
     ),
     "no-self": Model(
         "a treatment carries over only into other treatments", lambda cells: [cells.after_another()]
@@ -113,6 +121,7 @@ MODELS = {
     "second-order": Model(
         "each treatment has its own carryovers into the next two periods",
         lambda cells: [cells.lagged(), cells.lagged(2)],
+        factor_names=("carryover", "second-order carryover"),
     ),
     "interaction": Model(
         "each ordered pair of treatments has its own carryover",
@@ -123,5 +132,6 @@ MODELS = {
         "each treatment has its own effects on its two neighbours, and periods have none",
         lambda cells: [cells.lagged(), cells.following()],
         period_effects=False,
+        factor_names=("effect on the next", "effect on the one before"),
     ),
 }
