@@ -44,14 +44,19 @@ def read_design(
     as_run
         Whether subjects may lack periods.
     """
-    for name, row in READ_OPTIONS.items():
-        if (value := options.get(name)) is not None:
-            plain(f"`{name}`", value, row.item, row.choices, row.limits)
-    found = _from_workbook(source, options) if source.is_zip else _from_text(source, options)
+    found = opened(source, options)
     if isinstance(found, Stored):
         return found
     of_the_problem = {"treatments": labels, "periods": periods, "as_run": as_run or None}
     return read_table(found, TableSpec.from_options({**options, **of_the_problem}))
+
+
+def opened(source: Source, options: ReadOptions) -> Grid | Stored:
+    """Return the cells of a user's table, or what one of our own stored files holds."""
+    for name, row in READ_OPTIONS.items():
+        if (value := options.get(name)) is not None:
+            plain(f"`{name}`", value, row.item, row.choices, row.limits)
+    return _from_workbook(source, options) if source.is_zip else _from_text(source, options)
 
 
 def read_rows(

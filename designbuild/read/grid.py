@@ -49,6 +49,8 @@ class Grid:
     comments: tuple[Line, ...] = ()
     other_sheets: tuple[str, ...] = ()
     is_a_sheet: bool = False
+    # What parts the cells of a text file. A semicolon suggests that a comma marks decimals.
+    separator: str = ""
     # Where spaces part the cells, they may also have cut a label or a title in two.
     is_split_at_spaces: bool = False
     # Whether a program handed the rows over, so that every cell is just what it is meant to be.

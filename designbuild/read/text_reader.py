@@ -58,7 +58,9 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
     several = any(len(line.cells) > 1 for line in grid.lines)
     if not several:
         return grid
-    return replace(grid, how=f"{grid.how} with {how}", is_split_at_spaces=how == "spaces")
+    return replace(
+        grid, how=f"{grid.how} with {how}", is_split_at_spaces=how == "spaces", separator=separator
+    )
 
 
 def _likely_separator(sample: list[str]) -> str:

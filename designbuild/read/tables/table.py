@@ -98,7 +98,7 @@ class Table:
             return []
         is_one_title = self.titled(named.strip().casefold()) is not None
         option = f"`{OPTION_OF_ROLE[role]}`"
-        columns = [self._find(x, option) for x in ([named] if is_one_title else named.split(","))]
+        columns = [self.find(x, option) for x in ([named] if is_one_title else named.split(","))]
         if len(set(columns)) < len(columns):
             raise self.error(f"{option} names a column twice.")
         if role == "sequence" and len(columns) > 1:
@@ -137,7 +137,8 @@ class Table:
         """A turned table starts with the subjects' names, which are none of the file's rows."""
         return 0 if self.is_turned else 1
 
-    def _find(self, wanted: str, option: str) -> int:
+    def find(self, wanted: str, option: str) -> int:
+        """The column that a user means by a title or a number, in giving this option."""
         key = wanted.strip().casefold()
         if key and (column := self.titled(key)) is not None:
             return column

@@ -24,6 +24,9 @@ class Doses:
         self._period_columns = table.columns_for(spec, "period") or []
         numbers = self._period_numbers()
         self.subjects = self._subjects(numbers)
+        # The periods' own numbers in order, if a single column has them.
+        self.numbers: list[int] | None = None
+        self.is_by_time = numbers is None
         if numbers is None:
             self.periods = self._periods_by_time()
             self.period_titles = [f"visit {k + 1}" for k in range(max(self.periods) + 1)]
@@ -34,7 +37,9 @@ class Doses:
         self.periods = [order[number] for number in numbers]
         word = table.title(last) or "period"
         self.period_titles = [f"{word} {written[number]}" for number in order]
-        if len(self._period_columns) > 1:
+        if len(self._period_columns) == 1:
+            self.numbers = [number for [number] in order]
+        else:
             self.period_titles = [f"period {k + 1}" for k in range(len(order))]
 
     def _period_numbers(self) -> list[tuple[int, ...]] | None:
@@ -87,7 +92,7 @@ class Doses:
                 )
             moments = [dates[cell] for cell in cells]
         else:
-            doses = zip(self.subjects, _labels(table, self._spec), strict=True)
+            doses = zip(self.subjects, treatment_cells(table, self._spec), strict=True)
             if all(one <= other for one, other in pairwise(doses) if one[0] == other[0]):
                 raise table.error("its rows are sorted by treatment. Add a column for the period.")
             moments = [(line.number,) for line in table.body]
@@ -103,7 +108,7 @@ def long_rows(table: Table, spec: TableSpec, doses: Doses) -> Rows:
     sequence = table.columns_for(spec, "sequence")
     cells = table.columns[sequence[0]] if sequence else [""] * len(table.body)
     given, codes, places = dict[str, list[str]](), dict[str, str](), list[int]()
-    rows = zip(doses.subjects, doses.periods, _labels(table, spec), cells, strict=True)
+    rows = zip(doses.subjects, doses.periods, treatment_cells(table, spec), cells, strict=True)
     for place, (subject, period, label, code) in enumerate(rows):
         if subject not in given:
             given[subject], codes[subject] = [UNOBSERVED] * periods, code
@@ -133,11 +138,11 @@ def long_rows(table: Table, spec: TableSpec, doses: Doses) -> Rows:
     return found
 
 
-def _labels(table: Table, spec: TableSpec) -> list[str]:
+def treatment_cells(table: Table, spec: TableSpec) -> list[str]:
     """Each row's treatment, which may combine the levels in several columns."""
     factors = [table.columns[column] for column in table.columns_for(spec, "treatment") or ()]
-    if len(factors) == 1:
-        return factors[0]
+    if len(factors) < 2:
+        return factors[0] if factors else [""] * len(table.body)
     return [combination(levels) if all(levels) else "" for levels in zip(*factors, strict=True)]
 
 

@@ -1,5 +1,7 @@
 """Proposing the columns of long data, which has a row or several for each subject and period."""
 
+from collections.abc import Sequence
+
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.proposing.layout import treatment_choices, ways_to_read_as_long
 from designbuild.read.tables.proposing.roles import Roles
@@ -10,8 +12,20 @@ from designbuild.trial.serving import Serving
 _MOST_COLUMNS = 20
 
 
-def long_columns(table: Table, stated: TableSpec) -> Answer:
+def long_columns(
+    table: Table, stated: TableSpec, measurements: Sequence[int] = (), needs_treatments: bool = True
+) -> Answer:
+    """Return the options that give the columns their roles.
+
+    Parameters
+    ----------
+    measurements
+        Columns that are known to hold responses, and so can have no role whatever their titles.
+    needs_treatments
+        False if a list supplies the treatments, so that the table may lack them.
+    """
     roles = Roles(table, stated)
+    roles["other"] = list(measurements)
     if tuple(table.header[: len(Serving._fields)]) == Serving._fields and roles.is_open("period"):
         # In our own kitchen sheet the sessions follow one another, so both make up the period.
         roles["period"] = [Serving._fields.index(name) for name in ("session", "position")]
@@ -22,7 +36,7 @@ def long_columns(table: Table, stated: TableSpec) -> Answer:
         roles["subject"], roles["period"], roles["treatment"] = [0], [1], [2]
     if not roles["subject"]:
         _find_the_subject(roles)
-    if not roles["treatment"]:
+    if not roles["treatment"] and needs_treatments:
         names = table.filled_down(roles["subject"][-1])
         choices = treatment_choices(table, roles.free[:_MOST_COLUMNS], names)
         raise table.question(
@@ -77,18 +91,18 @@ def _find_the_subject(roles: Roles) -> None:
 
 def _settle_the_period(roles: Roles) -> None:
     """Take the numbered column that the titles name, or else the one column of dates."""
-    table, treatment = roles.table, roles["treatment"][-1]
+    table, treatments = roles.table, roles["treatment"][-1:]
     if roles["period"] and any(map(titles.numbered, table.columns[roles["period"][-1]][:3])):
         column = roles["period"][-1]
         may_be_a_rank = titles.tier(table.title(column), "position") == titles.VAGUE
-        if may_be_a_rank and column > treatment:
+        if may_be_a_rank and treatments and column > treatments[0]:
             positions = distinct(table.columns[column])
             rivals = [c for c in roles.free if distinct(table.columns[c]) == positions]
             doubt = f"{table.name(column)} may be a result, and not the order of serving."
             raise table.question(doubt, *(table.answer(period=c) for c in (*rivals, column)))
         return
     # A date that goes with the subject or the treatment, as an expiry does, is not the dose's.
-    fixed = table.filled_down(roles["subject"][-1]), table.columns[treatment]
+    fixed = [table.filled_down(roles["subject"][-1]), *(table.columns[c] for c in treatments)]
     dated = [
         column
         for column in table.filled

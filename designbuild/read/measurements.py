@@ -1,0 +1,75 @@
+"""Reads a column of measurements as numbers, with a decimal point or a decimal comma."""
+
+import math
+import re
+
+import numpy as np
+
+from designbuild.arrays import Floats
+from designbuild.read.tables.table import Table
+
+_MISSING = frozenset(("", "na", ".", "nan", "n/a", "#n/a"))
+_EXPONENT = r"([eE][-+]?\d{1,3})?"
+# Thousands may be grouped by the other mark, by spaces or by apostrophes.
+_WRITTEN_WITH = {
+    "point": re.compile(
+        rf"[-+]?((\d+|[1-9]\d{{0,2}}([, ']\d{{3}})+)(\.\d*)?|\.\d+){_EXPONENT}", re.ASCII
+    ),
+    "comma": re.compile(
+        rf"[-+]?((\d+|[1-9]\d{{0,2}}([. ']\d{{3}})+)(,\d*)?|,\d+){_EXPONENT}", re.ASCII
+    ),
+}
+_TO_PYTHON = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
+_LARGEST = 1e100
+
+
+def measurements_in(table: Table, column: int, decimal_mark: str | None, is_logged: bool) -> Floats:
+    """Return a number for each row, or NaN where it is missing. With `is_logged`, take logarithms.
+
+    Any other text is an error that names its line, since dropping it could bias the result.
+    """
+    cells = [cell.replace("−", "-") for cell in table.columns[column]]
+    written = [cell for cell in dict.fromkeys(cells) if cell.casefold() not in _MISSING]
+    mark = decimal_mark or _decimal_mark(table, column, written)
+    numbers = {}
+    for cell in written:
+        is_a_number = _WRITTEN_WITH[mark].fullmatch(cell) is not None
+        numbers[cell] = number = (
+            float(cell.translate(_TO_PYTHON[mark])) if is_a_number else math.inf
+        )
+        fault = None
+        if abs(number) > _LARGEST:
+            fault = (
+                f"which is not a number with a decimal {mark}. Put in the value that your analysis "
+                "plan gives it, or leave the cell empty if it is to count as missing."
+            )
+        elif is_logged and number <= 0:
+            fault = (
+                "but `log` needs values above 0. Mend it, or leave it empty to count as missing."
+            )
+        if fault:
+            line = table.body[cells.index(cell)]
+            raise table.error(f"has {cell[:30]!r} under {table.name(column)}, {fault}", line)
+    found = np.array([numbers.get(cell, math.nan) for cell in cells])
+    return np.log(found) if is_logged else found
+
+
+def _decimal_mark(table: Table, column: int, written: list[str]) -> str:
+    """Take the mark of the first number that can be read in one way only."""
+    for cell in written:
+        fitting = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(cell)]
+        if len(fitting) == 1:
+            return fitting[0]
+    with_comma = next(
+        (x for x in written if "," in x and _WRITTEN_WITH["point"].fullmatch(x)), None
+    )
+    if with_comma is None:
+        return "point"
+    # Semicolons part the cells just where the comma is needed for decimals.
+    if table.grid.separator == ";":
+        return "comma"
+    raise table.error(
+        f"in {with_comma!r} under {table.name(column)}, the comma could mark decimals or "
+        "thousands. "
+        "Say `decimal_mark=comma` or `decimal_mark=point`."
+    )

@@ -1,0 +1,248 @@
+"""Reads a finished trial's data, which has a row for each subject and period."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from designbuild.arrays import Floats, Ints
+from designbuild.design import Design, Row
+from designbuild.errors import InputError
+from designbuild.inference.trial_data import UNKNOWN, TrialData
+from designbuild.phrases import listed
+from designbuild.read.grid import Grid
+from designbuild.read.measurements import measurements_in
+from designbuild.read.spellings import MISSING
+from designbuild.read.tables import titles
+from designbuild.read.tables.advice import as_options
+from designbuild.read.tables.applying import apply
+from designbuild.read.tables.applying.extras import without_extras
+from designbuild.read.tables.applying.long import Doses, treatment_cells
+from designbuild.read.tables.proposing.frame import find_frame
+from designbuild.read.tables.proposing.long import long_columns
+from designbuild.read.tables.spec import LONG, NONE, QuestionError, TableSpec
+from designbuild.read.tables.table import Table, table_in
+from designbuild.trial.roster import Roster
+from designbuild.validate import MAX_PERIODS, MAX_SUBJECTS
+
+_MOST_ANSWERS = 3
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Which columns hold the measurements, and how their numbers are to be taken."""
+
+    response: str
+    baseline: str | None
+    decimal_mark: str | None
+    is_logged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """A trial's data with the labels of its treatments, a sentence on how it was read,
+    and doubts.
+    """
+
+    data: TrialData
+    treatments: tuple[str, ...]
+    how: str
+    findings: list[str]
+
+    def in_the_order_of(self, labels: tuple[str, ...]) -> "Responses":
+        """Return the same data with the treatments numbered as they are in these labels."""
+        # The last place is the one that UNKNOWN picks.
+        numbers = np.array([*map(labels.index, self.treatments), UNKNOWN])
+        data = replace(
+            self.data, given=numbers[self.data.given], planned=numbers[self.data.planned]
+        )
+        return replace(self, data=data, treatments=labels)
+
+
+def read_responses(
+    grid: Grid, stated: TableSpec, measured: Measured, listed_as: tuple[Roster, Design] | None
+) -> Responses:
+    """Read the data. With `listed_as`, the treatments come from that list and its design."""
+    if (
+        stated.layout not in (None, LONG)
+        or stated.period_columns
+        or stated.count_column not in (None, NONE)
+    ):
+        raise InputError(
+            "An analysis needs long data, with a row for each subject and period. So it takes no "
+            "other `layout`, and neither `period_columns` nor `count_column`."
+        )
+    stated = replace(
+        stated, layout=LONG, count_column=NONE, as_run=True, header=stated.header is not False
+    )
+    try:
+        return _Reading(grid, stated, measured, listed_as).responses()
+    except QuestionError as question:
+        options = listed(map(as_options, question.answers[:_MOST_ANSWERS]), joint="or")
+        raise InputError(
+            f"{question.message} Perhaps you mean {options}." if options else question.message
+        ) from None
+
+
+class _Reading:
+    def __init__(
+        self,
+        grid: Grid,
+        stated: TableSpec,
+        measured: Measured,
+        listed_as: tuple[Roster, Design] | None,
+    ) -> None:
+        self._grid, self._measured, self._listed_as = grid, measured, listed_as
+        spec = stated.with_options(find_frame(grid, stated))
+        table = table_in(grid, spec)
+        named = {"response": measured.response, "baseline": measured.baseline}
+        self._columns = {
+            k: table.find(title, f"`{k}`") for k, title in named.items() if title is not None
+        }
+        if len(set(self._columns.values())) < len(self._columns):
+            raise InputError("`baseline` must be another column than `response`.")
+        roles = long_columns(table, spec, list(self._columns.values()), listed_as is None)
+        self._spec = spec.with_options(roles)
+        self._findings = list(grid.findings)
+
+    def responses(self) -> Responses:
+        if self._listed_as is None:
+            applied = apply(self._grid, self._spec)
+            assert applied.doses is not None
+            table, doses, labels = applied.table, applied.doses, applied.design.treatments
+            self._findings += applied.rows.findings
+        else:
+            table, _ = without_extras(table_in(self._grid, self._spec), self._spec)
+            doses, labels = Doses(table, self._spec), self._listed_as[1].treatments
+        names, subjects = _numbered(doses.subjects)
+        places = self._places_of_periods(table, doses, subjects)
+        periods = places[doses.periods]
+        if self._listed_as is None:
+            planned = np.full((len(names), places[-1] + 1), UNKNOWN)
+            planned[:, places] = _as_numbers(applied.rows.sequences, labels)
+        else:
+            names, subjects = _numbered(_names_in_the_list(table, doses, self._listed_as[0]))
+            sequences = {entry.subject: entry.sequence for entry in self._listed_as[0].entries}
+            planned = _as_numbers([sequences[name] for name in names], labels)
+        _require_one_row_each(table, names, subjects, periods)
+
+        def in_cells(values: Floats) -> Floats:
+            cells = np.full(planned.shape, np.nan)
+            cells[subjects, periods] = values
+            return cells
+
+        mark, is_logged = self._measured.decimal_mark, self._measured.is_logged
+        values = {k: measurements_in(table, c, mark, is_logged) for k, c in self._columns.items()}
+        is_given = self._are_given(table, labels, planned[subjects, periods], values["response"])
+        given = np.where(in_cells(is_given) == 1, planned, UNKNOWN)
+        data = TrialData(tuple(names), given, planned, *map(in_cells, values.values()))
+        return Responses(data, labels, self._in_a_sentence(table), self._findings)
+
+    def _places_of_periods(self, table: Table, doses: Doses, subjects: Ints) -> Ints:
+        """Return where each period of the data lies among the trial's, counted from 0.
+
+        A period that nobody has a row for still parts those on either side of it.
+        """
+        count, numbers = len(doses.period_titles), np.array(doses.numbers or [], dtype=int)
+        if doses.is_by_time and np.ptp(np.bincount(subjects)):
+            raise table.error(
+                "some subjects have fewer rows than others, and no column numbers the periods, so "
+                "it is not known which they missed. Add such a column, or a row for each period."
+            )
+        if self._listed_as is None:
+            [*_, column] = table.columns_for(self._spec, "period") or [0]
+            counts_periods = len(numbers) and titles.says_periods(table.title(column))
+            return (
+                numbers - numbers[0]
+                if counts_periods and np.ptp(numbers) < MAX_PERIODS
+                else np.arange(count)
+            )
+        periods = self._listed_as[1].periods
+        if count == periods:
+            return np.arange(count)
+        if not len(numbers) or numbers[0] < 1 or numbers[-1] > periods:
+            raise table.error(
+                f"it has {listed(doses.period_titles)}, but the list has periods 1 to {periods}."
+            )
+        return numbers - 1
+
+    def _are_given(
+        self, table: Table, labels: tuple[str, ...], due: Ints, responses: Floats
+    ) -> Floats:
+        """Say whether each row's treatment was given, and hold any that is recorded to the list.
+
+        A row shows that, unless it has neither a response nor an entry in a treatment column.
+        """
+        is_recorded = bool(table.columns_for(self._spec, "treatment"))
+        is_given = np.ones(len(due))
+        for row, cell in enumerate(treatment_cells(table, self._spec) if is_recorded else ()):
+            is_blank = cell not in labels and (not cell or cell.casefold() in MISSING)
+            if is_blank and np.isnan(responses[row]):
+                is_given[row] = 0
+            elif due[row] == UNKNOWN:
+                raise table.error("has a response, but no treatment.", table.body[row])
+            elif (
+                self._listed_as and not is_blank and cell.casefold() != labels[due[row]].casefold()
+            ):
+                raise table.error(
+                    f"records the treatment {cell[:30]!r}, but the list has {labels[due[row]]!r}. "
+                    "Check that it is the right list. To analyse the treatments as they were "
+                    "recorded, leave out `list`.",
+                    table.body[row],
+                )
+        return is_given
+
+    def _in_a_sentence(self, table: Table) -> str:
+        roles = ("subject", "site", "period", "treatment", "sequence")
+        used = {role: table.columns_for(self._spec, role) or [] for role in roles}
+        used |= {role: [column] for role, column in self._columns.items()}
+        if self._listed_as is not None:
+            del used["sequence"]
+        parts = [self._grid.how, *(f"{k}s from {table.name(*x)}" for k, x in used.items() if x)]
+        if table.skipped:
+            parts.append(f"skipped {self._grid.unit} {listed(x.number for x in table.skipped)}")
+        if unused := sorted(set(table.filled).difference(*used.values())):
+            parts.append(f"left aside {table.name(*unused)}")
+        return "; ".join(parts)
+
+
+def _numbered(cells: list[str]) -> tuple[list[str], Ints]:
+    """Return the different names in order of appearance, and each row's place among them."""
+    places = {name: place for place, name in enumerate(dict.fromkeys(cells))}
+    if len(places) > 2 * MAX_SUBJECTS:
+        raise InputError(f"The data have over {MAX_SUBJECTS:,} subjects, which is the limit.")
+    return list(places), np.array([places[cell] for cell in cells])
+
+
+def _as_numbers(rows: list[Row], labels: tuple[str, ...]) -> Ints:
+    coded = {row: [labels.index(x) if x in labels else UNKNOWN for x in row] for row in set(rows)}
+    return np.array([coded[row] for row in rows])
+
+
+def _names_in_the_list(table: Table, doses: Doses, roster: Roster) -> list[str]:
+    """Return each row's subject as the list names them. Spreadsheets drop the zeros of 007."""
+    roster.require_whole()
+    known = {entry.subject: entry.subject for entry in roster.entries}
+    known = {name.lstrip("0"): name for name in known if name.isdecimal()} | known
+    for row, name in enumerate(doses.subjects):
+        if name not in known:
+            first, last = roster.entries[0].subject, roster.entries[-1].subject
+            raise table.error(
+                f"has the subject {name[:30]!r}, who is not in the list. The list runs from "
+                f"{first} "
+                f"to {last}. If subjects were replaced or added, give the latest list.",
+                table.body[row],
+            )
+    return [known[name] for name in doses.subjects]
+
+
+def _require_one_row_each(table: Table, names: list[str], subjects: Ints, periods: Ints) -> None:
+    cells = subjects * (periods.max() + 1) + periods
+    _, firsts, kinds = np.unique(cells, return_index=True, return_inverse=True)
+    for row in np.flatnonzero(firsts[kinds] != np.arange(len(cells)))[:1]:
+        earlier = table.body[firsts[kinds[row]]].number
+        raise table.error(
+            f"has subject {names[subjects[row]]} in period {periods[row] + 1} again, after "
+            f"{table.unit} {earlier}. The analysis takes one response for each period, so combine "
+            "such rows first, for example into their mean.",
+            table.body[row],
+        )
