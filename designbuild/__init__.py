@@ -13,6 +13,7 @@ from designbuild.version import __version__
 
 if TYPE_CHECKING:
     from designbuild.api.allocating import Lists, allocate
+    from designbuild.api.analysing import Analysis, analyse
     from designbuild.api.cataloguing import (
         CatalogBuild,
         CatalogCheck,
@@ -28,13 +29,16 @@ if TYPE_CHECKING:
     from designbuild.api.result import Result
     from designbuild.api.sizing import Sizes, sizes
     from designbuild.design import Design
+    from designbuild.inference.t_tests import Comparison
     from designbuild.problem import Problem
     from designbuild.report.sizes import Size
 
 __all__ = [
+    "Analysis",
     "CatalogBuild",
     "CatalogCheck",
     "Check",
+    "Comparison",
     "Design",
     "DesignbuildError",
     "Found",
@@ -49,6 +53,7 @@ __all__ = [
     "VerificationError",
     "__version__",
     "allocate",
+    "analyse",
     "catalog_build",
     "catalog_export",
     "catalog_find",
@@ -63,6 +68,8 @@ __all__ = [
 # Loaded on first use, so that the command starts quickly and can set up NumPy before it loads.
 _HOMES = {
     "api.allocating": ("Lists", "allocate"),
+    "api.analysing": ("Analysis", "analyse"),
+    "inference.t_tests": ("Comparison",),
     "api.cataloguing": (
         "CatalogBuild",
         "CatalogCheck",

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -29,9 +30,15 @@ def blocks(page, language):
         "docs/protocols.md",
         "docs/power.md",
         "docs/panels.md",
+        "docs/analysis.md",
     ],
 )
 def test_commands_run_and_print_what_is_shown(cli, page):
+    shutil.copy(ROOT / "docs" / "made_up_responses.csv", ".")
+    for name, content in re.findall(
+        r"```csv (\S+)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL
+    ):
+        Path(name).write_text(content)
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     commands = [
         shlex.split(line, comments=True) for line in lines if line.startswith("designbuild")

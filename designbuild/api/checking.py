@@ -120,9 +120,9 @@ class Check(RatedDesign):
         """
         for path in paths:
             ending(path, (".html",))
-        write_all(list(map(self._report, paths)), force, self._inputs)
+        write_all(list(map(self._output, paths)), force, self._inputs)
 
-    def _report(self, path: FilePath) -> Output:
+    def _output(self, path: FilePath) -> Output:
         return Output(
             path,
             partial(write_report, self._record, self._notes(), self._cases, preview=self._preview),

@@ -108,7 +108,7 @@ def load_design(
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated = stated if base is None else problem_from(stated, base).to_dict()
     labels, count = stated_treatments(stated.pop("treatments", None))
-    source = _as_csv(source) if hasattr(source, "to_csv") else source
+    source = as_csv(source) if hasattr(source, "to_csv") else source
     own, read, contradictions, findings = None, None, list[str](), list[str]()
     roster: Roster | None = None
     if isinstance(source, RatedDesign):
@@ -160,9 +160,9 @@ def load_design(
         own,
         asked,
         roster,
-        _is_file(source),
+        is_file(source),
         how,
-        read.preview if read and _is_file(source) else None,
+        read.preview if read and is_file(source) else None,
         findings,
         breaches,
         contradictions,
@@ -208,7 +208,7 @@ def _refuse_what_needs_the_plan(problem: Problem, design: Design) -> None:
         )
 
 
-def _as_csv(frame: Any) -> BinaryIO:
+def as_csv(frame: Any) -> BinaryIO:
     """A pandas table is read as its file would be, without an index or titles that only count."""
 
     def tells(labels: Any) -> bool:
@@ -222,7 +222,7 @@ def _as_csv(frame: Any) -> BinaryIO:
     return io.BytesIO(text.encode())
 
 
-def _is_file(source: object) -> bool:
+def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike) or hasattr(source, "read")
 
 
@@ -234,7 +234,7 @@ def _read(
     as_run: bool,
 ) -> Read | Stored:
     reading = cast(ReadOptions, {name: x for name, x in options.items() if name in READ_OPTIONS})
-    if _is_file(source):
+    if is_file(source):
         return read_design(load(source), reading, labels, periods, as_run)
     return read_rows(
         source.tolist() if hasattr(source, "tolist") else source, labels, periods, as_run

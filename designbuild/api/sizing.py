@@ -37,7 +37,7 @@ from designbuild.report.sizes import Question, Size, Sized, SizeTable
 from designbuild.verify.existence import ONE_SUBJECT, require_estimable_size
 from designbuild.verify.partly_estimable import estimable_pairs, what_can_be_estimated
 from designbuild.verify.rating import information_in
-from designbuild.write.atomic import FilePath, Inputs, inputs_among, write_all
+from designbuild.write.atomic import FilePath, Inputs, Output, inputs_among, write_all
 from designbuild.write.sizes_writer import sizes_output
 
 if TYPE_CHECKING:
@@ -98,7 +98,10 @@ class Sizes:
         >>> "For the protocol" in pathlib.Path("plan.html").read_text("utf-8")
         True
         """
-        write_all([sizes_output(self._table, path) for path in paths], force, self._inputs)
+        write_all(list(map(self._output, paths)), force, self._inputs)
+
+    def _output(self, path: FilePath) -> Output:
+        return sizes_output(self._table, path)
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with a row for each size."""

@@ -41,6 +41,15 @@ def allocation_command(problem: Problem, file: str) -> str:
     return _line("allocate", file, "-t", labels, *_problem_words(problem), "-o", "trial.xlsx")
 
 
+def sizes_command(problem: Problem, test: Mapping[str, object]) -> str:
+    """The command that finds the least n for this problem, with these options of a test."""
+    words = ["-t", comma_joined(problem.treatments), "-p", str(problem.periods)]
+    # The model is named even if it is the default, so that nobody is warned of not choosing one.
+    words += ["--model", problem.model] if problem.model == OPTIONS["model"].default else []
+    typed = {name: comma_joined(x) if isinstance(x, tuple) else x for name, x in test.items()}
+    return _line("sizes", *words, *_problem_words(problem), *_words(typed))
+
+
 def _problem_words(problem: Problem) -> list[str]:
     """The options that state the problem, leaving out its size and whatever is the default."""
     usual = Problem(treatments=problem.treatments, periods=problem.periods).to_dict()

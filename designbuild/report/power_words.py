@@ -38,16 +38,23 @@ SCALED_CONDITIONS = {
 
 def method(test: Hypothesis, precision: Precision | None) -> str:
     """Such as "two one-sided tests of T - R, each at level 0.05, with the limits 0.8 and 1.25"."""
+    if precision is None:
+        return test_in_words(test, "the least precise comparison", 0)
+    count, comparison = len(precision.family), precision.comparison
+    if not test.pair and count > 1:
+        comparison = f"the least precise comparison ({comparison})"
+    return test_in_words(test, comparison, count)
+
+
+def test_in_words(test: Decision, comparison: str, count: int) -> str:
+    """Describe the test of a comparison, which is one of so many; or of an unknown number, if 0."""
     if test.test == OVERALL:
         return f"the F test that all treatments are equal, at level {test.alpha:g}"
-    of = f"of {precision.comparison if precision else 'that comparison'}"
-    count, level = len(precision.family) if precision else 0, f"level {test.alpha:g}"
+    of, level = f"of {comparison}", f"level {test.alpha:g}"
     if test.adjust == "bonferroni" and count:
         level = f"level {test.alpha / count:.4g}"
     elif test.adjust != "none":
         level = "an adjusted level"
-    if precision and not test.pair and len(precision.family) > 1:
-        of = f"of the least precise comparison ({precision.comparison})"
     of += " on the log scale" if test.is_logged else ""
     if test.is_scaled:
         text = f"a test {of} by {SCALED_RULES[test.test]}, at the nominal {level}"

@@ -39,6 +39,7 @@ _SUMMARIES = {
     "sizes": "Choose the number of subjects by power",
     "extend": "Add subjects to a trial that is under way",
     "allocate": "Randomise subjects to a design",
+    "analyse": "Analyse a finished trial",
     "download": "One of a list's files",
 }
 _REFUSALS: dict[int | str, dict[str, Any]] = {
@@ -128,12 +129,13 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
         operation_id="catalog",
         openapi_extra={"parameters": filters},
     )(_catalog)
-    for name in ("sizes", "make", "optimum", "check", "entry", "allocate", "extend"):
+    for name in ("sizes", "make", "optimum", "check", "entry", "allocate", "extend", "analyse"):
         app.post(f"/page/{name}", include_in_schema=False)(streamed(name))
     for path, name in {
         "download": "download",
         "sizes-file": "sizes",
         "check-file": "check",
+        "analyse-file": "analyse",
     }.items():
         app.post(f"/page/{path}", include_in_schema=False)(plain(name, for_page=True))
     files = {f"/static/{file.name}": file.read_text("utf-8") for file in _STATIC.iterdir()}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from designbuild.errors import flag_of, worded
-from designbuild.inference.options import POWER_OPTIONS
+from designbuild.inference.options import DATA_OPTIONS, POWER_OPTIONS
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS
@@ -22,6 +22,7 @@ OWN_OPTIONS = {
         default=False,
         help="Offer kit codes and their key, and keep the open list off the screen.",
     ),
+    "list": Option("The list", "string"),
     "keep_list": Option("Open it as it is", "boolean"),
 }
 ROWS = (
@@ -29,6 +30,7 @@ ROWS = (
     | OPTIONS
     | READ_OPTIONS
     | POWER_OPTIONS
+    | DATA_OPTIONS
     | LIST_OPTIONS
     | EXPORT_OPTIONS
     | RUN_OPTIONS

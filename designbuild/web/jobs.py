@@ -9,6 +9,7 @@ from typing import Any
 
 from designbuild import validate
 from designbuild.api.allocating import allocate
+from designbuild.api.analysing import Analysis, analyse
 from designbuild.api.checking import check
 from designbuild.api.extending import extend
 from designbuild.api.finding import catalog_find
@@ -25,7 +26,6 @@ from designbuild.web.fields import in_page_words
 from designbuild.web.schema import BODIES
 from designbuild.web.views import page_reply
 from designbuild.write.json_writer import json_text
-from designbuild.write.sizes_writer import sizes_output
 
 JSON = "application/json"
 _MEDIA = {
@@ -117,16 +117,30 @@ def _source(options: dict[str, Any]) -> Any:
         raise InputError("Give the design, either as design or as file.")
     if isinstance(design, list):
         return design
-    if file is None:
-        content = (design if isinstance(design, str) else json.dumps(design)).encode(
-            errors="replace"
-        )
-    else:
-        try:
-            content = base64.b64decode(file, validate=True)
-        except (TypeError, ValueError):
-            raise InputError("The key file must hold the file's bytes in base64.") from None
-    return io.BytesIO(content)
+    return _as_text(design) if file is None else _decoded("file", file)
+
+
+def _as_text(content: Any) -> io.BytesIO:
+    text = content if isinstance(content, str) else json.dumps(content)
+    return io.BytesIO(text.encode(errors="replace"))
+
+
+def _decoded(key: str, content: Any) -> io.BytesIO:
+    try:
+        return io.BytesIO(base64.b64decode(content, validate=True))
+    except (TypeError, ValueError):
+        raise InputError(f"The key {key} must hold the file's bytes in base64.") from None
+
+
+def _analysed(options: dict[str, Any]) -> Analysis:
+    if "data" in options:
+        options["design"] = options.pop("data")
+    if not options.keys() & {"design", "file"}:
+        raise InputError("Give the data, either as data or as file.")
+    if (given := options.get("list")) is not None:
+        is_base64 = isinstance(given, str) and not {*given} & {"{", "\n"}
+        options["list"] = _decoded("list", given) if is_base64 else _as_text(given)
+    return analyse(_source(options), **options)
 
 
 _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
@@ -136,12 +150,13 @@ _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
     "check": lambda options: check(_source(options), **options),
     "allocate": lambda options: allocate(_source(options), **options),
     "extend": lambda options: extend(_source(options), options.pop("add", None), **options),
+    "analyse": _analysed,
     "entry": lambda options: catalog_find(**options).design(),
 }
 
 
 def _file(name: str, options: dict[str, Any], is_blind: bool) -> Reply:
-    """Of `download`, a list's file; of `sizes` and `check`, the result with the given `ending`."""
+    """Of `download`, a list's file; of any other job, its result with the given `ending`."""
     if name == "download":
         title, settings = (
             options.pop("name", None),
@@ -151,7 +166,4 @@ def _file(name: str, options: dict[str, Any], is_blind: bool) -> Reply:
         return Reply(200, content, _MEDIA[title.rpartition(".")[2]])
     ending = validate.choice("`ending`", options.pop("ending"), BODIES[name]["ending"]["enum"])
     result = _WORK[name](options)
-    output = (
-        sizes_output(result._table, f"sizes.{ending}") if name == "sizes" else result._report("")
-    )
-    return Reply(200, written(output), _MEDIA[ending])
+    return Reply(200, written(result._output(f"{name}.{ending}")), _MEDIA[ending])

@@ -7,7 +7,12 @@ from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
-from designbuild.inference.options import POWER_OPTIONS, VARIABILITY_OPTIONS
+from designbuild.inference.options import (
+    DATA_OPTIONS,
+    DECISION_OPTIONS,
+    POWER_OPTIONS,
+    VARIABILITY_OPTIONS,
+)
 from designbuild.problem.option import Option
 from designbuild.problem.options import GROUPS, OPTIONS
 from designbuild.read.options import READ_OPTIONS
@@ -122,11 +127,32 @@ def page() -> str:
         "replace": _named("replace"),
         "extend": fields(_without(CHANGE_OPTIONS, "replace"))
         + _folded("The protocol, if the file does not record it", fields(OPTIONS)),
+        "analyse": fields(
+            _without(DATA_OPTIONS, "decimal_mark") | _MODEL_TO_ANALYSE | {"test": ROWS["test"]}
+        )
+        + _folded("More about the test", fields(_without(DECISION_OPTIONS, "test")))
+        + _folded(
+            "What to compare",
+            _named("treatments", "control", "contrasts", "factors", "terms", "effect"),
+        )
+        + _folded("More about the carryover", _named("sessions", "circular", "placebos", "lambda0"))
+        + _folded(
+            "How to read the data",
+            fields(
+                _without(READ_OPTIONS, *_OF_WIDE_TABLES) | {"decimal_mark": ROWS["decimal_mark"]}
+            ),
+        ),
         "export": fields(EXPORT_OPTIONS),
     }
     return Template(Path(__file__).with_name("page.html").read_text("utf-8")).substitute(parts)
 
 
+_OF_WIDE_TABLES = ("layout", "period_columns", "count_column")
+_MODEL_TO_ANALYSE = {
+    "model": replace(
+        ROWS["model"], help="Choose the model of the protocol. By default it is the list's."
+    )
+}
 _NEW_SIZE = {
     "n": replace(
         ROWS["n"], help="Put this many subjects on the design's sequences, in place of its own."

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from designbuild.inference.options import POWER_OPTIONS
+from designbuild.inference.options import DATA_OPTIONS, DECISION_OPTIONS, POWER_OPTIONS
 from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS
@@ -107,6 +107,21 @@ BODIES: dict[str, dict[str, Schema]] = {
         "replace": _of("array", "string"),
         "keep_list": _of("boolean"),
         "n": _of("integer"),
+    },
+    "analyse": {
+        "data": _of(
+            "array", "string", description="A record for each subject and period, or a file's text"
+        ),
+        **DESIGN,
+        "design": _of("array", "string", description="The same as data"),
+        "list": _of(
+            "object",
+            "string",
+            description="A list's JSON, its file's text, or its file's bytes in base64",
+        ),
+        **PROBLEM,
+        **{name: _schema(row) for name, row in (DATA_OPTIONS | DECISION_OPTIONS).items()},
+        "ending": _of("string", enum=["html", "xlsx", "csv"], description="Reply with this file"),
     },
     "entry": CATALOG,
     "download": {

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from designbuild.api.allocating import Lists
+from designbuild.api.analysing import Analysis
 from designbuild.api.checking import Check
 from designbuild.api.optimising import Optimum
 from designbuild.api.result import RatedDesign
@@ -16,6 +17,7 @@ from designbuild.web.downloads import BLINDED, UNBLINDED, Download
 from designbuild.web.fields import in_page_words
 from designbuild.write import markup
 from designbuild.write.blinding import unmarked_people
+from designbuild.write.html_analysis import analysis_view
 from designbuild.write.html_plan import plan_view
 from designbuild.write.html_report import optimum_view, view
 from designbuild.write.json_writer import listing_document
@@ -35,6 +37,8 @@ def page_reply(result: Any, blind: bool) -> dict[str, Any]:
             "html": plan_view(result._table, in_page_words),
             "n": result.n_dosed or result.least_n,
         }
+    if isinstance(result, Analysis):
+        return {"html": analysis_view(result._report, in_page_words)}
     if isinstance(result, Optimum):
         return {"html": optimum_view(result._problem, result.to_dict(), in_page_words)}
     return _of_list(result, blind) if isinstance(result, Lists) else _of_design(result)

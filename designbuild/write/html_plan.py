@@ -14,9 +14,10 @@ from designbuild.report.sizes import SizeTable
 from designbuild.validate import MAX_SUBJECTS
 from designbuild.write import markup
 from designbuild.write.markup import Markup, tag
+from designbuild.write.plots import Plot
 
-# The plot's box within the drawing, and the points on its curve.
-_LEFT, _TOP, _WIDTH, _HEIGHT, _POINTS = 52, 12, 500, 250, 30
+# The points on the power curve.
+_POINTS = 30
 # The spread is raised by these factors; the effect loses these shares of its lead over the null.
 _WORSE_SPREADS, _WORSE_EFFECTS = (1, 1.1, 1.25, 1.5), (0, 0.1, 0.25, 0.5)
 
@@ -58,50 +59,21 @@ def plan_view(table: SizeTable, worded: Callable[[str], str] = str) -> Markup:
 
 def _curve(table: SizeTable, test: Hypothesis, precision: Precision) -> Markup:
     built = [(x.row.n, x.row.power) for x in table.sizes if x.row.power is not None]
-    widest = max(2 * precision.n, built[-1][0])
-    unit = 10 ** math.floor(math.log10(max(widest / 5, 1)))
-    tick = next(k * unit for k in (1, 2, 5, 10) if 6 * k * unit >= widest)
-    most = -(-widest // tick) * tick
-
-    def x(n: float) -> str:
-        return f"{_LEFT + _WIDTH * n / most:.1f}"
-
-    def y(power: float) -> str:
-        return f"{_TOP + _HEIGHT * (1 - power):.1f}"
-
-    def level(power: float, kind: str) -> Markup:
-        return tag("line", x1=x(0), x2=x(most), y1=y(power), y2=y(power), class_=kind)
-
+    most = max(2 * precision.n, built[-1][0])
+    plot = Plot((0, most), (0, 1))
+    plot.mark_up((k / 5, f"{k / 5:.0%}") for k in range(6))
+    plot.mark_across("Subjects")
+    plot.horizontal(table.asked.target, "target")
     sizes = sorted({precision.n, *(math.ceil(most * k / _POINTS) for k in range(1, _POINTS + 1))})
     curve = ((n, power_of(test, precision.at(n))) for n in sizes)
-    shares = [k / 5 for k in range(6)]
-    drawing = tag(
-        "svg",
-        *(level(share, "rule") for share in shares),
-        *(
-            tag("text", f"{share:.0%}", x=_LEFT - 8, y=y(share - 0.018), text_anchor="end")
-            for share in shares
-        ),
-        *(
-            tag("text", f"{n:,}", x=x(n), y=y(-0.08), text_anchor="middle")
-            for n in range(0, most + 1, tick)
-        ),
-        tag("text", "Subjects", x=x(most / 2), y=y(-0.16), text_anchor="middle"),
-        level(table.asked.target, "target"),
-        tag("polyline", points=" ".join(f"{x(n)},{y(p.value)}" for n, p in curve if p is not None)),
-        *(
-            tag("circle", tag("title", f"{n:,}: {words.short_of_all(p)}"), cx=x(n), cy=y(p), r=4)
-            for n, p in built
-        ),
-        viewBox=f"0 0 {_LEFT + _WIDTH + 24} {_TOP + _HEIGHT + 48}",
-        role="img",
-        aria_label="Power by number of subjects",
-    )
+    plot.path([(n, power.value) for n, power in curve if power is not None])
+    for n, power in built:
+        plot.dot(n, power, f"{n:,}: {words.short_of_all(power)}")
     note = (
         f"Each dot is a design that was built, and the line has the proportions of that for "
         f"{precision.n:,} subjects. The dashes are at the power wanted."
     )
-    return markup.section("Power curve", tag("p", note), drawing)
+    return markup.section("Power curve", tag("p", note), plot.drawn("Power by number of subjects"))
 
 
 def _if_worse(test: Hypothesis, precision: Precision, target: float, step: int) -> Markup:

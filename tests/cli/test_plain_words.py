@@ -28,6 +28,10 @@ def test_every_option_has_sentences_and_the_help_ends_with_examples(cli, name):
 def test_the_examples_in_the_help_run(cli, tmp_path):
     (tmp_path / "design.csv").write_text("ABC\nBCA\nCAB\nACB\nBAC\nCBA\n" * 2)
     (tmp_path / "mine.toml").write_text("n = 6")
+    rows = (f"{u},{k},{'TR'[(u + k) % 2]},{9 + u * k % 5}" for u in range(1, 7) for k in (1, 2))
+    (tmp_path / "be.csv").write_text("\n".join(["subject,period,treatment,AUC", *rows]))
+    rows = (f"{u},{k},{9 + u * k % 5}" for u in range(1, 13) for k in (1, 2, 3))
+    (tmp_path / "data.csv").write_text("\n".join(["subject,period,AUC", *rows]))
     for name, command in COMMANDS.items():
         for _, arguments in command.examples if name != "serve" else ():
             ran = cli("", *shlex.split(arguments))
@@ -50,7 +54,7 @@ def test_public_functions_document_each_parameter_and_have_an_example(name):
             assert parameter.default == RUN_OPTIONS[parameter.name].default
 
 
-@pytest.mark.parametrize("name", ["Result", "Check", "Lists", "Sizes"])
+@pytest.mark.parametrize("name", ["Result", "Check", "Lists", "Sizes", "Analysis"])
 def test_so_do_the_save_methods(name):
     assert_documented(getattr(designbuild, name).save)
 

@@ -74,6 +74,7 @@ def test_openapi_describes_every_option(server):
             "make",
             "optimum",
             "check",
+            "analyse",
             "allocate",
             "extend",
             "sizes",
@@ -208,3 +209,19 @@ def test_the_time_limit_ends_a_search_with_its_best_design_and_stops_anything_el
         workers_of(server)[0].suspend()
         assert server.ask("/api/v1/optimum", {})[0] == 504
         assert served("/api/v1/optimum", {})["certificate"] == pytest.approx(1)
+
+
+def test_a_trial_is_analysed_from_records_or_from_its_list(server):
+    status, listed = server.ask("/api/v1/allocate", {"design": ["AB", "BA"] * 3, "model": "none"})
+    records = [
+        {"subject": row["subject"], "period": k + 1, "y": 5 * (label == "B") + (place * k) % 3}
+        for place, row in enumerate(listed["allocation"])
+        for k, label in enumerate(row["sequence"])
+    ]
+    body = {"data": records, "list": listed, "response": "y"}
+    status, found = server.ask("/api/v1/analyse", body)
+    assert status == 200
+    assert abs(found["comparisons"][0]["estimate"] - 5) < 1
+    assert b"<svg" in server.ask("/api/v1/analyse", body | {"ending": "html"})[1]
+    status, refusal = server.ask("/api/v1/analyse", body | {"list": "pyproject.toml"})
+    assert (status, "base64" in refusal["error"]) == (422, True)

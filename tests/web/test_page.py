@@ -383,3 +383,23 @@ def test_only_the_fields_for_what_is_known_of_the_variability_are_shown(page):
     question.select_option(label="An intracluster correlation, given under Clusters")
     expect(field(page, "icc")).to_be_visible()
     expect(field(page, "correlation")).to_be_hidden()
+
+
+def test_the_last_step_analyses_blinded_data(page, tmp_path):
+    made = designbuild.make(6, treatments="Test,Ref", model="none")
+    made.save(tmp_path / "list.xlsx")
+    rows = [
+        f"{subject},{k + 1},{100 + 9 * (label == 'Test') + int(subject) * k % 3}"
+        for subject, sequence in made.allocation.items()
+        for k, label in enumerate(sequence)
+    ]
+    page.get_by_role("link", name="5 Analyse").click()
+    field(page, "design").fill("\n".join(["subject,period,score", *rows]))
+    field(page, "list").set_input_files(tmp_path / "list.xlsx")
+    press(page, "Analyse")
+    expect(page.get_by_role("alert")).to_contain_text("“Response column” must name the column")
+    field(page, "response").fill("score")
+    press(page, "Analyse")
+    expect(page.locator(".report")).to_contain_text("a difference is shown")
+    expect(page.locator(".report svg")).to_have_count(3)
+    assert "Ref - Test" in download(page, "CSV", tmp_path).read_text()

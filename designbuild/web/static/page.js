@@ -2,7 +2,7 @@
 import { ask, base64, optionsOf } from "./requests.js";
 import { View, add, byId, percent } from "./view.js";
 
-const STEPS = ["start", "size", "make", "list", "later", "check", "catalog"];
+const STEPS = ["start", "size", "make", "list", "later", "analyse", "check", "catalog"];
 const MOST_ENTRIES = 200;
 const study = byId("study-form");
 // The design to randomise, as the server's JSON; and the server's reply about the latest list,
@@ -108,8 +108,21 @@ const check = new View("check", async (view, options, signal) => {
   const name = blind ? "UNBLINDED-report.html" : "report.html";
   view.offer("Report", () => view.download("page/check-file", { ...options, ending: "html" }, name), "minor");
 });
-check.form.elements.design.oninput = () => { check.form.elements.file.value = ""; };
-check.form.elements.file.onchange = () => { check.form.elements.design.value = ""; };
+
+const analyse = new View("analyse", async (view, options, signal) => {
+  const { file, list } = view.form.elements;
+  if (file.files.length) options.file = await base64(file.files[0]);
+  else if (!options.design) throw { error: "Paste the data, or choose a file.", field: "design" };
+  if (list.files.length) options.list = await base64(list.files[0]);
+  await view.show("page/analyse", options, signal);
+  for (const [ending, text] of [["html", "Report"], ["xlsx", "Workbook"], ["csv", "CSV"]])
+    view.offer(text, () => view.download("page/analyse-file", { ...options, ending }, `UNBLINDED-results.${ending}`), "minor");
+});
+
+for (const { design, file } of [check.form.elements, analyse.form.elements]) {
+  design.oninput = () => { file.value = ""; };
+  file.onchange = () => { design.value = ""; };
+}
 
 const catalog = new View("catalog", async (view, options, signal) => {
   const table = byId("entries");

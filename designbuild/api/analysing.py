@@ -1,0 +1,321 @@
+"""`analyse`: the results of a finished trial."""
+
+import io
+import json
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, Union, Unpack, cast
+
+from designbuild.api.loading import (
+    DesignSource,
+    Loaded,
+    SourceOptions,
+    as_csv,
+    is_file,
+    load_design,
+)
+from designbuild.api.options import problem_from, refuse_unknown
+from designbuild.errors import InputError, VerificationError, flag_of
+from designbuild.inference.analysis import Results
+from designbuild.inference.decision import checked_values, decision_from, implied_model
+from designbuild.inference.options import (
+    DATA_OPTIONS,
+    DECISION_OPTIONS,
+    SCALED_TESTS,
+    DataOptions,
+    DecisionOptions,
+)
+from designbuild.inference.t_tests import Comparison
+from designbuild.phrases import listed
+from designbuild.problem import Problem
+from designbuild.problem.comparisons import factors_from, in_their_order
+from designbuild.problem.keywords import explained
+from designbuild.problem.options import CLUSTER_OPTIONS, OPTIONS, ProblemOptions
+from designbuild.problem.restrictions import RESTRICTIONS
+from designbuild.problem.values import stated_treatments
+from designbuild.read.design_reader import opened
+from designbuild.read.grid import Grid
+from designbuild.read.options import READ_OPTIONS, ReadOptions
+from designbuild.read.responses import Measured, Responses, read_responses
+from designbuild.read.source import load
+from designbuild.read.tables.spec import TableSpec
+from designbuild.report.analysis import AnalysisReport
+from designbuild.trial.allocation import SPARE
+from designbuild.write.atomic import FilePath, Inputs, Output, inputs_among, write_all
+
+if TYPE_CHECKING:
+    import pandas
+
+DataSource: TypeAlias = Union[
+    FilePath, BinaryIO, Sequence[Mapping[str, object]], "pandas.DataFrame"
+]
+# These would call for a mixed model or for generalised least squares.
+_OF_THE_ERRORS = ("covariance", "rho", "subject_variance", *CLUSTER_OPTIONS)
+# These choose a design, and have no part in the analysis of its data.
+_OF_THE_DESIGN = ("criterion", "tau0", "dropout", *RESTRICTIONS)
+
+
+class AnalyseOptions(SourceOptions, DataOptions, DecisionOptions, total=False):
+    """The options that state the problem and the test, and that say how to read the data."""
+
+
+class Analysis:
+    """The results of a trial. Under `log`, estimates and limits are logarithms.
+
+    Attributes
+    ----------
+    comparisons, carryover
+        Each a Comparison: those that the design is for, and those of the carryover effects.
+    sd, cv_reference
+        The residual SD; and under a scaled test, the reference's CV as a fraction.
+    proportional_fit
+        Under the proportional model, that fit's `lambda` with its interval, `comparisons` and `sd`.
+    missing
+        For each subject who lacks responses, the `subject` and the `periods`.
+    next_study
+        The command that sizes a further study with what was found here.
+    warnings
+        What was left out, and what else you should know.
+    """
+
+    def __init__(self, report: AnalysisReport, inputs: Inputs) -> None:
+        self._report, self._inputs, found = report, inputs, report.to_dict()
+        self.comparisons: tuple[Comparison, ...] = tuple(report.results.comparisons)
+        self.carryover: tuple[Comparison, ...] = tuple(report.results.carryover)
+        self.sd: float = found["sd"]
+        self.cv_reference: float | None = found["cv_reference"]
+        self.proportional_fit: dict[str, Any] | None = found["proportional_fit"]
+        self.missing: list[dict[str, Any]] = found["missing"]
+        self.next_study: str = found["next_study"]
+        self.warnings: list[str] = found["warnings"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return self._report.to_dict()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with a row for each comparison."""
+        import pandas  # slow to load
+
+        return pandas.DataFrame(self.comparisons)
+
+    def save(self, *paths: FilePath, force: bool = False) -> None:
+        """Write the report. Either all of the files are written, or none.
+
+        Parameters
+        ----------
+        *paths
+            The files to write, each ending in .html (with plots), .xlsx, .csv or .json.
+        force
+            Whether to replace files that exist already.
+
+        Examples
+        --------
+        >>> import designbuild, pathlib
+        >>> rows = "subject,period,treatment,y 1,1,A,5 1,2,B,7 2,1,B,9 2,2,A,6 3,1,A,4 3,2,B,8"
+        >>> _ = pathlib.Path("data.csv").write_text(rows.replace(" ", "\\n"))
+        >>> designbuild.analyse("data.csv", response="y", model="none").save("result.csv")
+        >>> pathlib.Path("result.csv").read_text().splitlines()[1][:6]
+        'B - A,'
+        """
+        write_all(list(map(self._output, paths)), force, self._inputs)
+
+    def _output(self, path: FilePath) -> Output:
+        from designbuild.write.analysis_writer import analysis_output  # slow to load
+
+        return analysis_output(self._report, path)
+
+    def _repr_html_(self) -> str:
+        from designbuild.write import html_analysis, markup  # slow to load
+
+        return markup.for_a_notebook(html_analysis.analysis_view(self._report))
+
+    def __repr__(self) -> str:
+        return f"<{self._report.title}>"
+
+
+@explained(DataOptions, DecisionOptions, ProblemOptions, ReadOptions)
+def analyse(
+    source: DataSource,
+    *,
+    list: DesignSource | None = None,
+    problem: Problem | None = None,
+    **options: Unpack[AnalyseOptions],
+) -> Analysis:
+    """Analyse a finished trial by least squares with fixed subjects, under the model that you name.
+
+    There is no default model: it comes from `model`, `problem` or `list`. Under the proportional
+    model the tests come from the classical one, and the proportional fit is shown beside them.
+
+    Parameters
+    ----------
+    source
+        A path, a binary stream, a DataFrame or a list of dicts, with a row for each subject and
+        period.
+    list
+        One of our own lists, as a file or a result. It supplies the problem and the treatments, so
+        that blinded data need only the subject, the period and the response.
+    problem
+        A Problem to start from, in place of what the list stores. The keywords below override it.
+    **options
+
+    Returns
+    -------
+    Analysis
+
+    Raises
+    ------
+    InputError
+        If an option or the data are malformed, or the data contradict the list.
+    NoDesignError
+        If the data cannot estimate or test what is asked.
+
+    Examples
+    --------
+    >>> import designbuild
+    >>> made_up = {"1": ("AB", 5, 7), "2": ("BA", 9, 6), "3": ("AB", 4, 8), "4": ("BA", 7, 6)}
+    >>> rows = [
+    ...     {"subject": subject, "period": k + 1, "treatment": sequence[k], "y": values[k]}
+    ...     for subject, (sequence, *values) in made_up.items()
+    ...     for k in range(2)
+    ... ]
+    >>> [comparison] = designbuild.analyse(rows, response="y", model="none").comparisons
+    >>> comparison.name, round(comparison.estimate, 3), comparison.df
+    ('B - A', 2.5, 2)
+    """
+    refuse_unknown(options, OPTIONS, READ_OPTIONS, DATA_OPTIONS, DECISION_OPTIONS)
+    measured = _measured(options)
+    stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
+    stated |= implied_model(options) if problem is None else {}
+    loaded = None if list is None else _verified_list(list, stated, problem)
+    if "model" not in stated and problem is None and (loaded is None or loaded.own is None):
+        raise InputError(
+            "`model` must be given, since it must be the one that the protocol names. Say "
+            "`model=none` if a washout rules out carryover, or give the list's .xlsx or .json as "
+            "`list`."
+        )
+    read = _read(source, options, measured, loaded, problem)
+    asked = loaded.asked if loaded else _problem_of(read, stated, problem)
+    read = read.in_the_order_of(asked.treatments)
+    posed, notes = _as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
+    notes = [*read.findings, *notes, *(_without_data(loaded, read) if loaded else ())]
+    results = Results(posed, read.data, decision_from(options, posed, measured.is_logged))
+    report = AnalysisReport(results, measured.response, measured.baseline, read.how, notes)
+    return Analysis(report, inputs_among(source, list))
+
+
+def _measured(options: Mapping[str, Any]) -> Measured:
+    given = checked_values(options, DATA_OPTIONS)
+    if "response" not in given:
+        raise InputError("`response` must name the column to analyse.")
+    if options.get("test") in SCALED_TESTS:
+        if "log" not in given:
+            raise InputError(f"`test={options['test']}` needs `log`.")
+        if "baseline" in given:
+            raise InputError(f"`baseline` is not supported with `test={options['test']}`.")
+    return Measured(
+        given["response"], given.get("baseline"), given.get("decimal_mark"), "log" in given
+    )
+
+
+def _verified_list(source: DesignSource, stated: dict[str, Any], problem: Problem | None) -> Loaded:
+    loaded = load_design(source, stated, problem, is_continued=True)
+    if loaded.contradictions:
+        raise VerificationError(f"The list contradicts itself. {' '.join(loaded.contradictions)}")
+    if not loaded.roster.is_named:
+        raise InputError("`list` must name its subjects. Give a randomised list, and not a design.")
+    return loaded
+
+
+def _read(
+    source: Any,
+    options: Mapping[str, Any],
+    measured: Measured,
+    loaded: Loaded | None,
+    problem: Problem | None,
+) -> Responses:
+    if hasattr(source, "to_csv"):
+        source = as_csv(source)
+    elif not is_file(source):
+        source = io.BytesIO(json.dumps(source, default=str).encode())
+    reading = {name: value for name, value in options.items() if name in READ_OPTIONS}
+    grid = opened(
+        load(source), cast(ReadOptions, reading | {"layout": reading.get("layout") or "long"})
+    )
+    if not isinstance(grid, Grid):
+        raise InputError("The data are a list, which holds no responses. Give that as `list`.")
+    labels, _ = stated_treatments(options.get("treatments") or (problem and problem.treatments))
+    spec = TableSpec.from_options(reading | {"treatments": None if loaded else labels})
+    return read_responses(
+        grid, spec, measured, (loaded.roster, loaded.record.design) if loaded else None
+    )
+
+
+def _problem_of(read: Responses, stated: dict[str, Any], base: Problem | None) -> Problem:
+    """The problem has the data's treatments and periods, and any that are stated must agree."""
+    labels, periods = read.treatments, read.data.given.shape[1]
+    _, count = stated_treatments(stated.get("treatments"))
+    for name, given, found in (
+        ("treatments", count, len(labels)),
+        ("periods", stated.get("periods"), periods),
+    ):
+        if given not in (None, found):
+            raise InputError(
+                f"`{name}` is {given}, but the data have {found}. They were read as {read.how}."
+            )
+    factors = factors_from(stated.get("factors") or ())
+    if (
+        factors
+        and not isinstance(stated.get("treatments"), str | list | tuple)
+        and not in_their_order(factors, labels)
+    ):
+        raise InputError(
+            f"`factors` do not give the data's treatments, which are {', '.join(labels)}. With "
+            "`treatments`, list the data's label for each combination in turn."
+        )
+    return problem_from(stated | {"treatments": labels, "periods": periods}, base)
+
+
+def _as_far_as_it_is_honoured(
+    asked: Problem, stated: dict[str, Any], has_a_list: bool
+) -> tuple[Problem, list[str]]:
+    """Refuse or name each option that the analysis cannot honour.
+
+    Returns warnings with the rest.
+    """
+    of_errors = [x for x in _OF_THE_ERRORS if x in asked.in_use and getattr(asked, x) != "identity"]
+    refused = [name for name in of_errors if name in stated or not has_a_list]
+    if refused:
+        raise InputError(
+            f"`{refused[0]}` is not supported in an analysis, which is by ordinary least squares "
+            "with fixed subjects. Use a program for mixed models, or leave that option out."
+        )
+    notes = []
+    if of_errors:
+        notes.append(
+            f"The list was designed with {listed(map(flag_of, of_errors))}, which this analysis "
+            "does not use: it takes the subjects as fixed and the errors as independent."
+        )
+    unused = [
+        name
+        for name in _OF_THE_DESIGN
+        if name in stated or (name != "criterion" and name in asked.in_use)
+    ]
+    unused += ["lambda0"] if asked.model == "proportional" and asked.lambda0 else []
+    # A list has restrictions as a matter of course, and its sequences show them.
+    unused = [name for name in unused if name in stated or name not in RESTRICTIONS]
+    if unused:
+        notes.append(
+            f"The analysis does not use {listed(map(flag_of, unused))}, which only helps to "
+            "choose a design."
+        )
+    return asked.without(*_OF_THE_ERRORS, "tau0", "dropout"), notes
+
+
+def _without_data(loaded: Loaded, read: Responses) -> list[str]:
+    seen = set(read.data.subjects)
+    absent = [x.subject for x in loaded.roster.entries if x.subject not in seen and x.role != SPARE]
+    return (
+        [f"These subjects of the list have no rows in the data: {listed(absent, 30)}."]
+        if absent
+        else []
+    )

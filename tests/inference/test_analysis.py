@@ -1,0 +1,366 @@
+"""`analyse`, on made-up data, against least squares with a dummy column for each subject."""
+
+import io
+import json
+import math
+import shlex
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas
+import pytest
+from scipy import optimize, stats
+
+import designbuild
+from designbuild import Problem
+from designbuild.problem.models import MODELS
+from tests import oracle
+from tests.conftest import refused
+from tests.inference import test_scaled
+from tests.inference.test_power import rows_of
+
+ROWS = rows_of("ABCA:3 BCAB:2 CABB:3 ACBC:2 BACC:2 CBAA:3 AABC:2 BBCA:1 CCAB:2 ABAC:1")
+
+
+def made_up(rows=ROWS, seed=0, carryover=0.4):
+    rng, effects = (
+        np.random.default_rng(seed),
+        {"A": 0, "B": 1, "C": 2.5, "D": 1, "R": 0, "T": 0.05},
+    )
+    records = []
+    for subject, row in enumerate(rows, start=1):
+        level = rng.normal(20, 2)
+        for k, label in enumerate(row):
+            baseline, carried = rng.normal(10), carryover * effects[row[k - 1]] if k else 0
+            y = level + 0.3 * k + effects[label] + carried + 0.5 * baseline + rng.normal()
+            records.append(
+                {
+                    "subject": subject,
+                    "period": k + 1,
+                    "treatment": label,
+                    "y": y,
+                    "before": baseline,
+                }
+            )
+    return pandas.DataFrame(records)
+
+
+def dummy_fit(data, columns, periods=True):
+    """The coefficients of these columns, their covariances, the residual SS and its df."""
+    others = [
+        pandas.get_dummies(data[name], dtype=float) for name in ("subject", "period")[: 1 + periods]
+    ]
+    kept = data.y.notna().to_numpy()
+    x, y = np.hstack([*columns, *others])[kept], data.y.to_numpy()[kept]
+    inverse, df = np.linalg.pinv(x, rtol=1e-10), len(y) - np.linalg.matrix_rank(x)
+    squares = float(((y - x @ inverse @ y) ** 2).sum())
+    return inverse @ y, inverse @ inverse.T * squares / df, squares, df
+
+
+def columns_for(rows, **options):
+    problem = Problem(treatments=sorted(set("".join(rows))), periods=len(rows[0]), **options)
+    table = np.array([problem.numbers_of(row) for row in rows])
+    kept, others = oracle.effect_columns(problem, table)
+    return [kept, *others]
+
+
+def assert_is_difference(comparison, fit, later, earlier):
+    coefficients, covariances, _, df = fit
+    variance = (
+        covariances[later, later] + covariances[earlier, earlier] - 2 * covariances[later, earlier]
+    )
+    assert comparison.estimate == pytest.approx(coefficients[later] - coefficients[earlier])
+    assert (comparison.standard_error, comparison.df) == (pytest.approx(math.sqrt(variance)), df)
+
+
+def as_file(data, **options):
+    return io.BytesIO(data.to_csv(index=False, **options).encode())
+
+
+MODEL_OPTIONS = [{"model": name} for name in MODELS if not name.startswith("proportional")] + [
+    {"model": "proportional-known", "lambda0": 0.3},
+    {"model": "classical", "effect": "total"},
+    {"model": "classical", "effect": "carryover"},
+    {"model": "classical", "sessions": 2},
+    {"model": "second-order", "circular": True},
+]
+
+
+@pytest.mark.parametrize("options", MODEL_OPTIONS, ids=str)
+def test_every_model_agrees_with_dummy_columns(options):
+    data = made_up()
+    data.loc[[5, 18, 47], "y"] = np.nan
+    found = designbuild.analyse(
+        data.sample(frac=1, random_state=1), response="y", baseline="before", **options
+    )
+    columns, periods = (
+        [*columns_for(ROWS, **options), data[["before"]]],
+        options["model"] != "interference",
+    )
+    fit = dummy_fit(data, columns, periods)
+    assert [x.name for x in found.comparisons] == ["B - A", "C - A", "C - B"]
+    assert_is_difference(found.comparisons[1], fit, 2, 0)
+    assert found.sd == pytest.approx(math.sqrt(fit[2] / fit[3]))
+    *_, squares, _ = dummy_fit(data, [columns[0].sum(axis=1, keepdims=True), *columns[1:]], periods)
+    assert found.to_dict()["f_tests"][0]["statistic"] == pytest.approx(
+        (squares - fit[2]) / 2 / found.sd**2
+    )
+    assert sorted((x["subject"], x["periods"]) for x in found.missing) == [
+        ("12", [4]),
+        ("2", [2]),
+        ("5", [3]),
+    ]
+
+
+def test_intervals_p_values_and_carryover():
+    data = made_up()
+    found, fit = (
+        designbuild.analyse(data, response="y", model="classical"),
+        dummy_fit(data, columns_for(ROWS, model="classical")),
+    )
+    assert_is_difference(found.carryover[1], fit, 5, 3)
+    x = found.comparisons[0]
+    assert (x.lower, x.upper) == pytest.approx(
+        stats.t.interval(0.95, x.df, x.estimate, x.standard_error)
+    )
+    assert x.p_value == pytest.approx(2 * stats.t.sf(abs(x.estimate) / x.standard_error, x.df))
+    for options, level, distance in (
+        ({"test": "equivalence", "limits": "-1,2"}, 0.9, min(x.estimate + 1, 2 - x.estimate)),
+        ({"test": "non-inferiority", "margin": -0.2}, 0.95, x.estimate + 0.2),
+        ({"test": "non-inferiority", "margin": 1.1}, 0.95, 1.1 - x.estimate),
+    ):
+        [own] = designbuild.analyse(
+            data, response="y", model="classical", pair="B,A", **options
+        ).comparisons
+        assert own.lower == pytest.approx(
+            stats.t.interval(level, x.df, x.estimate, x.standard_error)[0]
+        )
+        assert own.p_value == pytest.approx(stats.t.sf(distance / x.standard_error, x.df))
+        assert own.passes == (own.p_value < (1 - level) / 2)
+
+
+def test_adjusted_p_values_are_tukeys_and_bonferronis():
+    data = made_up(rows_of("ABC:2 ACB:2 BAC:2 BCA:2 CAB:2 CBA:2"))
+    plain, tukey, bonferroni = (
+        designbuild.analyse(data, response="y", model="none", adjust=name).comparisons[0]
+        for name in ("none", "dunnett", "bonferroni")
+    )
+    statistic = abs(plain.estimate) / plain.standard_error
+    assert tukey.p_value == pytest.approx(
+        stats.studentized_range.sf(statistic * 2**0.5, 3, plain.df), abs=1e-4
+    )
+    assert bonferroni.p_value == pytest.approx(min(3 * plain.p_value, 1))
+    assert bonferroni.lower < tukey.lower < plain.lower
+
+
+def test_the_proportional_model_is_tested_as_the_classical_and_fitted_beside_it():
+    data, (direct, carried) = made_up(), columns_for(ROWS, model="classical")
+    found = designbuild.analyse(data, response="y", model="proportional")
+    assert (
+        found.comparisons == designbuild.analyse(data, response="y", model="classical").comparisons
+    )
+    best = optimize.minimize_scalar(
+        lambda x: dummy_fit(data, [direct + x * carried])[2], bounds=(-1, 1)
+    )
+    fit = found.proportional_fit
+    assert fit["lambda"] == pytest.approx(best.x, abs=1e-4)
+    kept = direct + fit["lambda"] * carried
+    linearised = dummy_fit(data, [kept, carried @ dummy_fit(data, [kept])[0][:3, None]])
+    assert_is_difference(
+        designbuild.Comparison(**fit["comparisons"][0], passes=None), linearised, 1, 0
+    )
+    for end in ("lambda_lower", "lambda_upper"):
+        excess = dummy_fit(data, [direct + fit[end] * carried])[2] / best.fun - 1
+        assert excess * linearised[3] == pytest.approx(
+            stats.f.ppf(0.95, 1, linearised[3]), rel=1e-4
+        )
+
+
+def test_results_that_only_the_proportional_model_gives_are_called_approximate():
+    data = made_up(rows_of("AB:3 BC:3 CA:3 BA:3"))
+    found = designbuild.analyse(data, response="y", model="proportional")
+    assert found.to_dict()["approximate"]
+    assert "are approximate" in found.warnings[0]
+    with pytest.raises(designbuild.NoDesignError, match="model='none'"):
+        designbuild.analyse(made_up(rows_of("AB:4 BA:4")), response="y", model="proportional")
+
+
+def test_a_missed_period_passes_on_no_wrong_carryover():
+    data = made_up()
+    found = designbuild.analyse(data.drop(index=1), response="y", model="classical")
+    data.loc[[1, 2], "y"] = np.nan
+    assert_is_difference(
+        found.comparisons[0], dummy_fit(data, columns_for(ROWS, model="classical")), 1, 0
+    )
+    assert "carryover unknown: subject 1 in period 3" in found.warnings[0]
+    nobody = designbuild.analyse(made_up().query("period != 2"), response="y", model="none")
+    assert nobody.missing[0]["periods"] == [2]
+
+
+@pytest.mark.parametrize("test", ["abel", "rsabe", "ntid"])
+def test_scaled_verdicts_agree_with_the_rules_written_out(monkeypatch, test):
+    monkeypatch.setattr(test_scaled, "TRIALS", 25)
+    planned = rows_of("TRTR:7 RTRT:6")
+    rows, sd = ["TRT", "T", *planned[2:]], 0.1 if test == "ntid" else 0.33
+    cells, y = test_scaled.trials(rows, {"T": sd / 3, "R": 0}, {"T": sd, "R": sd})
+    due = test_scaled.passes_subject_by_subject(test, rows, planned, cells, y)
+    data = pandas.DataFrame(
+        [(u, k + 1, x) for u, k, x in cells], columns=["subject", "period", "treatment"]
+    )
+    found = [
+        designbuild.analyse(data.assign(auc=np.exp(own)), response="auc", log=True, test=test)
+        for own in y.T
+    ]
+    assert [x.comparisons[0].passes for x in found] == due.tolist()
+    assert 0 < due.sum() < len(due)
+    assert np.median([x.cv_reference for x in found]) == pytest.approx(sd, rel=0.15)
+
+
+def test_two_at_a_time_and_factorial_terms():
+    rows = rows_of("ABDC:3 BCAD:3 CDBA:3 DACB:3")
+    data, [direct] = made_up(rows), columns_for(rows, model="none")
+    [found] = designbuild.analyse(data, response="y", two_at_a_time=True, pair="C,A").comparisons
+    alone = data.assign(y=data.y.where(data.treatment.isin(["A", "C"])))
+    assert_is_difference(found, dummy_fit(alone, [direct]), 2, 0)
+    options = {
+        "factors": ["X=a,b", "Y=c,d"],
+        "treatments": "A,B,C,D",
+        "terms": "X,X:Y",
+        "model": "none",
+    }
+    found = designbuild.analyse(data, response="y", **options)
+    effects = dummy_fit(data, [direct])[0][:4]
+    assert found.comparisons[1].estimate == pytest.approx(effects @ [0.5, -0.5, -0.5, 0.5])
+    of_terms = {x["name"]: x["p_value"] for x in found.to_dict()["f_tests"]}
+    assert of_terms["X:Y"] == pytest.approx(found.comparisons[1].p_value)
+
+
+@pytest.fixture
+def blinded(cli):
+    cli("make --n 12 -t A,B,C --no-repeats --model classical -o design.json")
+    cli("allocate design.json --subject-digits 3 --spare 1 --seed 1 -o list.xlsx -o list.csv")
+    entries = designbuild.allocate("list.xlsx", keep_list=True).entries[:12]
+    return made_up(["".join(entry.sequence) for entry in entries]).round(4)
+
+
+def test_a_list_unblinds_the_data(cli, blinded):
+    due = designbuild.analyse(blinded, response="y", model="classical").to_dict()["comparisons"]
+    blinded.drop(columns="treatment").to_csv("data.csv", index=False)
+    assert cli("analyze data.csv --response y --list list.xlsx --json").json["comparisons"] == due
+    assert "--model must be given" in cli("analyse data.csv --response y --list list.csv").err
+    assert (
+        cli("analyse data.csv --response y --list list.csv --model classical --json").json[
+            "comparisons"
+        ]
+        == due
+    )
+    found = designbuild.analyse(blinded.query("subject != 4"), response="y", list="list.xlsx")
+    assert found.warnings == ["These subjects of the list have no rows in the data: 004."]
+
+
+def test_data_that_contradict_the_list_are_refused(blinded):
+    with refused("line 2 has the subject '99', who is not in the list"):
+        designbuild.analyse(blinded.replace({"subject": {1: 99}}), response="y", list="list.xlsx")
+    with refused("but the list has periods 1 to 3"):
+        designbuild.analyse(
+            blinded.query("period > 1").replace({"period": {3: 7}}), response="y", list="list.xlsx"
+        )
+    blinded.loc[3, "treatment"] = blinded.treatment[4]
+    with refused("line 5 records the treatment"):
+        designbuild.analyse(blinded, response="y", list="list.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("cell", "options", "message"),
+    [
+        ("<LLOQ", {}, "line 6 has '<LLOQ' under 'y', which is not a number"),
+        ("inf", {}, "line 6 has 'inf'"),
+        ("3,5", {}, "line 6 has '3,5'"),
+        ("0", {"log": True}, "line 6 has '0' under 'y', but --log needs values above 0"),
+        ("1", {"covariance": "ar1", "rho": 0.3}, "--covariance is not supported in an analysis"),
+        ("1", {"subject_variance": 1}, "--subject-variance is not supported"),
+        ("1", {"model": None}, "--model must be given"),
+        ("1", {"response": "z"}, "there is no column 'z'"),
+        ("1", {"response": "period"}, "period"),
+        ("1", {"periods": 3}, "--periods is 3, but the data have 4"),
+        ("1", {"test": "abel"}, "needs --log"),
+    ],
+)
+def test_bad_data_and_options_get_an_error(cell, options, message):
+    data = made_up().astype({"y": object})
+    data.loc[4, "y"] = cell
+    with refused(message):
+        designbuild.analyse(data, **{"response": "y", "model": "none"} | options)
+
+
+def test_several_rows_for_one_period_are_refused():
+    data = made_up()
+    with refused("line 86 has subject 2 in period 3 again, after line 8"):
+        designbuild.analyse(pandas.concat([data, data.iloc[[6]]]), response="y", model="none")
+
+
+def test_an_option_that_plays_no_part_is_named():
+    found = designbuild.analyse(made_up(), response="y", model="none", criterion="D", max_run=3)
+    assert "does not use --criterion and --max-run" in found.warnings[0]
+
+
+@pytest.mark.parametrize("digits", [1, 3, 5])
+def test_decimal_commas_and_marks_for_missing(digits):
+    data = made_up().round(digits)
+    data.loc[3, "y"] = np.nan
+    due = designbuild.analyse(data, response="y", model="none").comparisons
+    for mark in ("", "NA", "."):
+        text = as_file(data, sep=";", decimal=",", na_rep=mark, float_format=f"%.{digits}f")
+        assert designbuild.analyse(text, response="y", model="none").comparisons == due
+
+
+def test_a_comma_that_could_mark_thousands_is_asked_about():
+    data, options = made_up().round(3), {"sep": "\t", "decimal": ",", "float_format": "%.3f"}
+    with refused("could mark decimals or thousands"):
+        designbuild.analyse(as_file(data, **options), response="y", model="none")
+    small, large = (
+        designbuild.analyse(
+            as_file(data, **options), response="y", model="none", decimal_mark=mark
+        ).sd
+        for mark in ("comma", "point")
+    )
+    assert large == pytest.approx(1000 * small)
+
+
+@pytest.mark.parametrize(
+    ("rows", "line"),
+    [
+        (ROWS, "--model proportional --control A"),
+        (ROWS, "--model none --test overall"),
+        (ROWS, "--model none --log --test non-inferiority --pair B,A"),
+        (rows_of("TRT:6 RTR:6"), "--log --test rsabe"),
+    ],
+)
+def test_the_reports_are_written_and_the_next_study_can_be_sized(cli, rows, line):
+    made_up(rows).rename(columns={"y": "=y<b>"}).to_csv("data.csv", index=False)
+    ran = cli(f"analyse data.csv --response =y<b> {line} -o r.html -o r.xlsx -o r.csv -o r.json")
+    found = json.loads(Path("r.json").read_text("utf-8"))
+    assert found["next_study"] in ran.text
+    page = Path("r.html").read_text("utf-8")
+    assert (page.count("<svg"), "y<b>" in page) == (3, False)
+    estimate = found["comparisons"][0]["estimate"]
+    assert pandas.read_csv("r.csv").estimate[0] == pytest.approx(estimate)
+    assert openpyxl.load_workbook("r.xlsx")["Figures"]["B2"].value == pytest.approx(estimate)
+    sized = cli("", *shlex.split(found["next_study"])[1:], "--effort", "0.02", "--json").json
+    assert sized["least_n"] > 1
+    assert (sized["sd"] or sized["cv"]) == pytest.approx(found["cv"] or found["sd"], rel=1e-3)
+    assert sized["lambda0"] == pytest.approx(
+        (found["proportional_fit"] or {"lambda": 0})["lambda"], abs=0.005
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"tau0": "0,1,2"}, {"lambda0": 0.4}])
+def test_the_power_under_the_proportional_model_is_that_of_the_classical_test(cli, options):
+    test = {"delta": 1, "sd": 2}
+    assert (
+        designbuild.check(ROWS, **options, **test).power
+        == designbuild.check(ROWS, model="classical", **test).power
+    )
+    designbuild.sizes(effort=0.02, **options, **test).save("plan.html")
+    assert "That is the classical model" in Path("plan.html").read_text("utf-8")
