@@ -3,6 +3,7 @@
 import sys
 
 from benchmarks import (
+    analysis,
     catalog,
     earlier,
     orbits,
@@ -26,6 +27,7 @@ SECTIONS = {
     "earlier": earlier.run,
     "proofs": proofs.run,
     "power": power.run,
+    "analysis": analysis.run,
     "scale": scale.run,
     "trial": trial.run,
     "catalog": catalog.run,
