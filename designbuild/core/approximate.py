@@ -28,6 +28,9 @@ _MOST_ORBITS = 1_200_000
 # Where there are more, so many are drawn. That steers the search, and proves nothing.
 _DRAWN = 20_000
 _PAPER_BLOCKS = 400
+# The orbits that are considered between two passes through all of them, and the most such passes.
+# Another pass follows only if an orbit beyond the shortlist is more sensitive by this share.
+_SHORTLIST, _MOST_PASSES, _PASS_GAIN = 8_000, 12, 1e-8
 # Orbits in hand at first, added in a round, and kept between rounds.
 _FIRST, _ADDED, _KEPT = 80, 60, 240
 _MOST_ROUNDS, _MOST_STEPS = 30, 90
@@ -79,7 +82,46 @@ def approximate(problem: Compiled) -> Approximate | None:
     if not len(sequences):
         return None
     gives_the_bound = complete and problem.unrestricted is None
-    rng, aim = np.random.default_rng(0), _FINE if gives_the_bound else _ROUGH
+    aim = _FINE if gives_the_bound else _ROUGH
+    if len(sequences) <= 2 * _SHORTLIST:
+        return _best_among(problem, sequences, complete, aim)
+    # A pass through all the orbits is slow, so most rounds go through a shortlist alone.
+    shortlist = np.random.default_rng(0).permutation(len(sequences))[:_SHORTLIST]
+    best = None
+    for _ in range(_MOST_PASSES):
+        part = _best_among(problem, sequences[shortlist], complete, aim)
+        sensitivities = _sensitivities(problem, sequences, part.gradient, part.prices)
+        sensitivities += part.highest - sensitivities[shortlist].max()
+        weights = np.bincount(shortlist, part.weights, len(sequences)).astype(float)
+        found = replace(part, sequences=sequences, weights=weights, sensitivities=sensitivities)
+        best = _with_the_better_bound(found, best)
+        if best.highest <= part.highest * (1 + max(aim, _PASS_GAIN)):
+            break
+        kept = np.argsort(-part.sensitivities - part.value * part.weights)[: _SHORTLIST // 4]
+        shortlist = np.union1d(
+            shortlist[kept], np.argpartition(-sensitivities, _SHORTLIST)[:_SHORTLIST]
+        )
+    return best
+
+
+def _sensitivities(problem: Compiled, sequences: Ints, gradient: Floats, prices: Floats) -> Floats:
+    """Return the sensitivities, less what the quotas' multipliers take off them."""
+    own = problem.sensitivities(sequences, gradient)
+    return own if problem.quotas is None else own - _priced(problem.quotas, sequences, prices)
+
+
+def _with_the_better_bound(found: Approximate, earlier: Approximate | None) -> Approximate:
+    """The weights improve in every round, but an earlier gradient may give a better bound."""
+    if earlier is not None and earlier.highest < found.highest and not found.prices.size:
+        return replace(found, sensitivities=earlier.sensitivities, gradient=earlier.gradient)
+    return found
+
+
+def _best_among(problem: Compiled, sequences: Ints, complete: bool, aim: float) -> Approximate:
+    """Optimise the weights of these orbits, until the bound is within the share `aim`
+    of the value.
+    """
+    rng = np.random.default_rng(0)
     first = max(_FIRST, 2 * problem.estimand.basis.shape[1] // len(problem.symmetry.others))
     # The paper's blocks come best first.
     in_hand = np.arange(len(sequences)) if problem.paper else rng.permutation(len(sequences))
@@ -87,19 +129,14 @@ def approximate(problem: Compiled) -> Approximate | None:
     gap = aim if problem.paper or len(in_hand) == len(sequences) else 1e-3
     for _ in range(_MOST_ROUNDS):
         shares, information, value, gradient, prices = _optimum_of(problem, sequences[in_hand], gap)
-        sensitivities = problem.sensitivities(sequences, gradient)
+        sensitivities = _sensitivities(problem, sequences, gradient, prices)
         if problem.quotas is not None:
-            sensitivities -= _priced(problem.quotas, sequences, prices)
             sensitivities += value - shares @ sensitivities[in_hand]
         weights = np.bincount(in_hand, shares, len(sequences)).astype(float)
         found = Approximate(
             sequences, weights, sensitivities, value, information, gradient, prices, complete
         )
-        if best is not None and best.highest < found.highest and not prices.size:
-            # The weights improve in every round, but an earlier gradient may give a better bound.
-            best = replace(found, sensitivities=best.sensitivities, gradient=best.gradient)
-        else:
-            best = found
+        best = _with_the_better_bound(found, best)
         # Sequences beyond those in hand that promise more than they do.
         excess = sensitivities / max(sensitivities[in_hand].max(), 1e-300) - 1
         more_sensitive = np.flatnonzero(excess > max(aim, gap / 10))
@@ -112,6 +149,7 @@ def approximate(problem: Compiled) -> Approximate | None:
         in_hand = np.concatenate(
             [kept, more_sensitive[np.argsort(-excess[more_sensitive])[:_ADDED]]]
         )
+    assert best is not None
     return best
 
 
@@ -243,7 +281,12 @@ def _newton_step(weights: Floats, duals: Floats, gradient: Floats, vectors: Floa
     hessian = 2 * scaled @ scaled.T + np.diag(duals * weights)
     hessian += 1e-15 * np.diag(hessian.diagonal())
     centred = gradient - weights @ gradient
-    free, summing = np.linalg.solve(hessian, np.column_stack([centred * weights, weights])).T
+    sides = np.column_stack([centred * weights, weights])
+    try:
+        free, summing = np.linalg.solve(hessian, sides).T
+    except np.linalg.LinAlgError:
+        # Near the optimum, orbits with equal information can make the Hessian singular.
+        free, summing = np.linalg.lstsq(hessian, sides)[0].T
     return weights * (free - summing * (weights @ free) / (weights @ summing))
 
 

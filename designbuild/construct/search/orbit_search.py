@@ -126,8 +126,10 @@ class OrbitSearch:
         t, periods = self._sample.problem.t, self._sample.problem.periods
         # As many as make no repeat of a sequence that has none, but within the memory allowed.
         wanted = periods * max(t - periods, 1) + periods * (periods - 1) // 2
+        # A group may balance everything by itself, and so leave no features.
+        width = max(self._pool.features.shape[1], 1)
         wanted = min(wanted, len(moves_under(self._sample.problem.rules)))
-        return min(wanted, max(MOST_FEATURES // (size * self._pool.features.shape[1]), 8))
+        return min(wanted, max(MOST_FEATURES // (size * width), 8))
 
     def _work(self, walkers: int, size: int) -> tuple[float, float]:
         """Return the work of a step, and the part of it that goes into finding new moves."""
