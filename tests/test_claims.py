@@ -148,7 +148,7 @@ def test_little_information_is_not_called_none(lambda0):
 
 
 def test_rules_that_the_solver_could_not_settle_are_not_called_impossible(monkeypatch):
-    options = {"treatments": 2, "balanced_periods": True, "forbid": ["A>A", "A>B"], "periods": 3}
+    options = {"treatments": 2, "replications": [6, 6], "forbid": ["A>A", "A>B"], "periods": 3}
     with pytest.raises(designbuild.NoDesignError, match="CP-SAT ruled out"):
         designbuild.make(4, model="none", effort=0.05, **options)
     unsettled = SimpleNamespace(verdict="undecided", draft=None)

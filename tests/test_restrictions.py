@@ -128,6 +128,7 @@ def test_check_names_the_subjects_who_break_a_rule(cli):
         ("-t 4 --always A>B --always A>C", "nobody gets A"),
         ("-t 4 --no-repeats --only-in D=4", "D comes only in period 4, and nothing else comes"),
         ("-t 4 --no-repeats --only-in C,D=3,4", 'say --contrast "A - B" --contrast "C - D"'),
+        ("-t 12 --no-repeats --in-order A,B --balanced-periods", "nobody can get B in period 1"),
         ("--sequences ABC,CBA --in-order A,C", "break --in-order. They include C-B-A"),
     ],
 )
@@ -143,9 +144,12 @@ def test_a_treatment_that_shares_its_one_period_can_be_compared():
 
 
 def test_all_sequences_are_the_orders_that_the_rules_allow():
-    problem = Problem(treatments=4, sequences="all", in_order="B,C,D")
+    problem = Problem(treatments=4, sequences="all", in_order="B,C,D", no_repeats=True)
     assert ["".join(row) for row in problem.sequences] == ["ABCD", "BACD", "BCAD", "BCDA"]
     assert len(Problem(treatments=2, cycles=3, sequences="all").sequences) == 2**3
+    wedge = Problem(treatments=2, periods=3, in_order="A,B", sequences="all")
+    assert ["".join(row) for row in wedge.sequences] == ["AAA", "AAB", "ABB", "BBB"]
+    assert len(Problem(sequences="all", forbid="A>A").sequences) == 6
 
 
 def test_sequences_are_drawn_where_they_are_too_many_to_list_and_too_rare_to_hit():
@@ -170,6 +174,21 @@ def test_an_extension_and_a_recipe_keep_to_the_rules(cli):
     assert found["only_in"] == [[["Z"], [2, 3, 4]]]
 
 
+def test_check_names_the_first_subjects_of_an_extended_trial_who_break_a_rule(cli):
+    cli("make --n 6 --sequences all --model none --seed 1 -o a.json")
+    cli("extend a.json --add 1 -o b.json")
+    assert cli("check b.json --always A>B").text.count("which breaks --always") == 1
+
+
+def test_a_singular_newton_step_and_a_group_that_balances_everything_are_no_crash():
+    held = {"factors": ["X=a,b", "Y=c,d"], "hold": "Y", "max_run": 2, "control": "a_d"}
+    assert (
+        designbuild.make(5, periods=6, model="none", no_repeats=True, effort=0.05, **held).value > 7
+    )
+    cycles = {"treatments": 4, "cycles": 6, "max_run": 1, "model": "classical", "effort": 0.02}
+    assert designbuild.make(12, **cycles).value > 64
+
+
 def test_a_run_in_that_no_rule_covers_is_warned_of(cli):
     line = "make --n 12 -t 3 --circular --in-order B,C --model none --effort 0.05"
     assert "is not held to --in-order" in cli(line).text
@@ -188,7 +207,9 @@ def test_a_run_in_that_no_rule_covers_is_warned_of(cli):
         ("-p 4 --cycles 3", "must divide the periods"),
         ("--max-run 0", "from 1 to 30"),
         ("--always A>B --symmetry require", "not supported with --always"),
-        ("--sequences all --in-order A,B --in-order B,A", "none of those obeys --in-order"),
+        ("--sequences all --forbid A>B --forbid B>A -t 2", "no order obeys --forbid"),
+        ("--in-order A>B>C", "needs commas"),
+        ("-t 5 --cycles 8", "would take 40 periods"),
     ],
 )
 def test_a_malformed_rule_is_refused_by_name(cli, line, message):

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, Union, cast
 
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
-from designbuild.design import Design
+from designbuild.design import Design, Row
 from designbuild.errors import InputError
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order, labels_for
 from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
-from designbuild.problem.restrictions import RESTRICTIONS, restrictions_of
+from designbuild.problem.restrictions import ON_SEQUENCE, RESTRICTIONS, restrictions_of
 from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import read_design, read_rows
 from designbuild.read.options import READ_OPTIONS, ReadOptions
@@ -148,8 +148,7 @@ def load_design(
     findings = findings + [
         x for k, x in (read.suggested if read else {}).items() if k not in asked.in_use
     ]
-    broken = broken_restrictions(asked, design, lambda: [x[:2] for x in in_design(roster.entries)])
-    breaches = [f"{text} The bound is the one without that option." for text in broken.values()]
+    broken, breaches = _breaches(asked, design, roster)
     problem = asked.without(*broken)
     rating = own.rating if own and own.problem == problem else rate(problem, design)
     inputs = inputs_among(source, stated.get("covariance"), stated.get("sequences"))
@@ -168,6 +167,23 @@ def load_design(
         contradictions,
         inputs,
     )
+
+
+def _breaches(problem: Problem, design: Design, roster: Roster) -> tuple[list[str], list[str]]:
+    """Return the options that the design cannot be rated under, and a finding for every breach."""
+
+    def subjects() -> list[tuple[str, Row]]:
+        return [(entry.subject, entry.sequence) for entry in in_design(roster.entries)]
+
+    broken = broken_restrictions(problem, design, subjects)
+    # An extension holds only its added subjects to the rules, but a user must hear of the others.
+    of_all = broken_restrictions(problem, replace(design, kept=0), subjects) if design.kept else {}
+    texts = broken | {name: text for name, text in of_all.items() if name in ON_SEQUENCE}
+    endings = {
+        True: "The bound is the one without that option.",
+        False: "The subjects who were added last obey it.",
+    }
+    return list(broken), [f"{text} {endings[name in broken]}" for name, text in texts.items()]
 
 
 def _labelled(

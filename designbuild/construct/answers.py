@@ -7,6 +7,7 @@ from designbuild.construct.cpsat.feasibility import any_allowed
 from designbuild.construct.incumbents import Candidate, Incumbents
 from designbuild.construct.search.exchange_walk import exchange
 from designbuild.errors import NoDesignError
+from designbuild.phrases import listed
 from designbuild.problem.restrictions import restrictions_of
 from designbuild.verify.exhaustion import nothing_is_estimable
 
@@ -63,7 +64,7 @@ def _obey_the_rules(found: Incumbents, budget: Budget) -> None:
     problem, outcome = found.stated, any_allowed(found.problem, found.n, budget)
     if outcome.verdict == "impossible":
         nearest = _nearest_allowed(found, budget)
-        options = " and ".join(f"`{name}`" for name in restrictions_of(problem))
+        options = listed(f"`{name}`" for name in restrictions_of(problem))
         sizes = " or ".join(map(str, nearest))
         raise NoDesignError(
             f"With n = {found.n} it is impossible to meet {options}: CP-SAT ruled out every "

@@ -45,7 +45,9 @@ def placements(
                 f"not {str(item)[:60]!r}."
             )
         labels = sorted(_labels(name, parts[0], size), key=size.treatments.index)
-        periods = validate.whole_numbers(f"{name} periods", parts[1], 1, size.periods)
+        # People write a range of periods as 3-4, as well as 3:4.
+        typed = parts[1].replace("-", ":") if isinstance(parts[1], str) else parts[1]
+        periods = validate.whole_numbers(f"{name} periods", typed, 1, size.periods)
         found.add((tuple(labels), tuple(periods)))
     in_order = sorted(found, key=lambda rule: (list(map(size.treatments.index, rule[0])), rule[1]))
     return tuple(in_order) or None
@@ -83,6 +85,8 @@ def _lists(name: str, given: Any, size: Size) -> list[Labels]:
 def _labels(name: str, given: Any, size: Size) -> Labels:
     is_a_line = isinstance(given, str) and validate.tidy(given) not in size.treatments
     texts = values.comma_parted(given) if is_a_line else values.items(name, given)
+    if is_a_line and len(texts) == 1 and {*given} & {*"<> "}:
+        raise InputError(f"{name} needs commas between its treatments, unlike {given[:60]!r}.")
     labels = tuple(values.label(name, text, size) for text in texts)
     if not labels or len(set(labels)) < len(labels):
         raise InputError(

@@ -47,7 +47,13 @@ def _usual_periods(t: int, uses: int, cycles: object) -> int:
         return uses
     if cycles is None:
         return t
-    return t * validate.whole_number("`cycles`", cycles, 1, validate.MAX_PERIODS // t)
+    periods = t * validate.whole_number("`cycles`", cycles, 1, validate.MAX_PERIODS)
+    if periods > validate.MAX_PERIODS:
+        raise InputError(
+            f"`cycles` of {t} treatments would take {periods} periods, and the limit is "
+            f"{validate.MAX_PERIODS}."
+        )
+    return periods
 
 
 def _numbers_in(given: Any) -> list[int]:

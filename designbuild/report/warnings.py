@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 
 from designbuild.errors import flag_of
 from designbuild.phrases import listed
-from designbuild.problem.restrictions import leaving_out_the_run_in
+from designbuild.problem import Problem
+from designbuild.problem.restrictions import leaving_out_the_run_in, on_sequence
 from designbuild.report.record import Record
 from designbuild.report.words import Unblinding, percent, stray_quotes
 from designbuild.verify.existence import only_ab_ba
@@ -18,6 +20,7 @@ _POOR, _WEAK = 0.9, 0.5
 
 def design_warnings(record: Record) -> list[str]:
     found = [*stray_quotes(record.problem.treatments), *_on_repeats(record)]
+    found += _on_opposite_orders(record.problem)
     if unheld := listed(map(flag_of, leaving_out_the_run_in(record.problem))):
         found.append(
             f"The run-in gives the last period's treatment first, and is not held to {unheld}. "
@@ -29,9 +32,20 @@ def design_warnings(record: Record) -> list[str]:
     return found + list(_on_efficiency(record) if record.method else ())
 
 
+def _on_opposite_orders(problem: Problem) -> Iterator[str]:
+    pairs = {pair for order in problem.in_order or () for pair in combinations(order, 2)}
+    for first, then in sorted(pair for pair in pairs if pair[::-1] in pairs)[:1]:
+        yield (
+            f"--in-order puts {first} both before and after {then}, so nobody gets both. Check "
+            "that this is meant."
+        )
+
+
 def _on_repeats(record: Record) -> Iterator[str]:
     problem, repeating = record.problem, record.rating.repeating_subjects
-    if not repeating or problem.sequences or problem.per_subject or problem.cycles:
+    # Beside a rule of order, the sequences may be "all", which a user may take to have no repeats.
+    were_named = problem.sequences and not on_sequence(problem)
+    if not repeating or were_named or problem.per_subject or problem.cycles:
         return
     who = f"{repeating:,} of the {record.design.n:,} subjects"
     verb = "gets" if repeating == 1 else "get"

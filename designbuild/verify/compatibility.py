@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+import numpy as np
+
 from designbuild.core.possible_cells import possible_cells
 from designbuild.design import Design, sequence_separator
 from designbuild.errors import NoDesignError
@@ -25,6 +27,8 @@ def require_compatible(problem: Problem, n: int | None) -> None:
     """
     if reason := next(_contradictions(problem), None):
         raise NoDesignError(f"This is impossible: {reason}.", proved=True)
+    if n is not None and n >= problem.t and (reason := _why_periods_cannot_balance(problem)):
+        raise NoDesignError(f"This is impossible: {reason}. Drop or ease one.", proved=True)
     if n is not None and (reason := next(_contradictions_at(problem, n), None)):
         wanted = sum(problem.replications or ()) // problem.periods
         sides = (
@@ -86,6 +90,22 @@ def _options_that_allow_no_sequence(problem: Problem) -> list[str]:
     # Fewer restrictions make a clearer reason, and can be gone through where all of them cannot.
     subsets = (list(x) for size in range(1, _MOST_BLAMED + 1) for x in combinations(names, size))
     return next(filter(allow_nothing, subsets), [] if cells is None else names)
+
+
+def _why_periods_cannot_balance(problem: Problem) -> str | None:
+    """With t subjects or more, balanced periods need every treatment in every period."""
+    if (
+        not problem.balanced_periods
+        or (cells := possible_cells(rules_of(problem))) is None
+        or cells.all()
+    ):
+        return None
+    period, treatment = np.argwhere(~cells)[0]
+    return (
+        f"`balanced_periods` needs every treatment in every period, but under "
+        f"{listed(f'`{name}`' for name in on_sequence(problem))} nobody can get "
+        f"{problem.treatments[treatment]} in period {period + 1}"
+    )
 
 
 def _contradictions_at(problem: Problem, n: int) -> Iterator[str]:

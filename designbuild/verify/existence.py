@@ -119,8 +119,8 @@ def _require_treatments_apart_from_periods(problem: Problem) -> None:
         return
     if reason := why_confounded(problem, cells):
         raise NoDesignError(
-            f"This is impossible: under {listed(f'`{name}`' for name in names)}, {reason}. Ease a "
-            "rule, so that every treatment can share a period with the others."
+            f"This is impossible: under {listed(f'`{name}`' for name in names)}, {reason}. Drop "
+            "or ease a rule, so that every treatment shares some period with the others."
             f"{_what_allowed_sequences_estimate(problem)}",
             proved=True,
         )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from designbuild.design import Row
 from designbuild.errors import InputError
+from designbuild.phrases import listed
 from designbuild.problem.restrictions import on_sequence
 from designbuild.problem.restrictions.on_uses import even_in_each_session
 from designbuild.problem.restrictions.sequence_rules import SequenceRules
@@ -28,23 +29,22 @@ def rules_of(problem: "Problem", names: Iterable[str] | None = None) -> Sequence
 
 
 def every_order(problem: "Problem") -> tuple[Row, ...]:
-    """List what `sequences=all` stands for: every order of the treatments that the rules allow.
+    """List what `sequences=all` stands for: every sequence that the rules on a sequence allow.
 
-    An order uses the treatments as evenly as possible, unless `per_subject` says how often.
+    With no rule but forbidden pairs, it is every order of the treatments, as if with `no_repeats`.
     """
     rules = rules_of(problem)
-    if not problem.per_subject:
+    if on_sequence(problem).keys() <= {"forbid"}:
         rules = replace(rules, rules=(*even_in_each_session(problem), *rules.rules))
     table = rules.listed(_DEAD_ENDS * MOST_GIVEN_SEQUENCES)
     if table is None or len(table) > MOST_GIVEN_SEQUENCES:
         raise InputError(
-            f"`sequences` is limited to {MOST_GIVEN_SEQUENCES:,}, and there are more orders than "
-            "that. Use `no_repeats` instead."
+            f"`sequences` is limited to {MOST_GIVEN_SEQUENCES:,}, and there are more than "
+            "that. Leave it out, and state rules such as `no_repeats` instead."
         )
     if not len(table):
-        options = " and ".join(f"`{name}`" for name in on_sequence(problem))
+        options = listed(f"`{name}`" for name in on_sequence(problem))
         raise InputError(
-            f"`sequences=all` is every order of the treatments, and none of those obeys {options}. "
-            "Drop or ease an option."
+            f"`sequences=all` is empty, since no order obeys {options}. Drop or ease an option."
         )
     return tuple(tuple(problem.treatments[a] for a in row) for row in table.tolist())
