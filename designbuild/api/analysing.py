@@ -25,6 +25,7 @@ from designbuild.inference.options import (
     DecisionOptions,
 )
 from designbuild.inference.t_tests import Comparison
+from designbuild.inference.trial_data import UNKNOWN
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order
@@ -187,7 +188,8 @@ def analyse(
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated |= implied_model(options) if problem is None else {}
     loaded = None if list is None else _verified_list(list, stated, problem)
-    if "model" not in stated and problem is None and (loaded is None or loaded.own is None):
+    is_told_nothing_else = problem is None and (loaded is None or loaded.own is None)
+    if "model" not in stated and is_told_nothing_else:
         raise InputError(
             "`model` must be given, since it must be the one that the protocol names. Say "
             "`model=none` if a washout rules out carryover, or give the list's .xlsx or .json as "
@@ -197,7 +199,13 @@ def analyse(
     asked = loaded.asked if loaded else _problem_of(read, stated, problem)
     read = read.in_the_order_of(asked.treatments)
     posed, notes = _as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
-    notes = [*read.findings, *notes, *(_without_data(loaded, read) if loaded else ())]
+    if posed.placebos and is_told_nothing_else and not stated.keys() & {"placebos", "treatments"}:
+        notes.append(
+            f"{posed.placebos[0]} is taken for the placebo, only because its label sorts first. If "
+            f"another treatment is the placebo, name it with {flag_of('placebos')}."
+        )
+    notes = [*read.findings, *notes, *_on_what_carries_over(posed, read, loaded)]
+    notes += _without_data(loaded, read) if loaded else ()
     results = Results(posed, read.data, decision_from(options, posed, measured.is_logged))
     report = AnalysisReport(results, measured.response, measured.baseline, read.how, notes)
     return Analysis(report, inputs_among(source, list))
@@ -309,6 +317,28 @@ def _as_far_as_it_is_honoured(
             "choose a design."
         )
     return asked.without(*_OF_THE_ERRORS, "tau0", "dropout"), notes
+
+
+def _on_what_carries_over(problem: Problem, read: Responses, loaded: Loaded | None) -> list[str]:
+    """Say what is assumed about run-ins, sessions and unmeasured doses, if anything
+    carries over.
+    """
+    if problem.model == "none":
+        return []
+    notes = [text for option, text in read.suggested.items() if option not in problem.in_use]
+    is_a_bare_table = loaded is not None and loaded.own is None
+    if is_a_bare_table and not notes and not problem.in_use & {"sessions", "circular"}:
+        notes.append(
+            "This list may not record sessions, so each period is taken to carry over into the "
+            "next. If the trial had sessions, say --sessions, or give the list's .xlsx or .json."
+        )
+    is_given_unmeasured = read.data.is_missing & (read.data.given != UNKNOWN)
+    if loaded is not None and (is_given_unmeasured[:, :-1] & ~read.data.is_missing[:, 1:]).any():
+        notes.append(
+            "A row with no response is taken to show that its treatment was given, and so carries "
+            "over into the next period. If it was not given, delete that row."
+        )
+    return notes
 
 
 def _without_data(loaded: Loaded, read: Responses) -> list[str]:

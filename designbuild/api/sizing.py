@@ -172,7 +172,7 @@ def sizes(
     given |= implied_model(given) if problem is None else {}
     posed = problem_from({name: given[name] for name in given.keys() & OPTIONS.keys()}, problem)
     test = hypothesis_from(given, posed)
-    posed, notes = _narrowed_to_what_is_estimable(posed, test)
+    posed, notes = _narrowed_to_what_is_estimable(_with_the_usual_replicates(posed, test), test)
     # Asked with none of the other options of a test, a control's design is rated on every pair.
     plain = all(
         given.get(name) is None or given[name] is False
@@ -215,6 +215,18 @@ def sizes(
 def _unit_variability(problem: Problem) -> Variability:
     """Where the user gives none, standard errors are for an SD of 1."""
     return variability_from({"total_sd" if problem.clusters else "sd": 1}, problem) or Variability()
+
+
+def _with_the_usual_replicates(problem: Problem, test: Hypothesis | None) -> Problem:
+    """Size a scaled test of two formulations on alternating sequences, unless any rule is stated.
+
+    They are as good as any for the difference, but other designs that are as good may not give the
+    scaled rule its variances.
+    """
+    if not (test and test.is_scaled and test.pair) or problem.t > 2 or restrictions_of(problem):
+        return problem
+    rows = [(pair * problem.periods)[: problem.periods] for pair in (test.pair, test.pair[::-1])]
+    return replace(problem, sequences=tuple(rows))
 
 
 def _narrowed_to_what_is_estimable(

@@ -73,6 +73,12 @@ class Results:
     def sd(self) -> float:
         return math.sqrt(self.fit.variance)
 
+    def sd_of(self, label: str) -> float | None:
+        """Return the SD from one treatment's own responses, if enough subjects repeat it."""
+        is_its_own = self.data.given == self.problem.treatments.index(label)
+        fit = LeastSquares(self._linear, self.data, self.used & is_its_own).fit()
+        return math.sqrt(fit.variance) if fit.df > 0 and fit.squares > 0 else None
+
     @property
     def level(self) -> float:
         """The level of each one-sided test, after any adjustment by Bonferroni's method."""

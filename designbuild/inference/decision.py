@@ -46,6 +46,17 @@ class Decision:
         return self.test in SCALED_TESTS
 
     @property
+    def is_of_superiority(self) -> bool:
+        """Whether it is a test of non-inferiority whose margin is no difference at all."""
+        return self.test == NON_INFERIORITY and 0 in self.region
+
+    @property
+    def has_a_direction(self) -> bool:
+        """Whether the test of A − B differs from the test of B − A."""
+        is_one_sided_or_two = self.test in (EQUIVALENCE, NON_INFERIORITY)
+        return is_one_sided_or_two and not math.isclose(-self.region[0], self.region[1])
+
+    @property
     def region(self) -> tuple[float, float]:
         """Where a one-sided test or two are to show that the effect lies, on the scale analysed."""
         ends = [math.log(x) if self.is_logged else x for x in self.limits or (self.margin or 0.0,)]
@@ -151,8 +162,12 @@ def _refuse_clashes(decision: Decision, problem: Problem) -> None:
         raise InputError(f"{cause} compares two treatments. Name them with `pair`.")
 
 
+def labelled_as_reference(problem: Problem) -> list[str]:
+    return [label for label in problem.treatments if label.casefold() in _NAMES_OF_THE_REFERENCE]
+
+
 def _test_and_reference(test: str, problem: Problem) -> tuple[str, str]:
-    references = [x for x in problem.treatments if x.casefold() in _NAMES_OF_THE_REFERENCE]
+    references = labelled_as_reference(problem)
     others = [label for label in problem.treatments if label not in references]
     if len(references) != 1 or len(others) != 1:
         raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from designbuild.arrays import Floats
 from designbuild.design import UNOBSERVED, Design
+from designbuild.inference.decision import labelled_as_reference
 from designbuild.inference.hypothesis import Hypothesis
 from designbuild.inference.replicates import counted_courses, require_support
 from designbuild.inference.scaled_power import sampling_of
@@ -71,10 +72,14 @@ def as_analysed(problem: Problem) -> Problem:
 
 
 def family_of(problem: Problem) -> Floats:
-    """The comparisons that a design is for. A factorial term's are scaled like a difference."""
+    """Return the comparisons that a design is for. A factorial term's are scaled like a difference.
+
+    By default each treatment is compared with each earlier one, and a reference counts as first.
+    """
     if problem.comparisons is None:
-        unit = np.eye(problem.t)
-        return np.array([unit[b] - unit[a] for a, b in combinations(range(problem.t), 2)])
+        unit, references = np.eye(problem.t), labelled_as_reference(problem)
+        order = sorted(range(problem.t), key=lambda k: problem.treatments[k] not in references)
+        return np.array([unit[later] - unit[earlier] for earlier, later in combinations(order, 2)])
     rows = problem.comparisons
     return 2 * rows / np.abs(rows).sum(axis=1, keepdims=True) if problem.terms else rows
 

@@ -89,6 +89,12 @@ def _require_one_source(given: dict[str, Any], problem: Problem) -> None:
     for name, partners in _GOES_WITH.items():
         if name in given and not given.keys() & set(partners):
             raise InputError(f"`{name}` needs `{partners[0]}` too.")
+    worked_out = given.keys() & {"sd_of_differences", "correlation", "published_interval"}
+    if worked_out and problem.covariance != "identity":
+        raise InputError(
+            f"`{min(worked_out)}` is not supported with `covariance`, since it includes the "
+            "correlation already. Leave out `covariance`, or give the errors' own `sd` or `cv`."
+        )
     if problem.cluster_size and (others := given.keys() - {"total_sd"}):
         raise InputError(
             f"`{min(others)}` is not supported with `cluster_size`. Give `total_sd`, which is the "

@@ -60,16 +60,15 @@ def _decimal_mark(table: Table, column: int, written: list[str]) -> str:
         fitting = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(cell)]
         if len(fitting) == 1:
             return fitting[0]
-    with_comma = next(
-        (x for x in written if "," in x and _WRITTEN_WITH["point"].fullmatch(x)), None
+    # Every number with a mark now looks like 1,234 or 1.234. Semicolons part the cells just where
+    # the comma is needed for decimals, so there the point is the doubtful mark.
+    usual, name, sign = (
+        ("comma", "point", ".") if table.grid.separator == ";" else ("point", "comma", ",")
     )
-    if with_comma is None:
-        return "point"
-    # Semicolons part the cells just where the comma is needed for decimals.
-    if table.grid.separator == ";":
-        return "comma"
-    raise table.error(
-        f"in {with_comma!r} under {table.name(column)}, the comma could mark decimals or "
-        "thousands. "
-        "Say `decimal_mark=comma` or `decimal_mark=point`."
-    )
+    numbers = [cell for cell in written if _WRITTEN_WITH["point"].fullmatch(cell)]
+    if doubtful := next((cell for cell in numbers if sign in cell), None):
+        raise table.error(
+            f"in {doubtful!r} under {table.name(column)}, the {name} could mark decimals or "
+            "thousands. Say `decimal_mark=comma` or `decimal_mark=point`."
+        )
+    return usual

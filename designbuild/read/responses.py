@@ -15,6 +15,7 @@ from designbuild.read.spellings import MISSING
 from designbuild.read.tables import titles
 from designbuild.read.tables.advice import as_options
 from designbuild.read.tables.applying import apply
+from designbuild.read.tables.applying.agreement import DisagreementError, require_agreement
 from designbuild.read.tables.applying.extras import without_extras
 from designbuild.read.tables.applying.long import Doses, treatment_cells
 from designbuild.read.tables.proposing.frame import find_frame
@@ -39,14 +40,21 @@ class Measured:
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """A trial's data with the labels of its treatments, a sentence on how it was read,
-    and doubts.
+    """A trial's data, with the labels of its treatments.
+
+    Attributes
+    ----------
+    how, findings
+        A sentence on how the table was read; and what is doubtful in it.
+    suggested
+        A finding for each option of the problem that the table hints at, such as a run-in.
     """
 
     data: TrialData
     treatments: tuple[str, ...]
     how: str
     findings: list[str]
+    suggested: dict[str, str]
 
     def in_the_order_of(self, labels: tuple[str, ...]) -> "Responses":
         """Return the same data with the treatments numbered as they are in these labels."""
@@ -109,9 +117,10 @@ class _Reading:
             applied = apply(self._grid, self._spec)
             assert applied.doses is not None
             table, doses, labels = applied.table, applied.doses, applied.design.treatments
+            extras = applied.extras
             self._findings += applied.rows.findings
         else:
-            table, _ = without_extras(table_in(self._grid, self._spec), self._spec)
+            table, extras = without_extras(table_in(self._grid, self._spec), self._spec)
             doses, labels = Doses(table, self._spec), self._listed_as[1].treatments
         names, subjects = _numbered(doses.subjects)
         places = self._places_of_periods(table, doses, subjects)
@@ -123,6 +132,7 @@ class _Reading:
             names, subjects = _numbered(_names_in_the_list(table, doses, self._listed_as[0]))
             sequences = {entry.subject: entry.sequence for entry in self._listed_as[0].entries}
             planned = _as_numbers([sequences[name] for name in names], labels)
+            self._require_the_lists_sequences(table, names, subjects, sequences)
         _require_one_row_each(table, names, subjects, periods)
 
         def in_cells(values: Floats) -> Floats:
@@ -135,7 +145,27 @@ class _Reading:
         is_given = self._are_given(table, labels, planned[subjects, periods], values["response"])
         given = np.where(in_cells(is_given) == 1, planned, UNKNOWN)
         data = TrialData(tuple(names), given, planned, *map(in_cells, values.values()))
-        return Responses(data, labels, self._in_a_sentence(table), self._findings)
+        suggested = extras.suggestions(planned.shape[1])
+        return Responses(data, labels, self._in_a_sentence(table), self._findings, suggested)
+
+    def _require_the_lists_sequences(
+        self, table: Table, names: list[str], subjects: Ints, sequences: dict[str, Row]
+    ) -> None:
+        """Hold a sequence column to the list, since a wrong list would unblind everyone wrongly."""
+        for column in table.columns_for(self._spec, "sequence") or ():
+            owners = [names[subject] for subject in subjects]
+            rows = [sequences[owner] for owner in owners]
+            try:
+                agreement = require_agreement(
+                    table, table.columns[column], rows, owners.__getitem__
+                )
+            except DisagreementError:
+                raise table.error(
+                    f"the sequences under {table.name(column)} are not those of the list. Check "
+                    "that it is the right list. If that column holds no sequences, say "
+                    "`sequence_column=none`."
+                ) from None
+            self._findings += agreement.findings
 
     def _places_of_periods(self, table: Table, doses: Doses, subjects: Ints) -> Ints:
         """Return where each period of the data lies among the trial's, counted from 0.
@@ -148,22 +178,29 @@ class _Reading:
                 "some subjects have fewer rows than others, and no column numbers the periods, so "
                 "it is not known which they missed. Add such a column, or a row for each period."
             )
+        [*_, column] = table.columns_for(self._spec, "period") or [0]
+        counts_periods = len(numbers) > 0 and titles.says_periods(table.title(column))
         if self._listed_as is None:
-            [*_, column] = table.columns_for(self._spec, "period") or [0]
-            counts_periods = len(numbers) and titles.says_periods(table.title(column))
-            return (
-                numbers - numbers[0]
-                if counts_periods and np.ptp(numbers) < MAX_PERIODS
-                else np.arange(count)
-            )
+            if not counts_periods or np.ptp(numbers) >= MAX_PERIODS:
+                return np.arange(count)
+            counts_from_one = numbers[0] >= 1 and numbers[-1] <= MAX_PERIODS
+            return numbers - (1 if counts_from_one else numbers[0])
         periods = self._listed_as[1].periods
-        if count == periods:
-            return np.arange(count)
-        if not len(numbers) or numbers[0] < 1 or numbers[-1] > periods:
+        are_the_lists = len(numbers) > 0 and numbers[0] >= 1 and numbers[-1] <= periods
+        if are_the_lists and (counts_periods or count == periods):
+            return numbers - 1
+        # Visits or dates can be matched to periods only by their order, and only if all are there.
+        if counts_periods or count != periods:
             raise table.error(
-                f"it has {listed(doses.period_titles)}, but the list has periods 1 to {periods}."
+                f"it has {listed(doses.period_titles)}, but the list has periods 1 to {periods}. "
+                "Number the periods as the list does, in a column titled period."
             )
-        return numbers - 1
+        if len(numbers):
+            self._findings.append(
+                f"The data have {listed(doses.period_titles)}, which were taken for the list's "
+                f"periods 1 to {periods}."
+            )
+        return np.arange(count)
 
     def _are_given(
         self, table: Table, labels: tuple[str, ...], due: Ints, responses: Floats
@@ -195,8 +232,6 @@ class _Reading:
         roles = ("subject", "site", "period", "treatment", "sequence")
         used = {role: table.columns_for(self._spec, role) or [] for role in roles}
         used |= {role: [column] for role, column in self._columns.items()}
-        if self._listed_as is not None:
-            del used["sequence"]
         parts = [self._grid.how, *(f"{k}s from {table.name(*x)}" for k, x in used.items() if x)]
         if table.skipped:
             parts.append(f"skipped {self._grid.unit} {listed(x.number for x in table.skipped)}")
@@ -222,14 +257,15 @@ def _names_in_the_list(table: Table, doses: Doses, roster: Roster) -> list[str]:
     """Return each row's subject as the list names them. Spreadsheets drop the zeros of 007."""
     roster.require_whole()
     known = {entry.subject: entry.subject for entry in roster.entries}
-    known = {name.lstrip("0"): name for name in known if name.isdecimal()} | known
+    by_number = {name.lstrip("0"): name for name in known if name.isdecimal()}
     for row, name in enumerate(doses.subjects):
+        if name not in known and name.lstrip("0") in by_number:
+            known[name] = by_number[name.lstrip("0")]
         if name not in known:
             first, last = roster.entries[0].subject, roster.entries[-1].subject
             raise table.error(
                 f"has the subject {name[:30]!r}, who is not in the list. The list runs from "
-                f"{first} "
-                f"to {last}. If subjects were replaced or added, give the latest list.",
+                f"{first} to {last}. If subjects were replaced or added, give the latest list.",
                 table.body[row],
             )
     return [known[name] for name in doses.subjects]

@@ -26,6 +26,7 @@ from designbuild.phrases import counted, listed
 from designbuild.report import power_words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.next_study import next_study
+from designbuild.report.power_warnings import on_the_direction
 from designbuild.report.record import FORMAT
 from designbuild.version import __version__
 
@@ -35,6 +36,10 @@ _VERDICTS = {
     EQUIVALENCE: ("equivalence is shown", "equivalence is not shown"),
     NON_INFERIORITY: ("non-inferiority is shown", "non-inferiority is not shown"),
 }
+_SCALE_OF_TERMS = (
+    "each comparison is a difference of two means, so the interaction of two factors is half of "
+    "their difference of differences"
+)
 
 
 class Table(NamedTuple):
@@ -141,6 +146,8 @@ class AnalysisReport:
             )
         facts = [("Test", power_words.test_in_words(test, comparison, count)), *self._of_the_test()]
         facts += [("Analysis", method), ("Variability", spread)]
+        if results.problem.terms and not test.pair:
+            facts.append(("Terms", _SCALE_OF_TERMS))
         if self.baseline and results.cells.baseline_varies:
             facts.append(("Baseline", f"the analysis adjusts for {self.baseline}"))
         if (fit := results.proportional) is not None:
@@ -167,6 +174,7 @@ class AnalysisReport:
 
     def warnings(self) -> list[str]:
         results, data, found = self.results, self.results.data, list(self.notes)
+        found += on_the_direction(results.test, results.problem)
         if results.is_approximate:
             found.append(
                 "These data cannot estimate the classical model, so all results come from the "
@@ -223,6 +231,8 @@ class AnalysisReport:
     def _table(self, title: str, comparisons: list[Comparison], interval: str) -> Table:
         test = self.results.test
         verdicts = _VERDICTS.get(test.test, _VERDICTS[EQUIVALENCE])
+        if test.is_of_superiority:
+            verdicts = ("superiority is shown", "superiority is not shown")
 
         def shown(value: float) -> str:
             return f"{math.exp(min(value, 700)):.4f}" if test.is_logged else f"{value:.4g}"

@@ -15,15 +15,10 @@ from designbuild.report.words import short_of_all
 class PowerOfDesign:
     def __init__(self, record: Record, test: Hypothesis) -> None:
         problem, design, rate = record.problem, record.design, test.dropout_rate
-        self._problem, self._test, self._precision = (
-            problem,
-            test,
-            precision_of(problem, design, test),
-        )
-        self._found, self._false_claims = (
-            power_of(test, self._precision),
-            type_i_error(test, self._precision),
-        )
+        self._problem, self._test = problem, test
+        self._precision = precision_of(problem, design, test)
+        self._found = power_of(test, self._precision)
+        self._false_claims = type_i_error(test, self._precision)
         self.power = self._found.value if self._found else None
         self.n_dosed = None if rate is None else number_to_dose(problem, design, rate)
 
@@ -56,6 +51,6 @@ class PowerOfDesign:
         facts = [("Power", f"{short_of_all(self._found.value)} for {method}, if {truth}")]
         facts.append(("Analysis", power_words.analysis(test, self._problem)))
         facts += power_words.caveats(test, self._found, self._false_claims)
-        return facts + (
-            [("To dose", power_words.dosing(test, self.n_dosed))] if self.n_dosed else []
-        )
+        if self.n_dosed:
+            facts.append(("To dose", power_words.dosing(test, self._problem, self.n_dosed)))
+        return facts

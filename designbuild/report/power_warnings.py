@@ -1,15 +1,21 @@
 """The slips that people make in stating a test, each with a warning that says how to mend it."""
 
+import math
 from collections.abc import Iterator
 
+from designbuild.errors import quoted
+from designbuild.inference.decision import Decision, labelled_as_reference
 from designbuild.inference.hypothesis import USUAL_RATIO, Hypothesis
 from designbuild.inference.options import DIFFERENCE, EQUIVALENCE
 from designbuild.problem import Problem
 from designbuild.report.power_words import interactions
+from designbuild.report.words import comma_joined
 
 # A CV above this was probably meant as a percentage.
 _HIGH_CV = 1.5
 _FEWEST_FOR_REGULATORS = 12
+# Two figures that differ by no more than this share may differ by rounding alone.
+_ROUNDED = 0.05
 
 
 def power_warnings(test: Hypothesis, problem: Problem, n: int | None) -> Iterator[str]:
@@ -28,14 +34,37 @@ def power_warnings(test: Hypothesis, problem: Problem, n: int | None) -> Iterato
         yield from _on_bioequivalence(problem, n)
     if test.is_logged and problem.errors.name == "matrix":
         yield "The covariance matrix is multiplied by ln(1 + CV²); give it a diagonal near 1."
-    is_worked_out = known.sd_of_differences or known.correlation is not None or known.published_n
-    if is_worked_out and problem.covariance != "identity":
+    if known.correlation is not None and problem.errors.subject_variance:
+        yield from _on_the_subject_variance(known.correlation, problem)
+    if problem.tau0 is not None:
         yield (
-            "The within-subject variability was worked out as if the errors were independent, but "
-            "the study says that they are correlated. That may count the correlation twice."
+            "--tau0 tunes the design to a fit of the proportional model, but the power is that of "
+            "the classical model's test. A design without --tau0 may need fewer subjects."
         )
+    yield from on_the_direction(test, problem)
     for interaction in interactions(test, problem):
         yield f"{interaction.meaning} {interaction.advice}"
+
+
+def on_the_direction(test: Decision, problem: Problem) -> Iterator[str]:
+    """Warn if the order of the labels alone decides which treatment is tested against which."""
+    is_stated = test.pair or problem.comparisons is not None or labelled_as_reference(problem)
+    if test.has_a_direction and not is_stated:
+        first, second = problem.treatments[:2]
+        yield (
+            f"Nothing says which treatment is the reference, so {second} is tested against "
+            f"{first}, which is listed earlier. To test {first} against {second}, say --pair "
+            f"{quoted(comma_joined([first, second]))}."
+        )
+
+
+def _on_the_subject_variance(correlation: float, problem: Problem) -> Iterator[str]:
+    implied, stated = correlation / (1 - correlation), problem.errors.subject_variance or 0
+    if not math.isclose(implied, stated, rel_tol=_ROUNDED):
+        yield (
+            f"A correlation of {correlation:g} implies --subject-variance {implied:.3g}, but that "
+            f"is {stated:g}. Check both."
+        )
 
 
 def _on_bioequivalence(problem: Problem, n: int | None) -> Iterator[str]:

@@ -65,8 +65,9 @@ def test_in_words(test: Decision, comparison: str, count: int) -> str:
         text = f"two one-sided t tests {of}, each at {level}, for equivalence within {ends}"
     else:
         better = "smaller" if math.isfinite(test.region[1]) else "larger"
-        margin = f"the margin {test.margin:g} ({better} is better)"
-        text = f"a one-sided t test {of}, at {level}, for non-inferiority with {margin}"
+        aim = f"non-inferiority with the margin {test.margin:g}"
+        aim = "superiority" if test.is_of_superiority else aim
+        text = f"a one-sided t test {of}, at {level}, for {aim} ({better} is better)"
     if test.adjust != "none":
         family = counted(count, "comparison") if count else "all the comparisons"
         adjustment = f"{test.adjust.title()}'s adjustment for {family}"
@@ -172,8 +173,14 @@ def type_i_error_in_words(error: TypeIError, test: Decision) -> str:
     return f"{text}, so the rule does not hold its nominal level" if exceeds_the_level else text
 
 
-def dosing(test: Hypothesis, dosed: int) -> str:
-    return f"{dosed:,} subjects, to allow for a dropout rate of {100 * (test.dropout_rate or 0):g}%"
+def units(problem: Problem) -> str:
+    """Name what n counts."""
+    return "clusters" if problem.clusters else "subjects"
+
+
+def dosing(test: Hypothesis, problem: Problem, dosed: int) -> str:
+    rate = 100 * (test.dropout_rate or 0)
+    return f"{dosed:,} {units(problem)}, to allow for a dropout rate of {rate:g}%"
 
 
 class Interaction(NamedTuple):

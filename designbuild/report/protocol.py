@@ -24,8 +24,9 @@ def protocol_paragraph(table: SizeTable) -> str | None:
     if least is None or test is None:
         return None
     sequences = counted(len(least.sequences), "sequence")
+    kind = "a cluster trial" if problem.clusters else "a crossover"
     sentences = [
-        f"The trial is a crossover of {problem.t} treatments ({', '.join(problem.treatments)}) in "
+        f"The trial is {kind} of {problem.t} treatments ({', '.join(problem.treatments)}) in "
         f"{problem.periods} periods, with {sequences}.",
         f"It will use {power_words.method(test, least.precision)}.",
         *([power_words.SCALED_CONDITIONS[test.test]] if test.is_scaled else []),
@@ -36,13 +37,14 @@ def protocol_paragraph(table: SizeTable) -> str | None:
         if name != "Criterion":
             sentences.append(f"{_LEADS.get(name, name + ':')} {text}.")
     if least.row.n_dosed:
-        sentences.append(f"It will dose {power_words.dosing(test, least.row.n_dosed)}.")
+        verb = "enrol" if problem.clusters else "dose"
+        sentences.append(f"It will {verb} {power_words.dosing(test, problem, least.row.n_dosed)}.")
     return " ".join(sentences)
 
 
 def _on_the_power(table: SizeTable, least: Sized, test: Hypothesis) -> list[str]:
     problem, row = table.asked.problem, least.row
-    subjects = f"{row.n:,} evaluable {'clusters' if problem.clusters else 'subjects'}"
+    subjects = f"{row.n:,} evaluable {power_words.units(problem)}"
     error = "" if test.means else f" and a standard error of {row.standard_error:.4g}"
     caveats = power_words.caveats(test, least.power, table.false_claims)
     return [

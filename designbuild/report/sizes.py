@@ -173,10 +173,13 @@ class SizeTable:
         test, least, shown = self.asked.test, self.least, self.shown
         facts = [("Least n", self._advice())] if test else []
         if test and least and least.row.n_dosed:
-            facts.append(("To dose", power_words.dosing(test, least.row.n_dosed)))
+            facts.append(
+                ("To dose", power_words.dosing(test, self.asked.problem, least.row.n_dosed))
+            )
         if shown:
             counts = (f"{name} ({count:,})" for name, count in shown.sequences.items())
-            facts.append(("Sequences", f"the {shown.row.n:,} subjects get {listed(counts)}"))
+            everyone = f"{shown.row.n:,} {power_words.units(self.asked.problem)}"
+            facts.append(("Sequences", f"the {everyone} get {listed(counts)}"))
         return facts
 
     def basis(self) -> list[tuple[str, str]]:
@@ -204,20 +207,27 @@ class SizeTable:
 
     def _advice(self) -> str:
         fewest, tried = self.fewest or 0, {size.row.n for size in self.sizes}
-        goal = f"{100 * self.asked.target:g}% power"
+        goal, units = f"{100 * self.asked.target:g}% power", power_words.units(self.asked.problem)
         if self.least is not None:
-            least, text = self.least.row.n, f"{self.least.row.n:,} subjects reach {goal}"
+            least, text = self.least.row.n, f"{self.least.row.n:,} {units} reach {goal}"
             step = len(self.asked.problem.sequences or ())
             if tried.issuperset(range(fewest, least)):
                 return text
             if step and least % step == 0 and least - step in tried:
                 return f"{text}; no fewer do with the sequences used equally often"
-            return f"{text}; an n from {fewest:,} up that is not listed may too"
+            others = "a smaller n" if self._has_no_bound else f"an n from {fewest:,} up"
+            return f"{text}; {others} that is not listed may too"
         if fewest > MAX_SUBJECTS:
-            return f"no design with up to {MAX_SUBJECTS:,} subjects reaches {goal}"
+            return f"no design with up to {MAX_SUBJECTS:,} {units} reaches {goal}"
         start = min(max(fewest, max(tried) + 1), MAX_SUBJECTS - 12)
         further = f"try --n {start}:{start + 12}"
-        return f"none here reaches {goal}, nor can any n below {fewest:,}; {further}"
+        bound = "" if self._has_no_bound else f", nor can any n below {fewest:,}"
+        return f"none here reaches {goal}{bound}; {further}"
+
+    @property
+    def _has_no_bound(self) -> bool:
+        """Under a scaled test, `fewest` is only the least n that estimates anything."""
+        return self.asked.test is not None and self.asked.test.is_scaled
 
 
 def _cells(row: Size) -> tuple[object, ...]:

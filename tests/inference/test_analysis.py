@@ -334,7 +334,9 @@ def test_a_comma_that_could_mark_thousands_is_asked_about():
         (ROWS, "--model proportional --control A"),
         (ROWS, "--model none --test overall"),
         (ROWS, "--model none --log --test non-inferiority --pair B,A"),
+        (ROWS, "--model none --contrast B-A --pair C,B"),
         (rows_of("TRT:6 RTR:6"), "--log --test rsabe"),
+        (rows_of("TRR:4 RTR:4 RRT:4"), "--log --test abel"),
     ],
 )
 def test_the_reports_are_written_and_the_next_study_can_be_sized(cli, rows, line):
@@ -349,7 +351,8 @@ def test_the_reports_are_written_and_the_next_study_can_be_sized(cli, rows, line
     assert openpyxl.load_workbook("r.xlsx")["Figures"]["B2"].value == pytest.approx(estimate)
     sized = cli("", *shlex.split(found["next_study"])[1:], "--effort", "0.02", "--json").json
     assert sized["least_n"] > 1
-    assert (sized["sd"] or sized["cv"]) == pytest.approx(found["cv"] or found["sd"], rel=1e-3)
+    spread = sized["cv_reference"] or sized["cv"] or sized["sd"]
+    assert spread == pytest.approx(found["cv_reference"] or found["cv"] or found["sd"], rel=1e-3)
     assert sized["lambda0"] == pytest.approx(
         (found["proportional_fit"] or {"lambda": 0})["lambda"], abs=0.005
     )
@@ -364,3 +367,68 @@ def test_the_power_under_the_proportional_model_is_that_of_the_classical_test(cl
     )
     designbuild.sizes(effort=0.02, **options, **test).save("plan.html")
     assert "That is the classical model" in Path("plan.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("labels", ["T,R", "R,T"])
+def test_the_treatment_labelled_r_is_the_reference_in_any_order(cli, labels):
+    options = {"model": "none", "test": "non-inferiority", "treatments": labels}
+    data = made_up(rows_of("TR:6 RT:6"))
+    found = designbuild.analyse(data, response="y", log=True, **options)
+    assert (found.comparisons[0].name, found.warnings) == ("T - R", [])
+    designbuild.sizes(cv=0.3, periods=2, **options).save("plan.html")
+    assert "test of T - R" in Path("plan.html").read_text("utf-8")
+
+
+def test_a_direction_that_only_the_order_of_the_labels_gives_is_named():
+    options = {"response": "y", "model": "none", "log": True}
+    [warning] = designbuild.analyse(made_up(), test="non-inferiority", **options).warnings
+    assert "B is tested against A" in warning
+    assert designbuild.analyse(made_up(), test="equivalence", limits="0.9,1.25", **options).warnings
+    assert not designbuild.analyse(made_up(), test="equivalence", **options).warnings
+
+
+def test_periods_are_matched_to_the_list_only_where_that_is_sure(blinded):
+    data, options = blinded.drop(columns="treatment"), {"response": "y", "list": "list.xlsx"}
+    visits = data.rename(columns={"period": "visit"})
+    for other in (data.assign(period=data.period - 1), visits.query("visit > 1")):
+        with refused("Number the periods as the list does"):
+            designbuild.analyse(other, **options)
+    found = designbuild.analyse(visits.assign(visit=2 * visits.visit), **options)
+    assert found.comparisons == designbuild.analyse(data, **options).comparisons
+    assert "taken for the list's periods 1 to 3" in found.warnings[0]
+
+
+def test_a_sequence_column_is_held_to_the_list(blinded):
+    sequences = blinded.groupby("subject").treatment.transform("-".join)
+    data, options = blinded.drop(columns="treatment"), {"response": "y", "list": "list.xlsx"}
+    assert not designbuild.analyse(data.assign(sequence=sequences), **options).warnings
+    with refused("are not those of the list"):
+        designbuild.analyse(data.assign(sequence="A-B-C"), **options)
+
+
+def test_a_first_period_that_nobody_has_passes_on_no_carryover():
+    data, options = made_up(), {"response": "y", "model": "classical"}
+    found = designbuild.analyse(data.query("period > 1"), **options)
+    assert {tuple(x["periods"]) for x in found.to_dict()["left_out"]} == {(2,)}
+    due = designbuild.analyse(data.assign(y=data.y.where(data.period > 2)), **options)
+    assert found.comparisons[0].estimate == pytest.approx(due.comparisons[0].estimate)
+
+
+def test_a_run_in_that_the_model_leaves_out_is_named():
+    data = made_up()
+    run_in = data.query("period == 4").assign(period="run-in")
+    whole, options = pandas.concat([run_in, data]), {"response": "y", "model": "classical"}
+    assert "--circular" in designbuild.analyse(whole, **options).warnings[0]
+    assert not designbuild.analyse(whole, circular=True, **options).warnings
+
+
+def test_a_placebo_that_the_alphabet_chose_is_named():
+    options = {"response": "y", "model": "placebo"}
+    assert "A is taken for the placebo" in designbuild.analyse(made_up(), **options).warnings[0]
+    assert not designbuild.analyse(made_up(), placebos="B", **options).warnings
+
+
+def test_a_point_that_could_mark_thousands_is_asked_about():
+    text = as_file(made_up().round(3), sep=";", float_format="%.3f")
+    with refused("the point could mark decimals or thousands"):
+        designbuild.analyse(text, response="y", model="none")

@@ -13,6 +13,7 @@ import pytest
 from scipy import stats
 
 import designbuild
+from tests.conftest import refused
 from tests.inference.test_power import cases, rows_of
 
 TRIALS = 40_000
@@ -225,3 +226,24 @@ def test_mistakes_get_an_error_or_a_warning(cli, line, code, message):
     ran = cli(f"sizes {line}")
     assert ran.code == code
     assert message in ran.text
+
+
+@pytest.mark.parametrize(("periods", "sequences"), [(3, "TRT,RTR"), (4, "TRTR,RTRT")])
+def test_two_formulations_are_sized_on_the_alternating_sequences(periods, sequences):
+    options = {"n": "14:15", "test": "rsabe", "cv": 0.5}
+    found = designbuild.sizes(treatments="T,R", periods=periods, **options)
+    assert found.rows[0] == designbuild.sizes(sequences=sequences, **options).rows[0]
+    assert found.rows[1].power > found.rows[0].power
+
+
+def test_the_paragraph_of_a_cluster_trial_counts_clusters_throughout(cli):
+    clusters = {"cluster_size": 20, "icc": 0.05, "total_sd": 1, "delta": 0.3, "dropout_rate": 0.1}
+    designbuild.sizes(sequences="AB,BA", model="none", **clusters).save("plan.html")
+    page = Path("plan.html").read_text("utf-8")
+    assert "clusters, to allow for a dropout rate" in page
+    assert "subjects, to allow" not in page
+
+
+def test_a_correlation_is_not_counted_twice():
+    with refused("includes the correlation already"):
+        designbuild.sizes(treatments=2, delta=1, sd_of_differences=2, covariance="ar1", rho=0.6)

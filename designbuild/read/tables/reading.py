@@ -74,7 +74,15 @@ def read_table(grid: Grid, stated: TableSpec) -> Read:
     implied = applied.extras.problem_options(applied.rows.names or [], applied.rows.sequences)
     how, preview = in_a_sentence(applied), preview_of(applied, stated)
     grid.tables.clear()
-    return Read(design, roster, how, preview, findings, implied, _suggestions(applied))
+    return Read(
+        design,
+        roster,
+        how,
+        preview,
+        findings,
+        implied,
+        applied.extras.suggestions(applied.design.periods),
+    )
 
 
 def design_in(grid: Grid, stated: TableSpec) -> Applied:
@@ -89,18 +97,3 @@ def design_in(grid: Grid, stated: TableSpec) -> Applied:
     ask_about_unused_columns(applied, stated)
     ask_about_other_meanings(applied, stated)
     return applied
-
-
-def _suggestions(applied: Applied) -> dict[str, str]:
-    extras, suggested = applied.extras, {}
-    if extras.has_run_in:
-        suggested["circular"] = (
-            "It has a run-in, which was left out. If that is the last period's treatment, say "
-            "--circular."
-        )
-    if 1 < extras.sessions < applied.design.periods:
-        suggested["sessions"] = (
-            f"It has {extras.sessions} sessions. If nothing carries over a break, say --sessions "
-            f"{extras.sessions}."
-        )
-    return suggested

@@ -46,6 +46,21 @@ class Extras:
         last_doses = {person.subject: person.sequence[-1] for person in people}
         return products.pop() if self.opening_doses != last_doses else None
 
+    def suggestions(self, periods: int) -> dict[str, str]:
+        """Return a finding for each option of the problem that the table hints at."""
+        suggested = {}
+        if self.has_run_in:
+            suggested["circular"] = (
+                "It has a run-in, which was left out. If that is the last period's treatment, say "
+                "--circular."
+            )
+        if 1 < self.sessions < periods:
+            suggested["sessions"] = (
+                f"It has {self.sessions} sessions. If nothing carries over a break, say --sessions "
+                f"{self.sessions}."
+            )
+        return suggested
+
     def problem_options(self, names: list[str], rows: list[Row]) -> dict[str, Any]:
         """The options of the problem that the table bears out."""
         options: dict[str, Any] = {}

@@ -92,7 +92,11 @@ def _find_the_subject(roles: Roles) -> None:
 def _settle_the_period(roles: Roles) -> None:
     """Take the numbered column that the titles name, or else the one column of dates."""
     table, treatments = roles.table, roles["treatment"][-1:]
-    if roles["period"] and any(map(titles.numbered, table.columns[roles["period"][-1]][:3])):
+    # The first periods may be a run-in or the like, which have no numbers.
+    first_periods = (
+        [*dict.fromkeys(table.columns[roles["period"][-1]])][:3] if roles["period"] else []
+    )
+    if any(map(titles.numbered, first_periods)):
         column = roles["period"][-1]
         may_be_a_rank = titles.tier(table.title(column), "position") == titles.VAGUE
         if may_be_a_rank and treatments and column > treatments[0]:
