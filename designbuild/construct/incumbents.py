@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from designbuild.construct import work
 from designbuild.construct.budget import Budget, Progress
 from designbuild.construct.draft import Draft
 from designbuild.core.bounds import bound_of
@@ -127,9 +128,9 @@ class Incumbents:
             values = scores(problem, np.array([draft.table for draft in drafts])).tolist()
         else:
             values = [score(problem, draft.sequences, draft.counts) for draft in drafts]
-        size, points = estimand.basis.shape[1], 0 if estimand.prior is None else estimand.prior.size
-        cells = drafts[0].sequences.size * size
-        budget.spend(2e-4 + len(drafts) * (1e-4 + 5e-8 * (size**2 + points) + 8e-9 * cells))
+        size, prior = estimand.basis.shape[1], 0 if estimand.prior is None else estimand.prior.size
+        scoring = work.of_scores(len(drafts), size, drafts[0].sequences.size, prior)
+        budget.spend(scoring + work.of_offers(len(drafts)))
         offered = [self.offer(draft, method, x) for draft, x in zip(drafts, values, strict=True)]
         return max(offered, key=lambda candidate: candidate.score)
 

@@ -82,6 +82,11 @@ class Compiled:
     def periods(self) -> int:
         return self.columns.periods
 
+    @property
+    def has_carryover(self) -> bool:
+        """Whether the model has any columns but the treatments' own and the periods'."""
+        return len(self.columns.orders) > 1
+
     @cached_property
     def unit(self) -> float:
         """tr W: the scale of one subject's information."""

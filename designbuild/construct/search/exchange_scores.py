@@ -3,19 +3,12 @@
 import numpy as np
 
 from designbuild.arrays import Bools, Floats, Ints
+from designbuild.construct import work
 from designbuild.construct.draft import Draft
+from designbuild.construct.search import tuning
 from designbuild.construct.search.moves import moves_under
 from designbuild.core.compiled import Compiled
 from designbuild.core.criteria import scored
-
-# The rows that may change in one walk, and the numbers that their neighbours may take up.
-_MOST_ROWS, _MOST_CELLS = 24, 400_000
-# Added to M, as a share of a subject, so that a design that estimates too little has a rank too.
-_RIDGE = 1e-4
-# Unless the criterion is A under a linear model, so many of the best exchanges are scored on it.
-_SHORTLIST = 32
-# Under the proportional model, how much of each carried column is left out at a step.
-_CARRIED_RIDGES = (0.02, 0.5, 3)
 
 
 class Exchanges:
@@ -30,9 +23,13 @@ class Exchanges:
         self._problem, self._rng, self._n, estimand = problem, rng, start.n, problem.estimand
         rank, size = len(problem.root), estimand.basis.shape[1]
         self._moves = moves_under(problem.rules)
-        count = max(int(self._moves.of(start.sequences[:_MOST_ROWS])[1].sum(axis=1).max()), 1)
-        self._breadth = min(count, max(_MOST_CELLS // (4 * rank * size), 8))
-        most = np.clip(_MOST_CELLS // (self._breadth * rank * size), 4, _MOST_ROWS)
+        count = max(
+            int(self._moves.of(start.sequences[: tuning.EXCHANGE_ROWS])[1].sum(axis=1).max()), 1
+        )
+        self._breadth = min(count, max(tuning.EXCHANGE_NUMBERS // (4 * rank * size), 8))
+        most = np.clip(
+            tuning.EXCHANGE_NUMBERS // (self._breadth * rank * size), 4, tuning.EXCHANGE_ROWS
+        )
         if whole_sequences:
             chosen = rng.permutation(len(start.counts))[:most]
             self.rows, self.counts = start.sequences[chosen], start.counts[chosen]
@@ -50,18 +47,15 @@ class Exchanges:
         self._totals = start.counts @ quotas.of(start.sequences) if quotas else np.zeros(0)
         self._shifts = np.zeros((*shape, len(self._totals)))
         self._refresh(np.arange(len(self.rows)))
-        self._ridge = np.eye(size) * _RIDGE * problem.unit / problem.t
+        self._ridge = np.eye(size) * tuning.RIDGE * problem.unit / problem.t
         self._ridge[estimand.kept_columns] *= (
             (estimand.basis[:, estimand.kept_columns] ** 2).sum(axis=0)[:, None].clip(max=1)
         )
         self._is_exact = estimand.criterion == "A" and estimand.prior is None
-        # Seconds, about, for a step: its overhead, the inverses, and the products with them.
-        self.work = 2.2e-4 + shape[0] * size**2 * 3e-8 + 5e-9 * self._shifts.size
-        self.work += self._columns.size * (1.2e-9 * rank + 4e-11 * size + 1e-9)
+        self.work = work.of_an_exchange_step(*shape, rank, size, len(self._totals))
         if not self._is_exact:
-            points = 1 if estimand.prior is None else estimand.prior.shape[1]
-            each = 2e-8 * size**2 + 2e-7 * estimand.kept**2 + 4e-8 * points * estimand.kept
-            self.work += 2.5e-4 + _SHORTLIST * each
+            prior = 0 if estimand.prior is None else estimand.prior.size
+            self.work += work.of_scores(tuning.SHORTLIST, size, prior=prior)
 
     def score(self) -> float:
         if self._is_exact:
@@ -100,9 +94,9 @@ class Exchanges:
         if self._is_exact:
             return -variances
         order = np.argsort(np.where(open_moves, variances * handicaps, np.inf), axis=None)
-        best, rest = np.split(order[: open_moves.sum()], [_SHORTLIST])
+        best, rest = np.split(order[: open_moves.sum()], [tuning.SHORTLIST])
         # Some at random, since the variances are not quite the criterion.
-        chosen = np.concatenate([best, self._rng.permutation(rest)[: _SHORTLIST // 4]])
+        chosen = np.concatenate([best, self._rng.permutation(rest)[: tuning.SHORTLIST // 4]])
         row, slot = np.divmod(chosen, self._breadth)
         columns, scores = self._columns[row, :, :, slot], np.full(variances.shape, -np.inf)
         if len(chosen):
@@ -134,7 +128,7 @@ class Exchanges:
         kept, ridge = estimand.kept_columns, self._ridge.copy()
         if estimand.prior is not None:
             # Only one of the carried columns is a nuisance at a time, so each counts in part.
-            carried, share = np.arange(kept.stop, size), self._rng.choice(_CARRIED_RIDGES)
+            carried, share = np.arange(kept.stop, size), self._rng.choice(tuning.CARRIED_RIDGES)
             ridge[carried, carried] += share * self._information[carried, carried]
         inverse = np.linalg.inv(without + ridge)
         solved = (inverse @ self._columns.reshape(rows, size, -1)).reshape(self._columns.shape)

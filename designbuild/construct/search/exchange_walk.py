@@ -7,14 +7,9 @@ import numpy as np
 
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
+from designbuild.construct.search import tuning
 from designbuild.construct.search.exchange_scores import Exchanges
 from designbuild.core.compiled import Compiled
-
-# A cell may not get its old treatment back for so many steps.
-_TENURE = (2, 9)
-# A missed quota costs this share of the score at first. The share rises by a factor for each step
-# outside the quotas and falls for each inside, so that the walk keeps to their edge.
-_FIRST_PENALTY, _PENALTY_FACTOR, _MOST_PENALTY = 0.01, 1.3, 100.0
 
 
 def exchange(
@@ -35,7 +30,7 @@ def exchange(
         Whether a step changes the sequence of all who share it, and not just of one subject.
     """
     state = Exchanges(problem, start, rng, whole_sequences)
-    periods, penalty = np.arange(problem.periods), _FIRST_PENALTY
+    periods, penalty = np.arange(problem.periods), tuning.FIRST_PENALTY
     barred_until = np.zeros((*state.rows.shape, problem.t), dtype=int)
     tabu_until = np.zeros(state.usable.shape, dtype=int)
     best, least_excess = state.score(), state.excess()
@@ -56,11 +51,15 @@ def exchange(
         row, slot = divmod(int(merits.argmax()), scores.shape[1])
         old, new = state.rows[row].copy(), state.candidates[row, slot].copy()
         barred_until[row, periods, new] = 0
-        barred_until[row, periods[old != new], old[old != new]] = step + rng.integers(*_TENURE)
+        barred_until[row, periods[old != new], old[old != new]] = step + rng.integers(
+            *tuning.EXCHANGE_TENURE
+        )
         state.replace(row, new)
         tabu_until[row] = barred_until[row, periods, state.candidates[row]].max(axis=1)
         outside = excesses[row, slot] > 0
-        penalty = min(penalty * _PENALTY_FACTOR ** (1 if outside else -1), _MOST_PENALTY)
+        penalty = min(
+            penalty * tuning.PENALTY_FACTOR ** (1 if outside else -1), tuning.MOST_PENALTY
+        )
         if record[row, slot]:
             best, least_excess = scores[row, slot], excesses[row, slot]
             best_rows, best_step = state.rows.copy(), step

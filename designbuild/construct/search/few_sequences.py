@@ -11,22 +11,20 @@ from designbuild.arrays import Ints
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import Incumbents
+from designbuild.construct.search import tuning
 from designbuild.construct.search.exchange_walk import exchange
 from designbuild.construct.search.recounting import recounted, spread
 
-_RESTARTS = 12
-# The steps that a walk goes on without a record, and the share of walks that start afresh.
-_PATIENCE, _NEW_STARTS = 25, 0.4
 _CAPPED = "exchange of whole sequences"
 
 
 def among_given(found: Incumbents, sequences: Ints, even: bool, budget: Budget) -> None:
     """Share the subjects among these sequences. If `even`, the counts may differ by at most 1."""
-    rng, n, count = np.random.default_rng(0), found.n, len(sequences)
+    rng, n, count = np.random.default_rng(tuning.SEED), found.n, len(sequences)
     if not count:
         return
     limits = (n // count, -(-n // count)) if even else (0, n)
-    for _ in range(1 if limits[0] == limits[1] else _RESTARTS):
+    for _ in range(1 if limits[0] == limits[1] else tuning.RESTARTS):
         start = Draft(sequences, spread(count, n, rng))
         found.offer(recounted(found.problem, start, limits, rng, budget), "the given sequences")
 
@@ -39,7 +37,7 @@ def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: B
     starts
         Good designs of any size. Each gives its commonest sequences as a start.
     """
-    rng, problem, n = np.random.default_rng(0), found.problem, found.n
+    rng, problem, n = np.random.default_rng(tuning.SEED), found.problem, found.n
     seen: list[Ints] = []
 
     def improve(sequences: Ints) -> None:
@@ -49,7 +47,9 @@ def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: B
             score = found.offer(draft, _CAPPED).score
             if score <= before + 1e-9 * abs(score) or budget.over:
                 return
-            draft = exchange(problem, _split(draft, most), _PATIENCE, rng, budget, True)
+            draft = exchange(
+                problem, _split(draft, most), tuning.CAPPED_PATIENCE, rng, budget, True
+            )
             before = score
 
     for start in starts:
@@ -58,7 +58,7 @@ def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: B
     while seen and not budget.over and not found.unbeatable:
         found.report(_CAPPED)
         fresh = problem.symmetry.relabelled(rng.choice(np.vstack(seen), most), rng)
-        if found.best is not None and rng.random() > _NEW_STARTS:
+        if found.best is not None and rng.random() > tuning.CAPPED_NEW_STARTS:
             kept = rng.permutation(found.best.draft.sequences)[: max(most - rng.integers(1, 3), 0)]
             fresh[: len(kept)] = kept
         improve(fresh)

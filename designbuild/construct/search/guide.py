@@ -13,6 +13,7 @@ import numpy as np
 
 from designbuild.arrays import Floats, Ints
 from designbuild.construct.algebra.groups import Group
+from designbuild.construct.search import tuning
 from designbuild.core.approximate import Approximate, approximate, orbit_informations
 from designbuild.core.compiled import Compiled, square_root
 from designbuild.core.expansion import Expansion
@@ -26,13 +27,8 @@ class Term(NamedTuple):
     features: Callable[[Ints], Floats]
 
 
-# Directions that weigh less than this share of the heaviest are left out of the features.
-_NEGLIGIBLE = 1e-3
-# So many subjects of all kinds are mixed into M*, so that it can be inverted.
-_MIXED_IN = 0.3
-# A missed quota weighs so many times what the criterion loses by a like imbalance.
-_QUOTA_WEIGHT = 0.7
-_CHUNK = 1024
+# Orbits are summed over so many sequences at a time, which keeps their features in the cache.
+_CHUNK = 128
 
 
 class Guide:
@@ -52,8 +48,7 @@ class Guide:
 
     def features(self, sequences: Ints) -> Floats:
         """Return the features of single sequences, whatever the group."""
-        chunks = (sequences[start : start + _CHUNK] for start in range(0, len(sequences), _CHUNK))
-        return np.block([[term.features(part) for term in self._terms] for part in chunks])
+        return np.hstack([term.features(sequences) for term in self._terms])
 
     def costs(self, sequences: Ints) -> Floats:
         """Return the costs of single sequences, whatever the group."""
@@ -74,14 +69,22 @@ class Guide:
         """
         count = 2 * width // group.order + 4
         while True:
-            features = self(group.develop(sample[:count]))[1]
-            sums = features.reshape(-1, group.order, width).sum(axis=1)
+            sums, squares = self._orbit_sums(group, sample[:count])
             levels, vectors = np.linalg.eigh(sums @ sums.T)
-            real = levels > 1e-10 * (features**2).sum()
+            real = levels > 1e-10 * squares
             if real.sum() < len(sums) - 2 or count >= len(sample):
                 axes = sums.T @ (vectors[:, real] / np.sqrt(levels[real]))
                 return Guide(self._terms, group.order, group.order * axes)
             count *= 2
+
+    def _orbit_sums(self, group: Group, bases: Ints) -> tuple[Floats, float]:
+        """Return the sum of the features over each orbit, and the sum of all their squares."""
+        sums, squares = [], 0.0
+        for part in np.array_split(bases, -(-len(bases) // max(_CHUNK // group.order, 1))):
+            features = self.features(group.develop(part))
+            sums.append(features.reshape(len(part), group.order, -1).sum(axis=1))
+            squares += float(np.vdot(features, features))
+        return np.vstack(sums), squares
 
 
 @lru_cache(maxsize=8)
@@ -93,8 +96,8 @@ def criterion_term(problem: Compiled, n: int, weight: float = 1.0) -> Term:
     best = approximate(problem)
     assert best is not None
     level = max(best.highest, 1e-12 * problem.unit)
-    gradient = square_root(best.gradient * weight / level, _NEGLIGIBLE)
-    curvature = square_root(_curvature(problem, best, n) / n, _NEGLIGIBLE**2)
+    gradient = square_root(best.gradient * weight / level, tuning.NEGLIGIBLE)
+    curvature = square_root(_curvature(problem, best, n) / n, tuning.NEGLIGIBLE**2)
     used = np.flatnonzero(best.weights)
     everything = np.eye(problem.columns.size)
     optimum = problem.averaged(
@@ -111,7 +114,9 @@ def criterion_term(problem: Compiled, n: int, weight: float = 1.0) -> Term:
     def features(sequences: Ints) -> Floats:
         rows = problem.whitened(sequences, both)
         left, right = rows[..., : curvature.shape[1]], rows[..., curvature.shape[1] :]
-        return (left.mT @ right - centre).reshape(len(rows), -1)
+        products = left.mT @ right
+        products -= centre
+        return products.reshape(len(rows), -1)
 
     return Term(costs, features)
 
@@ -120,7 +125,9 @@ def _curvature(problem: Compiled, best: Approximate, n: int) -> Floats:
     """Return the criterion's curvature near the optimum, over all of the model's columns."""
     estimand, t = problem.estimand, problem.t
     varied = np.random.default_rng(0).integers(t, size=(20, problem.periods))
-    mixed = best.information + orbit_informations(problem, varied).mean(axis=0) * _MIXED_IN / n
+    mixed = (
+        best.information + orbit_informations(problem, varied).mean(axis=0) * tuning.MIXED_IN / n
+    )
     # Good designs have eigenvalues about this far apart, so E's kinks are smoothed over that.
     spread = min(0.05, 0.25 * t**1.5 / (n * problem.periods))
     here = Expansion(problem, mixed, spread * max(best.value, 1e-9) / estimand.kept)
@@ -143,9 +150,10 @@ def quota_term(problem: Compiled, quotas: Quotas, n: int) -> Term:
     best = approximate(problem)
     assert best is not None
     prices = best.prices / max(best.highest, 1e-12 * problem.unit)
-    scale = np.sqrt(_QUOTA_WEIGHT * problem.t / (n * problem.periods))
+    scale = np.sqrt(tuning.QUOTA_WEIGHT * problem.t / (n * problem.periods))
+    price_of_cell, periods = quotas.cells @ prices, np.arange(problem.periods)
     return Term(
-        lambda sequences: (quotas.of(sequences) - quotas.shares) @ prices,
+        lambda sequences: price_of_cell[periods, sequences].sum(axis=1) - quotas.shares @ prices,
         lambda sequences: scale * (quotas.of(sequences) - quotas.shares),
     )
 

@@ -6,10 +6,8 @@ from itertools import combinations, product
 import numpy as np
 
 from designbuild.arrays import Bools, Ints
+from designbuild.construct.search import tuning
 from designbuild.problem.restrictions.sequence_rules import SequenceRules
-
-# Under rules of order that allow no more sequences than this, each is one move from every other.
-_FEW_SEQUENCES = 300
 
 
 class Moves:
@@ -21,7 +19,7 @@ class Moves:
 
     def __init__(self, rules: SequenceRules) -> None:
         self._rules, t, periods = rules, rules.t, rules.periods
-        self._listed = rules.listed(_FEW_SEQUENCES) if rules.needs_stretch_moves else None
+        self._listed = rules.listed(tuning.FEW_SEQUENCES) if rules.needs_stretch_moves else None
         # A move picks places in the sequence, which is followed by the list of all treatments.
         picks = [_changes(periods, t), _transpositions(periods)]
         if rules.needs_stretch_moves:

@@ -1,32 +1,20 @@
 """Searches for base sequences to develop over a group. The trivial group gives a plain search."""
 
+import math
 from functools import cached_property, partial
 
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
+from designbuild.construct import work
 from designbuild.construct.algebra.groups import Group
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
+from designbuild.construct.search import tuning
 from designbuild.construct.search.guide import Guide
 from designbuild.construct.search.moves import moves_under
-from designbuild.construct.search.sample import MOST_FEATURES, USUAL_COST, Sample
-from designbuild.construct.search.walk import Alternatives, Rated, step_work, walk
-
-# The base sequences that one walk may change; a larger design is doubled from one of half the size.
-_MOST_ROWS = 48
-# Each row has at least so many moves, and all rows together so many.
-_LEAST_BREADTH, _MOVES = 32, 500
-# Walks run side by side until they add so much work to a step.
-_STEP_WORK, _MOST_WALKERS = 3e-4, 16
-# A walk takes so many steps for each base sequence, and some more. One that is not held to a pool
-# can go further.
-_STEPS_A_ROW, _MORE_STEPS, _MORE_OPEN_STEPS = 0.8, 6, 40
-# The draws in the sample for each orbit that matters. From the first number on, a row's moves are
-# the sequences in the pool that are nearest to it; from the second, the pool lacks hardly any.
-_ENOUGH_FOR_A_POOL, _NEARLY_ALL = 0.1, 2.5
-# The best designs of a walk, by the guide, that are scored on the criterion.
-_KEPT = 12
+from designbuild.construct.search.sample import Sample
+from designbuild.construct.search.walk import Alternatives, Rated, walk
 
 
 class OrbitSearch:
@@ -34,8 +22,10 @@ class OrbitSearch:
 
     def __init__(self, sample: Sample, group: Group) -> None:
         self._sample, self.group, self._rng = sample, group, sample.rng
+        is_plain = group.order == 1
+        self.name = "exchange search" if is_plain else f"search among the orbits of {group.name}"
         self._coverage = sample.drawn * group.order / sample.useful
-        self._uses_pool = self._coverage > _ENOUGH_FOR_A_POOL
+        self._uses_pool = self._coverage > tuning.ENOUGH_FOR_A_POOL
 
     @cached_property
     def _guide(self) -> Guide:
@@ -50,11 +40,29 @@ class OrbitSearch:
         rated = _rated(self._sample.sequences, *self._guide.of_orbits(*self._sample.figures))
         return rated.at(np.unique(rated.hashes, return_index=True)[1])
 
+    @property
+    def _has_pool(self) -> bool:
+        return "_pool" in vars(self)
+
+    @property
+    def _pool_shape(self) -> tuple[int, int]:
+        """The pool's numbers of orbits and of features, which are estimated until it is made."""
+        if self._has_pool:
+            return len(self._pool.costs), self._pool.features.shape[1]
+        sample, order = self._sample, self.group.order
+        return int(min(len(sample.sequences), sample.useful / order + 1)), sample.width // order
+
+    def expected_work(self, size: int) -> float:
+        """Estimate the work of a first search for `size` base sequences."""
+        rows = min(size, tuning.GUIDED_ROWS)
+        walks = 1 + math.log2(size / rows)
+        return self._work_of_the_pool() + walks * self._work_of_a_walk(self._walkers(rows), rows)
+
     def afresh(self, size: int, budget: Budget) -> list[Draft]:
         """Return good sets of `size` base sequences from random starts, best first."""
-        if "_pool" not in vars(self):
-            budget.spend(6e-4 + self._sample.feature_work(2 * self._sample.width))
-        if size > _MOST_ROWS:
+        if not self._has_pool:
+            budget.spend(self._work_of_the_pool())
+        if size > tuning.GUIDED_ROWS:
             return self.from_start(self.afresh(size // 2, budget)[0] * 2, size, budget)
         cheap = np.argsort(self._pool.costs)[: len(self._pool.costs) // 2 + 1]
         starts = self._rng.choice(cheap, (self._walkers(size), size))
@@ -63,7 +71,7 @@ class OrbitSearch:
     def from_start(self, start: Draft, size: int, budget: Budget) -> list[Draft]:
         """Return good sets of `size` base sequences, starting from a design of about that size."""
         start = self._resized(start, size, budget)
-        rows = start.some_rows(_MOST_ROWS, self._rng)
+        rows = start.some_rows(tuning.GUIDED_ROWS, self._rng)
         fixed, walkers = start - Draft.of(rows), self._walkers(len(rows))
         rated = self._rate(rows)
         pool = self._grown(rated, budget) if self._uses_pool else self._pool
@@ -92,11 +100,12 @@ class OrbitSearch:
 
     def _grown(self, rows: Rated, budget: Budget) -> Rated:
         """The pool, with the rows' neighbours if it may lack some."""
-        if self._coverage > _NEARLY_ALL:
+        if self._coverage > tuning.NEARLY_ALL:
             return self._pool
-        near = self._neighbours(rows, self._neighbour_count(len(rows.costs)))
-        near = near.at(near.costs < 2 * USUAL_COST * self.group.order)
-        budget.spend(5e-4 + 2 * self._sample.feature_work(len(near.costs)))
+        count = self._neighbour_count(len(rows.costs))
+        near = self._neighbours(rows, count)
+        near = near.at(near.costs < 2 * tuning.USUAL_COST * self.group.order)
+        budget.spend(self._work_of_neighbours(count * len(rows.costs)))
         both = Rated._make(map(np.concatenate, zip(self._pool, near, strict=True)))
         return both.at(np.unique(both.hashes, return_index=True)[1])
 
@@ -106,7 +115,9 @@ class OrbitSearch:
         near, usable = moves_under(problem.rules).of(own)
         costs = np.zeros(usable.shape)
         costs[usable] = self._guide.costs(near[usable])
-        order = np.where(usable, costs // (USUAL_COST / 2) + self._rng.random(usable.shape), np.inf)
+        order = np.where(
+            usable, costs // (tuning.USUAL_COST / 2) + self._rng.random(usable.shape), np.inf
+        )
         chosen = (
             np.arange(len(near))[:, None],
             np.argpartition(order, breadth - 1, axis=1)[:, :breadth],
@@ -119,7 +130,7 @@ class OrbitSearch:
 
     def _breadth(self, size: int) -> int:
         if self._uses_pool:
-            return min(max(_LEAST_BREADTH, _MOVES // size), len(self._pool.costs))
+            return min(max(tuning.LEAST_BREADTH, tuning.MOVES // size), self._pool_shape[0])
         return self._neighbour_count(size)
 
     def _neighbour_count(self, size: int) -> int:
@@ -127,22 +138,43 @@ class OrbitSearch:
         # As many as make no repeat of a sequence that has none, but within the memory allowed.
         wanted = periods * max(t - periods, 1) + periods * (periods - 1) // 2
         # A group may balance everything by itself, and so leave no features.
-        width = max(self._pool.features.shape[1], 1)
+        width = max(self._pool_shape[1], 1)
         wanted = min(wanted, len(moves_under(self._sample.problem.rules)))
-        return min(wanted, max(MOST_FEATURES // (size * width), 8))
+        return min(wanted, max(tuning.MOST_FEATURES // (size * width), 8))
 
-    def _work(self, walkers: int, size: int) -> tuple[float, float]:
-        """Return the work of a step, and the part of it that goes into finding new moves."""
-        (count, width), breadth = self._pool.features.shape, self._breadth(size)
-        if self._uses_pool:
-            moves = 2 * walkers * count * (4e-9 + 4e-11 * width)
-        else:
-            moves = 1.5e-4 + self._sample.feature_work(int(2.6 * walkers * breadth))
-        return step_work(walkers, size, breadth, width) + moves, moves
+    def _steps(self, size: int) -> int:
+        more = tuning.MORE_STEPS + (0 if self._uses_pool else tuning.MORE_OPEN_STEPS)
+        return int(tuning.STEPS_FOR_A_ROW * size + more)
 
     def _walkers(self, size: int) -> int:
-        each = self._work(2, size)[0] - self._work(1, size)[0]
-        return int(np.clip(_STEP_WORK / each, 1, _MOST_WALKERS))
+        each = self._work_of_a_step(2, size) - self._work_of_a_step(1, size)
+        return int(np.clip(tuning.STEP_WORK / each, 1, tuning.MOST_WALKERS))
+
+    def _work_of_the_pool(self) -> float:
+        sample, order = self._sample, self.group.order
+        if order == 1:
+            return 0.0
+        return work.of_a_pool(len(sample.sequences), sample.problem.periods, sample.width, order)
+
+    def _work_of_a_walk(self, walkers: int, size: int) -> float:
+        at_the_start = self._work_of_moves(walkers * size, self._breadth(size))
+        return at_the_start + self._steps(size) * self._work_of_a_step(walkers, size)
+
+    def _work_of_a_step(self, walkers: int, size: int) -> float:
+        breadth, width = self._breadth(size), self._pool_shape[1]
+        paired = min(tuning.PAIRED, size * breadth)
+        choosing = work.of_a_guided_step(walkers, size, breadth, paired, width)
+        return choosing + self._work_of_moves(2 * walkers, breadth)
+
+    def _work_of_moves(self, rows: int, breadth: int) -> float:
+        """Return the work of finding `breadth` moves for each of so many rows."""
+        if self._uses_pool:
+            return work.of_nearest_in_a_pool(rows, *self._pool_shape)
+        return self._work_of_neighbours(rows * breadth)
+
+    def _work_of_neighbours(self, count: int) -> float:
+        sample, projected = self._sample, self._pool_shape[1] if self.group.order > 1 else 0
+        return work.of_neighbours(count, sample.problem.periods, sample.width, projected)
 
     def _walked(
         self, starts: Rated, pool: Rated, fixed: Draft | None, budget: Budget
@@ -157,8 +189,7 @@ class OrbitSearch:
             The part of the design that the walks leave alone.
         """
         walkers, size = starts.costs.shape
-        steps, breadth = int(_STEPS_A_ROW * size + _MORE_STEPS), self._breadth(size)
-        steps += 0 if self._uses_pool else _MORE_OPEN_STEPS
+        steps, breadth = self._steps(size), self._breadth(size)
         rest = np.zeros(starts.features.shape[2]) if fixed is None else self._sum(fixed)
         exchanges = (
             self._nearest_in(pool, breadth)
@@ -166,10 +197,9 @@ class OrbitSearch:
             else partial(self._neighbours, breadth=breadth)
         )
         visits, losses = walk(starts, rest, exchanges, steps, self._rng)
-        step, moves = self._work(walkers, size)
-        budget.spend(3e-4 + steps * step + moves * size / 2)
+        budget.spend(self._work_of_a_walk(walkers, size))
         _, best = np.unique(losses.astype(np.float32), return_index=True)
-        found = (Draft.of(visits[at]) for at in best[:_KEPT])
+        found = (Draft.of(visits[at]) for at in best[: tuning.KEPT])
         return [draft if fixed is None else draft + fixed for draft in found]
 
     def _sum(self, draft: Draft) -> Floats:
@@ -191,10 +221,7 @@ class OrbitSearch:
             )
             residual += sign * pool.features[chosen[-1]]
             left[chosen[-1]] -= 1
-        budget.spend(
-            2 * self._sample.feature_work(len(draft.counts))
-            + 3e-10 * len(chosen) * pool.features.size
-        )
+        budget.spend(work.of_picking(len(chosen), pool.features.size))
         return draft + Draft(pool.sequences[chosen], np.full(len(chosen), sign))
 
 

@@ -1,158 +1,119 @@
-"""Runs short trials from several kinds of start, and gives the most work to those that do best."""
+"""Runs short trials of several ways to search, and gives the most work to those that do best."""
 
-from dataclasses import dataclass
+import math
 
-import numpy as np
-
-from designbuild.construct.algebra.groups import groups_for, trivial_group
+from designbuild.construct.algebra.groups import trivial_group
 from designbuild.construct.budget import Budget
-from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import Candidate, Incumbents
-from designbuild.construct.search.exchange_walk import exchange
+from designbuild.construct.search import tuning
+from designbuild.construct.search.entrants import Entrant, fitting_groups, followed_by, near_misses
+from designbuild.construct.search.exact_search import ExactSearch, ExchangeSearch, InterchangeSearch
+from designbuild.construct.search.interchange_scores import can_interchange
 from designbuild.construct.search.orbit_search import OrbitSearch
 from designbuild.construct.search.sample import Sample
-
-# The groups whose orbits make up n, and those whose orbits come within a quarter of it.
-_MOST_FITTING, _MOST_NEAR_MISSES = 10, 2
-# An entrant starts afresh after so many trials without a gain.
-_MOST_STALE = 2
-# Below this share of the approximate optimum, the guide does little more than find starts.
-_GUIDE_HOLDS_FROM = 0.96
-# The share of the trials that are exact exchanges, and their patience in steps.
-_EXACT_WHERE_ROUGH, _EXACT_ELSEWHERE = (0.8, 60), (0.15, 8)
-# Where the guide is rough, this share of the exact exchanges starts from a new design.
-_NEW_STARTS = 0.3
-_PLAIN = "exchange search"
-
-
-@dataclass(eq=False)
-class _Entrant:
-    """A way to start: `size` orbits of a group. If they miss n, a plain search follows."""
-
-    method: str
-    orbits: OrbitSearch
-    size: int
-    # Since it last started afresh: the best base sequences, their score, and the trials after them.
-    base: Draft | None = None
-    score: float = -np.inf
-    stale: int = 0
-    best: Candidate | None = None
-    spent: float = 0.0
 
 
 class Race:
     """Every design found is offered to the incumbents. The trials do not depend on the effort.
 
-    With `symmetric`, the guide is after pseudo symmetry, which exact exchanges would only undo.
+    With `symmetric`, the guide is after pseudo symmetry, which only whole orbits tend to give and
+    which a walk on the criterion would undo.
     """
 
-    def __init__(
-        self,
-        found: Incumbents,
-        sample: Sample,
-        start: Candidate | None,
-        budget: Budget,
-        symmetric: bool,
-    ) -> None:
+    def __init__(self, found: Incumbents, sample: Sample, budget: Budget, symmetric: bool) -> None:
         self._found, self._sample, self._budget, self._symmetric = found, sample, budget, symmetric
-        self._rng, self._trials, self._exchanged = sample.rng, 0, set[float]()
-        self._plain = OrbitSearch(sample, trivial_group(found.problem.t))
-        plain = _Entrant(_PLAIN, self._plain, found.n)
-        if start is not None:
-            plain.method, plain.base = _then_exchanged(start.method), start.draft
-        self._entrants = [*self._among_groups(), plain]
+        self._exchanges = ExchangeSearch(found, sample)
+        self._interchanges = None if symmetric else self._interchanges_if_they_serve()
+        self._polished_scores: set[float] = set()
+        self._entrants = self._likeliest_first()
 
     @property
     def in_first_round(self) -> bool:
-        return self._trials <= len(self._entrants)
+        return self._owed_a_trial() is not None
 
-    def run_trial(self) -> None:
-        """Run one trial. Each entrant gets one, and then work in inverse proportion to its rank."""
-        trial, self._trials = self._trials, self._trials + 1
-        rough = self._found.best_value < _GUIDE_HOLDS_FROM * self._found.n * self._sample.level
-        share, patience = _EXACT_WHERE_ROUGH if rough else _EXACT_ELSEWHERE
-        first_round_just_ended = trial == len(self._entrants)
-        if trial < len(self._entrants):
-            self._guided(self._entrants[trial])
-        elif not self._symmetric and (first_round_just_ended or self._rng.random() < share):
-            self._exact(patience, rough)
-        else:
-            ranked = sorted(self._entrants, key=lambda x: -x.best.score if x.best else np.inf)
-            self._guided(
-                min(ranked, key=lambda x: x.spent * (ranked.index(x) + 1) / self._promise(x))
-            )
-
-    def _promise(self, entrant: _Entrant) -> float:
-        """A lone orbit leaves little to search; and symmetry is seldom found without a group."""
-        unlikely = entrant.size == 1 or (self._symmetric and entrant.orbits is self._plain)
-        return 0.15 if unlikely else 1.0
-
-    def _among_groups(self) -> list[_Entrant]:
-        n, problem = self._found.n, self._found.problem
-        sized = [(g, round(n / g.order)) for g in groups_for(problem.symmetry, n + n // 4)]
-        fitting = [(g, size) for g, size in sized if size * g.order == n]
-        near = [
-            (group, size)
-            for group, size in sized
-            if 0 < abs(size * group.order - n) <= n / 4 and not self._symmetric
-            if group.order >= max(map(len, problem.symmetry.classes)) - 1
-        ]
-        near.sort(key=lambda pair: abs(pair[1] * pair[0].order - n) / np.sqrt(pair[0].order))
-        return [
-            _Entrant(
-                f"search among the orbits of {group.name}", OrbitSearch(self._sample, group), size
-            )
-            for group, size in (*fitting[:_MOST_FITTING], *near[:_MOST_NEAR_MISSES])
-        ]
-
-    def _guided(self, entrant: _Entrant) -> None:
-        found, budget, before = self._found, self._budget, self._budget.spent
-        if entrant.stale >= _MOST_STALE:
+    def run_trial(self) -> Candidate:
+        """Give one trial to the entrant whose turn it is, and return its result."""
+        entrant, before = self._owed_a_trial() or self._next_by_rank(), self._budget.spent
+        if entrant.stale >= tuning.MOST_STALE:
             self._restart(entrant)
-        found.report(entrant.method)
-        orbits, method, start = entrant.orbits, entrant.method, entrant.base
-        if entrant.size * orbits.group.order != found.n:
-            start = start or orbits.afresh(entrant.size, budget)[0].developed(orbits.group)
-            orbits, method = self._plain, _then_exchanged(method)
-        size = found.n // orbits.group.order
-        bases = (
-            orbits.afresh(size, budget) if start is None else orbits.from_start(start, size, budget)
-        )
-        drafts = [base.developed(orbits.group) for base in bases]
-        result = found.offer_best(drafts, method, budget)
-        entrant.stale, entrant.spent = entrant.stale + 1, entrant.spent + budget.spent - before
-        if result.score > entrant.score + 1e-9 * abs(result.score):
-            entrant.base = bases[drafts.index(result.draft)]
-            entrant.score, entrant.stale = result.score, 0
+        result = entrant.run_trial(self._found, self._budget)
+        if not self._symmetric:
+            result = self._polished(result, entrant)
+        entrant.next_work = self._budget.spent - before
+        entrant.spent += entrant.next_work
         if entrant.best is None or result.score > entrant.best.score:
             entrant.best = result
+        return result
 
-    def _restart(self, entrant: _Entrant) -> None:
-        """Half the time, the plain search goes on from the best design of all."""
-        entrant.base, entrant.score, entrant.stale, best = None, -np.inf, 0, self._found.best
-        if entrant.orbits is self._plain:
-            entrant.method = _PLAIN
-            if best is not None and not self._symmetric and self._rng.random() < 0.5:
-                entrant.base, entrant.method = best.draft, _then_exchanged(best.method)
+    def _interchanges_if_they_serve(self) -> InterchangeSearch | None:
+        serves = can_interchange(self._found.problem)
+        return InterchangeSearch(self._found, self._sample) if serves else None
 
-    def _exact(self, patience: int, rough: bool) -> None:
-        """Walk on the criterion itself, from the best result that has not had that, or from a
-        shaken one.
+    def _likeliest_first(self) -> list[Entrant]:
+        """With carryover the largest groups tend to win, and without it the interchanges do."""
+        found, sample = self._found, self._sample
+        plain = OrbitSearch(sample, trivial_group(found.problem.t))
+        unaided = Entrant(plain, found.n, plain.expected_work(found.n))
+        unaided.restart(found.symmetric if self._symmetric else found.best)
+        entrants = fitting_groups(found, sample)
+        if self._symmetric:
+            return [*entrants, unaided]
+        entrants += near_misses(found, sample, plain)
+        entrants = [*sorted(entrants, key=lambda x: -x.search.group.order), unaided]
+        if self._interchanges is not None:
+            place = len(entrants) if found.problem.has_carryover else 0
+            entrants.insert(place, Entrant(self._interchanges, found.n, unaided.next_work))
+        return [*entrants, Entrant(self._exchanges, found.n, unaided.next_work)]
+
+    def _owed_a_trial(self) -> Entrant | None:
+        """Return the first entrant that has had no trial, although it is cheap or the likeliest."""
+        untried = (entrant for entrant in self._entrants if entrant.best is None)
+        first = self._entrants[0]
+        return next((x for x in untried if x is first or x.next_work < tuning.CHEAP_TRIAL), None)
+
+    def _next_by_rank(self) -> Entrant:
+        """Pick the entrant that will have had the least work for its share, after its next trial.
+
+        So a costly entrant has its first trial only once the search has gone on for long.
         """
-        found, rng = self._found, self._rng
-        results = sorted((x.best for x in self._entrants if x.best), key=lambda x: -x.score)
-        waiting = [x for x in results[: None if rough else 3] if x.score not in self._exchanged]
-        start = waiting[0] if waiting else found.best or results[0]
-        self._exchanged.add(start.score)
-        draft = start.draft
-        if not waiting:
-            size = found.n if rough and rng.random() < _NEW_STARTS else int(rng.integers(1, 4))
-            draft -= Draft.of(draft.some_rows(min(size, 100), rng))
-            draft += Draft.of(self._sample.rounded_optimum(found.n - draft.n))
-        found.report(_PLAIN)
-        better = exchange(found.problem, draft, patience, rng, self._budget)
-        found.offer_best([better], _then_exchanged(start.method), self._budget)
+        scores = {x: x.best.score for x in self._entrants if x.best is not None}
+        ranked = sorted(scores, key=scores.__getitem__, reverse=True)
 
+        def share(entrant: Entrant) -> float:
+            if entrant.best is None:
+                rank = 1 + tuning.RANK_FOR_A_PLACE * self._entrants.index(entrant)
+                return math.pow(rank, -tuning.RANK_POWER)
+            is_alone = entrant.size == 1
+            lacks_a_group = self._symmetric and entrant.search.group.order == 1
+            hope = tuning.UNPROMISING if is_alone or lacks_a_group else 1.0
+            return hope * math.pow(1 + ranked.index(entrant), -tuning.RANK_POWER)
 
-def _then_exchanged(method: str) -> str:
-    return method if method.endswith(_PLAIN) else f"{method}, then {_PLAIN}"
+        return min(self._entrants, key=lambda x: (x.spent + x.next_work) / share(x))
+
+    def _restart(self, entrant: Entrant) -> None:
+        can_take_any_design = entrant.search.group.order == 1 and not self._symmetric
+        takes_the_best = can_take_any_design and self._sample.rng.random() < tuning.FROM_THE_BEST
+        entrant.restart(self._found.best if takes_the_best else None)
+
+    def _polished(self, result: Candidate, entrant: Entrant) -> Candidate:
+        """Walk a little on the criterion from a new result that is close to the best."""
+        found, polisher = self._found, self._polisher_for(result)
+        shortfall = found.n * self._sample.level - found.best_value
+        least = found.best_value - tuning.POLISHED_WITHIN * shortfall if found.best else -math.inf
+        is_new = round(result.score, 9) not in self._polished_scores
+        if result.score < least or not is_new or entrant.search is polisher:
+            return result
+        self._polished_scores.add(round(result.score, 9))
+        drafts = [polisher.polished(result.draft, self._budget)]
+        better = found.offer_best(drafts, followed_by(result.method, polisher.name), self._budget)
+        return better if better.score > result.score else result
+
+    def _polisher_for(self, result: Candidate) -> ExactSearch:
+        """Interchanges are quicker. But they know only the criterion A, they cannot mend a missed
+        quota, and most of them break a rule of order.
+        """
+        problem = self._found.problem
+        suits_them = problem.estimand.criterion == "A" and not problem.rules.needs_stretch_moves
+        if self._interchanges is not None and suits_them and result.score > 0:
+            return self._interchanges
+        return self._exchanges

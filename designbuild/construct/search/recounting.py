@@ -3,15 +3,12 @@
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
+from designbuild.construct import work
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
+from designbuild.construct.search import tuning
 from designbuild.core.compiled import Compiled
 from designbuild.core.criteria import scored
-
-# The moves of subjects from one sequence to another that are scored in a step.
-_MOST_MOVES = 300
-# Where there are more, so many steps in a row must fail before it ends.
-_MOST_FAILURES = 10
 
 
 def spread(count: int, n: int, rng: np.random.Generator) -> Ints:
@@ -45,20 +42,20 @@ def recounted(
         )
         total = len(givers) * len(takers)
         moves = np.divmod(
-            rng.choice(total, min(total, _MOST_MOVES), replace=False), len(takers) or 1
+            rng.choice(total, min(total, tuning.RECOUNTING_MOVES), replace=False), len(takers) or 1
         )
         # The first move, from a sequence to itself, stands for the design as it is.
         giver, taker = np.append(0, givers[moves[0]]), np.append(0, takers[moves[1]])
         scores = _after_moves(problem, Draft(sequences, counts), giver, taker, stride)
-        budget.spend(4e-4 + len(giver) * 5e-8 * problem.estimand.basis.shape[1] ** 2)
+        budget.spend(work.of_scores(len(giver), problem.estimand.basis.shape[1]))
         if scores.max() > scores[0] + 1e-12 * abs(scores[0]):
             counts[giver[scores.argmax()]] -= stride
             counts[taker[scores.argmax()]] += stride
             failures = 0
             continue
         failures += 1
-        every_move_was_tried = total <= _MOST_MOVES
-        if every_move_was_tried or failures == _MOST_FAILURES:
+        every_move_was_tried = total <= tuning.RECOUNTING_MOVES
+        if every_move_was_tried or failures == tuning.RECOUNTING_FAILURES:
             stride, failures = stride // 2, 0
     return Draft.of(sequences, counts)
 

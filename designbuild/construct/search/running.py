@@ -10,6 +10,7 @@ from designbuild.construct.algebra.squares import structured_starts
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import Incumbents
+from designbuild.construct.search import tuning
 from designbuild.construct.search.guide import (
     Guide,
     Term,
@@ -24,24 +25,6 @@ from designbuild.core.bounds import bound_of
 from designbuild.core.criteria import scores
 from designbuild.core.rivals import TIE, rivals
 
-# The search ends after so much work without a gain worth having: in seconds or so, at effort 1, for
-# a small problem whose best design is `_USUAL_GAP` short of its ceiling.
-_PATIENCE, _USUAL_GAP = 0.06, 0.003
-# Less is spent where less can be gained, within these multiples.
-_LEAST_SHARE, _MOST_SHARE = 0.25, 5.5
-# Beyond the paper, the search is all that there is, and it gets so many times as much.
-_WITHOUT_THEORY = 2
-# And so many times more under quotas, where many steps only lead back within them.
-_WITH_QUOTAS = 1.7
-# A gain is worth having if it closes this share of the gap.
-_WORTH_HAVING = 0.01
-# The whole search takes at most so many times its patience.
-_MOST_PATIENCES = 4
-# A start that is this far short of the ceiling is not worth stopping at.
-_POOR_START = 0.1
-# In the guide: the weight of the tie-break where the model has no carryover, and of asymmetry.
-_TIE_BREAK, _STRICTNESS = 0.02, 6.0
-
 
 class Search:
     def __init__(self, found: Incumbents, effort: float, deadline: float) -> None:
@@ -52,13 +35,13 @@ class Search:
         """Search for the design with the highest value."""
         found, problem = self._found, self._found.problem
         # Without carryover many designs meet the bound, and the search goes on to break the tie.
-        tie_break = problem.tie_break if len(problem.columns.orders) == 1 else None
+        tie_break = None if problem.has_carryover else problem.tie_break
         if tie_break is not None and not bound_of(tie_break).upper:
             tie_break = None
         if approximate(problem) is None or (found.unbeatable and tie_break is None):
             return
         terms = [criterion_term(problem, found.n)]
-        terms += [criterion_term(tie_break, found.n, _TIE_BREAK)] if tie_break else []
+        terms += [criterion_term(tie_break, found.n, tuning.TIE_BREAK_WEIGHT)] if tie_break else []
         for after_first_round in self._trials(terms, lambda: found.best_value, 1, symmetric=False):
             if after_first_round:
                 self.exhaust()
@@ -83,7 +66,7 @@ class Search:
 
         if approximate(problem) is None or best_value() >= enough * (1 - TIE):
             return
-        strict = symmetry_term(problem.tie_break or problem, found.n, _STRICTNESS)
+        strict = symmetry_term(problem.tie_break or problem, found.n, tuning.SYMMETRY_WEIGHT)
         terms = [criterion_term(problem, found.n), strict]
         for _ in self._trials(terms, best_value, patience, symmetric=True, work=work):
             if best_value() >= enough * (1 - TIE):
@@ -97,7 +80,7 @@ class Search:
         symmetric: bool,
         work: float = math.inf,
     ) -> Iterator[bool]:
-        """Runs trials while they pay. After each, says whether every entrant has had one."""
+        """Run trials while they pay. After each, say whether the first round is over."""
         found, budget = self._found, Budget(work * self._effort, self._deadline)
         best = approximate(found.problem)
         assert best is not None
@@ -105,20 +88,24 @@ class Search:
             found.offer(*start)
         if (quotas := found.problem.quotas) is not None:
             terms = [*terms, quota_term(found.problem, quotas, found.n)]
-        sample = Sample(found.problem, best, Guide(terms), np.random.default_rng(0))
-        race = Race(found, sample, found.symmetric if symmetric else found.best, budget, symmetric)
+        sample = Sample(found.problem, best, Guide(terms), np.random.default_rng(tuning.SEED))
+        race = Race(found, sample, budget, symmetric)
         written_down = None if symmetric else found.best
         level = gained_at = 0.0
         while True:
             race.run_trial()
             yield not race.in_first_round
             gap = max(1 - best_value() / found.ceiling, 0) if found.ceiling else 0
-            if best_value() > level * (1 + _WORTH_HAVING * gap + TIE):
+            if best_value() > level * (1 + tuning.WORTH_HAVING * gap + TIE):
                 level, gained_at = best_value(), budget.spent
             allowed = self._effort * patience * self._patience(gap)
-            stale = budget.spent - gained_at > allowed or budget.spent > _MOST_PATIENCES * allowed
+            stale = (
+                budget.spent - gained_at > allowed or budget.spent > tuning.MOST_PATIENCES * allowed
+            )
             # At a low effort, even the first round may be cut short, but not at a poor start.
-            has_a_design = found.best and (found.best is not written_down or gap < _POOR_START)
+            has_a_design = found.best and (
+                found.best is not written_down or gap < tuning.POOR_START
+            )
             may_end = not race.in_first_round or (self._effort < 1 and has_a_design)
             if budget.over or (stale and may_end):
                 return
@@ -128,15 +115,15 @@ class Search:
         ceiling.
         """
         problem = self._found.problem
-        # A trial costs about p·t², so larger problems get more work, though not in proportion.
-        size = np.clip(problem.periods * problem.t**2 / 100, 1, 200) ** 0.7
-        size *= 1 if problem.quotas is None else _WITH_QUOTAS
-        share = np.clip(
-            (gap / _USUAL_GAP) ** 0.7 * (1 if problem.paper else _WITHOUT_THEORY),
-            _LEAST_SHARE,
-            _MOST_SHARE,
-        )
-        return float(_PATIENCE * size * share)
+        size = max(problem.periods * problem.t**2 / tuning.SMALL_SIZE, 1) ** tuning.SIZE_POWER
+        patience = size * max(math.sqrt(gap / tuning.USUAL_GAP), tuning.LEAST_PATIENCE)
+        if not problem.has_carryover:
+            patience *= tuning.WITHOUT_CARRYOVER
+        if problem.paper is None:
+            patience *= tuning.WITHOUT_THEORY
+        if problem.rules.needs_stretch_moves:
+            patience *= tuning.UNDER_RULES_OF_ORDER
+        return float(tuning.PATIENCE * patience)
 
     def exhaust(self) -> None:
         """Go through every design that could be better, if they are few.

@@ -4,14 +4,10 @@ import numpy as np
 
 from designbuild.arrays import Floats, Ints
 from designbuild.construct.draft import Draft, rounded
+from designbuild.construct.search import tuning
 from designbuild.construct.search.guide import Guide
 from designbuild.core.approximate import Approximate
 from designbuild.core.compiled import Compiled
-
-# The sequences in a sample, and the numbers that their features may take up.
-_MOST_SEQUENCES, MOST_FEATURES = 4_000, 1_500_000
-# A sequence that costs so many subjects is drawn e times less often than one that costs nothing.
-USUAL_COST = 0.04
 
 
 class Sample:
@@ -27,11 +23,15 @@ class Sample:
         costs = ((best.highest - best.sensitivities) / self.level).clip(max=1)
         sizes = problem.symmetry.orbit_sizes(best.sequences)
         # So many sequences matter. If they are few, each is drawn several times over, and so found.
-        self.useful = float(sizes[costs < USUAL_COST].sum())
+        self.useful = float(sizes[costs < tuning.USUAL_COST].sum())
         self.drawn = int(
-            min(_MOST_SEQUENCES, max(MOST_FEATURES // self.width, 50), 300 + 6 * self.useful)
+            min(
+                tuning.MOST_SEQUENCES,
+                max(tuning.MOST_FEATURES // self.width, 50),
+                300 + 6 * self.useful,
+            )
         )
-        chances = sizes * np.exp(-costs / USUAL_COST)
+        chances = sizes * np.exp(-costs / tuning.USUAL_COST)
         self._chances = (chances / chances.sum() + best.weights) / 2
         self.sequences = rng.permutation(Draft.of(self._draw(self._chances, self.drawn)).sequences)
         self.figures = guide(self.sequences)
@@ -42,7 +42,3 @@ class Sample:
     def _draw(self, chances: Floats, size: int) -> Ints:
         drawn = rounded(self._best.sequences, chances, size, self.rng.random())
         return self.problem.symmetry.relabelled(drawn, self.rng)
-
-    def feature_work(self, count: int) -> float:
-        """Estimate the work of computing the features of this many sequences."""
-        return 6e-5 + count * (4e-7 + self.width * (3e-9 + 3e-10 * self.problem.periods))

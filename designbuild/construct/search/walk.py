@@ -9,11 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
+from designbuild.construct.search import tuning
 
-# A sequence that has left may not come back for so many steps.
-_TENURE = (2, 8)
-# So many of the best moves are tried in pairs.
-_PAIRED = 100
 # The change in loss that stands for a move that may not be made.
 _BARRED = 1e6
 
@@ -57,12 +54,15 @@ def walk(
     """
     moves = _moves(rows, exchanges(rows))
     walkers, size, breadth = moves.costs.shape
-    each, paired = np.arange(walkers)[:, None], min(_PAIRED, size * breadth - 1)
+    each, paired = np.arange(walkers)[:, None], min(tuning.PAIRED, size * breadth - 1)
     # Views that list a walk's moves along one axis.
     sequences, own, shifts, hashes = moves.each(
         lambda part: part.reshape(walkers, size * breadth, *part.shape[3:])
     )
-    tenures, gone = rng.integers(*_TENURE, steps), np.full((walkers, 2 * steps + 2), np.nan)
+    tenures, gone = (
+        rng.integers(*tuning.GUIDED_TENURE, steps),
+        np.full((walkers, 2 * steps + 2), np.nan),
+    )
     visits, losses = [], []
     for step in range(steps + 1):
         residual = rows.features.sum(axis=1) + rest
@@ -129,14 +129,3 @@ def _best_pair(changes: Floats, shifts: Floats, places: Ints, old: Floats, new: 
     together = together.reshape(len(changes), -1)
     together[:, :: count + 1] = changes
     return np.stack(np.divmod(together.argmin(axis=1), count), axis=1)
-
-
-def step_work(walkers: int, size: int, breadth: int, width: int) -> float:
-    """Estimate the work of a step, from its overhead, its moves and its pairs of moves."""
-    moves, paired = size * breadth, min(_PAIRED, size * breadth)
-    each = (
-        moves * (6e-9 + 1.5e-10 * width)
-        + paired**2 * (2e-9 + 3e-11 * width)
-        + breadth * (1e-7 + 3e-9 * width)
-    )
-    return 1.5e-4 + walkers * each

@@ -21,10 +21,10 @@ class Quotas:
 
     def of(self, sequences: Ints) -> Floats:
         """Return what each sequence adds to each total."""
-        periods, t, _ = self.cells.shape
-        indicators = (sequences[..., None] == np.arange(t)).astype(float)
-        flat = indicators.reshape(*sequences.shape[:-1], periods * t)
-        return flat @ self.cells.reshape(periods * t, -1)
+        totals = self.cells[0].take(sequences[..., 0], axis=0)
+        for period in range(1, len(self.cells)):
+            totals += self.cells[period].take(sequences[..., period], axis=0)
+        return totals
 
     def limits(self, n: int) -> tuple[Floats, Floats]:
         """Return the least and the most that each total may be, with n subjects."""
