@@ -47,6 +47,14 @@ class Draft:
         copy = np.arange(len(owner)) - np.repeat(np.cumsum(copies) - copies, copies)
         return self.sequences[owner[np.argsort(copy + rng.random(len(owner)))[:most]]]
 
+    def some_part(self, most: int, whole_sequences: bool, rng: np.random.Generator) -> "Draft":
+        """Return up to `most` rows at random, each for one subject or for all who share it."""
+        if whole_sequences:
+            chosen = rng.permutation(len(self.counts))[:most]
+            return Draft(self.sequences[chosen], self.counts[chosen])
+        rows = self.some_rows(most, rng)
+        return Draft(rows, np.ones(len(rows), dtype=int))
+
     def developed(self, group: Group) -> "Draft":
         """Return the design that holds every relabelling, under this group, of each
         sequence here.

@@ -95,6 +95,11 @@ class Incumbents:
         return self.symmetric.score if self.symmetric else 0.0
 
     @property
+    def gap(self) -> float:
+        """The share of the ceiling by which the best design falls short of it."""
+        return max(1 - self.best_value / self.ceiling, 0.0) if self.ceiling else 0.0
+
+    @property
     def unbeatable(self) -> bool:
         """Whether the best design has reached the ceiling, so that there is nothing
         left to find.

@@ -21,6 +21,7 @@ from designbuild.construct.cpsat.route import PaperRoute
 from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import SAME_VALUE, Candidate, Incumbents
 from designbuild.construct.interruption import keeping_the_best
+from designbuild.construct.search import tuning
 from designbuild.construct.search.few_sequences import among_given, under_a_cap
 from designbuild.construct.search.running import Search
 from designbuild.construct.unions import offer_unions
@@ -36,17 +37,6 @@ from designbuild.verify.existence import fewest_subjects, require_estimable_size
 
 # Under "prefer", what another design must gain to displace a pseudo symmetric one.
 WORTH_ASYMMETRY = 1.005
-# CP-SAT's work at effort 1, in seconds or so: a first look, and what may follow it.
-_FIRST_LOOK_WORK = 0.25
-_SOLVER_WORK = {"require": 3.0, "prefer": 0.6, "ignore": 0.5}
-# The patience of the search for a pseudo symmetric design, against that for the best.
-_SYMMETRY_SEARCH = {"require": 3.0, "prefer": 0.5, "ignore": 0.5}
-# Its work, unless symmetry is required. In a large design, even a trial for each group takes long.
-_SYMMETRY_WORK = 1.5
-# Its patience where symmetry would gain much, in a design of up to so many cells.
-_LONG_SEARCH, _LONG_SEARCH_CELLS = 8.0, 150
-# With few sequences: the work, and the share of the effort for each design to start from.
-_FEW_SEQUENCES_WORK, _UNCAPPED_EFFORT = 1.0, 0.3
 # After "impossible": the multiples of t that are tried on each side of n, and at what effort.
 _NEAREST_TRIED, _NEAREST_EFFORT = 6, 0.1
 
@@ -166,7 +156,7 @@ class _Run:
     def _preferring_symmetry(self) -> Candidate:
         found, route = self.found, self._route
         if route is not None:
-            route.solve(found.ceiling / WORTH_ASYMMETRY, self._budget(_FIRST_LOOK_WORK))
+            route.solve(found.ceiling / WORTH_ASYMMETRY, self._budget(tuning.FIRST_LOOK_WORK))
         if not self._symmetric_will_do(found.ceiling):
             self._search.for_the_best()
         self.improve_symmetric(found.best.merit / WORTH_ASYMMETRY if found.best else 0, "prefer")
@@ -187,7 +177,7 @@ class _Run:
     def _with_few_sequences(self, symmetry: str) -> Candidate:
         """Look for a design on given sequences, or under a cap on their number."""
         problem, found, given = self._problem, self.found, self._given
-        budget = self._budget(_FEW_SEQUENCES_WORK)
+        budget = self._budget(tuning.FEW_SEQUENCES_WORK)
         in_use = sorted(set(given.rows)) if given else []
         room = min((problem.max_sequences or 0) - len(in_use), found.n)
         if rows := problem.sequences or in_use:
@@ -207,7 +197,7 @@ class _Run:
     def _uncapped(self, most: int, symmetry: str) -> Iterator[Draft]:
         """Good designs without the cap: for n, and for a subject on each sequence."""
         problem, n = self._problem.without("max_sequences"), self.found.n
-        effort = self._effort * _UNCAPPED_EFFORT
+        effort = self._effort * tuning.UNCAPPED_EFFORT
         for size in (
             [n] if self._given else dict.fromkeys([n, most, most - most % problem.t or most])
         ):
@@ -227,7 +217,7 @@ class _Run:
         """Look for a pseudo symmetric design whose merit is above `floor`."""
         if self.found.n % self._problem.t or _rule_against_symmetry(self._problem):
             return
-        found, route, budget = self.found, self._route, self._budget(_SOLVER_WORK[symmetry])
+        found, route, budget = self.found, self._route, self._budget(tuning.SOLVER_WORK[symmetry])
         if route is not None and route.settle(floor, budget.share(budget.work / 2)):
             return
         if route is None:
@@ -235,17 +225,19 @@ class _Run:
         # Rare structures, such as a row-complete square, are worth a long search if they gain much.
         hope = route.best_open_value if route else found.ceiling
         gains_much = route and hope > max(found.symmetric_value, found.best_value) * WORTH_ASYMMETRY
-        is_small = found.n * self._problem.periods <= _LONG_SEARCH_CELLS
-        is_long = gains_much and is_small
-        patience = _LONG_SEARCH if is_long else _SYMMETRY_SEARCH[symmetry]
-        work = math.inf if is_long or symmetry == "require" else _SYMMETRY_WORK
+        t, periods = self._problem.t, self._problem.periods
+        is_small = found.n * periods <= tuning.LONG_SEARCH_CELLS
+        has_room_for_every_succession = found.n * (periods - 1) >= t * (t - 1)
+        is_long = gains_much and is_small and has_room_for_every_succession
+        patience = tuning.LONG_PATIENCE if is_long else tuning.SYMMETRY_PATIENCE[symmetry]
+        work = math.inf if is_long or symmetry == "require" else tuning.SYMMETRY_WORK
         self._search.for_symmetry(floor, hope, patience, work)
         if route is not None and symmetry == "require":
             route.solve_patiently(floor, budget)
 
     def _meet_the_bound(self) -> None:
         if self._route is not None and not self.found.unbeatable:
-            self._route.meet_the_bound(self._budget(_SOLVER_WORK["ignore"]))
+            self._route.meet_the_bound(self._budget(tuning.SOLVER_WORK["ignore"]))
 
     def _budget(self, work: float) -> Budget:
         return Budget(work * self._effort, self._deadline)
@@ -253,7 +245,7 @@ class _Run:
     def _best(self, or_symmetric: bool = False) -> Candidate:
         if or_symmetric and self.found.symmetric and self._symmetric_will_do(self.found.best_value):
             return self.found.symmetric
-        return answers.best(self.found, self._budget(_SOLVER_WORK["require"]))
+        return answers.best(self.found, self._budget(tuning.SOLVER_WORK["require"]))
 
     def _symmetric_will_do(self, against: float) -> bool:
         """Say whether the best pseudo symmetric design is close enough to this value to be

@@ -26,8 +26,11 @@ PROBLEMS = [
 ]
 
 
-def variance_of(problem, table):
-    return problem.estimand.kept / score(problem, table, np.ones(len(table)))
+COUNTS = np.array([1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 5])
+
+
+def variance_of(problem, rows):
+    return problem.estimand.kept / score(problem, rows, COUNTS)
 
 
 @pytest.mark.parametrize("options", PROBLEMS, ids=str)
@@ -35,7 +38,7 @@ def test_every_move_is_scored_exactly(monkeypatch, options):
     monkeypatch.setattr(tuning, "RIDGE", 1e-9)
     problem = compiled(Problem(treatments=4, periods=4, criterion="A", **options))
     table = np.random.default_rng(1).integers(4, size=(12, 4)).astype(np.int8)
-    state = Interchanges(problem, Draft.of(table), table, may_change=True)
+    state = Interchanges(problem, Draft(table, COUNTS), Draft(table, COUNTS), may_change=True)
     state.make(1, 0)
     assert state.variance == pytest.approx(variance_of(problem, state.rows))
     for (period, move), change in np.ndenumerate(state.changes()):

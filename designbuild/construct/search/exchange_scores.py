@@ -30,13 +30,8 @@ class Exchanges:
         most = np.clip(
             tuning.EXCHANGE_NUMBERS // (self._breadth * rank * size), 4, tuning.EXCHANGE_ROWS
         )
-        if whole_sequences:
-            chosen = rng.permutation(len(start.counts))[:most]
-            self.rows, self.counts = start.sequences[chosen], start.counts[chosen]
-        else:
-            self.rows = start.some_rows(most, rng)
-            self.counts = np.ones(len(self.rows), dtype=int)
-        self.fixed = start - Draft(self.rows, self.counts)
+        part = start.some_part(most, whole_sequences, rng)
+        self.rows, self.counts, self.fixed = part.sequences, part.counts, start - part
         self._information = problem.information(start.sequences, start.counts)
         self._own = self._added_by(self.rows, self.counts)
         shape = (len(self.rows), self._breadth)

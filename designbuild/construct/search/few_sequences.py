@@ -3,6 +3,7 @@
 Here a sequence moves with all of its subjects.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -13,6 +14,8 @@ from designbuild.construct.draft import Draft
 from designbuild.construct.incumbents import Incumbents
 from designbuild.construct.search import tuning
 from designbuild.construct.search.exchange_walk import exchange
+from designbuild.construct.search.interchange_scores import suits_interchanges
+from designbuild.construct.search.interchange_walk import interchange
 from designbuild.construct.search.recounting import recounted, spread
 
 _CAPPED = "exchange of whole sequences"
@@ -38,6 +41,8 @@ def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: B
         Good designs of any size. Each gives its commonest sequences as a start.
     """
     rng, problem, n = np.random.default_rng(tuning.SEED), found.problem, found.n
+    # Sequences with unequal counts cannot interchange without upsetting any quotas.
+    walk = interchange if suits_interchanges(problem) and problem.quotas is None else exchange
     seen: list[Ints] = []
 
     def improve(sequences: Ints) -> None:
@@ -47,15 +52,17 @@ def under_a_cap(found: Incumbents, most: int, starts: Iterable[Draft], budget: B
             score = found.offer(draft, _CAPPED).score
             if score <= before + 1e-9 * abs(score) or budget.over:
                 return
-            draft = exchange(
-                problem, _split(draft, most), tuning.CAPPED_PATIENCE, rng, budget, True
-            )
+            draft = walk(problem, _split(draft, most), tuning.CAPPED_PATIENCE, rng, budget, True)
             before = score
 
     for start in starts:
         seen.append(start.sequences)
         improve(start.sequences[np.argsort(-start.counts, kind="stable")[:most]])
+    # The less there is to gain, the less of the budget is worth spending.
+    whole_budget = budget.work + budget.spent
     while seen and not budget.over and not found.unbeatable:
+        if budget.spent > whole_budget * math.sqrt(found.gap / tuning.CAPPED_GAP):
+            return
         found.report(_CAPPED)
         fresh = problem.symmetry.relabelled(rng.choice(np.vstack(seen), most), rng)
         if found.best is not None and rng.random() > tuning.CAPPED_NEW_STARTS:

@@ -65,8 +65,19 @@ def can_interchange(problem: Compiled) -> bool:
     return problem.estimand.prior is None and cell_parts(problem) is not None
 
 
+def suits_interchanges(problem: Compiled) -> bool:
+    """Say whether interchanges can do all that exchanges would, so that the quicker may be taken.
+
+    They know only the criterion A, and most of them break a rule of order.
+    """
+    is_their_aim = problem.estimand.criterion == "A"
+    return is_their_aim and not problem.rules.needs_stretch_moves and can_interchange(problem)
+
+
 class Interchanges:
-    """Some `rows` of a design, which is otherwise left as it is, and the moves among them.
+    """The moves among the `rows` of a `part` of a design, which is otherwise left as it is.
+
+    A row changes for all the subjects whom the part's counts give it.
 
     Attributes
     ----------
@@ -79,10 +90,11 @@ class Interchanges:
         The summed variance of the design as it is now.
     """
 
-    def __init__(self, problem: Compiled, design: Draft, rows: Ints, may_change: bool) -> None:
+    def __init__(self, problem: Compiled, design: Draft, part: Draft, may_change: bool) -> None:
         cells = cell_parts(problem)
         assert cells is not None
         self._problem, self._cells, self._weights = problem, cells, problem.root.T @ problem.root
+        rows, self._counts = part.sequences, part.counts
         phantoms = np.arange(problem.t if may_change else 0, dtype=rows.dtype)
         self.held = np.hstack([rows.T, np.tile(phantoms, (problem.periods, 1))])
         self.rows, everyone = self.held.T[: len(rows)], self.held.shape[1]
@@ -93,7 +105,8 @@ class Interchanges:
         # The vectors d and then g, for each cell of `held`. A move's are differences of two such.
         self._vectors = np.zeros((2 * count, *self.held.shape, size))
         self._vectors[:count, :, len(rows) :] = -cells.parts[:, :, phantoms]
-        self._between = self._inverse_between(np.where(self.second < len(rows), 2, 1))
+        subjects = np.append(part.counts, np.zeros_like(phantoms))
+        self._between = self._inverse_between(subjects[self.first] + subjects[self.second])
         self._own = self._refresh(np.arange(len(rows)))
         self._information = problem.information(design.sequences, design.counts)
         self._information += np.eye(size) * tuning.RIDGE * problem.unit / problem.t
@@ -150,7 +163,8 @@ class Interchanges:
         """Work out the vectors of these rows anew, and return what each of them adds to M."""
         problem, (touched, parts), sequences = self._problem, self._cells, self.rows[places]
         columns = problem.columns.times(sequences, problem.estimand.basis)
-        weighted, periods = self._weights @ columns, np.arange(problem.periods)[:, None]
+        weighted = self._counts[places, None, None] * (self._weights @ columns)
+        periods = np.arange(problem.periods)[:, None]
         self._vectors[: len(touched), :, places] = -parts[:, periods, sequences.T]
         self._vectors[len(touched) :, :, places] = weighted[:, touched].transpose(1, 2, 0, 3)
         return columns.mT @ weighted

@@ -19,16 +19,22 @@ _TIE = 1e-8
 
 
 def interchange(
-    problem: Compiled, start: Draft, patience: int, rng: np.random.Generator, budget: Budget
+    problem: Compiled,
+    start: Draft,
+    patience: int,
+    rng: np.random.Generator,
+    budget: Budget,
+    whole_sequences: bool = False,
 ) -> Draft:
-    """Walk from a design until `patience` steps bring no new best one, and return the best.
+    """Walk from a design, and return the best one on the way.
 
-    Unless there are quotas to keep, a step may also change one cell alone.
+    The parameters are those of `exchange`. Unless there are quotas to keep, a step may also change
+    one cell alone.
     """
-    rows = start.some_rows(tuning.INTERCHANGE_ROWS, rng)
-    state = Interchanges(problem, start, rows, may_change=problem.quotas is None)
+    part = start.some_part(tuning.INTERCHANGE_ROWS, whole_sequences, rng)
+    state = Interchanges(problem, start, part, may_change=problem.quotas is None)
     tabu = _TabuList(problem, state)
-    best, best_rows, step, best_step = state.variance, rows, 0, 0
+    best, best_rows, step, best_step = state.variance, part.sequences, 0, 0
     while step - best_step < patience and not budget.over:
         step += 1
         changes, tie = state.changes(), _TIE * state.variance
@@ -46,7 +52,7 @@ def interchange(
         tabu.bar(period, changed, lost, step + int(rng.integers(*tuning.INTERCHANGE_TENURE)))
         if state.variance < best - tie:
             best, best_rows, best_step = state.variance, state.rows.copy(), step
-    return start - Draft.of(rows) + Draft.of(best_rows)
+    return start - part + Draft(best_rows, part.counts)
 
 
 def shuffled(problem: Compiled, design: Draft, share: float, rng: np.random.Generator) -> Draft:

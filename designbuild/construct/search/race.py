@@ -8,7 +8,7 @@ from designbuild.construct.incumbents import Candidate, Incumbents
 from designbuild.construct.search import tuning
 from designbuild.construct.search.entrants import Entrant, fitting_groups, followed_by, near_misses
 from designbuild.construct.search.exact_search import ExactSearch, ExchangeSearch, InterchangeSearch
-from designbuild.construct.search.interchange_scores import can_interchange
+from designbuild.construct.search.interchange_scores import can_interchange, suits_interchanges
 from designbuild.construct.search.orbit_search import OrbitSearch
 from designbuild.construct.search.sample import Sample
 
@@ -39,10 +39,7 @@ class Race:
         result = entrant.run_trial(self._found, self._budget)
         if not self._symmetric:
             result = self._polished(result, entrant)
-        entrant.next_work = self._budget.spent - before
-        entrant.spent += entrant.next_work
-        if entrant.best is None or result.score > entrant.best.score:
-            entrant.best = result
+        entrant.record(result, self._budget.spent - before)
         return result
 
     def _interchanges_if_they_serve(self) -> InterchangeSearch | None:
@@ -83,9 +80,8 @@ class Race:
             if entrant.best is None:
                 rank = 1 + tuning.RANK_FOR_A_PLACE * self._entrants.index(entrant)
                 return math.pow(rank, -tuning.RANK_POWER)
-            is_alone = entrant.size == 1
             lacks_a_group = self._symmetric and entrant.search.group.order == 1
-            hope = tuning.UNPROMISING if is_alone or lacks_a_group else 1.0
+            hope = tuning.UNPROMISING if entrant.has_little_to_search or lacks_a_group else 1.0
             return hope * math.pow(1 + ranked.index(entrant), -tuning.RANK_POWER)
 
         return min(self._entrants, key=lambda x: (x.spent + x.next_work) / share(x))
@@ -109,11 +105,6 @@ class Race:
         return better if better.score > result.score else result
 
     def _polisher_for(self, result: Candidate) -> ExactSearch:
-        """Interchanges are quicker. But they know only the criterion A, they cannot mend a missed
-        quota, and most of them break a rule of order.
-        """
-        problem = self._found.problem
-        suits_them = problem.estimand.criterion == "A" and not problem.rules.needs_stretch_moves
-        if self._interchanges is not None and suits_them and result.score > 0:
-            return self._interchanges
-        return self._exchanges
+        """Only exchanges can mend a design that misses a quota, whose score is negative."""
+        may_interchange = result.score > 0 and suits_interchanges(self._found.problem)
+        return self._interchanges if self._interchanges and may_interchange else self._exchanges

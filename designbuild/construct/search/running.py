@@ -100,7 +100,8 @@ class Search:
                 level, gained_at = best_value(), budget.spent
             allowed = self._effort * patience * self._patience(gap)
             stale = (
-                budget.spent - gained_at > allowed or budget.spent > tuning.MOST_PATIENCES * allowed
+                budget.spent - gained_at > allowed
+                or budget.spent > tuning.PATIENCES_IN_ALL * allowed
             )
             # At a low effort, even the first round may be cut short, but not at a poor start.
             has_a_design = found.best and (
@@ -116,7 +117,8 @@ class Search:
         """
         problem = self._found.problem
         size = max(problem.periods * problem.t**2 / tuning.SMALL_SIZE, 1) ** tuning.SIZE_POWER
-        patience = size * max(math.sqrt(gap / tuning.USUAL_GAP), tuning.LEAST_PATIENCE)
+        hope = math.sqrt(gap / tuning.USUAL_GAP)
+        patience = size * min(max(hope, tuning.LEAST_PATIENCE), tuning.MOST_PATIENCE)
         if not problem.has_carryover:
             patience *= tuning.WITHOUT_CARRYOVER
         if problem.paper is None:

@@ -8,13 +8,27 @@ be halved or doubled with less effect than another seed has.
 # The search draws its random numbers from this seed, so that the same call gives the same design.
 SEED = 0
 
+# The work of each step of the strategy, at effort 1. See construct/strategy.py.
+
+# CP-SAT has so much work for a first look, and so much after that, by what is asked of symmetry.
+FIRST_LOOK_WORK = 0.25
+SOLVER_WORK = {"require": 3.0, "prefer": 0.6, "ignore": 0.5}
+# The search for a pseudo symmetric design has this multiple of the usual patience. Unless symmetry
+# is required, it has at most so much work.
+SYMMETRY_PATIENCE = {"require": 3.0, "prefer": 0.5, "ignore": 0.5}
+SYMMETRY_WORK = 1.5
+# It has this multiple instead where symmetry would gain much, in a design of up to so many cells.
+LONG_PATIENCE, LONG_SEARCH_CELLS = 8.0, 150
+# A search with few sequences has so much work, and this effort for each design to start from.
+FEW_SEQUENCES_WORK, UNCAPPED_EFFORT = 1.0, 0.3
+
 # When to stop. See running.py.
 
 # The search ends after this much work without a gain. That is at effort 1, for a small problem
 # whose best design is USUAL_GAP short of its ceiling.
 PATIENCE, USUAL_GAP = 0.075, 0.003
-# The patience grows with the square root of the gap, but it is never below this share.
-LEAST_PATIENCE = 0.2
+# The patience grows with the square root of the gap, within these multiples.
+LEAST_PATIENCE, MOST_PATIENCE = 0.2, 6.0
 # It grows with this power of p·t², once that is above SMALL_SIZE.
 SIZE_POWER, SMALL_SIZE = 0.4, 100
 # It is multiplied by these: without carryover, where interchanges soon find the best that they
@@ -25,7 +39,7 @@ WITHOUT_CARRYOVER, WITHOUT_THEORY, UNDER_RULES_OF_ORDER = 0.5, 1.4, 2.0
 # A gain counts if it closes this share of the gap.
 WORTH_HAVING = 0.01
 # The whole search takes at most so many times its patience.
-MOST_PATIENCES = 3
+PATIENCES_IN_ALL = 3
 # Even at a low effort, the search does not stop at a start that is this far short of the ceiling.
 POOR_START = 0.1
 
@@ -120,3 +134,5 @@ RECOUNTING_MOVES, RECOUNTING_FAILURES = 300, 10
 # Under a cap, a walk goes on for so many steps without a gain, and this share of walks start
 # afresh.
 CAPPED_PATIENCE, CAPPED_NEW_STARTS = 25, 0.4
+# The search uses all of its work at this gap, and less of it as the square root of a smaller one.
+CAPPED_GAP = 0.025
