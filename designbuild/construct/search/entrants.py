@@ -26,8 +26,9 @@ class Entrant:
         The work that its next trial is expected to take, and the work of all its trials so far.
     finisher
         If the orbits miss n, the search that adds or drops subjects and goes on from there.
-    best, worst, trials
-        Its best result of all, or None before any; its lowest score; and its number of trials.
+    best, repeats
+        Its best result of all, which is None until it has had a trial; and how often it has found
+        that score again, which suggests that it has nothing better to find.
     base, method, score, stale
         Since it last started afresh: its best base sequences, how they were made, their score, and
         the trials that have not improved on them.
@@ -39,24 +40,18 @@ class Entrant:
     finisher: OrbitSearch | None = None
     spent: float = 0.0
     best: Candidate | None = None
-    worst: float = math.inf
-    trials: int = 0
+    repeats: int = 0
     base: Draft | None = None
     method: str = ""
     score: float = -math.inf
     stale: int = 0
 
-    @property
-    def has_little_to_search(self) -> bool:
-        """Whether it has a single orbit, or several trials have all come to the same score."""
-        is_stuck = self.best is not None and math.isclose(self.worst, self.best.score, rel_tol=TIE)
-        return self.size == 1 or (self.trials > 1 and is_stuck)
-
     def record(self, result: Candidate, work: float) -> None:
-        self.worst, self.trials = min(self.worst, result.score), self.trials + 1
         self.next_work, self.spent = work, self.spent + work
-        if self.best is None or result.score > self.best.score:
-            self.best = result
+        if self.best is not None and math.isclose(result.score, self.best.score, rel_tol=TIE):
+            self.repeats += 1
+        elif self.best is None or result.score > self.best.score:
+            self.best, self.repeats = result, 0
 
     def restart(self, start: Candidate | None) -> None:
         """Forget the base sequences. An entrant without a group may be given a design instead."""

@@ -81,7 +81,8 @@ class Race:
                 rank = 1 + tuning.RANK_FOR_A_PLACE * self._entrants.index(entrant)
                 return math.pow(rank, -tuning.RANK_POWER)
             lacks_a_group = self._symmetric and entrant.search.group.order == 1
-            hope = tuning.UNPROMISING if entrant.has_little_to_search or lacks_a_group else 1.0
+            hope = tuning.UNPROMISING if entrant.size == 1 or lacks_a_group else 1.0
+            hope /= 1 + tuning.WEIGHT_OF_A_REPEAT * entrant.repeats
             return hope * math.pow(1 + ranked.index(entrant), -tuning.RANK_POWER)
 
         return min(self._entrants, key=lambda x: (x.spent + x.next_work) / share(x))
@@ -93,7 +94,7 @@ class Race:
 
     def _polished(self, result: Candidate, entrant: Entrant) -> Candidate:
         """Walk a little on the criterion from a new result that is close to the best."""
-        found, polisher = self._found, self._polisher_for(result)
+        found, polisher = self._found, self._polisher_for(result, entrant)
         shortfall = found.n * self._sample.level - found.best_value
         least = found.best_value - tuning.POLISHED_WITHIN * shortfall if found.best else -math.inf
         is_new = round(result.score, 9) not in self._polished_scores
@@ -104,7 +105,11 @@ class Race:
         better = found.offer_best(drafts, followed_by(result.method, polisher.name), self._budget)
         return better if better.score > result.score else result
 
-    def _polisher_for(self, result: Candidate) -> ExactSearch:
-        """Only exchanges can mend a design that misses a quota, whose score is negative."""
-        may_interchange = result.score > 0 and suits_interchanges(self._found.problem)
+    def _polisher_for(self, result: Candidate, entrant: Entrant) -> ExactSearch:
+        """Interchanges are quicker. But only exchanges can mend a missed quota, whose score is
+        negative, or reorder a subject's treatments, which matters under carryover.
+        """
+        problem = self._found.problem
+        lacks_reordering = entrant.search is self._interchanges and problem.has_carryover
+        may_interchange = result.score > 0 and suits_interchanges(problem) and not lacks_reordering
         return self._interchanges if self._interchanges and may_interchange else self._exchanges

@@ -35,7 +35,7 @@ SIZE_POWER, SMALL_SIZE = 0.4, 100
 # will;
 # where no construction of the paper backs the search up; and under rules of order, where few moves
 # are allowed.
-WITHOUT_CARRYOVER, WITHOUT_THEORY, UNDER_RULES_OF_ORDER = 0.5, 1.4, 2.0
+WITHOUT_CARRYOVER, WITHOUT_THEORY, UNDER_RULES_OF_ORDER = 0.5, 1.8, 2.0
 # A gain counts if it closes this share of the gap.
 WORTH_HAVING = 0.01
 # The whole search takes at most so many times its patience.
@@ -55,8 +55,10 @@ RANK_POWER = 1.5
 RANK_FOR_A_PLACE = 0.5
 # The share is multiplied by this where little can be hoped for, as with a single orbit.
 UNPROMISING = 0.15
+# It is divided by 1 plus this much for each time that the entrant has found its best score again.
+WEIGHT_OF_A_REPEAT = 0.3
 # An entrant starts afresh after so many trials without a gain.
-MOST_STALE = 2
+MOST_STALE = 3
 # An entrant without a group then takes up the best design of all, with this chance.
 FROM_THE_BEST = 0.5
 # A result is polished if it is behind the best by at most this share of the best's own shortfall.
