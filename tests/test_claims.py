@@ -9,16 +9,23 @@ import pytest
 import designbuild
 from designbuild.construct import answers
 from designbuild.core import criteria
+from designbuild.core.compiling import compiled
+from designbuild.core.rivals import rivals
+from designbuild.design import design_from_table
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
 from designbuild.problem.restrictions import on_sequence
 from designbuild.verify import exhaustion
+from designbuild.verify.rating import rate
 from tests import oracle
 
 # Each option at a size (p, t, n) that is small enough to list every design.
 OPTIONS = [
     ((3, 2, 4), {}),
+    ((3, 2, 2), {}),
+    ((2, 2, 4), {}),
     ((2, 3, 3), {"criterion": "D"}),
+    ((2, 2, 3), {"no_repeats": True}),
     ((2, 2, 4), {"no_repeats": True}),
     ((3, 3, 3), {"no_repeats": True, "criterion": "E"}),
     ((3, 3, 2), {"no_repeats": True, "criterion": "T"}),
@@ -40,7 +47,6 @@ OPTIONS = [
 ]
 OWN_OPTIONS = [
     ("proportional", (2, 3, 4), {"tau0": [0, 1, 3]}),
-    ("proportional", (3, 2, 3), {"criterion": "lambda", "lambda0": 0.3}),
     ("proportional", (2, 3, 4), {"criterion": "A", "lambda0": -0.5}),
     ("proportional-known", (3, 2, 3), {"lambda0": 0.5}),
     ("proportional-known", (2, 2, 3), {"lambda0": 2, "no_repeats": True}),
@@ -53,6 +59,19 @@ OWN_OPTIONS = [
     ("none", (3, 2, 4), {"replications": [8, 4], "per_subject": [2, 1], "no_repeats": True}),
     ("none", (3, 2, 3), {"per_subject": [2, 1], "balanced_periods": True}),
     ("placebo", (2, 3, 4), {"placebos": "A,B"}),
+]
+# Problems of the paper's kind, where every design that is optimal must be proved to be.
+ALWAYS_PROVED = [
+    ("proportional", (2, 2, 5), {}),
+    ("proportional", (3, 2, 3), {"criterion": "lambda", "lambda0": 0.3}),
+    ("classical", (3, 2, 4), {"covariance": "ar1", "rho": 0.4}),
+    ("none", (4, 2, 3), {"covariance": "ma1", "rho": -0.3}),
+    ("proportional", (2, 3, 4), {"criterion": "D", "lambda0": -0.5}),
+    ("classical", (2, 3, 5), {"criterion": "T"}),
+    ("proportional", (2, 3, 4), {"criterion": "T", "lambda0": 2}),
+    ("proportional", (3, 3, 3), {}),
+    ("proportional", (3, 3, 6), {"no_repeats": True, "criterion": "A"}),
+    ("classical", (3, 3, 5), {"no_repeats": True, "criterion": "E"}),
 ]
 # The rules of order, for three treatments in three periods. They are tried alone and in pairs.
 ORDERS = [
@@ -68,7 +87,7 @@ HELD = {"factors": ["X=a,b", "Y=c,d"], "hold": "X", "terms": "main"}
 RULES = [((3, 3, 3), one | other) for one, other in combinations_with_replacement(ORDERS, 2)]
 RULES += [((3, 4, 2), HELD | other) for other in ({"max_run": 1}, {"no_repeats": True})]
 RULES += [((4, 2, 4), {"cycles": 2} | other) for other in ({}, *ORDERS[2::2])]
-CASES = [(model, *case) for model in MODELS for case in OPTIONS] + OWN_OPTIONS
+CASES = [(model, *case) for model in MODELS for case in OPTIONS] + OWN_OPTIONS + ALWAYS_PROVED
 CASES += [
     (model, *case) for model, case in zip(cycle(["none", "classical", "proportional"]), RULES)
 ]
@@ -76,8 +95,8 @@ CASES += [
 
 @pytest.mark.parametrize(("model", "size", "options"), CASES, ids=str)
 def test_every_claim_agrees_with_brute_force(model, size, options):
-    (p, t, n), options = size, options | {"model": model}
-    problem = Problem(periods=p, treatments=t, **options)
+    p, t, n = size
+    problem = Problem(periods=p, treatments=t, model=model, **options)
     tables = np.array(list(oracle.all_designs(problem, n)))
     if not len(tables):
         with pytest.raises(designbuild.NoDesignError) as raised:
@@ -103,6 +122,9 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
         checked = designbuild.check(np.array(problem.treatments)[tables[at]], **problem.to_dict())
         assert checked.bound >= values.max() - 1e-9
         assert checked.status != "optimal" or (fit[at] and values[at] > values.max() - 1e-9)
+    is_always_proved = (model, size, options) in ALWAYS_PROVED
+    if is_always_proved:
+        assert_just_the_best_are_proved(problem, tables, values)
     symmetric = np.array(
         [f and oracle.pseudo_symmetric(problem, x) for f, x in zip(fit, tables, strict=True)]
     )
@@ -116,7 +138,18 @@ def test_every_claim_agrees_with_brute_force(model, size, options):
             assert symmetry == "require" or ((error.proved or not complete) and not fit.any())
         else:
             assert symmetry == "require" or made.value == pytest.approx(values[fit].max())
-            assert made.status != "optimal" or made.value > values.max() - 1e-9
+            is_the_best = made.value > values.max() - 1e-9
+            assert made.status != "optimal" or is_the_best
+            assert made.status == "optimal" or not (is_the_best and is_always_proved)
+            assert made.bound >= values.max() - 1e-9
+
+
+def assert_just_the_best_are_proved(problem, tables, values):
+    every = [exhaustion.values(problem, x) for x in rivals(compiled(problem), len(tables[0]), -1.0)]
+    assert np.concatenate(every).max() == pytest.approx(values.max())
+    for at in np.argsort(-values)[:25]:
+        rating = rate(problem, design_from_table(tables[at], problem.treatments))
+        assert bool(rating.proof) == (rating.estimable and values[at] > values.max() - 1e-9)
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -97,18 +97,6 @@ class TestEveryModel:
             other = oracle.value(problem, np.vstack([table, added]), done)
             assert other <= (whole.value if whole.status == "optimal" else whole.bound) + 1e-8
 
-    def test_optimal_and_impossible_agree_with_brute_force(self, model):
-        for p, n, no_repeats in ((3, 4, False), (2, 4, False), (2, 3, True), (3, 2, False)):
-            options = {"periods": p, "treatments": 2, "model": model, "no_repeats": no_repeats}
-            problem = Problem(**options)
-            best = max(oracle.value(problem, table) for table in oracle.all_designs(problem, n))
-            try:
-                result = designbuild.make(n, symmetry="ignore", effort=0.05, **options)
-            except designbuild.NoDesignError:
-                assert best < 1e-9
-            else:
-                assert result.value == pytest.approx(best) and best <= result.bound + 1e-9
-
 
 @pytest.mark.parametrize(
     "options",

@@ -1,53 +1,16 @@
-"""The rules behind "optimal" and "impossible", against brute force."""
+"""The rules that call a size impossible without a search, against brute force."""
 
 from itertools import product
 
-import numpy as np
 import pytest
 
 import designbuild
 from designbuild.core.compiling import compiled
 from designbuild.core.paper.paper_problem import PAPER_MODELS
 from designbuild.core.rivals import rivals
-from designbuild.design import design_from_table
 from designbuild.problem import Problem
-from designbuild.verify import exhaustion
 from designbuild.verify.existence import fewest_subjects
-from designbuild.verify.rating import rate
 from tests import oracle
-
-TINY = [
-    (2, 2, 5, {}),
-    (3, 2, 3, {"criterion": "lambda", "lambda0": 0.3}),
-    (3, 2, 4, {"model": "classical", "covariance": "ar1", "rho": 0.4}),
-    (4, 2, 3, {"model": "none", "covariance": "ma1", "rho": -0.3}),
-    (2, 3, 4, {"criterion": "D", "lambda0": -0.5}),
-    (2, 3, 5, {"model": "classical", "criterion": "T"}),
-    (2, 3, 4, {"criterion": "T", "lambda0": 2}),
-    (3, 3, 3, {}),
-    (3, 3, 6, {"no_repeats": True, "criterion": "A"}),
-    (3, 3, 5, {"no_repeats": True, "model": "classical", "criterion": "E"}),
-]
-
-
-@pytest.mark.parametrize(("p", "t", "n", "options"), TINY)
-def test_make_and_its_proofs_agree_with_brute_force(p, t, n, options):
-    problem = Problem(periods=p, treatments=t, **options)
-    tables = list(oracle.all_designs(problem, n))
-    values = [oracle.value(problem, table) for table in tables]
-    ranked = sorted(zip(values, tables, strict=True), key=lambda entry: -entry[0])
-    best = next(value for value, table in ranked if oracle.estimable(problem, table))
-    every = np.concatenate(
-        [exhaustion.values(problem, x) for x in rivals(compiled(problem), n, -1.0)]
-    )
-    assert every.max() == pytest.approx(max(values))
-    result = designbuild.make(n, periods=p, treatments=t, symmetry="ignore", effort=0.05, **options)
-    assert result.value == pytest.approx(best)
-    assert max(values) <= result.bound + 1e-9
-    assert (result.status == "optimal") == (best > max(values) - 1e-9)
-    for value, table in ranked[:25]:
-        rating = rate(problem, design_from_table(table, problem.treatments))
-        assert bool(rating.proof) == (rating.estimable and value > max(values) - 1e-9)
 
 
 @pytest.mark.parametrize(
