@@ -12,7 +12,9 @@ from designbuild.parallel import finished, local_executor
 from designbuild.phrases import listed
 
 # Starting a worker costs about as much as verifying this many entries.
-_BATCH = 25
+_WORTH_A_WORKER = 25
+# Long proofs come in runs, so larger batches could leave one worker with most of them.
+_BATCH = 5
 
 
 def verify_files(
@@ -26,10 +28,10 @@ def verify_files(
         except InputError as error:
             false.append(str(error))
     starts, done = range(0, len(entries), _BATCH), {}
-    workers = max(min(workers, len(starts)), 1)
+    workers = max(min(workers, -(-len(entries) // _WORTH_A_WORKER)), 1)
     with local_executor(workers) as executor:
         batches = ((start, entries[start : start + _BATCH]) for start in starts)
-        for (start, _), future in finished(executor, _false_among, batches, lambda: workers):
+        for (start, _), future in finished(executor, _false_among, batches, lambda: 2 * workers):
             done[start] = future.result()
             if progress is not None:
                 progress(min(len(done) * _BATCH, len(entries)), len(entries))

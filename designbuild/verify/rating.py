@@ -1,7 +1,7 @@
 """Rates a design from its table and its problem alone. Every report and file rests on this."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -143,6 +143,7 @@ def score_of(problem: Problem, design: Design) -> Score:
     return _score(problem, design, value, matrices)
 
 
+@lru_cache(maxsize=64)
 def _under(criterion: str, problem: Problem) -> Problem:
     """Return the problem under another criterion.
 

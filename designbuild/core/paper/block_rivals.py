@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,10 +36,11 @@ def rivals(problem: PaperProblem, n: int, to_beat: float) -> Iterator[Ints] | No
     sizes = [math.perm(problem.t, int(block.max()) + 1) for block in blocks.sequences[used]]
     if sum(_design_count(sizes, counts) for counts in count_vectors.tolist()) > _MOST_DESIGNS:
         return None
+    choices = _Choices(problem)
     stacks = (
-        tables[_ceiling(problem, tables, counts @ blocks.traces[used]) > to_beat]
+        tables
         for counts in count_vectors
-        for tables in _designs(blocks.sequences[used[counts > 0]], counts[counts > 0], problem.t)
+        for tables in choices.unbeaten(used[counts > 0], counts[counts > 0], to_beat)
     )
     return filter(len, stacks)
 
@@ -54,20 +56,34 @@ def _promising_counts(problem: PaperProblem, n: int, to_beat: float) -> tuple[In
     if len(used) > _MOST_BLOCKS:
         return None
     used = used[np.argsort(-costs[used], kind="stable")]
-    counts, spent = np.zeros((1, 0), dtype=np.int16), np.zeros(1)
-    for cost in costs[used[:-1]]:
-        affordable = np.floor(np.maximum(slack - spent, 0) / max(cost, 1e-12))
-        choices = np.minimum(n - counts.sum(axis=1), affordable).astype(int) + 1
-        if choices.sum() > _MOST_COUNT_VECTORS:
-            return None
-        added = np.arange(choices.sum()) - np.repeat(np.cumsum(choices) - choices, choices)
-        counts = np.column_stack([np.repeat(counts, choices, axis=0), added.astype(np.int16)])
-        spent = np.repeat(spent, choices) + added * cost
-    counts = np.column_stack([counts, n - counts.sum(axis=1)])
+    if (counts := _affordable_counts(costs[used], n, slack)) is None:
+        return None
     counts = counts[
         symmetric.value_of(problem, counts @ blocks_for(problem).traces[used]) > to_beat
     ]
     return (used, counts) if len(counts) <= _MOST_KEPT_VECTORS else None
+
+
+def _affordable_counts(costs: Floats, n: int, slack: float) -> Ints | None:
+    """List the counts of n subjects that cost at most `slack` in all blocks but the last.
+
+    They often turn out to be too many, so each stage only notes where its rows came from.
+    """
+    left, spent, stages = np.array([n]), np.zeros(1), []
+    for cost in costs[:-1]:
+        affordable = np.floor(np.maximum(slack - spent, 0) / max(cost, 1e-12))
+        choices = np.minimum(left, affordable).astype(int) + 1
+        if choices.sum() > _MOST_COUNT_VECTORS:
+            return None
+        parents = np.repeat(np.arange(len(choices)), choices)
+        added = np.arange(len(parents)) - (np.cumsum(choices) - choices)[parents]
+        left, spent = left[parents] - added, spent[parents] + added * cost
+        stages.append((parents.astype(np.int32), added.astype(np.int16)))
+    columns, rows = [left.astype(np.int16)], np.arange(len(left))
+    for parents, added in reversed(stages):
+        columns.append(added[rows])
+        rows = parents[rows]
+    return np.array(columns[::-1]).T
 
 
 def _design_count(sizes: list[int], counts: list[int]) -> int:
@@ -79,33 +95,65 @@ def _design_count(sizes: list[int], counts: list[int]) -> int:
     return math.prod(math.comb(size + count - 1, count) for size, count in present)
 
 
-def _designs(blocks: Ints, counts: Ints, t: int) -> Iterator[Ints]:
-    """Yield stacks of the tables with these block counts.
+class _Part(NamedTuple):
+    """Every choice of sequences for some subjects in one block.
 
-    Relabelling changes no value, so one subject's sequence is fixed.
+    A choice's `imbalances` are each period's counts of the treatments, in a basis of contrasts.
     """
-    sizes = [math.perm(t, int(block.max()) + 1) for block in blocks]
-    fixed = int(np.argmin(counts / np.array(sizes, dtype=float)))
-    parts = [blocks[fixed][None, None]]
-    for index, block in enumerate(blocks):
-        free = int(counts[index]) - (index == fixed)
-        if free:
-            picks = np.array(list(combinations_with_replacement(range(sizes[index]), free)))
-            parts.append(members(block, t)[picks])
-    shape = [len(part) for part in parts]
-    total, chunk = math.prod(shape), _CHUNK_CELLS // (int(counts.sum()) * blocks.shape[1] * t) + 1
-    for start in range(0, total, chunk):
-        where = np.unravel_index(np.arange(start, min(start + chunk, total)), shape)
-        yield np.hstack([part[pick] for part, pick in zip(parts, where, strict=True)])
+
+    sequences: Ints
+    imbalances: Floats
 
 
-def _ceiling(problem: PaperProblem, tables: Ints, totals: Floats) -> Floats:
+class _Choices:
+    """Lists the designs with given block counts. Many counts have parts in common."""
+
+    def __init__(self, problem: PaperProblem) -> None:
+        self._problem, self._blocks = problem, blocks_for(problem)
+        self._known: dict[tuple[int, int], _Part] = {}
+
+    def unbeaten(self, used: Ints, counts: Ints, to_beat: float) -> Iterator[Ints]:
+        """Yield stacks of the tables with these counts in the `used` blocks, but for those whose
+        periods are too unbalanced to exceed `to_beat`.
+        """
+        problem, n, totals = self._problem, int(counts.sum()), counts @ self._blocks.traces[used]
+        parts = self._parts(used, counts)
+        shape = [len(part.sequences) for part in parts]
+        total, chunk = math.prod(shape), _CHUNK_CELLS // (n * problem.periods * problem.t) + 1
+        for start in range(0, total, chunk):
+            picks = np.array(np.unravel_index(np.arange(start, min(start + chunk, total)), shape))
+            imbalances = np.sum(
+                [x.imbalances[k] for x, k in zip(parts, picks, strict=True)], axis=0
+            )
+            picks = picks[:, _ceiling(problem, n, totals, imbalances) > to_beat]
+            yield np.hstack([x.sequences[k] for x, k in zip(parts, picks, strict=True)])
+
+    def _parts(self, used: Ints, counts: Ints) -> list[_Part]:
+        """Relabelling changes no value, so one subject's sequence is fixed, as a part
+        of its own.
+        """
+        t, blocks = self._problem.t, self._blocks.sequences[used]
+        sizes = np.array([math.perm(t, int(block.max()) + 1) for block in blocks], dtype=float)
+        fixed = int(np.argmin(counts / sizes))
+        free = counts - (np.arange(len(counts)) == fixed)
+        alone = _Part(blocks[fixed][None, None], contrast_basis(t)[blocks[fixed]][None])
+        return [alone, *map(self._part, used[free > 0].tolist(), free[free > 0].tolist())]
+
+    def _part(self, block: int, subjects: int) -> _Part:
+        if (block, subjects) not in self._known:
+            sequences = members(self._blocks.sequences[block], self._problem.t)
+            multisets = combinations_with_replacement(range(len(sequences)), subjects)
+            picks = np.fromiter(chain.from_iterable(multisets), np.int32).reshape(-1, subjects)
+            own = contrast_basis(self._problem.t)[sequences]
+            imbalances = own.take(picks[:, 0], axis=0)
+            for column in picks.T[1:]:
+                imbalances += own.take(column, axis=0)
+            self._known[block, subjects] = _Part(sequences.take(picks, axis=0), imbalances)
+        return self._known[block, subjects]
+
+
+def _ceiling(problem: PaperProblem, n: int, totals: Floats, imbalance: Floats) -> Floats:
     """A cheap bound for each table: the symmetric value, less what unbalanced periods cost."""
-    count, n, periods = tables.shape
-    cells = (np.arange(count * periods).reshape(count, 1, periods) * problem.t + tables).ravel()
-    replications = np.bincount(cells, minlength=count * periods * problem.t)
-    imbalance = replications.reshape(-1, problem.t) @ contrast_basis(problem.t)
-    imbalance = imbalance.reshape(count, periods, -1)
     kernels = weights_for(problem.covariance).kernels.reshape(3, -1)
-    lost = (imbalance @ imbalance.mT).reshape(count, -1) @ kernels.T / n
+    lost = (imbalance @ imbalance.mT).reshape(len(imbalance), -1) @ kernels.T / n
     return symmetric.value_of(problem, totals - lost)

@@ -1,5 +1,6 @@
 """The linear program at a node, and a bound from it that does not trust the solver."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,8 +77,8 @@ def relaxed(n: int, cuts: Floats, points: Ints, rows: Rows) -> Relaxed:
         counts, levels = np.full(size, n / size), np.full(prior, np.inf)
     levels = scale * levels
     with np.errstate(all="ignore"):
-        used, prices = np.split(multipliers.clip(0), [len(cuts)])
-        used = used + 1e-300
+        multipliers = np.maximum(multipliers, 0)
+        used, prices = multipliers[: len(cuts)] + 1e-300, multipliers[len(cuts) :]
         used /= prior * np.bincount(points, used)[points]
         # For any such multipliers, value ≤ used·cuts·x + prices·(limits − matrix·x), and Σx = n.
         gains = used @ cuts - prices @ rows.matrix
@@ -86,7 +87,7 @@ def relaxed(n: int, cuts: Floats, points: Ints, rows: Rows) -> Relaxed:
         bound = scale * (n * gains.max() + prices @ rows.limits + rounding)
         costs = scale * (gains.max() - gains)
     # The cuts' shares must add up to 1, which they do not if their sum overflowed.
-    is_sound = np.isfinite(bound) and np.isfinite(costs).all() and np.isclose(used.sum(), 1)
+    is_sound = math.isfinite(bound) and np.isfinite(costs).all() and math.isclose(used.sum(), 1)
     if not is_sound:
         return Relaxed(np.inf, counts, levels, np.ones(len(cuts)), np.zeros(size))
     return Relaxed(float(bound), counts, levels, used, costs)
@@ -99,7 +100,6 @@ def _solved(n: int, cuts: Floats, points: Ints, rows: Rows, prior: int) -> tuple
     If GLOP gives up, the solution is NaN and the multipliers are 0.
     """
     from ortools.linear_solver.python import model_builder_helper as helper  # slow to load
-    from scipy.sparse import csr_matrix
 
     size, middle = cuts.shape[1], cuts.mean()
     matrix = np.zeros((len(cuts) + len(rows.limits) + 1, size + prior + 1))
@@ -115,7 +115,7 @@ def _solved(n: int, cuts: Floats, points: Ints, rows: Rows, prior: int) -> tuple
     model: Any = helper.ModelBuilderHelper()
     solver = helper.ModelSolverHelper("glop")
     model.fill_model_from_sparse_data(
-        least, np.full(len(least), np.inf), objective, lower, upper, csr_matrix(matrix)
+        least, np.full(len(least), np.inf), objective, lower, upper, _as_sparse(matrix)
     )
     model.set_maximize(True)
     solver.set_time_limit_in_seconds(_MOST_SECONDS)
@@ -129,3 +129,13 @@ def _solved(n: int, cuts: Floats, points: Ints, rows: Rows, prior: int) -> tuple
     solution = np.array(solver.variable_values())
     solution[size:-1] += n * middle
     return solution, np.array(solver.dual_values())[:-1]
+
+
+def _as_sparse(matrix: Floats) -> Any:
+    """Do what `csr_matrix(matrix)` does, in a fifth of the time."""
+    from scipy.sparse import csr_matrix  # slow to load
+
+    is_entry = matrix != 0
+    starts = np.append(0, is_entry.sum(axis=1).cumsum()).astype(np.int32)
+    columns = is_entry.nonzero()[1].astype(np.int32)
+    return csr_matrix((matrix[is_entry], columns, starts), matrix.shape)

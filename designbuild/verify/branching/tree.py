@@ -80,7 +80,7 @@ class _Tree:
         self._rows = _rules(self._problem, sequences, self._n)
         shape = self._cuts.at(np.ones(len(sequences))).shape
         self._pool = np.empty((max(_POOL_NUMBERS // math.prod(shape), 100), *shape))
-        self._pooled = 0
+        self._pooled, self._optimum = 0, self._n * _optimal_shares(self._problem, sequences)
 
     @property
     def _target(self) -> float:
@@ -111,7 +111,7 @@ class _Tree:
 
     def _root(self) -> list[_Node]:
         """Drops the sequences on which one subject costs too much, and picks the directions."""
-        start = self._cuts.at(self._n * _optimal_shares(self._problem, self._sequences))
+        start = self._cuts.at(self._optimum)
         node = _Node(-self._known.ceiling, {}, start, np.arange(len(start)))
         best = self._tightened(node, self._rows, _ROOT_ROUNDS)
         if math.isinf(best.bound):
@@ -161,17 +161,35 @@ class _Tree:
             best, self._steps = relaxed(self._n, node.cuts, node.points, rows), self._steps + 1
             if best.bound <= self._target or time.monotonic() > self._limit.deadline:
                 break
-            fresh = self._cuts.at(best.counts + 1e-6)
-            self._pool[self._pooled % len(self._pool)], self._pooled = fresh, self._pooled + 1
+            fresh = self._cuts_at(best.counts)
+            is_promising = (value := (fresh @ best.counts).mean()) > self._target
+            if node.branches and not is_promising:
+                self._cuts_at(self._at_the_target(best.counts, value))
             pool = self._pool[: self._pooled].reshape(-1, len(best.counts))
             excess = (best.levels - (pool @ best.counts).reshape(-1, len(fresh))).ravel()
             joining = np.argpartition(-excess, min(_JOINING, len(excess) - 1))[:_JOINING]
             joining, used = joining[excess[joining] > 0], (best.used > 1e-200) | (not prune)
             node.cuts = np.vstack([node.cuts[used], pool[joining]])
             node.points = np.append(node.points[used], joining % len(fresh))
-            if (fresh @ best.counts).mean() > self._target and node.branches:
+            if is_promising and node.branches:
                 break
         return best
+
+    def _cuts_at(self, counts: Floats) -> Floats:
+        """Make the cuts that are tight at these counts, and remember them in the pool."""
+        cuts = self._cuts.at(counts + 1e-6)
+        self._pool[self._pooled % len(self._pool)], self._pooled = cuts, self._pooled + 1
+        return cuts
+
+    def _at_the_target(self, counts: Floats, value: float) -> Floats:
+        """Go from poor counts towards the optimum, to about where the value reaches the target.
+
+        A cut there touches the set of better designs, and so takes off far more than one at the
+        poor counts does. The loss grows about as the square of the distance from the optimum.
+        """
+        slack = max(self._known.ceiling - self._target, 0.0)
+        share = math.sqrt(slack / (slack + self._target - value)) if slack else 0.0
+        return share * counts + (1 - share) * self._optimum
 
     def _offer(self, counts: Ints) -> bool:
         """Takes the design if it is better. False if it may beat the target but cannot be taken."""
