@@ -37,8 +37,6 @@ from designbuild.verify.existence import fewest_subjects, require_estimable_size
 
 # Under "prefer", what another design must gain to displace a pseudo symmetric one.
 WORTH_ASYMMETRY = 1.005
-# After "impossible": the multiples of t that are tried on each side of n, and at what effort.
-_NEAREST_TRIED, _NEAREST_EFFORT = 6, 0.1
 
 
 def construct(
@@ -101,12 +99,12 @@ def nearest_symmetric(problem: Problem, n: int, effort: float, deadline: float) 
     """
     t, nearest = problem.t, {}
     for side in (-1, 1):
-        steps = [(t, k) for k in range(_NEAREST_TRIED)]
+        steps = [(t, k) for k in range(tuning.NEAREST_TRIED)]
         steps += [(unit, k) for unit in (t * (t - 1), *squares.symmetric_sizes(t)) for k in (0, 1)]
         sizes = {side * unit * (side * n // unit + 1 + k) for unit, k in steps}
         for size in sorted(sizes, key=lambda size: abs(size - n)):
             if fewest_subjects(problem) <= size <= MAX_SUBJECTS and not problem.replications:
-                run = _Run(problem, size, effort * _NEAREST_EFFORT, deadline, None)
+                run = _Run(problem, size, effort * tuning.NEAREST_EFFORT, deadline, None)
                 with suppress(NoDesignError):
                     nearest[size] = run.best_under("require").score / run.found.bound
                     break

@@ -75,9 +75,10 @@ def of_an_exchange_step(rows: int, breadth: int, rank: int, columns: int, quotas
 def of_an_interchange_step(
     vectors: int, periods: int, rows: int, moves: int, columns: int
 ) -> float:
-    """Scoring the moves of each period.
+    """Scoring the interchanges in each period.
 
-    Each has so many vectors, and `rows` counts phantoms too.
+    A move changes the information by products of `vectors` vectors. `rows` includes the phantom
+    rows that `search.interchange_scores` adds.
     """
     pairs = vectors * (vectors + 1)
     numbers = _PASSES_TO_INVERT * columns**2 + periods * pairs * (rows**2 + 5 * moves)

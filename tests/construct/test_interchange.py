@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import designbuild
 from designbuild import Problem
 from designbuild.construct.budget import Budget
 from designbuild.construct.draft import Draft
@@ -11,6 +12,7 @@ from designbuild.construct.search.interchange_scores import Interchanges, cell_p
 from designbuild.construct.search.interchange_walk import interchange, shuffled
 from designbuild.core.compiling import compiled
 from designbuild.core.criteria import score
+from tests import oracle
 
 PROBLEMS = [
     {"model": "none"},
@@ -63,3 +65,31 @@ def test_interchanges_keep_the_rules_and_every_periods_counts():
     assert score(problem, found.sequences, found.counts) > score(
         problem, start.sequences, start.counts
     )
+
+
+def test_one_added_subject_has_nobody_to_interchange_with():
+    added = designbuild.extend(["AB", "BA"] * 2, 1, model="none", balanced_periods=True)
+    assert added.design.n == 5
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"treatments": 5, "periods": 6, "model": "none", "forbid": "B>A"},
+        {"treatments": 3, "periods": 4, "contrasts": "B - A", "tau0": [0, 1, 2]},
+    ],
+)
+def test_walks_on_a_few_rows_do_not_crowd_out_the_others_in_a_large_design(options):
+    assert designbuild.make(400, effort=0.2, **options).efficiency > 0.98
+
+
+def test_a_sparse_design_without_carryover_is_as_good_as_blocksdesigns():
+    problem = Problem(periods=2, treatments=16, model="none")
+    made = designbuild.make(40, problem=problem)
+    # This is the value of the design from the R package blocksdesign 4.9.
+    assert oracle.value(problem, made.design.table) > 2.394957
+
+
+def test_a_low_effort_still_walks_on_the_criterion_where_the_guide_is_useless():
+    hasty = designbuild.make(31, periods=2, treatments=3, criterion="lambda", effort=0.1)
+    assert hasty.efficiency > 0.9

@@ -26,7 +26,9 @@ class Exchanges:
         count = max(
             int(self._moves.of(start.sequences[: tuning.EXCHANGE_ROWS])[1].sum(axis=1).max()), 1
         )
-        self._breadth = min(count, max(tuning.EXCHANGE_NUMBERS // (4 * rank * size), 8))
+        self._breadth = min(
+            count, max(tuning.EXCHANGE_NUMBERS // (4 * rank * size), tuning.LEAST_MOVES)
+        )
         most = np.clip(
             tuning.EXCHANGE_NUMBERS // (self._breadth * rank * size), 4, tuning.EXCHANGE_ROWS
         )
@@ -91,7 +93,7 @@ class Exchanges:
         order = np.argsort(np.where(open_moves, variances * handicaps, np.inf), axis=None)
         best, rest = np.split(order[: open_moves.sum()], [tuning.SHORTLIST])
         # Some at random, since the variances are not quite the criterion.
-        chosen = np.concatenate([best, self._rng.permutation(rest)[: tuning.SHORTLIST // 4]])
+        chosen = np.concatenate([best, self._rng.permutation(rest)[: tuning.ADDED_AT_RANDOM]])
         row, slot = np.divmod(chosen, self._breadth)
         columns, scores = self._columns[row, :, :, slot], np.full(variances.shape, -np.inf)
         if len(chosen):

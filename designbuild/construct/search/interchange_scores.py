@@ -32,9 +32,10 @@ class CellParts(NamedTuple):
     Attributes
     ----------
     touched
-        For each period, the rows that its treatment affects. A period with fewer repeats its own.
+        For each period, the rows that its treatment affects. Where those are fewer than in
+        another period, rows that it does not affect fill the gap.
     parts
-        What each treatment adds, for each of those rows and each period. It is 0 in a repeat.
+        What each treatment adds, for each of those rows and each period.
     """
 
     touched: Ints

@@ -13,6 +13,7 @@ from designbuild.construct.search import tuning
 from designbuild.construct.search.interchange_scores import Interchanges
 from designbuild.core.compiled import Compiled
 
+# The step until which a move is barred if it breaks a rule.
 _NEVER = np.iinfo(np.int32).max
 # Changes of the variance that differ by less than this share of it are ties.
 _TIE = 1e-8
@@ -41,10 +42,10 @@ def interchange(
         budget.spend(state.work)
         barred_until = tabu.barred_until()
         is_a_record = changes < best - state.variance - tie
-        is_open = barred_until <= np.where(is_a_record, _NEVER - 1, step)
+        is_open = (barred_until <= step) | (is_a_record & (barred_until != _NEVER))
         # A move that changes nothing, as between two equal sequences, would only use up patience.
         changes[~is_open | (np.abs(changes) < tie)] = np.inf
-        if not np.isfinite(least := changes.min()):
+        if not np.isfinite(least := changes.min(initial=np.inf)):
             break
         ties = np.flatnonzero(changes <= least + tie)
         period, move = divmod(int(ties[rng.integers(len(ties))]), changes.shape[1])
@@ -91,9 +92,10 @@ class _TabuList:
         self._until[period, rows, lost] = until
 
     def _bar_what_breaks_a_rule(self, rows: Ints) -> None:
-        before = self._until[:, rows]
+        # What broke a rule before the rows changed may be allowed now.
+        for_a_while = np.where(self._until[:, rows] == _NEVER, 0, self._until[:, rows])
         may_take = _may_take(self._problem, self._state.rows[rows])
-        self._until[:, rows] = np.where(may_take, before % _NEVER, _NEVER)
+        self._until[:, rows] = np.where(may_take, for_a_while, _NEVER)
 
 
 def _may_take(problem: Compiled, sequences: Ints) -> Bools:

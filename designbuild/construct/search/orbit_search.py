@@ -23,7 +23,7 @@ class OrbitSearch:
     def __init__(self, sample: Sample, group: Group) -> None:
         self._sample, self.group, self._rng = sample, group, sample.rng
         is_plain = group.order == 1
-        self.name = "exchange search" if is_plain else f"search among the orbits of {group.name}"
+        self.name = "guided search" if is_plain else f"search among the orbits of {group.name}"
         self._coverage = sample.drawn * group.order / sample.useful
         self._uses_pool = self._coverage > tuning.ENOUGH_FOR_A_POOL
 
@@ -135,12 +135,12 @@ class OrbitSearch:
 
     def _neighbour_count(self, size: int) -> int:
         t, periods = self._sample.problem.t, self._sample.problem.periods
-        # As many as make no repeat of a sequence that has none, but within the memory allowed.
+        # This many moves bring in a treatment that the sequence lacks, or swap two periods.
         wanted = periods * max(t - periods, 1) + periods * (periods - 1) // 2
         # A group may balance everything by itself, and so leave no features.
         width = max(self._pool_shape[1], 1)
         wanted = min(wanted, len(moves_under(self._sample.problem.rules)))
-        return min(wanted, max(tuning.MOST_FEATURES // (size * width), 8))
+        return min(wanted, max(tuning.MOST_FEATURES // (size * width), tuning.LEAST_MOVES))
 
     def _steps(self, size: int) -> int:
         more = tuning.MORE_STEPS + (0 if self._uses_pool else tuning.MORE_OPEN_STEPS)

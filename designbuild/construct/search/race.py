@@ -42,12 +42,20 @@ class Race:
         entrant.record(result, self._budget.spent - before)
         return result
 
+    def polish_the_best(self) -> None:
+        """Walk on the criterion from the best design, which may be a start that no trial beat."""
+        best = self._found.best
+        if best is not None and round(best.score, 9) not in self._polished_scores:
+            self._walked_from(best, self._exchanges)
+
     def _interchanges_if_they_serve(self) -> InterchangeSearch | None:
         serves = can_interchange(self._found.problem)
         return InterchangeSearch(self._found, self._sample) if serves else None
 
     def _likeliest_first(self) -> list[Entrant]:
-        """With carryover the largest groups tend to win, and without it the interchanges do."""
+        """The largest groups tend to win. Without carryover the interchanges do, provided that a
+        walk can change the whole design.
+        """
         found, sample = self._found, self._sample
         plain = OrbitSearch(sample, trivial_group(found.problem.t))
         unaided = Entrant(plain, found.n, plain.expected_work(found.n))
@@ -58,15 +66,16 @@ class Race:
         entrants += near_misses(found, sample, plain)
         entrants = [*sorted(entrants, key=lambda x: -x.search.group.order), unaided]
         if self._interchanges is not None:
-            place = len(entrants) if found.problem.has_carryover else 0
+            tend_to_win = not found.problem.has_carryover and found.n <= tuning.INTERCHANGE_ROWS
+            place = 0 if tend_to_win else len(entrants)
             entrants.insert(place, Entrant(self._interchanges, found.n, unaided.next_work))
         return [*entrants, Entrant(self._exchanges, found.n, unaided.next_work)]
 
     def _owed_a_trial(self) -> Entrant | None:
         """Return the first entrant that has had no trial, although it is cheap or the likeliest."""
         untried = (entrant for entrant in self._entrants if entrant.best is None)
-        first = self._entrants[0]
-        return next((x for x in untried if x is first or x.next_work < tuning.CHEAP_TRIAL), None)
+        cheap = tuning.CHEAP_TRIAL * max(self._found.n / tuning.MANY_SUBJECTS, 1) ** 2
+        return next((x for x in untried if x is self._entrants[0] or x.next_work < cheap), None)
 
     def _next_by_rank(self) -> Entrant:
         """Pick the entrant that will have had the least work for its share, after its next trial.
@@ -100,10 +109,14 @@ class Race:
         is_new = round(result.score, 9) not in self._polished_scores
         if result.score < least or not is_new or entrant.search is polisher:
             return result
-        self._polished_scores.add(round(result.score, 9))
-        drafts = [polisher.polished(result.draft, self._budget)]
-        better = found.offer_best(drafts, followed_by(result.method, polisher.name), self._budget)
-        return better if better.score > result.score else result
+        return self._walked_from(result, polisher)
+
+    def _walked_from(self, start: Candidate, polisher: ExactSearch) -> Candidate:
+        self._polished_scores.add(round(start.score, 9))
+        drafts = [polisher.polished(start.draft, self._budget)]
+        method = followed_by(start.method, polisher.name)
+        better = self._found.offer_best(drafts, method, self._budget)
+        return better if better.score > start.score else start
 
     def _polisher_for(self, result: Candidate, entrant: Entrant) -> ExactSearch:
         """Interchanges are quicker. But only exchanges can mend a missed quota, whose score is

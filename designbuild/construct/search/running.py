@@ -90,7 +90,6 @@ class Search:
             terms = [*terms, quota_term(found.problem, quotas, found.n)]
         sample = Sample(found.problem, best, Guide(terms), np.random.default_rng(tuning.SEED))
         race = Race(found, sample, budget, symmetric)
-        written_down = None if symmetric else found.best
         level = gained_at = 0.0
         while True:
             race.run_trial()
@@ -103,13 +102,13 @@ class Search:
                 budget.spent - gained_at > allowed
                 or budget.spent > tuning.PATIENCES_IN_ALL * allowed
             )
-            # At a low effort, even the first round may be cut short, but not at a poor start.
-            has_a_design = found.best and (
-                found.best is not written_down or gap < tuning.POOR_START
-            )
-            may_end = not race.in_first_round or (self._effort < 1 and has_a_design)
+            # At a low effort, even the first round may be cut short, but not with a poor design.
+            may_end = not race.in_first_round or (self._effort < 1 and found.gap < tuning.POOR_GAP)
             if budget.over or (stale and may_end):
-                return
+                break
+        # The guide can be so rough that none of its trials has come near enough to be polished.
+        if not symmetric and found.gap >= tuning.POOR_GAP:
+            race.polish_the_best()
 
     def _patience(self, gap: float) -> float:
         """Return the work to spend without a gain, when the best design is this far from the

@@ -27,8 +27,8 @@ class Sample:
         self.drawn = int(
             min(
                 tuning.MOST_SEQUENCES,
-                max(tuning.MOST_FEATURES // self.width, 50),
-                300 + 6 * self.useful,
+                max(tuning.MOST_FEATURES // self.width, tuning.LEAST_SEQUENCES),
+                tuning.MORE_DRAWS + tuning.DRAWS_FOR_A_SEQUENCE * self.useful,
             )
         )
         chances = sizes * np.exp(-costs / tuning.USUAL_COST)
