@@ -205,7 +205,8 @@ def test_recipes_take_the_options(cli):
         ("--per-subject 1,1,2 --balanced-periods", 1, "impossible"),
         ("--sequences ABC,BCA,CAB --symmetry require", 1, "just one design"),
         ("--max-sequences 1", 1, "at least 3 different sequences"),
-        ("-t 2 -p 3 --balanced-periods --forbid A>A --forbid A>B", 1, "CP-SAT ruled out"),
+        ("-t 2 -p 3 --balanced-periods --forbid A>A --forbid A>B", 1, "get A in period 1"),
+        ("--balanced-periods --forbid A>A --forbid A>B --forbid B>B --forbid B>A", 1, "CP-SAT"),
     ],
 )
 def test_what_cannot_be_done_is_refused_with_the_reason(cli, line, code, message):

@@ -13,6 +13,7 @@ import pytest
 
 import designbuild
 from designbuild.catalog import building
+from tests.hasty import without_the_search
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes with signals")
 RECIPE = 'treatments = [3, 4]\nperiods = 3\nn = [2, 3, "12:21"]\neffort = 0.05\n'
@@ -135,8 +136,9 @@ def test_a_failing_cell_is_reported_and_the_rest_go_on(cli, monkeypatch):
 
 
 def test_a_rebuild_replaces_an_entry_only_with_a_better_one(tmp_path):
-    (path := tmp_path / "r.toml").write_text("treatments = 5\nn = [11, 13, 20]\neffort = 1e-6")
-    designbuild.catalog_build(path)
+    (path := tmp_path / "r.toml").write_text("treatments = 5\nn = [11, 13, 20]\neffort = 0.1")
+    with without_the_search():
+        designbuild.catalog_build(path, workers=1)
     before = {json.loads(line)["n"]: line for line in lines(tmp_path / "r")}
     counts = designbuild.catalog_build(path, effort=0.2).counts
     after = {json.loads(line)["n"]: line for line in lines(tmp_path / "r")}

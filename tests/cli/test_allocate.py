@@ -134,7 +134,8 @@ def test_replacements_from_one_old_file_share_no_kit(cli, design):
     one, other = ([row["kit"] for row in table(name)] for name in ("b1.csv", "b2.csv"))
     assert one[:108] == other[:108] and not set(one[108:]) & set(other[108:])
     assert "next replacement from next.json" in first.text
-    assert "No .xlsx or .json list records" in second.text and "number 37 again" in second.text
+    assert "No .xlsx or .json list records" in second.text
+    assert "number 37 to a second person" in second.text
 
 
 def test_sdtm_codes_are_the_same_from_every_file_of_a_list(cli):

@@ -43,7 +43,7 @@ def test_the_report_names_sequences_bound_seed_and_repeats(cli):
 
 def test_no_repeats_says_which_designs_the_bound_is_for(cli):
     text = cli("make --n 36 --no-repeats").text
-    assert "without repeats can exceed 28.8" in text and "Warning" not in text
+    assert "obeys --no-repeats can exceed 28.8" in text and "Warning" not in text
 
 
 def test_two_by_two_points_to_the_model_without_carryover(cli):

@@ -120,8 +120,9 @@ def test_an_interaction_is_stated_on_both_scales(cli):
 
 def test_sequences_that_the_first_period_reveals_are_warned_of(cli):
     line = "make --n 80 -t A,B -p 10 --sessions 5 --no-repeats --model none"
-    assert "reveals the other 9" in cli(line).text
-    assert "--sequences all" in cli(line).text
+    # Many designs are equally good here, so the cap makes sure of the one with mirror sequences.
+    mirrored = cli(f"{line} --max-sequences 2").text
+    assert "reveals the other 9" in mirrored and "--sequences all" in mirrored
     assert "reveals" not in cli(f"{line} --sequences all").text
 
 

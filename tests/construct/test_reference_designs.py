@@ -5,6 +5,7 @@ import pytest
 import designbuild
 from designbuild.problem import Problem
 from tests import oracle
+from tests.hasty import without_the_search
 
 AT_BOUND = [(3, 3, 36), (3, 3, 54), (2, 3, 9), (4, 3, 6), (4, 2, 4), (6, 2, 4), (6, 2, 16)]
 AT_BOUND += [(3, 4, 96), (4, 4, 144)]
@@ -67,8 +68,18 @@ def test_pseudo_symmetric_at_least(size, symmetry):
 
 @pytest.mark.parametrize("size", [(3, 4, 32), (4, 5, 75), (3, 5, 100)])
 def test_optimal_by_theorem_4(size):
-    result = made(size, symmetry="ignore")
+    with without_the_search():
+        result = made(size, symmetry="ignore")
     assert (result.efficiency, result.status) == (1, "optimal")
+    # A pseudo symmetric solution of the theorem's equations is looked for first.
+    assert result.method.startswith("CP-SAT" if result.pseudo_symmetric else "Theorem 4, by CP-SAT")
+
+
+@pytest.mark.parametrize("size", [(3, 3, 24), (3, 3, 30), (4, 3, 15), (3, 4, 12)])
+def test_the_papers_route_alone_finds_the_best_pseudo_symmetric_design(size):
+    with without_the_search():
+        result = made(size, symmetry="require")
+    assert result.efficiency == pytest.approx(BEST_SYMMETRIC[size], abs=1e-6)
 
 
 @pytest.mark.parametrize("size", [(3, 3, 3), (3, 4, 8), (3, 3, 35)])

@@ -23,6 +23,7 @@ from designbuild.verify.branching.cuts import Cuts
 from designbuild.verify.branching.limit import Limit, Outcome
 from designbuild.verify.branching.tree import prove
 from tests import oracle
+from tests.hasty import without_the_search
 from tests.strategies import studies
 
 
@@ -95,8 +96,8 @@ def test_make_proves_what_the_bound_cannot_and_check_repeats_it(cli):
 
 
 def test_a_better_design_is_returned_and_a_false_claim_is_caught(cli):
-    hasty = designbuild.make(20, time_limit=1e-9, effort=0.001)
-    best = designbuild.make(20, effort=0.001, prove=True)
+    with without_the_search():
+        hasty, best = designbuild.make(20), designbuild.make(20, prove=True)
     assert best.status == "optimal" and best.value > hasty.value * 1.0001
     assert best.value == pytest.approx(designbuild.make(20, symmetry="ignore", prove=True).value)
     checked = designbuild.check(hasty.design, prove=True)
@@ -131,7 +132,8 @@ def test_a_list_never_waits_on_a_long_proof(cli, monkeypatch):
 
 
 def test_neither_the_builders_scorer_nor_the_solver_is_trusted(monkeypatch):
-    hasty = designbuild.make(20, time_limit=1e-9, effort=0.001)
+    with without_the_search():
+        hasty = designbuild.make(20)
     solved, rng = relaxation._solved, np.random.default_rng(0)
 
     def wrongly(*given):

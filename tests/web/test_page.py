@@ -402,4 +402,4 @@ def test_the_last_step_analyses_blinded_data(page, tmp_path):
     press(page, "Analyse")
     expect(page.locator(".report")).to_contain_text("a difference is shown")
     expect(page.locator(".report svg")).to_have_count(3)
-    assert "Ref - Test" in download(page, "CSV", tmp_path).read_text()
+    assert "Test - Ref" in download(page, "CSV", tmp_path).read_text()

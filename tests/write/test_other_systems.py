@@ -92,7 +92,7 @@ def test_a_list_may_take_its_own_replacement(cli):
 
 def test_a_replacement_and_a_short_seed_are_warned_of_in_python_too(tmp_path):
     lists = designbuild.allocate(designbuild.make(6, seed=1), replace="2")
-    assert any("number 7 again" in warning for warning in lists.to_dict()["warnings"])
+    assert any("number 7 to a second person" in warning for warning in lists.to_dict()["warnings"])
     lists.save(blinded=tmp_path / "b.csv", key=tmp_path / "k.csv")
     assert "would unblind" in lists.warnings[-1]
 
