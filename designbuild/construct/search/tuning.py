@@ -28,12 +28,12 @@ SYMMETRY_WORK = 1.5
 # If symmetry is impossible, this many multiples of t are tried on each side of n, at this effort.
 NEAREST_TRIED, NEAREST_EFFORT = 6, 0.1
 # A search with few sequences has this much work, and this effort for each design to start from.
-FEW_SEQUENCES_WORK, UNCAPPED_EFFORT = 1.0, 0.3
+FEW_SEQUENCES_WORK, UNCAPPED_EFFORT = 0.8, 0.3
 
 # When to stop. See running.py.
 
 # This is the patience of the search at effort 1, for a small problem with the usual gap.
-PATIENCE, USUAL_GAP = 0.075, 0.003
+PATIENCE, USUAL_GAP = 0.062, 0.003
 # The patience grows with the square root of the gap, within these multiples.
 LEAST_PATIENCE, MOST_PATIENCE = 0.2, 6.0
 # It grows with this power of p·t², once that is above SMALL_SIZE.
