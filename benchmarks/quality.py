@@ -5,22 +5,27 @@ import csv
 from collections import defaultdict
 from pathlib import Path
 
-from benchmarks.measure import header, import_seconds, make, row, target
+from benchmarks.measure import header, make, row, target
 
-# What the imports took on the machine that timed Crossover.
-_REFERENCE_IMPORT_SECONDS = 0.5
 # The targets are rounded down to six decimals.
 _ROUNDING = 1e-6
 _ASKED = ("set", "p", "t", "n", "options")
 _FOUND = ("value", "over_baseline", "over_crossover", "efficiency", "seconds")
 
 
-def run() -> None:
+def targets() -> list[dict[str, str]]:
     with (Path(__file__).parent / "targets.csv").open() as file:
-        cases = list(csv.DictReader(file))
+        return list(csv.DictReader(file))
+
+
+def grid() -> list[dict[str, str]]:
+    return [case for case in targets() if case["set"] == "grid"]
+
+
+def run() -> None:
     ratios, efficiencies, times = defaultdict(list), defaultdict(list), defaultdict(list)
     behind, theirs, results = 0, [], []
-    for case in cases:
+    for case in targets():
         made = make(case["p"], case["t"], case["n"], f"{case['options']} --symmetry ignore")
         value, name, lead = made.json["value"], case["set"], ""
         ratios[name].append(value / float(case["best_known"]))
@@ -54,7 +59,3 @@ def run() -> None:
         )
     slowest = max(times["models"])
     target(f"the slowest row of the other models takes {slowest:.1f} s", slowest < 10)
-    allowed = sum(float(case["crossover_seconds"] or 0) for case in cases)
-    allowed *= import_seconds() / _REFERENCE_IMPORT_SECONDS
-    ours = sum(times["grid"])
-    target(f"the grid takes {ours:.0f} s; Crossover's {allowed:.0f} s, scaled", ours <= allowed / 3)
