@@ -1,6 +1,7 @@
 """Running a recipe's cells on any executor, and saving each entry as it arrives."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
@@ -61,6 +62,8 @@ class Build:
         self.outcomes: dict[Cell, str] = {}
         self.failures: dict[Cell, str] = {}
         self._crashes: Counter[Cell] = Counter()
+        # For each cell that has an entry already, that entry's n.
+        self._stored_sizes: dict[Cell, int] = {}
         # Cells that ended without a new entry leave no other trace, yet a resumed run must skip
         # them. The journal is only a hint, so it may be torn or lost.
         recipe = hashlib.sha256(repr((cells, __version__)).encode()).hexdigest()[:16]
@@ -92,6 +95,7 @@ class Build:
             found = [stored[n] for n in cell.sizes if n in stored]
             found = [entry for entry in found if entry["efficiency"] >= (cell.smallest or 0)][:1]
             for entry in found:
+                self._stored_sizes[cell] = entry["n"]
                 final = entry["status"] == "optimal" and cell.smallest is None
                 enough = entry["effort"] >= cell.effort and not cell.prove
                 if final or enough or f"{number} kept" in noted:
@@ -113,6 +117,10 @@ class Build:
         except Exception as error:
             self._fail(cell, error)
             return
+        # With `smallest`, a design for more subjects than the stored one is no gain.
+        new_size = answer["n"] if isinstance(answer, Entry) else math.inf
+        if new_size > self._stored_sizes.get(cell, math.inf):
+            answer = "kept"
         if isinstance(answer, Entry):
             answer = self._store.add(_file_name(cell.options, cell.symmetry), answer)
         self.outcomes[cell] = answer

@@ -156,6 +156,19 @@ def test_smallest_keeps_the_first_good_pseudo_symmetric_design(tmp_path):
     assert [entry["n"] for entry in designbuild.catalog_find(tmp_path / "r").entries] == [24, 12]
 
 
+def test_smallest_adds_no_larger_design_than_the_one_stored(tmp_path, monkeypatch):
+    (path := tmp_path / "r.toml").write_text('n = [6, 12]\nsymmetry = "require"\nsmallest = 0.99')
+    designbuild.catalog_build(path)
+    good = building.good_symmetric
+
+    def missing_the_smallest(problem, n, *rest):
+        return good(problem, n, *rest) if n > 6 else None
+
+    monkeypatch.setattr(building, "good_symmetric", missing_the_smallest)
+    assert designbuild.catalog_build(path, effort=2, workers=1).counts["kept"] == 1
+    assert [entry["n"] for entry in designbuild.catalog_find(tmp_path / "r").entries] == [6]
+
+
 def test_a_cluster_gives_the_same_entries_though_a_worker_is_killed(recipe, expected, tmp_path):
     contact, folder = tmp_path / "scheduler.json", tmp_path / "catalog"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
