@@ -74,7 +74,9 @@ class Race:
     def _owed_a_trial(self) -> Entrant | None:
         """Return the first entrant that has had no trial, although it is cheap or the likeliest."""
         untried = (entrant for entrant in self._entrants if entrant.best is None)
-        cheap = tuning.CHEAP_TRIAL * max(self._found.n / tuning.MANY_SUBJECTS, 1) ** 2
+        cheap = tuning.CHEAP_TRIAL
+        if self._found.gap > tuning.SLIGHT_GAP:
+            cheap *= max(self._found.n / tuning.MANY_SUBJECTS, 1) ** 2
         return next((x for x in untried if x is self._entrants[0] or x.next_work < cheap), None)
 
     def _next_by_rank(self) -> Entrant:
