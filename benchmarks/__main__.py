@@ -21,8 +21,13 @@ from benchmarks import (
 )
 from benchmarks.measure import missed
 
+# A child's peak memory is never below this process's, so the sections that measure it come before
+# those that compute in this process.
 SECTIONS = {
     "startup": startup.run,
+    "scale": scale.run,
+    "trial": trial.run,
+    "analysis": analysis.run,
     "quality": quality.run,
     "studies": studies.run,
     "orders": orders.run,
@@ -31,9 +36,6 @@ SECTIONS = {
     "peers": peers.run,
     "proofs": proofs.run,
     "power": power.run,
-    "analysis": analysis.run,
-    "scale": scale.run,
-    "trial": trial.run,
     "catalog": catalog.run,
     "service": service.run,
     "orbits": orbits.run,

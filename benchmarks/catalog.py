@@ -24,5 +24,5 @@ def run() -> None:
     verified = designbuild("catalog verify")
     target(
         f"the shipped catalog verifies in {verified.seconds:.0f} s",
-        verified.code == 0 and verified.seconds < 300,
+        verified.code == 0 and verified.seconds < 60,
     )
