@@ -21,18 +21,13 @@ Decorator = Callable[[Function], Function]
 STUDY, TEST, SEARCH, OUTPUT = "The study", "The test", "The search", "Output"
 
 
-class _Number(click.ParamType[float]):
-    name = "number"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        try:
-            return float(value)
-        except ValueError:
-            self.fail(
-                f"{value!r} is not a number. Write 0.3 for 30%, with a full stop.", param, ctx
-            )
+def number(text: str) -> float:
+    """Read an option's number. The help takes its placeholder, NUMBER, from this name."""
+    try:
+        return float(text)
+    except ValueError:
+        advice = "Write 0.3 for 30%, with a full stop."
+        raise click.BadParameter(f"{text!r} is not a number. {advice}") from None
 
 
 def together(*options: Decorator[Any]) -> Decorator[Any]:
@@ -64,7 +59,7 @@ def _from_row(heading: str, name: str, row: Option) -> Decorator[Any]:
         settings |= {"type": click.Choice(row.choices, case_sensitive=False), "metavar": "NAME"}
         settings["help"] += f" The choices are {', '.join(row.choices)}."
     elif not row.many:
-        settings["type"] = {"integer": int, "number": _Number()}.get(row.item, str)
+        settings["type"] = {"integer": int, "number": number}.get(row.item, str)
     if row.example:
         settings["metavar"] = quoted(row.example)
     return option(heading, *flags, name, **settings)
