@@ -62,6 +62,9 @@ def _key(title: str) -> Moment:
 
 def dates_in(cells: Collection[str]) -> dict[str, Moment] | None:
     """If all are dates, and their order does not hang on whether the day or the month is first."""
+    if not all(any(map(str.isdecimal, cell)) for cell in cells):
+        # Every form has a year, and trying each form on a word is slow.
+        return None
     readings = []
     for form in _DATE_FORMS:
         with suppress(ValueError):
