@@ -4,6 +4,7 @@ Nothing here uses the package's mathematics.
 """
 
 import re
+from functools import lru_cache
 from itertools import combinations, combinations_with_replacement, pairwise, product
 from string import ascii_letters
 from types import SimpleNamespace
@@ -80,21 +81,31 @@ def gls_information(
     n = len(kept) // p
     fixed = subject_variance is None
     sigma = sigma + (subject_variance or 0) * np.trace(sigma) / p
+    whiten, subjects = whitening_and_subjects(
+        tuple(map(tuple, sigma)), tuple(dropout or ()), tuple(completed or [p] * n)
+    )
+    periods = np.tile(np.eye(p) if period_effects else np.ones((p, 1)), (n, 1))
+    others = np.hstack([whiten @ np.hstack([periods, *nuisance]), subjects * fixed])
+    x = whiten @ kept
+    residual = x - others @ np.linalg.lstsq(others, x, rcond=1e-11)[0]
+    return residual.T @ residual
+
+
+@lru_cache(maxsize=4)
+def whitening_and_subjects(sigma, dropout, completed):
+    """These do not depend on the treatments, so brute force computes them once for all designs."""
+    sigma, p = np.array(sigma), len(sigma)
     lengths = [(length, a) for length, a in enumerate(dropout or [0] * (p - 1) + [1], 1) if a]
     roots = [
         np.linalg.inv(np.linalg.cholesky(sigma[:k, :k] / a)) @ np.eye(k, p) for k, a in lengths
     ]
     blocks = [
         roots if k == p else [np.linalg.inv(np.linalg.cholesky(sigma[:k, :k])) @ np.eye(k, p)]
-        for k in completed or [p] * n
+        for k in completed
     ]
     whiten = block_diag(*map(np.vstack, blocks))
-    periods = np.kron(np.ones((n, 1)), np.eye(p) if period_effects else np.ones((p, 1)))
     subjects = block_diag(*(root.sum(axis=1, keepdims=True) for own in blocks for root in own))
-    others = np.hstack([whiten @ np.hstack([periods, *nuisance]), subjects * fixed])
-    x = whiten @ kept
-    residual = x - others @ np.linalg.lstsq(others, x, rcond=1e-11)[0]
-    return residual.T @ residual
+    return whiten, subjects
 
 
 def errors_of(problem):

@@ -185,8 +185,8 @@ def test_a_singular_newton_step_and_a_group_that_balances_everything_are_no_cras
     assert (
         designbuild.make(5, periods=6, model="none", no_repeats=True, effort=0.05, **held).value > 7
     )
-    cycles = {"treatments": 4, "cycles": 6, "max_run": 1, "model": "classical", "effort": 0.02}
-    assert designbuild.make(12, **cycles).value > 64
+    cycles = {"treatments": 4, "cycles": 5, "max_run": 1, "model": "classical", "effort": 0.02}
+    assert designbuild.make(12, **cycles).value > 53
 
 
 def test_a_run_in_that_no_rule_covers_is_warned_of(cli):

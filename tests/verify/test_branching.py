@@ -147,12 +147,18 @@ def test_neither_the_builders_scorer_nor_the_solver_is_trusted(monkeypatch):
     assert outcome.ceiling > hasty.value * 1.0001
 
 
+@pytest.fixture(scope="module")
+def best_of_25():
+    return designbuild.make(25, prove=True)
+
+
 @pytest.mark.parametrize("sound_calls", [0, 40])
 @pytest.mark.parametrize("broken", [np.nan, np.inf, 1e308])
 @pytest.mark.parametrize("part", [0, 1], ids=["solution", "multipliers"])
-def test_no_failure_of_the_solver_becomes_a_proof(monkeypatch, part, broken, sound_calls):
+def test_no_failure_of_the_solver_becomes_a_proof(
+    monkeypatch, best_of_25, part, broken, sound_calls
+):
     poor = designbuild.check(["ABC", "BCA", "CAB", "ACB", "BAC", "CBA"] * 4 + ["AAB"])
-    best = designbuild.make(25, prove=True)
     solved, calls = relaxation._solved, itertools.count()
 
     def failing(*given):
@@ -163,7 +169,7 @@ def test_no_failure_of_the_solver_becomes_a_proof(monkeypatch, part, broken, sou
 
     monkeypatch.setattr(relaxation, "_solved", failing)
     outcome = prove(Problem(), Outcome(poor.design, poor.value, poor.bound), Limit(steps=200))
-    assert outcome.ceiling >= best.value > poor.value
+    assert outcome.ceiling >= best_of_25.value > poor.value
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1e6])
