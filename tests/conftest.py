@@ -1,3 +1,4 @@
+import compileall
 import json
 import os
 import re
@@ -10,6 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+import designbuild
 from designbuild import InputError
 from designbuild.cli import run
 
@@ -21,6 +23,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """Compile the package once, for the many tests that start another Python.
+
+    Where PYTHONDONTWRITEBYTECODE is set, each of them would otherwise compile it anew.
+    """
+    compileall.compile_dir(designbuild.__path__[0], quiet=2)
 
 
 @dataclass
