@@ -25,7 +25,6 @@ _CONFIRMING_WORK = 3.0
 class Answer:
     verdict: Verdict
     values: Ints
-    proved_best: bool = False
 
 
 class IntegerModel:
@@ -97,7 +96,7 @@ class IntegerModel:
             raise RuntimeError(f"CP-SAT rejected the model: {self._model.validate()}")
         if status in (self._cp.OPTIMAL, self._cp.FEASIBLE):
             values = np.array([solver.value(variable) for variable in self._variables])
-            return Answer("found", values, status == self._cp.OPTIMAL)
+            return Answer("found", values)
         return Answer(
             "impossible" if status == self._cp.INFEASIBLE else "undecided", np.zeros(0, int)
         )
