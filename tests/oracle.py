@@ -93,7 +93,10 @@ def gls_information(
 
 @lru_cache(maxsize=4)
 def whitening_and_subjects(sigma, dropout, completed):
-    """These do not depend on the treatments, so brute force computes them once for all designs."""
+    """Return the matrix that whitens the errors, and the subjects' whitened columns.
+
+    Neither depends on the treatments, so brute force computes them once for all designs.
+    """
     sigma, p = np.array(sigma), len(sigma)
     lengths = [(length, a) for length, a in enumerate(dropout or [0] * (p - 1) + [1], 1) if a]
     roots = [

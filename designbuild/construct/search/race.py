@@ -75,7 +75,8 @@ class Race:
         """Return the first entrant that has had no trial, although it is cheap or the likeliest."""
         untried = (entrant for entrant in self._entrants if entrant.best is None)
         cheap = tuning.CHEAP_TRIAL
-        if self._found.gap > tuning.SLIGHT_GAP:
+        has_room_to_improve = self._found.gap > tuning.SLIGHT_GAP
+        if has_room_to_improve:
             cheap *= max(self._found.n / tuning.MANY_SUBJECTS, 1) ** 2
         return next((x for x in untried if x is self._entrants[0] or x.next_work < cheap), None)
 

@@ -60,7 +60,7 @@ MOST_NEAR_MISSES, NEAR_MISS = 2, 0.25
 # An entrant has a trial in the first round if that takes less work than this. Above MANY_SUBJECTS
 # the limit grows as n², since the patience alone would then pay for hardly any trial.
 CHEAP_TRIAL, MANY_SUBJECTS = 0.012, 64
-# The limit does not grow once the gap is this slight.
+# CHEAP_TRIAL does not grow with n once the best design is this close to the bound.
 SLIGHT_GAP = 1e-4
 # After the first round, an entrant's share of the work is 1 / rank ** RANK_POWER.
 RANK_POWER = 1.5

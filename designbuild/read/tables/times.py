@@ -61,7 +61,11 @@ def _key(title: str) -> Moment:
 
 
 def dates_in(cells: Collection[str]) -> dict[str, Moment] | None:
-    """If all are dates, and their order does not hang on whether the day or the month is first."""
+    """Return the date that each cell holds.
+
+    Return None if a cell is no date, or if the order of the dates depends on whether the day or the
+    month is written first.
+    """
     if not all(any(map(str.isdecimal, cell)) for cell in cells):
         # Every form has a year, and trying each form on a word is slow.
         return None
