@@ -1,12 +1,12 @@
 """Names for the kinds of array that pass between modules."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.integer[Any]]
-Bools: TypeAlias = NDArray[np.bool_]
+type Floats = NDArray[np.float64]
+type Ints = NDArray[np.integer[Any]]
+type Bools = NDArray[np.bool_]
 # Python integers or fractions, which neither round nor overflow.
-Exact: TypeAlias = NDArray[Any]
+type Exact = NDArray[Any]

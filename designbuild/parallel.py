@@ -16,7 +16,7 @@ from concurrent.futures import (
 )
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 from designbuild import validate
 from designbuild.errors import InputError
@@ -27,9 +27,6 @@ _MOST_WORKERS = 1024
 # Windows waits on at most 63 handles, and a pool needs two of them for itself.
 _MOST_ON_WINDOWS = 61
 _POLL_SECONDS = 0.05
-
-Job = TypeVar("Job")
-Answer = TypeVar("Answer")
 
 
 class _InlineExecutor(Executor):
@@ -93,7 +90,7 @@ def _require_started(pool: Executor, workers: int) -> None:
         ) from None
 
 
-def finished(
+def finished[Job, Answer](
     executor: Executor, work: Callable[[Job], Answer], jobs: Iterable[Job], width: Callable[[], int]
 ) -> Iterator[tuple[Job, Future[Answer]]]:
     """Each job with its future, as they end. Only `width()` jobs are out at a time."""

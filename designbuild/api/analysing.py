@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, Union, Unpack, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, Unpack, cast
 
 from designbuild.api.loading import (
     DesignSource,
@@ -46,9 +46,7 @@ from designbuild.write.atomic import FilePath, Inputs, Output, inputs_among, wri
 if TYPE_CHECKING:
     import pandas
 
-DataSource: TypeAlias = Union[
-    FilePath, BinaryIO, Sequence[Mapping[str, object]], "pandas.DataFrame"
-]
+type DataSource = FilePath | BinaryIO | Sequence[Mapping[str, object]] | pandas.DataFrame
 # These would call for a mixed model or for generalised least squares.
 _OF_THE_ERRORS = ("covariance", "rho", "subject_variance", *CLUSTER_OPTIONS)
 # These choose a design, and have no part in the analysis of its data.

@@ -4,7 +4,7 @@ import io
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, Union, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
@@ -33,9 +33,9 @@ from designbuild.write.atomic import FilePath, Inputs, inputs_among
 if TYPE_CHECKING:
     import pandas
 
-DesignSource: TypeAlias = Union[
-    FilePath, BinaryIO, RatedDesign, Design, Sequence[Sequence[object]], "pandas.DataFrame"
-]
+type DesignSource = (
+    FilePath | BinaryIO | RatedDesign | Design | Sequence[Sequence[object]] | pandas.DataFrame
+)
 
 
 class SourceOptions(ProblemOptions, ReadOptions, total=False):

@@ -53,7 +53,7 @@ def _connected(connect: Any, address: str) -> Iterator[tuple[Executor, Callable[
 
     try:
         yield client.get_executor(pure=False), threads
-    except (OSError, RuntimeError):
+    except OSError, RuntimeError:
         raise InputError(
             f"Lost the scheduler at {address}. Finished entries are saved: run the build again to "
             "resume."

@@ -72,7 +72,7 @@ class Entry:
         """Well formed, though not yet known to be true."""
         try:
             document = json.loads(self.line)
-        except (ValueError, RecursionError):
+        except ValueError, RecursionError:
             raise InputError(f"{self.where} is not JSON.") from None
         if not isinstance(document, dict) or document.get("format") != CATALOG_FORMAT:
             raise InputError(
@@ -106,7 +106,7 @@ class Entry:
         favoured = self["pseudo_symmetric"] and self["symmetry"] != "ignore"
         return float(self["value"]) * (WORTH_ASYMMETRY if favoured else 1)
 
-    def beats(self, other: "Entry") -> bool:
+    def beats(self, other: Entry) -> bool:
         if (
             self["status"] == "optimal" != other["status"]
             and self["value"] * _GAIN >= other["value"]

@@ -30,7 +30,7 @@ def main() -> None:
         received.append(number)
         raise KeyboardInterrupt
 
-    def interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    def interrupt_again(lost: sys.UnraisableHookArgs) -> None:
         """Python drops an exception that is raised in a finaliser, and would work on."""
         if lost.exc_type is not KeyboardInterrupt:
             return sys.__unraisablehook__(lost)

@@ -56,7 +56,7 @@ def taken_for_saving(request: dict[str, Any], outputs: tuple[str, ...]) -> dict[
 
 
 def show_lists(
-    lists: "Lists", outputs: tuple[str, ...], written: list[str], as_json: bool, changed: str | None
+    lists: Lists, outputs: tuple[str, ...], written: list[str], as_json: bool, changed: str | None
 ) -> None:
     """`changed` names the change to a list, if there was one, which a file should record."""
     from designbuild.cli.design_report import show_notes, show_reading

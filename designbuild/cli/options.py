@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Container, Mapping
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO
 
 import click
 
@@ -14,8 +14,7 @@ from designbuild.problem.options import GROUPS, OPTIONS
 from designbuild.problem.run_options import run_options
 from designbuild.read.options import READ_OPTIONS
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-Decorator = Callable[[Function], Function]
+type Decorator[Function] = Callable[[Function], Function]
 
 # The headings of the help that several commands have.
 STUDY, TEST, SEARCH, OUTPUT = "The study", "The test", "The search", "Output"
@@ -31,7 +30,7 @@ def number(text: str) -> float:
 
 
 def together(*options: Decorator[Any]) -> Decorator[Any]:
-    def apply(command: Function) -> Function:
+    def apply[Function](command: Function) -> Function:
         for option in reversed(options):
             command = option(command)
         return command

@@ -18,7 +18,7 @@ class Budget:
 
     work: float
     deadline: float = math.inf
-    parent: "Budget | None" = None
+    parent: Budget | None = None
     spent: float = 0.0
 
     def spend(self, work: float) -> None:
@@ -26,7 +26,7 @@ class Budget:
         if self.parent is not None:
             self.parent.spend(work)
 
-    def share(self, work: float) -> "Budget":
+    def share(self, work: float) -> Budget:
         """A part of this budget; what the part spends, this spends too."""
         return Budget(min(work, self.work), self.deadline, self)
 

@@ -14,7 +14,7 @@ class Draft:
     counts: Ints
 
     @classmethod
-    def of(cls, sequences: Ints, counts: Ints | None = None) -> "Draft":
+    def of(cls, sequences: Ints, counts: Ints | None = None) -> Draft:
         """Make a draft, merging equal sequences and dropping those that nobody gets."""
         rows = np.ascontiguousarray(sequences, dtype=np.int8)
         keys = rows.view(f"V{rows.shape[1]}").ravel()
@@ -30,14 +30,14 @@ class Draft:
     def table(self) -> Ints:
         return np.repeat(self.sequences, self.counts, axis=0)
 
-    def __add__(self, other: "Draft") -> "Draft":
+    def __add__(self, other: Draft) -> Draft:
         sequences = np.vstack([self.sequences, other.sequences])
         return Draft.of(sequences, np.concatenate([self.counts, other.counts]))
 
-    def __mul__(self, copies: int) -> "Draft":
+    def __mul__(self, copies: int) -> Draft:
         return Draft.of(self.sequences, self.counts * copies)
 
-    def __sub__(self, other: "Draft") -> "Draft":
+    def __sub__(self, other: Draft) -> Draft:
         return self + Draft(other.sequences, -other.counts)
 
     def some_rows(self, most: int, rng: np.random.Generator) -> Ints:
@@ -47,7 +47,7 @@ class Draft:
         copy = np.arange(len(owner)) - np.repeat(np.cumsum(copies) - copies, copies)
         return self.sequences[owner[np.argsort(copy + rng.random(len(owner)))[:most]]]
 
-    def some_part(self, most: int, whole_sequences: bool, rng: np.random.Generator) -> "Draft":
+    def some_part(self, most: int, whole_sequences: bool, rng: np.random.Generator) -> Draft:
         """Return up to `most` rows at random, each for one subject or for all who share it."""
         if whole_sequences:
             chosen = rng.permutation(len(self.counts))[:most]
@@ -55,7 +55,7 @@ class Draft:
         rows = self.some_rows(most, rng)
         return Draft(rows, np.ones(len(rows), dtype=int))
 
-    def developed(self, group: Group) -> "Draft":
+    def developed(self, group: Group) -> Draft:
         """Return the design that holds every relabelling, under this group, of each
         sequence here.
         """

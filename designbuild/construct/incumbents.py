@@ -56,7 +56,7 @@ class Candidate:
         """The score with ties broken by the classical model, as in `rounding.merit`."""
         return self.score + TIE_WEIGHT * self.classical_value
 
-    def beats(self, other: "Candidate | None") -> bool:
+    def beats(self, other: Candidate | None) -> bool:
         """Ties go to the value under `classical`, then period balance, then fewer sequences."""
         if other is None:
             return True

@@ -69,10 +69,10 @@ class Compiled:
     also_estimable: Estimand | None = None
     offset: Floats | None = None
     design_rules: DesignRules | None = None
-    unrestricted: "Compiled | None" = None
+    unrestricted: Compiled | None = None
     paper: PaperProblem | None = None
-    relaxed: "tuple[Compiled, float] | None" = None
-    tie_break: "Compiled | None" = None
+    relaxed: tuple[Compiled, float] | None = None
+    tie_break: Compiled | None = None
 
     @property
     def t(self) -> int:

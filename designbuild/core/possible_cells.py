@@ -34,7 +34,8 @@ def possible_cells(rules: SequenceRules) -> Bools | None:
             return np.zeros((rules.periods, t), dtype=bool)
         beginnings = np.column_stack([beginnings[rows], then.astype(np.int8)])
         interchangeable = [a for members in classes if len(members) > 1 for a in members]
-        memories = [uses_in(beginnings, t)[:, interchangeable] > 0, np.zeros((len(rows), 1), bool)]
+        has_used = uses_in(beginnings, t)[:, interchangeable] > 0
+        memories: list[np.ndarray] = [has_used, np.zeros((len(rows), 1), bool)]
         memories += [rule.memory(beginnings) for rule in rules.rules]
         keys = np.ascontiguousarray(np.hstack(memories), dtype=np.int8)
         _, firsts, kinds = np.unique(keys.view(f"V{keys.shape[1]}").ravel(), True, True)

@@ -24,7 +24,7 @@ class Given:
     added: int
 
     @classmethod
-    def of(cls, design: Design) -> "Given | None":
+    def of(cls, design: Design) -> Given | None:
         kept, completed = design.kept, design.completed or (design.periods,) * design.n
         return cls(design.rows[:kept], completed[:kept], design.n - kept) if kept else None
 

@@ -139,8 +139,7 @@ def symmetry_of(t: int, signatures: Sequence[Floats]) -> Symmetry:
     codes: dict[tuple[float, ...], int] = {}
     colours = np.array(
         [codes.setdefault(tuple(x), len(codes)) for x in stack.reshape(-1, t * t).T.tolist()]
-    )
-    colours = colours.reshape(t, t)
+    ).reshape(t, t)
 
     def keeps(relabellings: Ints) -> Bools:
         moved = colours[relabellings[..., :, None], relabellings[..., None, :]]

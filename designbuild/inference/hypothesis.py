@@ -87,13 +87,13 @@ class Hypothesis(Decision):
         where = {EQUIVALENCE: "inside the limits", NON_INFERIORITY: "better than the margin"}
         return f"{true} is not {where.get(self.test, 'inside the limits of the rule at this CV')}"
 
-    def with_more_spread(self, factor: float) -> "Hypothesis":
+    def with_more_spread(self, factor: float) -> Hypothesis:
         """Return the hypothesis with its SD, or its CVs, this many times as large."""
         spreads = {name: getattr(self.variability, name) for name in ("sd", "cv", "cv_reference")}
         larger = {name: factor * value for name, value in spreads.items() if value}
         return replace(self, variability=Variability(**larger))
 
-    def with_less_effect(self, share: float) -> "Hypothesis":
+    def with_less_effect(self, share: float) -> Hypothesis:
         """Move the effect by this share of the way to the nearest one at which the
         claim is false.
         """
@@ -103,7 +103,7 @@ class Hypothesis(Decision):
         effect = self.effect + share * (min(ends, key=lambda x: abs(x - self.effect)) - self.effect)
         return replace(self, ratio=math.exp(effect)) if self.ratio else replace(self, delta=effect)
 
-    def at_the_limit(self, sigma_of_reference: float) -> "Hypothesis":
+    def at_the_limit(self, sigma_of_reference: float) -> Hypothesis:
         """Return the null hypothesis of a scaled test, where the reference has this SD.
 
         The test formulation's SD keeps its proportion to the reference's.

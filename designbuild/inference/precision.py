@@ -46,7 +46,7 @@ class Precision:
     courses: Counts = field(default_factory=dict)
     is_projected: bool = False
 
-    def at(self, n: int) -> "Precision":
+    def at(self, n: int) -> Precision:
         """Return the precision with n subjects in the same proportions."""
         factor = n / self.n
         return replace(

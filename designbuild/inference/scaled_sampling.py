@@ -97,7 +97,9 @@ class _FitOfMeans:
 
     def __init__(self, rows: Ints, counts: Floats, used: np.ndarray) -> None:
         periods = np.broadcast_to(np.eye(rows.shape[1]), (*rows.shape, rows.shape[1]))
-        columns = np.dstack([rows[..., None] == np.arange(max(rows.max(), REFERENCE) + 1), periods])
+        columns = np.dstack(
+            [rows[..., None] == np.arange(max(int(rows.max()), REFERENCE) + 1), periods]
+        )
         self._used, self._cells = used, np.maximum(used.sum(axis=1), 1)
         centred = (
             columns

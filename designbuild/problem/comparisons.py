@@ -89,7 +89,7 @@ def _by_labels(name: str, text: str, labels: tuple[str, ...]) -> list[float]:
         return value(
             ast.parse(re.sub(r"(?<=\d) (?=x\d)", "*", code.strip()), mode="eval").body
         ).tolist()
-    except (ValueError, SyntaxError, IndexError, RecursionError, OverflowError, MemoryError):
+    except ValueError, SyntaxError, IndexError, RecursionError, OverflowError, MemoryError:
         example = f' or "{labels[-1]} - {labels[0]}"' if labels else ""
         raise InputError(
             f"{name} must be a number for each treatment{example}, not {text[:60]!r}."

@@ -40,13 +40,13 @@ class Covariance:
         return chances or [(len(self.matrix), Fraction(1))]
 
     @property
-    def plain(self) -> "Covariance":
+    def plain(self) -> Covariance:
         """With Σ = I, which leaves every rank as it is."""
         return replace(
             self, name="identity", rho=None, matrix=_correlated("ar1", 0.0, len(self.matrix))
         )
 
-    def stopping_after(self, completed: int) -> "Covariance":
+    def stopping_after(self, completed: int) -> Covariance:
         """For a subject who is known to have left early. One who has not may yet drop out."""
         periods = range(1, len(self.matrix) + 1)
         if completed in (0, len(periods)):

@@ -3,15 +3,13 @@
 import inspect
 import textwrap
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from designbuild.problem.option import Option, rows_of
 from designbuild.problem.run_options import RUN_OPTIONS
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def explained(*tables: type) -> Callable[[Function], Function]:
+def explained[Function: Callable[..., Any]](*tables: type) -> Callable[[Function], Function]:
     """Add the options of these tables to a function's signature and docstring.
 
     They take the place of the docstring's line `**options`, together with those of the function's

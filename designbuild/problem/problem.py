@@ -168,7 +168,7 @@ class Problem:
         """What a model makes its columns from."""
         return Cells(tables, self.t, self.previous, self.numbers_of(self.placebos))
 
-    def without(self, *names: str) -> "Problem":
+    def without(self, *names: str) -> Problem:
         """With these options at their defaults."""
         unset: dict[str, Any] = dict.fromkeys(self.in_use.intersection(names))
         return replace(self, **unset) if unset else self

@@ -47,7 +47,7 @@ def treatment_labels(treatments: Any) -> tuple[str, ...]:
         try:
             [fields] = csv.reader([validate.tidy(treatments)], skipinitialspace=True)
             treatments = fields if len(fields) > 1 else int(treatments)
-        except (ValueError, csv.Error):
+        except ValueError, csv.Error:
             raise InputError(
                 f"`treatments` must be a count, such as 3, or labels with commas between them, "
                 f"such as Placebo,Low,High, not {treatments[:40]!r}."

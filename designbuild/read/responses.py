@@ -56,7 +56,7 @@ class Responses:
     findings: list[str]
     suggested: dict[str, str]
 
-    def in_the_order_of(self, labels: tuple[str, ...]) -> "Responses":
+    def in_the_order_of(self, labels: tuple[str, ...]) -> Responses:
         """Return the same data with the treatments numbered as they are in these labels."""
         # The last place is the one that UNKNOWN picks.
         numbers = np.array([*map(labels.index, self.treatments), UNKNOWN])

@@ -79,7 +79,7 @@ def is_slip(rare: str, common: str) -> bool:
     lettered = rare[:-1] == common[:-1] and not re.search("[a-z]{2}$", rare)
     if doses or lettered or len(other) < 3:
         return False
-    one_wrong = len(one) == len(other) and sum(map(str.__ne__, one, other)) == 1
+    one_wrong = len(one) == len(other) and sum(map(str.__ne__, one, other, strict=False)) == 1
     swapped = sorted(one) == sorted(other)
     return one_wrong or swapped or SequenceMatcher(None, one, other).ratio() >= _CLOSE
 

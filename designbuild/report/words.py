@@ -21,7 +21,7 @@ class Unblinding(str):
 
     for_the_blind: str | None
 
-    def __new__(cls, text: str, for_the_blind: str | None = None) -> "Unblinding":
+    def __new__(cls, text: str, for_the_blind: str | None = None) -> Unblinding:
         sentence = super().__new__(cls, text)
         sentence.for_the_blind = for_the_blind
         return sentence

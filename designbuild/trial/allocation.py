@@ -125,7 +125,7 @@ def randomise(design: Design, seed: str, plan: Plan | None = None) -> Allocation
             Entry(x, row.sequence, row.stratum, row.block, row.role) for x, row in rows_given
         )
     elif plan.given:
-        listing.keep(map(Entry, plan.given, design))
+        listing.keep(map(Entry, plan.given, design, strict=False))
     else:
         _list_first_stage(listing, design[:start], seed, plan)
     for number, extension in enumerate(plan.extensions, start=1):
@@ -142,7 +142,7 @@ def randomise(design: Design, seed: str, plan: Plan | None = None) -> Allocation
     return Allocation(tuple(listing.entries.values()), seed, plan)
 
 
-def _list_first_stage(listing: "_Listing", planned: Sequence[Row], seed: str, plan: Plan) -> None:
+def _list_first_stage(listing: _Listing, planned: Sequence[Row], seed: str, plan: Plan) -> None:
     """Sorting first makes the list independent of the rows' order."""
     rows, n = sorted(planned), len(planned)
     if plan.strata:

@@ -155,7 +155,7 @@ def _extension(given: Any) -> Extension:
     try:
         replacements, strata = given
         return Extension(count(replacements), tuple((str(k), count(size)) for k, size in strata))
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise InputError("An extension is malformed.") from None
 
 
@@ -165,7 +165,7 @@ def _given_row(given: Any) -> GivenRow:
         return GivenRow(
             tuple(map(str, sequence)), str(stratum), str(block), str(role), tuple(map(str, kits))
         )
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise InputError("A given row is malformed.") from None
 
 

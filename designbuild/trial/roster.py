@@ -70,7 +70,7 @@ class Roster:
     fault: str | None = None
 
     @classmethod
-    def of(cls, design: Design, allocation: Allocation | None = None) -> "Roster":
+    def of(cls, design: Design, allocation: Allocation | None = None) -> Roster:
         """The roster of a design and its list. Without a list, the design's rows are numbered."""
         people = _NumberedRows(design) if allocation is None else allocation.entries
         names = (entry.subject for entry in in_design(tuple(people) if design.completed else ()))

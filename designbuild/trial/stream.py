@@ -8,14 +8,11 @@ import secrets
 import struct
 from collections.abc import Iterator, Sequence
 from itertools import count
-from typing import TypeVar
 
 from designbuild import validate
 
 ALGORITHM = 1
 _WORD = 2**64
-
-Item = TypeVar("Item")
 
 
 def checked_seed(seed: int | str | None) -> str:
@@ -34,7 +31,7 @@ class Stream:
         usable = _WORD - _WORD % limit
         return next(word for word in self._words if word < usable) % limit
 
-    def shuffled(self, items: Sequence[Item]) -> list[Item]:
+    def shuffled[Item](self, items: Sequence[Item]) -> list[Item]:
         """Fisher–Yates, from the last place down."""
         result = list(items)
         for place in range(len(result) - 1, 0, -1):

@@ -152,7 +152,8 @@ def _are_estimable(problem: Problem, tables: Ints) -> Bools:
     for of_lambda in (False, True) if problem.criterion == "lambda" else (False,):
         for columns, size in model_matrices(problem, tables, True, of_lambda, centred):
             joint = _joint(columns[fit], weights, centred)
-            rank, needed = _pivots(joint)[:, size:].sum(axis=1), 1 if of_lambda else problem.t - 1
+            rank = _pivots(joint)[:, size:].sum(axis=1)
+            needed: int | Ints = 1 if of_lambda else problem.t - 1
             if contrasts is not None:
                 # Contrasts are estimable just if they add nothing to the rank.
                 joint[:, size:, size:] += contrasts.T @ contrasts

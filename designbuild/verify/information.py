@@ -92,7 +92,7 @@ class Information:
 
     @cached_property
     def _inverses(self) -> list[tuple[Floats, Floats]]:
-        return list(map(_inverse_and_null, self.matrices, self.ranks))
+        return list(map(_inverse_and_null, self.matrices, self.ranks, strict=False))
 
 
 def information_of(

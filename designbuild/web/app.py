@@ -166,7 +166,7 @@ async def _body(request: Request) -> bytes | Reply:
                 body += chunk
                 if len(body) > MAX_BODY_BYTES:
                     return too_large
-    except (TimeoutError, ClientDisconnect):
+    except TimeoutError, ClientDisconnect:
         return refusal(408, "The body did not arrive.")
     return bytes(body)
 

@@ -78,7 +78,7 @@ def refusal_of(error: DesignbuildError, for_page: bool = False) -> Reply:
 def answer(job: Job, progress: Progress) -> Reply:
     try:
         request = json.loads(job.body or b"{}")
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         request = None
     if not isinstance(request, dict):
         return refusal(400, "The body must be a JSON object.")
@@ -128,7 +128,7 @@ def _as_text(content: Any) -> io.BytesIO:
 def _decoded(key: str, content: Any) -> io.BytesIO:
     try:
         return io.BytesIO(base64.b64decode(content, validate=True))
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise InputError(f"The key {key} must hold the file's bytes in base64.") from None
 
 

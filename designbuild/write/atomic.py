@@ -8,14 +8,14 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TypeAlias
+from typing import BinaryIO, NamedTuple
 
 from designbuild.errors import InputError
 from designbuild.interrupts import interrupts_held
 
-FilePath: TypeAlias = str | os.PathLike[str]
+type FilePath = str | os.PathLike[str]
 # The files that a result was made from, by device and inode, since a file has many names.
-Inputs: TypeAlias = frozenset[tuple[int, int]]
+type Inputs = frozenset[tuple[int, int]]
 
 
 class Output(NamedTuple):

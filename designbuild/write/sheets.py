@@ -134,7 +134,7 @@ class Sheet:
             return Cell(int(text) if _PLAIN_NUMBER.fullmatch(text) else text)
 
         for row in rows:
-            self.add(*map(cell, range(len(row)), row))
+            self.add(*map(cell, range(len(row)), row, strict=False))
 
     def add_section(self, title: str, note: str | None = None) -> None:
         if self._rows:

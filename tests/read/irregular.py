@@ -41,7 +41,7 @@ def delimited(separator, quoting=csv.QUOTE_MINIMAL):
 def aligned(header, rows):
     table = list(filter(None, [header, *rows]))
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in table)
+    return "\n".join("  ".join(map(str.rjust, row, widths, strict=False)) for row in table)
 
 
 def markdown(header, rows):

@@ -34,7 +34,7 @@ class PaperRoute:
     """
 
     @classmethod
-    def where_it_applies(cls, incumbents: Incumbents) -> "PaperRoute | None":
+    def where_it_applies(cls, incumbents: Incumbents) -> PaperRoute | None:
         """Return the route if the paper covers the problem and t divides n, and otherwise None."""
         paper = incumbents.problem.paper
         return None if paper is None or incumbents.n % paper.t else cls(incumbents, paper)

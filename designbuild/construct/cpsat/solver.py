@@ -101,7 +101,7 @@ class IntegerModel:
             "impossible" if status == self._cp.INFEASIBLE else "undecided", np.zeros(0, int)
         )
 
-    def _sum(self, row: Ints) -> "cp_model.LinearExpr":
+    def _sum(self, row: Ints) -> cp_model.LinearExpr:
         if row.dtype.kind != "i" or np.abs(row.astype(float)) @ self._upper > _LARGEST_SUM:
             raise OverflowError("A constraint's coefficients are not small integers.")
         used = np.flatnonzero(row)

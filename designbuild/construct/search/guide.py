@@ -62,7 +62,7 @@ class Guide:
             else (self._order * costs, features @ self._axes)
         )
 
-    def among_orbits(self, group: Group, sample: Ints, width: int) -> "Guide":
+    def among_orbits(self, group: Group, sample: Ints, width: int) -> Guide:
         """Relabelling turns the features rigidly, so an orbit's sum is a projection of any one's.
 
         The axes of that projection are found from the sums over some orbits of the sample.

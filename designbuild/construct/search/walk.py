@@ -26,10 +26,10 @@ class Rated(NamedTuple):
     features: Floats
     hashes: Floats
 
-    def at(self, index: Any) -> "Rated":
+    def at(self, index: Any) -> Rated:
         return self.each(lambda part: part[index])
 
-    def each(self, change: Callable[[Any], Any]) -> "Rated":
+    def each(self, change: Callable[[Any], Any]) -> Rated:
         return Rated(*map(change, self))
 
 
@@ -74,7 +74,7 @@ def walk(
         changes = own + (shifts @ (2 * residual[..., None]).astype(np.float32))[..., 0]
         top = each, np.argpartition(changes, paired, axis=1)[:, :paired]
         changes, places, coming = changes[top], top[1] // breadth, hashes[top]
-        recent = gone[:, 2 * max(step - tenures[step], 0) : 2 * step, None]
+        recent = gone[:, 2 * max(step - int(tenures[step]), 0) : 2 * step, None]
         changes[(coming[:, None] == recent).any(axis=1)] = _BARRED
         two = each, _best_pair(changes, shifts[top], places, rows.hashes[each, places], coming)
         chosen, at = (each, top[1][two]), (each, places[two])

@@ -137,7 +137,10 @@ class _Choices:
         fixed = int(np.argmin(counts / sizes))
         free = counts - (np.arange(len(counts)) == fixed)
         alone = _Part(blocks[fixed][None, None], contrast_basis(t)[blocks[fixed]][None])
-        return [alone, *map(self._part, used[free > 0].tolist(), free[free > 0].tolist())]
+        return [
+            alone,
+            *map(self._part, used[free > 0].tolist(), free[free > 0].tolist(), strict=False),
+        ]
 
     def _part(self, block: int, subjects: int) -> _Part:
         if (block, subjects) not in self._known:

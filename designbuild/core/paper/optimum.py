@@ -87,7 +87,7 @@ def _optimise(problem: PaperProblem, traces: Floats) -> tuple[float, Ints, Float
             in_hand.append(top)
         x, weights = _trade_off(problem, traces[in_hand])
     used = weights > 1e-12
-    support = [_last_twin(traces, index) for index in np.array(in_hand)[used]]
+    support = [_last_twin(traces, index) for index in np.array(in_hand)[used].tolist()]
     distinct, where = np.unique(support, return_inverse=True)
     return x + 0.0, distinct, np.bincount(where, weights[used]) / weights[used].sum()
 

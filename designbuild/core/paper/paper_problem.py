@@ -19,5 +19,5 @@ class PaperProblem:
     no_repeats: bool
 
     @property
-    def classical(self) -> "PaperProblem":
+    def classical(self) -> PaperProblem:
         return replace(self, model="classical", criterion="A", lambda0=0.0)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _DEAD_ENDS = 20
 
 
-def rules_of(problem: "Problem", names: Iterable[str] | None = None) -> SequenceRules:
+def rules_of(problem: Problem, names: Iterable[str] | None = None) -> SequenceRules:
     """Return the builder's rules for the problem's restrictions on a sequence, or for these."""
     declared = on_sequence(problem)
     names = list(declared if names is None else names)
@@ -28,7 +28,7 @@ def rules_of(problem: "Problem", names: Iterable[str] | None = None) -> Sequence
     return SequenceRules(problem.t, problem.periods, tuple(rules), needs_stretch_moves)
 
 
-def every_order(problem: "Problem") -> tuple[Row, ...]:
+def every_order(problem: Problem) -> tuple[Row, ...]:
     """List what `sequences=all` stands for: every sequence that the rules on a sequence allow.
 
     With no rule but forbidden pairs, it is every order of the treatments, as if with `no_repeats`.

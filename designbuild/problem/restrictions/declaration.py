@@ -40,9 +40,9 @@ class OnSequence:
         also move whole stretches of a sequence.
     """
 
-    rules: Callable[["Problem"], Sequence[SequenceRule]]
-    is_obeyed_by: Callable[["Problem", Row], bool]
-    words: Callable[["Problem"], str]
+    rules: Callable[[Problem], Sequence[SequenceRule]]
+    is_obeyed_by: Callable[[Problem, Row], bool]
+    words: Callable[[Problem], str]
     example: Mapping[str, Any]
     suits_symmetry: bool = False
     counts_run_in: bool = False
@@ -65,8 +65,8 @@ class OnDesign:
         Gives a number for each treatment, which a relabelling must preserve.
     """
 
-    fault: Callable[["Problem", Design], str]
-    words: Callable[["Problem"], str]
+    fault: Callable[[Problem, Design], str]
+    words: Callable[[Problem], str]
     example: Mapping[str, Any]
-    quotas: Callable[["Problem"], Quotas] | None = None
-    signature: Callable[["Problem"], Sequence[int]] | None = None
+    quotas: Callable[[Problem], Quotas] | None = None
+    signature: Callable[[Problem], Sequence[int]] | None = None

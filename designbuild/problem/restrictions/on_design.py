@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from designbuild.problem import Problem
 
 
-def _fault_in_sequences(problem: "Problem", design: Design) -> str:
+def _fault_in_sequences(problem: Problem, design: Design) -> str:
     counts, given = Counter(design[design.kept :]), problem.sequences or ()
     if others := sorted(counts.keys() - given):
         return f"It has the sequence {'-'.join(others[0])}"
@@ -28,12 +28,12 @@ def _fault_in_sequences(problem: "Problem", design: Design) -> str:
     return f"Its sequences have from {least:,} to {most:,} subjects" if uneven else ""
 
 
-def _fault_in_max_sequences(problem: "Problem", design: Design) -> str:
+def _fault_in_max_sequences(problem: Problem, design: Design) -> str:
     count = len(design.sequences)
     return f"It has {count:,} sequences" if count > (problem.max_sequences or count) else ""
 
 
-def _fault_in_balanced_periods(problem: "Problem", design: Design) -> str:
+def _fault_in_balanced_periods(problem: Problem, design: Design) -> str:
     for period, cells in enumerate(zip(*design.rows, strict=True), start=1):
         counts = list(map(cells.count, problem.treatments))
         if max(counts) > min(counts) + 1:
@@ -41,24 +41,24 @@ def _fault_in_balanced_periods(problem: "Problem", design: Design) -> str:
     return ""
 
 
-def _fault_in_replications(problem: "Problem", design: Design) -> str:
+def _fault_in_replications(problem: Problem, design: Design) -> str:
     uses = Counter(label for row in design.rows for label in row)
     found = tuple(uses[label] for label in problem.treatments)
     differs = found != problem.replications
     return f"Its replications are {', '.join(map(str, found))}" if differs else ""
 
 
-def _sequences_in_words(problem: "Problem") -> str:
+def _sequences_in_words(problem: Problem) -> str:
     names = map(sequence_separator(problem.treatments).join, problem.sequences or ())
     return f"the sequences are {listed(names)}"
 
 
-def _quotas_for_periods(problem: "Problem") -> Quotas:
+def _quotas_for_periods(problem: Problem) -> Quotas:
     t, periods = problem.t, problem.periods
     return Quotas(np.eye(periods * t).reshape(periods, t, -1), np.full(periods * t, 1 / t))
 
 
-def _quotas_for_replications(problem: "Problem") -> Quotas:
+def _quotas_for_replications(problem: Problem) -> Quotas:
     wanted, periods = problem.replications or (), problem.periods
     return Quotas(
         np.tile(np.eye(problem.t), (periods, 1, 1)), periods * np.divide(wanted, sum(wanted))

@@ -70,18 +70,18 @@ class SetUses(SequenceRule):
         return lacking, lacking
 
 
-def _even_in_parts(problem: "Problem", parts: int) -> list[SequenceRule]:
+def _even_in_parts(problem: Problem, parts: int) -> list[SequenceRule]:
     length = problem.periods // parts
     return [EvenUse(problem.t, length, start) for start in range(0, problem.periods, length)]
 
 
-def even_in_each_session(problem: "Problem") -> list[SequenceRule]:
+def even_in_each_session(problem: Problem) -> list[SequenceRule]:
     """The builder's rules for `no_repeats`."""
     whole_and_sessions = _even_in_parts(problem, 1) + _even_in_parts(problem, problem.sessions)
     return list(dict.fromkeys(whole_and_sessions))
 
 
-def _is_even_in_parts(problem: "Problem", row: Row, parts: int) -> bool:
+def _is_even_in_parts(problem: Problem, row: Row, parts: int) -> bool:
     """The verifier's check. A period that was not observed could have had any treatment."""
     length = len(row) // parts
     least, extra = divmod(length, problem.t)
@@ -93,24 +93,24 @@ def _is_even_in_parts(problem: "Problem", row: Row, parts: int) -> bool:
     return True
 
 
-def has_no_repeats(problem: "Problem", row: Row) -> bool:
+def has_no_repeats(problem: Problem, row: Row) -> bool:
     """Whether no treatment comes more often than it must, in a session or in all."""
     return all(_is_even_in_parts(problem, row, parts) for parts in {1, problem.sessions})
 
 
-def _no_repeats_in_words(problem: "Problem") -> str:
+def _no_repeats_in_words(problem: Problem) -> str:
     if problem.periods <= problem.t:
         return "nobody gets a treatment twice"
     where = ", in each session and in all" if problem.sessions > 1 else ""
     return f"each subject gets the treatments as equally often as possible{where}"
 
 
-def counts_in_words(problem: "Problem", counts: tuple[int, ...] | None) -> str:
+def counts_in_words(problem: Problem, counts: tuple[int, ...] | None) -> str:
     pairs = zip(problem.treatments, counts or (), strict=True)
     return ", ".join(f"{label} × {count:,}" for label, count in pairs)
 
 
-def _cycles_in_words(problem: "Problem") -> str:
+def _cycles_in_words(problem: Problem) -> str:
     cycles = problem.cycles or 1
     return (
         f"each of the {cycles} cycles of {problem.periods // cycles} periods has the treatments as "

@@ -152,7 +152,7 @@ def _holds(key: str, actual: Any, document: dict[str, Any], record: Record) -> b
 def _same(claimed: Any, actual: Any) -> bool:
     if isinstance(actual, list):
         same_length = isinstance(claimed, list) and len(claimed) == len(actual)
-        return same_length and all(map(_same, claimed, actual))
+        return same_length and all(map(_same, claimed, actual, strict=False))
     if isinstance(actual, dict):
         same_keys = isinstance(claimed, dict) and claimed.keys() == actual.keys()
         return same_keys and all(_same(claimed[key], actual[key]) for key in actual)

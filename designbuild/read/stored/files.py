@@ -54,7 +54,7 @@ def stored_json(source: Source, document: dict[str, Any]) -> Stored:
                 Entry(str(e["subject"]), _row(e["sequence"]), *(str(e.get(d, "")) for d in DETAILS))
                 for e in document["allocation"]
             ]
-    except (KeyError, TypeError, AttributeError):
+    except KeyError, TypeError, AttributeError:
         raise source.error(
             "this is designbuild's JSON, but it has no whole design in it."
         ) from None

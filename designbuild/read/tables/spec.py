@@ -46,14 +46,14 @@ class TableSpec:
     as_run: bool | None = None
 
     @classmethod
-    def from_options(cls, options: Mapping[str, Any]) -> "TableSpec":
+    def from_options(cls, options: Mapping[str, Any]) -> TableSpec:
         return cls(**{field.name: options.get(field.name) for field in fields(cls)})
 
     def options(self) -> Answer:
         """The options that state this spec."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
-    def with_options(self, options: Answer) -> "TableSpec":
+    def with_options(self, options: Answer) -> TableSpec:
         return replace(self, **options)
 
     def allows(self, answer: Answer) -> bool:

@@ -121,7 +121,7 @@ class Table:
         above = ""
         return [above := cell or above for cell in self.columns[column]]
 
-    def keeping(self, wanted: Iterable[bool]) -> "Table":
+    def keeping(self, wanted: Iterable[bool]) -> Table:
         """This table with only the wanted rows."""
         body = [line for line, keep in zip(self.body, wanted, strict=True) if keep]
         return self if len(body) == len(self.body) else replace(self, body=body)

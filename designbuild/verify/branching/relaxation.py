@@ -24,7 +24,7 @@ class Rows(NamedTuple):
     matrix: Floats
     limits: Floats
 
-    def __add__(self, other: object) -> "Rows":
+    def __add__(self, other: object) -> Rows:
         assert isinstance(other, Rows)
         return Rows(np.vstack([self.matrix, other.matrix]), np.append(self.limits, other.limits))
 

@@ -77,7 +77,7 @@ class Doses:
             # One mistyped cell makes one more pair of a subject and a period, which is too few.
             may_restart = all(within) and distinct(names, within) > distinct(names)
             if may_restart and distinct(*doses, within) > distinct(*doses) + 1:
-                names = doses[0] = list(map(name_within, names, within))
+                names = doses[0] = list(map(name_within, names, within, strict=False))
         return names
 
     def _periods_by_time(self) -> list[int]:
