@@ -92,7 +92,8 @@ def test_every_group_that_is_searched_leaves_the_problem_as_it_is(options):
 
 
 def test_nine_treatments_get_a_row_complete_square():
-    table = designbuild.make(9, treatments=9).design.table
+    # At the default effort it is a matter of luck, since ties fall differently by processor.
+    table = designbuild.make(9, treatments=9, effort=4).design.table
     assert len(set(zip(table[:, :-1].ravel(), table[:, 1:].ravel(), strict=True))) == 72
 
 
