@@ -5,6 +5,7 @@ A message marks an option as `block_sizes` or `model=none`, so that each interfa
 
 import re
 from collections.abc import Callable
+from typing import Self
 
 # How an interface words an option, given its Python name and perhaps a value.
 Wording = Callable[[str, str | None], str]
@@ -65,6 +66,11 @@ class DesignbuildError(Exception):
         The keyword argument that the error is about, if it is about one.
     """
 
+    # What to show in place of the message, if that could tell someone what a subject gets.
+    for_the_blind: str | None = None
+    # Whether it is about one of our own lists, which may be blind though nobody has said so.
+    is_about_a_list = False
+
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
         self.message = message
@@ -73,6 +79,11 @@ class DesignbuildError(Exception):
 
     def __str__(self) -> str:
         return worded(self.message, as_keyword)
+
+    def unblinding(self, for_the_blind: str, is_about_a_list: bool = False) -> Self:
+        """Mark the message as one that a blind view must replace, and return this error."""
+        self.for_the_blind, self.is_about_a_list = for_the_blind, is_about_a_list
+        return self
 
     @property
     def for_command(self) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, BinaryIO, Unpack, cast
 
@@ -9,12 +10,11 @@ from designbuild.api.loading import (
     DesignSource,
     Loaded,
     SourceOptions,
-    as_csv,
     is_file,
     load_design,
 )
 from designbuild.api.options import problem_from, refuse_unknown
-from designbuild.errors import InputError, VerificationError, flag_of
+from designbuild.errors import InputError, NoDesignError, flag_of
 from designbuild.inference.analysis import Results
 from designbuild.inference.decision import checked_values, decision_from, implied_model
 from designbuild.inference.options import (
@@ -35,11 +35,12 @@ from designbuild.problem.restrictions import RESTRICTIONS
 from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import opened
 from designbuild.read.grid import Grid
+from designbuild.read.listed_data import TrialList
 from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.responses import Measured, Responses, read_responses
-from designbuild.read.source import load
 from designbuild.read.tables.spec import TableSpec
 from designbuild.report.analysis import AnalysisReport
+from designbuild.report.list_words import list_name
 from designbuild.trial.allocation import SPARE
 from designbuild.write.atomic import FilePath, Inputs, Output, inputs_among, write_all
 
@@ -202,10 +203,18 @@ def analyse(
             f"{posed.placebos[0]} is taken for the placebo, only because its label sorts first. If "
             f"another treatment is the placebo, name it with {flag_of('placebos')}."
         )
-    notes = [*read.findings, *notes, *_on_what_carries_over(posed, read, loaded)]
+    notes = [*notes, *_on_what_carries_over(posed, read, loaded), *read.findings]
     notes += _without_data(loaded, read) if loaded else ()
-    results = Results(posed, read.data, decision_from(options, posed, measured.is_logged))
-    report = AnalysisReport(results, measured.response, measured.baseline, read.how, notes)
+    try:
+        results = Results(posed, read.data, decision_from(options, posed, measured.is_logged))
+    except NoDesignError as error:
+        # Lines that were left out may be the reason.
+        error.message = " ".join([error.message, *read.findings])
+        raise
+    list_used = _list_in_words(list, loaded) if loaded else None
+    report = AnalysisReport(
+        results, measured.response, measured.baseline, read.how, notes, list_used
+    )
     return Analysis(report, inputs_among(source, list))
 
 
@@ -225,8 +234,7 @@ def _measured(options: Mapping[str, Any]) -> Measured:
 
 def _verified_list(source: DesignSource, stated: dict[str, Any], problem: Problem | None) -> Loaded:
     loaded = load_design(source, stated, problem, is_continued=True)
-    if loaded.contradictions:
-        raise VerificationError(f"The list contradicts itself. {' '.join(loaded.contradictions)}")
+    loaded.require_no_contradiction("The list")
     if not loaded.roster.is_named:
         raise InputError("`list` must name its subjects. Give a randomised list, and not a design.")
     return loaded
@@ -239,21 +247,26 @@ def _read(
     loaded: Loaded | None,
     problem: Problem | None,
 ) -> Responses:
-    if hasattr(source, "to_csv"):
-        source = as_csv(source)
-    elif not is_file(source):
+    if not is_file(source):
         source = io.BytesIO(json.dumps(source, default=str).encode())
     reading = {name: value for name, value in options.items() if name in READ_OPTIONS}
-    grid = opened(
-        load(source), cast(ReadOptions, reading | {"layout": reading.get("layout") or "long"})
-    )
+    as_long_data = cast(ReadOptions, reading | {"layout": reading.get("layout") or "long"})
+    grid = opened(source, as_long_data, measured.titles)
     if not isinstance(grid, Grid):
         raise InputError("The data are a list, which holds no responses. Give that as `list`.")
     labels, _ = stated_treatments(options.get("treatments") or (problem and problem.treatments))
     spec = TableSpec.from_options(reading | {"treatments": None if loaded else labels})
-    return read_responses(
-        grid, spec, measured, (loaded.roster, loaded.record.design) if loaded else None
-    )
+    trial = TrialList(loaded.roster, loaded.record.design, loaded.asked) if loaded else None
+    return read_responses(grid, spec, measured, trial)
+
+
+def _list_in_words(source: object, loaded: Loaded) -> str:
+    """Name the list by its file, and by the name that all the files of one draw share."""
+    file = os.path.basename(source) if isinstance(source, str | os.PathLike) else None
+    recorded = loaded.roster.recorded
+    if recorded is None:
+        return f"{file or 'a table'}, which records no name"
+    return f"{list_name(recorded)}, in {file}" if file else list_name(recorded)
 
 
 def _problem_of(read: Responses, stated: dict[str, Any], base: Problem | None) -> Problem:

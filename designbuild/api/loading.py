@@ -1,28 +1,30 @@
 """From whatever a user hands to `check` or `allocate` to a rated design."""
 
-import io
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, BinaryIO, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, cast
 
+from designbuild.api.amending import with_recorded_rules
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import RatedDesign
 from designbuild.design import Design, Row
-from designbuild.errors import InputError
+from designbuild.errors import InputError, VerificationError
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order, labels_for
 from designbuild.problem.options import BY_ORDER, OPTIONS, ProblemOptions
 from designbuild.problem.restrictions import ON_SEQUENCE, RESTRICTIONS, restrictions_of
 from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import read_design, read_rows
+from designbuild.read.frames import is_frame
 from designbuild.read.options import READ_OPTIONS, ReadOptions
-from designbuild.read.source import load
-from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited
+from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited, stored_problem
 from designbuild.read.stored.files import Stored
 from designbuild.read.tables.reading import Read
 from designbuild.report.preview import Preview
 from designbuild.report.record import Record
+from designbuild.report.words import for_the_blind
 from designbuild.trial.allocation import in_design
 from designbuild.trial.roster import Roster
 from designbuild.verify.branching.limit import Limit
@@ -50,6 +52,8 @@ class Loaded:
     ----------
     own
         The record under the problem that came with the design.
+    recorded_problem
+        That problem; or for a list that is to be changed, the one that its key records.
     asked
         The problem as it was asked, with any restrictions that the design breaks.
     roster
@@ -62,6 +66,7 @@ class Loaded:
 
     record: Record
     own: Record | None
+    recorded_problem: Problem | None
     asked: Problem
     roster: Roster
     is_a_file: bool
@@ -79,8 +84,16 @@ class Loaded:
         It does if the design was built for the stored problem, or if that has restrictions. A list
         that was randomised from a user's table stores a problem too, but only to be rated under.
         """
-        own = self.own
-        return own is not None and (own.method is not None or bool(restrictions_of(own.problem)))
+        was_built_here = self.own is not None and self.own.method is not None
+        recorded = self.recorded_problem
+        return was_built_here or (recorded is not None and bool(restrictions_of(recorded)))
+
+    def require_no_contradiction(self, source: str) -> None:
+        """Refuse a stored file with a false claim. `source` is what the error calls that file."""
+        if self.contradictions:
+            lead = f"{source} contradicts itself."
+            blind = " ".join([lead, *filter(None, map(for_the_blind, self.contradictions))])
+            raise VerificationError(" ".join([lead, *self.contradictions])).unblinding(blind, True)
 
 
 def load_design(
@@ -90,6 +103,7 @@ def load_design(
     as_run: bool = False,
     limit: Limit = BRIEFLY,
     is_continued: bool = False,
+    rules: Literal["add", "amend"] | None = None,
 ) -> Loaded:
     """Read a design from any source, and rate it.
 
@@ -103,12 +117,14 @@ def load_design(
         How much work may go into repeating a stored proof.
     is_continued
         Whether the source's list is to be kept. It then keeps a run-in or sessions that it shows.
+    rules
+        If people are to be given sequences: whether a repeatable restriction in the options adds to
+        the recorded ones, or amends them. Otherwise the options are only what to rate it under.
     """
     refuse_unknown(options, OPTIONS, READ_OPTIONS)
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated = stated if base is None else problem_from(stated, base).to_dict()
     labels, count = stated_treatments(stated.pop("treatments", None))
-    source = as_csv(source) if hasattr(source, "to_csv") else source
     own, read, contradictions, findings = None, None, list[str](), list[str]()
     roster: Roster | None = None
     if isinstance(source, RatedDesign):
@@ -128,6 +144,10 @@ def load_design(
             if is_continued and not stated.keys() & {"circular", "sessions"}:
                 stated |= found.implied
     roster = roster or Roster.of(design, own.allocation if own else None)
+    recorded = own.problem if own else None
+    if read is not None and read.about is not None and rules is not None:
+        recorded = _problem_of_key(read.about, design, findings)
+        design = replace(design, treatments=recorded.treatments) if recorded else design
     design = _labelled(design, labels, stated, own)
     for name, given, actual in (
         ("treatments", count, len(design.treatments)),
@@ -138,7 +158,9 @@ def load_design(
                 f"`{name}` is {given}, but the design has {actual}. It was read as {how}."
             )
     size = {"treatments": design.treatments, "periods": design.periods}
-    asked = problem_from(stated | size, own.problem if own and base is None else None)
+    asked = problem_from(stated | size, recorded if base is None else None)
+    if recorded is not None and base is None and rules == "add":
+        asked = with_recorded_rules(asked, recorded)
     design = (
         replace(design, treatments=asked.treatments)
         if asked.treatments != design.treatments
@@ -150,6 +172,8 @@ def load_design(
     ]
     broken, breaches = _breaches(asked, design, roster)
     problem = asked.without(*broken)
+    if broken and recorded is not None and rules is not None:
+        problem = _with_the_rules_it_obeys(problem, recorded, broken, design)
     rating = own.rating if own and own.problem == problem else rate(problem, design)
     inputs = inputs_among(source, stated.get("covariance"), stated.get("sequences"))
     inputs |= source._inputs if isinstance(source, RatedDesign) else frozenset()
@@ -157,6 +181,7 @@ def load_design(
     return Loaded(
         record,
         own,
+        recorded,
         asked,
         roster,
         is_file(source),
@@ -167,6 +192,26 @@ def load_design(
         contradictions,
         inputs,
     )
+
+
+def _problem_of_key(
+    about: Mapping[str, Any], design: Design, findings: list[str]
+) -> Problem | None:
+    """Return the problem that a key records, or add a finding if the table no longer fits it."""
+    with suppress(InputError):
+        problem = stored_problem(dict(about))
+        if problem.periods == design.periods and set(problem.treatments) >= set(design.treatments):
+            return problem
+    findings.append("The key's About sheet does not fit its rows, so its rules are not used.")
+    return None
+
+
+def _with_the_rules_it_obeys(
+    problem: Problem, recorded: Problem, broken: list[str], design: Design
+) -> Problem:
+    """A new rule that the design breaks must not take the recorded rules of its kind with it."""
+    restored = replace(problem, **{name: getattr(recorded, name) for name in broken})
+    return restored.without(*broken_restrictions(restored, design))
 
 
 def _breaches(problem: Problem, design: Design, roster: Roster) -> tuple[list[str], list[str]]:
@@ -224,22 +269,9 @@ def _refuse_what_needs_the_plan(problem: Problem, design: Design) -> None:
         )
 
 
-def as_csv(frame: Any) -> BinaryIO:
-    """A pandas table is read as its file would be, without an index or titles that only count."""
-
-    def tells(labels: Any) -> bool:
-        return any(labels.names) or labels.inferred_type != "integer"
-
-    titled = tells(frame.axes[-1]) or frame.axes[-1].tolist() != [*range(len(frame.axes[-1]))]
-    # Missing values turn a column of whole numbers into floats, which the format turns back.
-    text = frame.to_csv(
-        index=tells(frame.index), header=titled and frame.ndim > 1, float_format="%.15g"
-    )
-    return io.BytesIO(text.encode())
-
-
 def is_file(source: object) -> bool:
-    return isinstance(source, str | os.PathLike) or hasattr(source, "read")
+    """Say whether the source is a file, or a data frame, which is read as its file would be."""
+    return isinstance(source, str | os.PathLike) or hasattr(source, "read") or is_frame(source)
 
 
 def _read(
@@ -251,7 +283,7 @@ def _read(
 ) -> Read | Stored:
     reading = cast(ReadOptions, {name: x for name, x in options.items() if name in READ_OPTIONS})
     if is_file(source):
-        return read_design(load(source), reading, labels, periods, as_run)
+        return read_design(source, reading, labels, periods, as_run)
     return read_rows(
         source.tolist() if hasattr(source, "tolist") else source, labels, periods, as_run
     )

@@ -49,10 +49,9 @@ def _names_a_file(given: object) -> bool:
 def _sequences_in(path: Any, treatments: Any) -> list[Row]:
     """The different ones, of any design that can be read."""
     from designbuild.read.design_reader import read_design  # seldom needed
-    from designbuild.read.source import load
     from designbuild.read.tables.reading import Read
 
-    found = read_design(load(path), {}, stated_treatments(treatments)[0], None)
+    found = read_design(path, {}, stated_treatments(treatments)[0], None)
     return list(dict.fromkeys(found.design if isinstance(found, Read) else found.rows))
 
 

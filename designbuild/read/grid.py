@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -16,7 +16,6 @@ from designbuild.write.csv_writer import unguarded
 
 # Ends the text of a cell that is typed as a date, as Excel makes of 1-2-3.
 DATE = "(a date)"
-MOST_COMMENTS = 50
 _NUMBERED = re.compile(r"#\s?\d+([ :.)].*)?")
 _RULE = re.compile(r"[:+]?[-=_][-=_+: ]*")
 
@@ -39,6 +38,8 @@ class Grid:
     lines: list[Line]
     unit: str
     how: str
+    # The number of the line that holds the titles, if that is known. See `plain.py`.
+    header_line: int | None = None
     # The numbers of the lines that are left out as comments, though shaped like the others.
     commented_out: tuple[int, ...] = ()
     # Whether it was taken for Windows-1252 only because it is not Unicode.
@@ -48,6 +49,8 @@ class Grid:
     # What else the file holds, which may bear on the table.
     comments: tuple[Line, ...] = ()
     other_sheets: tuple[str, ...] = ()
+    # What the About sheet beside one of our own keys records, with the keys of the JSON.
+    about: Mapping[str, Any] | None = None
     is_a_sheet: bool = False
     # What parts the cells of a text file. A semicolon suggests that a comma marks decimals.
     separator: str = ""
@@ -93,15 +96,27 @@ def trimmed(rows: Iterable[tuple[int, Sequence[str]]], guards: bool) -> list[Lin
 
 
 def cleaned(source: Source, lines: list[Line], unit: str, how: str) -> Grid:
-    """Without rules, comments and empty columns on the left."""
-    lines = [line for line in lines if not _is_rule(line.cells)]
-    kept = _without_comments(lines)
-    numbers, widths = {line.number for line in kept}, {len(line.cells) for line in kept}
-    lost = tuple(n for n, cells in lines if n not in numbers and len(cells) in widths)
+    """Return a grid without rules, empty columns on the left, and lines that look like comments."""
+    lines = without_rules(lines)
+    return grid_of(source, lines, _without_comments(lines), unit, how)
+
+
+def grid_of(source: Source, lines: list[Line], kept: list[Line], unit: str, how: str) -> Grid:
+    """Return a grid of the kept lines, which remembers the other lines as comments."""
+    comments: tuple[Line, ...] = ()
+    if len(kept) < len(lines):
+        numbers = {line.number for line in kept}
+        comments = tuple(line for line in lines if line.number not in numbers)
+    widths = {len(line.cells) for line in kept}
+    commented_out = tuple(line.number for line in comments if len(line.cells) in widths)
     if margin := min((_indent(line.cells) for line in kept), default=0):
         kept = [Line(number, cells[margin:]) for number, cells in kept]
-    comments = tuple(line for line in lines if line.number not in numbers)
-    return Grid(source, kept, unit, how, lost, comments=comments[:MOST_COMMENTS])
+    return Grid(source, kept, unit, how, commented_out=commented_out, comments=comments)
+
+
+def without_rules(lines: list[Line]) -> list[Line]:
+    """Drop the lines that are only drawn, such as the dashes under a header."""
+    return [line for line in lines if not _is_rule(line.cells)]
 
 
 def _is_rule(cells: list[str]) -> bool:

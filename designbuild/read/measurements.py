@@ -21,6 +21,11 @@ _WRITTEN_WITH = {
 }
 _TO_PYTHON = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 _LARGEST = 1e100
+_SIGNS = {"point": ".", "comma": ","}
+_ONE_MARK = re.compile(r"[-+]?\d+[.,]\d{3}", re.ASCII)
+# A spreadsheet's cells are pasted with these between them, and just as it shows them.
+_OF_PASTED_CELLS = ("\t", " ", "|")
+_FAR_BELOW = 10
 
 
 def measurements_in(table: Table, column: int, decimal_mark: str | None, is_logged: bool) -> Floats:
@@ -62,13 +67,25 @@ def _decimal_mark(table: Table, column: int, written: list[str]) -> str:
             return fitting[0]
     # Every number with a mark now looks like 1,234 or 1.234. Semicolons part the cells just where
     # the comma is needed for decimals, so there the point is the doubtful mark.
-    usual, name, sign = (
-        ("comma", "point", ".") if table.grid.separator == ";" else ("point", "comma", ",")
-    )
     numbers = [cell for cell in written if _WRITTEN_WITH["point"].fullmatch(cell)]
-    if doubtful := next((cell for cell in numbers if sign in cell), None):
-        raise table.error(
-            f"in {doubtful!r} under {table.name(column)}, the {name} could mark decimals or "
-            "thousands. Say `decimal_mark=comma` or `decimal_mark=point`."
-        )
+    usual, unusual = ("comma", "point") if table.grid.separator == ";" else ("point", "comma")
+    doubtful_marks = [unusual, usual] if _look_like_whole_numbers(numbers, table) else [unusual]
+    for mark in doubtful_marks:
+        if doubtful := next((cell for cell in numbers if _SIGNS[mark] in cell), None):
+            raise table.error(
+                f"in {doubtful!r} under {table.name(column)}, the {mark} could mark decimals or "
+                "thousands. Say `decimal_mark=comma` or `decimal_mark=point`."
+            )
     return usual
+
+
+def _look_like_whole_numbers(numbers: list[str], table: Table) -> bool:
+    """Say whether numbers such as 1.087 stand beside others, such as 905, that have no mark."""
+    marked = [abs(float(cell.replace(",", "."))) for cell in numbers if _ONE_MARK.fullmatch(cell)]
+    unmarked = [abs(float(cell)) for cell in numbers if cell.lstrip("+-").isdecimal()]
+    if not marked or not any(unmarked):
+        return False
+    if table.grid.separator in _OF_PASTED_CELLS:
+        return True
+    # Other tables nearly always mean decimals, unless those would be far below the other numbers.
+    return max(unmarked) > _FAR_BELOW * max(marked)

@@ -5,6 +5,7 @@ from typing import Annotated, TypedDict
 from designbuild.problem.option import Option, rows_of
 
 LAYOUTS = ("wide", "periods-in-rows", "long", "sequences")
+SEPARATOR_MARKS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 
 
 class ReadOptions(TypedDict, total=False):
@@ -20,6 +21,9 @@ class ReadOptions(TypedDict, total=False):
 
     encoding: Annotated[str | None, Option("Encoding", "string", example="cp1250")]
     """Name the code page of a text file that is not in Unicode."""
+
+    separator: Annotated[str | None, Option("Separator", "string", choices=tuple(SEPARATOR_MARKS))]
+    """Say what parts the cells of a text file. By default that is detected."""
 
     header: Annotated[bool | None, Option("Header", "boolean")]
     """Say whether the table's first row holds titles. By default that is detected."""

@@ -1,15 +1,17 @@
 """Reads a finished trial's data, which has a row for each subject and period."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from designbuild.arrays import Floats, Ints
-from designbuild.design import Design, Row
+from designbuild.design import Row
 from designbuild.errors import InputError
 from designbuild.inference.trial_data import UNKNOWN, TrialData
-from designbuild.phrases import listed
+from designbuild.phrases import in_ranges, listed
 from designbuild.read.grid import Grid
+from designbuild.read.listed_data import TrialList, check_codes, names_in_the_list
 from designbuild.read.measurements import measurements_in
 from designbuild.read.spellings import MISSING
 from designbuild.read.tables import titles
@@ -17,12 +19,15 @@ from designbuild.read.tables.advice import as_options
 from designbuild.read.tables.applying import apply
 from designbuild.read.tables.applying.agreement import DisagreementError, require_agreement
 from designbuild.read.tables.applying.extras import without_extras
-from designbuild.read.tables.applying.long import Doses, treatment_cells
-from designbuild.read.tables.proposing.frame import find_frame
+from designbuild.read.tables.applying.long import (
+    Doses,
+    require_one_spelling_of_each_name,
+    treatment_cells,
+)
+from designbuild.read.tables.proposing.data_lines import find_frame, unused_lines
 from designbuild.read.tables.proposing.long import long_columns
 from designbuild.read.tables.spec import LONG, NONE, QuestionError, TableSpec
 from designbuild.read.tables.table import Table, table_in
-from designbuild.trial.roster import Roster
 from designbuild.validate import MAX_PERIODS, MAX_SUBJECTS
 
 _MOST_ANSWERS = 3
@@ -36,6 +41,12 @@ class Measured:
     baseline: str | None
     decimal_mark: str | None
     is_logged: bool
+
+    @property
+    def titles(self) -> set[str]:
+        """The titles of those columns in lower case, unless they were named by their numbers."""
+        named = filter(None, (self.response, self.baseline))
+        return {title.strip().casefold() for title in named if not title.isdecimal()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +78,7 @@ class Responses:
 
 
 def read_responses(
-    grid: Grid, stated: TableSpec, measured: Measured, listed_as: tuple[Roster, Design] | None
+    grid: Grid, stated: TableSpec, measured: Measured, listed_as: TrialList | None
 ) -> Responses:
     """Read the data. With `listed_as`, the treatments come from that list and its design."""
     if (
@@ -97,7 +108,7 @@ class _Reading:
         grid: Grid,
         stated: TableSpec,
         measured: Measured,
-        listed_as: tuple[Roster, Design] | None,
+        listed_as: TrialList | None,
     ) -> None:
         self._grid, self._measured, self._listed_as = grid, measured, listed_as
         spec = stated.with_options(find_frame(grid, stated))
@@ -110,6 +121,7 @@ class _Reading:
             raise InputError("`baseline` must be another column than `response`.")
         roles = long_columns(table, spec, list(self._columns.values()), listed_as is None)
         self._spec = spec.with_options(roles)
+        self._stated_subjects = table.columns_for(stated, "subject") or []
         self._findings = list(grid.findings)
 
     def responses(self) -> Responses:
@@ -119,9 +131,11 @@ class _Reading:
             table, doses, labels = applied.table, applied.doses, applied.design.treatments
             extras = applied.extras
             self._findings += applied.rows.findings
+            require_one_spelling_of_each_name(table, doses, is_strict=True)
         else:
             table, extras = without_extras(table_in(self._grid, self._spec), self._spec)
-            doses, labels = Doses(table, self._spec), self._listed_as[1].treatments
+            doses, labels = Doses(table, self._spec), self._listed_as.design.treatments
+        self._findings += self._on_what_was_read(table, doses)
         names, subjects = _numbered(doses.subjects)
         places = self._places_of_periods(table, doses, subjects)
         periods = places[doses.periods]
@@ -129,8 +143,10 @@ class _Reading:
             planned = np.full((len(names), places[-1] + 1), UNKNOWN)
             planned[:, places] = _as_numbers(applied.rows.sequences, labels)
         else:
-            names, subjects = _numbered(_names_in_the_list(table, doses, self._listed_as[0]))
-            sequences = {entry.subject: entry.sequence for entry in self._listed_as[0].entries}
+            owners = names_in_the_list(table, doses, self._listed_as.roster)
+            self._findings += check_codes(table, owners, periods.tolist(), self._listed_as)
+            names, subjects = _numbered(owners)
+            sequences = {entry.subject: entry.sequence for entry in self._listed_as.roster.entries}
             planned = _as_numbers([sequences[name] for name in names], labels)
             self._require_the_lists_sequences(table, names, subjects, sequences)
         _require_one_row_each(table, names, subjects, periods)
@@ -147,6 +163,32 @@ class _Reading:
         data = TrialData(tuple(names), given, planned, *map(in_cells, values.values()))
         suggested = extras.suggestions(planned.shape[1])
         return Responses(data, labels, self._in_a_sentence(table), self._findings, suggested)
+
+    def _on_what_was_read(self, table: Table, doses: Doses) -> Iterator[str]:
+        """Warn of every line that is not analysed, and of names that were taken for two people."""
+        whole = table_in(self._grid, self._spec)
+        yield from unused_lines(whole, self._spec)
+        if len(table.body) < len(whole.body):
+            before = {line.number for line in whole.body} - {line.number for line in table.body}
+            yield (
+                f"The rows in {table.unit} {in_ranges(before)} are of none of the trial's periods, "
+                "as a run-in or a warm-up is, so they are not analysed."
+            )
+        for column in doses.nesting_columns:
+            if column not in self._stated_subjects:
+                yield (
+                    f"A name that comes again under another {table.name(column)} was taken for "
+                    f"another subject's, as in {doses.subjects[-1]!r}. If it is the same subject, "
+                    f"say {self._how_to_join_subjects(table, column)}."
+                )
+        if others := table.grid.other_sheets:
+            yield f"The workbook has other tables, which are not used: {listed(map(repr, others))}."
+
+    def _how_to_join_subjects(self, table: Table, column: int) -> str:
+        for role in ("site", "sequence"):
+            if column in (table.columns_for(self._spec, role) or ()):
+                return f"--{role}-column none"
+        return "which column names them with --subject-column"
 
     def _require_the_lists_sequences(
         self, table: Table, names: list[str], subjects: Ints, sequences: dict[str, Row]
@@ -185,7 +227,7 @@ class _Reading:
                 return np.arange(count)
             counts_from_one = numbers[0] >= 1 and numbers[-1] <= MAX_PERIODS
             return numbers - (1 if counts_from_one else numbers[0])
-        periods = self._listed_as[1].periods
+        periods = self._listed_as.design.periods
         are_the_lists = len(numbers) > 0 and numbers[0] >= 1 and numbers[-1] <= periods
         if are_the_lists and (counts_periods or count == periods):
             return numbers - 1
@@ -220,12 +262,14 @@ class _Reading:
             elif (
                 self._listed_as and not is_blank and cell.casefold() != labels[due[row]].casefold()
             ):
-                raise table.error(
-                    f"records the treatment {cell[:30]!r}, but the list has {labels[due[row]]!r}. "
+                advice = (
                     "Check that it is the right list. To analyse the treatments as they were "
-                    "recorded, leave out `list`.",
-                    table.body[row],
+                    "recorded, leave out `list`."
                 )
+                line, listed_label = table.body[row], labels[due[row]]
+                fault = f"records the treatment {cell[:30]!r}, but the list has {listed_label!r}."
+                blind = table.error(f"records another treatment than the list has. {advice}", line)
+                raise table.error(f"{fault} {advice}", line).unblinding(blind.message, True)
         return is_given
 
     def _in_a_sentence(self, table: Table) -> str:
@@ -251,24 +295,6 @@ def _numbered(cells: list[str]) -> tuple[list[str], Ints]:
 def _as_numbers(rows: list[Row], labels: tuple[str, ...]) -> Ints:
     coded = {row: [labels.index(x) if x in labels else UNKNOWN for x in row] for row in set(rows)}
     return np.array([coded[row] for row in rows])
-
-
-def _names_in_the_list(table: Table, doses: Doses, roster: Roster) -> list[str]:
-    """Return each row's subject as the list names them. Spreadsheets drop the zeros of 007."""
-    roster.require_whole()
-    known = {entry.subject: entry.subject for entry in roster.entries}
-    by_number = {name.lstrip("0"): name for name in known if name.isdecimal()}
-    for row, name in enumerate(doses.subjects):
-        if name not in known and name.lstrip("0") in by_number:
-            known[name] = by_number[name.lstrip("0")]
-        if name not in known:
-            first, last = roster.entries[0].subject, roster.entries[-1].subject
-            raise table.error(
-                f"has the subject {name[:30]!r}, who is not in the list. The list runs from "
-                f"{first} to {last}. If subjects were replaced or added, give the latest list.",
-                table.body[row],
-            )
-    return [known[name] for name in doses.subjects]
 
 
 def _require_one_row_each(table: Table, names: list[str], subjects: Ints, periods: Ints) -> None:

@@ -52,7 +52,8 @@ def read_sas(source: Source, encoding: str | None) -> Grid:
         if len(lines) > most:
             raise source.error("the data set is too large to be a design.")
         how = "SAS transport file" if transport else "SAS data set"
-        return Grid(source, lines, "observation", how, guessed_encoding=name != encoding)
+        is_guessed = name != encoding
+        return Grid(source, lines, "observation", how, header_line=0, guessed_encoding=is_guessed)
     raise source.error(f"the SAS file is damaged, or in another encoding. {NAME_THE_ENCODING}")
 
 

@@ -70,7 +70,9 @@ def visible(text: str) -> str:
     return _INVISIBLE.sub("", text)
 
 
-def load(file: FilePath | BinaryIO) -> Source:
+def load(file: FilePath | BinaryIO | Source) -> Source:
+    if isinstance(file, Source):
+        return file
     name = "the input" if hasattr(file, "read") else str(file)
     try:
         if hasattr(file, "read"):

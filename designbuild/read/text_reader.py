@@ -4,20 +4,20 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
-from designbuild.read.grid import MOST_COMMENTS, Grid, Line, cleaned, trimmed
+from designbuild.read.grid import Grid, Line, cleaned, trimmed
 from designbuild.read.pasted import SAMPLE_LINES, as_table
 from designbuild.read.source import LAST_GUESS, Source
 from designbuild.validate import MAX_SUBJECTS
 
 # By rank: commas come late, since they also turn up inside cells, as in "0,5 mg".
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_MOST_LINES_IN_A_CELL = 4
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 # Marks part no cells inside quotation marks, or in R's [1,] and [,1].
 _QUOTED = re.compile(r'"[^"]*"|\[\d*,\d*\]')
 _COMMENT = re.compile(r"^[ \t]*(?:#+ (?!\d)|//|```).*$", re.MULTILINE)
-_END_COMMENT = re.compile(r"(?<![ \t])[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
+END_COMMENT = re.compile(r"(?<![ \t])[ \t]+# [^\t;,|\"\n]*$", re.MULTILINE)
 _DOSE_COMMA = re.compile(r"(?<=\d),(?=\d+ ?[^\W\d_])")
 _DOSE_SPACE = re.compile(r"(?i)(?<=\d) (?=(?:[mµμunk]?[glm]|mcg|i?u|ppm|hz|min|h)(?![a-z]))")
 _ARROW = re.compile("(?<! ) +(?:-+>|=>|→) +")
@@ -28,18 +28,19 @@ _CAPTION = re.compile(r"^([^\W\d]+ \w+:)(?= )")
 
 
 def read_text(source: Source, encoding: str | None = None, separator: str | None = None) -> Grid:
+    """Read text that may have been pasted from anywhere. `plain.py` reads a plain table."""
     stated, (text, encoding) = encoding, source.text(encoding)
     text = as_table(text)
     if "，" in text and not any(mark in text for mark in ",;\t|"):
         text = text.translate(_FULL_WIDTH)
-    if declared := _DECLARED.match(text):
-        separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    text, declared = without_declaration(text)
+    separator = separator or declared
     comments: list[Line] = []
     if any(mark in text for mark in ("#", "//", "```")):
-        found = islice(_COMMENT.finditer(text), MOST_COMMENTS)
-        comments = [Line(text.count("\n", 0, x.start()) + 1, [x[0].strip()]) for x in found]
+        numbered = enumerate(text.split("\n"), start=1)
+        comments = [Line(k, [line.strip()]) for k, line in numbered if _COMMENT.match(line)]
         text = _COMMENT.sub("", text)
-        without_notes = _END_COMMENT.sub("", text)
+        without_notes = END_COMMENT.sub("", text)
         # If such a mark is still left, it is part of a label, like "Dose # 1".
         text = text if " # " in without_notes else without_notes
     sample = [line for line in text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES] if line.strip()]
@@ -51,7 +52,7 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
         how = "spaces"
     else:
         how = SEPARATORS.get(separator, repr(separator))
-    lines = trimmed(_rows(source, text, separator), guards=True)
+    lines = trimmed(rows_in(source, text, separator), guards=True)
     grid = cleaned(source, lines, "line", f"{encoding} text")
     guessed = not stated and encoding == LAST_GUESS
     grid = replace(grid, guessed_encoding=guessed, comments=(*comments, *grid.comments))
@@ -61,6 +62,13 @@ def read_text(source: Source, encoding: str | None = None, separator: str | None
     return replace(
         grid, how=f"{grid.how} with {how}", is_split_at_spaces=how == "spaces", separator=separator
     )
+
+
+def without_declaration(text: str) -> tuple[str, str | None]:
+    """Blank out Excel's first line "sep=;", and return the text with the separator it names."""
+    if (declared := _DECLARED.match(text)) is None:
+        return text, None
+    return "\n" * declared[0].count("\n") + text[declared.end() :], declared[1]
 
 
 def _likely_separator(sample: list[str]) -> str:
@@ -138,16 +146,15 @@ def _is_aligned(sample: list[str], tail: list[str]) -> bool:
     )
 
 
-def _rows(source: Source, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def rows_in(source: Source, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's cells, with the number of the line on which it starts."""
     lines = [line + "\n" for line in text.split("\n")]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for row in reader:
-            if reader.line_num - number > 3 or (
-                reader.line_num > number
-                and "".join(lines[number - 1 : reader.line_num]).count('"') % 2
-            ):
+            spanned = lines[number - 1 : reader.line_num] if reader.line_num > number else []
+            if spanned and _has_a_stray_quote(spanned, separator, len(row)):
                 raise source.error(f"line {number} opens a quotation mark that is not closed.")
             if len(row) > MAX_SUBJECTS + 1000:
                 raise source.error(
@@ -159,3 +166,10 @@ def _rows(source: Source, text: str, separator: str) -> Iterator[tuple[int, list
         raise source.error(
             f"line {number} has an unclosed quotation mark or a huge cell."
         ) from None
+
+
+def _has_a_stray_quote(lines: list[str], separator: str, width: int) -> bool:
+    """Say whether these lines were joined into one row by mistake, as two ditto marks join them."""
+    are_rows_themselves = width > 2 and all(line.count(separator) == width - 1 for line in lines)
+    is_unclosed = "".join(lines).count('"') % 2 == 1
+    return are_rows_themselves or is_unclosed or len(lines) > _MOST_LINES_IN_A_CELL

@@ -4,14 +4,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from designbuild.errors import DesignbuildError
 from designbuild.phrases import listed
-from designbuild.read.grid import Grid, Line, cell_text, cleaned, trimmed
+from designbuild.read.grid import Grid, Line, cell_text, trimmed
+from designbuild.read.plain import grid_of_cells
 from designbuild.read.source import Source
 from designbuild.validate import MAX_CELLS, MAX_SHEET_ROWS, MAX_UNZIPPED_BYTES
 
@@ -54,18 +55,28 @@ class WorkbookReader:
             )
         return by_name[wanted.strip().casefold()]
 
-    def grid(self, title: str, verbatim: bool = False, as_shown: bool = False) -> Grid:
+    def grid(
+        self,
+        title: str,
+        verbatim: bool = False,
+        as_shown: bool = False,
+        named: Collection[str] = (),
+    ) -> Grid:
         """`verbatim` keeps the rows that look like comments or rules.
 
         `as_shown` keeps the zeros and the percent sign that a format gives to 047 or 5%.
+        `named` holds the titles that the user's options name.
         """
         self._struck_rows.clear()
         with self._damage_explained():
             lines = trimmed(self._rows(title, as_shown), guards=False)
             findings = tuple(self._unseen(title, lines)) if as_shown else ()
         how = f"sheet {title!r} of a workbook"
-        grid = (Grid if verbatim else cleaned)(self.source, lines, "row", how)
-        return replace(grid, findings=findings, is_a_sheet=True)
+        if verbatim:
+            grid = Grid(self.source, lines, "row", how)
+        else:
+            grid = grid_of_cells(self.source, lines, "row", how, named)
+        return replace(grid, findings=(*grid.findings, *findings), is_a_sheet=True)
 
     def _unseen(self, title: str, lines: list[Line]) -> Iterator[str]:
         """People hide or strike out what they mean to leave out. openpyxl does not stream that."""

@@ -50,13 +50,17 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AnalysisReport:
-    """`notes` are the warnings from reading the data and the options."""
+    """`notes` are the warnings from reading the data and the options.
+
+    `list_used` names the list that supplied the treatments, if one did.
+    """
 
     results: Results
     response: str
     baseline: str | None
     reading: str
     notes: Sequence[str]
+    list_used: str | None
 
     @property
     def cv_reference(self) -> float | None:
@@ -110,6 +114,7 @@ class AnalysisReport:
             "left_out": self._cells(~results.used & ~results.data.is_missing),
             "next_study": next_study(results).command,
             "reading": self.reading,
+            "list": self.list_used,
             "warnings": self.warnings(),
         }
 
@@ -159,6 +164,8 @@ class AnalysisReport:
                     f"{fit.proportion:.3g}, with {interval}",
                 )
             )
+        if self.list_used:
+            facts.append(("List", self.list_used))
         missing = results.data.is_missing
         facts.append(
             (

@@ -6,11 +6,14 @@ from typing import Any
 
 from designbuild.design import sequence_separator
 from designbuild.errors import POSIX_ONLY, flag_of, quoted
+from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.options import BY_ORDER, OPTIONS
 from designbuild.problem.values import treatment_labels
 from designbuild.report.record import Record
 from designbuild.report.words import comma_joined
+
+_MATRIX_FILE = "MATRIX_FILE"
 
 
 def commands(record: Record) -> list[tuple[str, str]]:
@@ -50,6 +53,12 @@ def sizes_command(problem: Problem, test: Mapping[str, object]) -> str:
     return _line("sizes", *words, *_problem_words(problem), *_words(typed))
 
 
+def typed_value(name: str, value: object) -> str:
+    """Write an option's value as it would be typed, or its values if the option is repeated."""
+    values = [word for word in _words({name: value}) if word != flag_of(name)]
+    return listed(values, len(values)).replace(_MATRIX_FILE, "a matrix")
+
+
 def _problem_words(problem: Problem) -> list[str]:
     """The options that state the problem, leaving out its size and whatever is the default."""
     usual = Problem(treatments=problem.treatments, periods=problem.periods).to_dict()
@@ -76,7 +85,7 @@ def _words(values: Mapping[str, object]) -> Iterator[str]:
             separator = sequence_separator(label for row in value for label in row)
             yield from (flag_of(name), comma_joined(map(separator.join, value)))
         else:
-            yield from (flag_of(name), comma_joined(value) if OPTIONS[name].many else "MATRIX_FILE")
+            yield from (flag_of(name), comma_joined(value) if OPTIONS[name].many else _MATRIX_FILE)
 
 
 def _as_typed(item: Any, kind: str) -> str:

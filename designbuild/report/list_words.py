@@ -1,14 +1,16 @@
 """A randomised list in plain words. Nothing here tells any subject's treatment."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from designbuild.design import Row
-from designbuild.errors import InputError
+from designbuild.errors import InputError, flag_of
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
+from designbuild.problem.restrictions import on_sequence
 from designbuild.report.record import Record
 from designbuild.report.words import Unblinding, stray_quotes
-from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation
+from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation, Entry
 from designbuild.trial.serving import servings
 from designbuild.trial.stream import Stream
 
@@ -114,6 +116,19 @@ def changed_codes(
         # One of the two lists has no codes, so none can be mistaken for another.
         return []
     return ["The serving codes are not the recorded ones: print every sheet and label anew."]
+
+
+def breaking_replacements(problem: Problem, new_entries: Sequence[Entry]) -> list[str]:
+    """Warn of replacements who take over a sequence from before a rule was added."""
+    found: list[str] = []
+    for name, rule in on_sequence(problem).items():
+        if who := [x.subject for x in new_entries if not rule.is_obeyed_by(problem, x.sequence)]:
+            fault = f"a sequence that breaks {flag_of(name)}: {rule.words(problem)}."
+            advice = "To add a subject who obeys it, use extend instead."
+            text = f"The replacement {listed(who)} takes over {fault} {advice}"
+            blind = "Have someone who is not blind read the open list's warnings before dosing."
+            found.append(Unblinding(text, blind))
+    return found
 
 
 def blinding_warnings(allocation: Allocation) -> list[str]:

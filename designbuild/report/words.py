@@ -27,6 +27,11 @@ class Unblinding(str):
         return sentence
 
 
+def for_the_blind(sentence: str) -> str | None:
+    """Return what a blind view may say for this sentence, if anything."""
+    return sentence.for_the_blind if isinstance(sentence, Unblinding) else sentence
+
+
 def comma_joined(items: Iterable[object]) -> str:
     """As an option takes a list: an item with a comma of its own gets quotation marks."""
     csv.writer(text := io.StringIO(), lineterminator="").writerow(items)

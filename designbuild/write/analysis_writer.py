@@ -31,7 +31,10 @@ def _comparisons(report: AnalysisReport) -> list[tuple[object, ...]]:
     """A header and a row for each comparison, unrounded and on the scale that was analysed."""
     scale = "log" if report.results.test.is_logged else "plain"
     rows = [(*astuple(comparison), scale) for comparison in report.results.comparisons]
-    return [(*(field.name for field in fields(Comparison)), "scale"), *rows]
+    header = (*(field.name for field in fields(Comparison)), "scale")
+    if report.list_used is None:
+        return [header, *rows]
+    return [(*header, "list"), *((*row, report.list_used) for row in rows)]
 
 
 def _write_page(report: AnalysisReport, stream: BinaryIO) -> None:

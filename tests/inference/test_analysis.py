@@ -302,7 +302,8 @@ def test_a_run_in_that_the_model_leaves_out_is_named():
     run_in = data.query("period == 4").assign(period="run-in")
     whole, options = pandas.concat([run_in, data]), {"response": "y", "model": "classical"}
     assert "--circular" in designbuild.analyse(whole, **options).warnings[0]
-    assert not designbuild.analyse(whole, circular=True, **options).warnings
+    [warning] = designbuild.analyse(whole, circular=True, **options).warnings
+    assert warning.startswith("The rows in line 2 to 22 are of none of the trial's periods")
 
 
 def test_a_placebo_that_the_alphabet_chose_is_named():

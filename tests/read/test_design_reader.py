@@ -19,7 +19,10 @@ def test_each_form_is_read(form):
     checked = read(WILLIAMS[form], model="classical")
     assert sequences(checked) == Counter(ORDERS)
     assert checked.to_dict()["mean_pairwise_variance"] == pytest.approx(5 / 12)
-    assert checked.findings == [] and checked.reading
+    # A line under a list of people could be one of them, so it is named.
+    has_a_footer = form in ("title and footer", "footnote")
+    assert ["is not used" in text for text in checked.findings] == [True] * has_a_footer
+    assert checked.reading
 
 
 @pytest.mark.parametrize(
@@ -109,5 +112,6 @@ def test_dropouts_are_rated_as_planned_and_named():
 
 
 def test_a_row_that_is_commented_out_is_named():
-    checked = read(WILLIAMS["wide"].replace("006", "#6"))
+    checked = read(WILLIAMS["wide"].replace("006", "# 6"))
     assert checked.n == 5 and "left out line 7 as a comment" in checked.reading
+    assert checked.findings[0].startswith("Line 7 is not used")

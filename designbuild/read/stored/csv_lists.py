@@ -36,6 +36,12 @@ def is_our_list(titles: list[str]) -> bool:
     return is_wide or tuple(header[:4]) == KEY_HEADER or tuple(header[:5]) in _ROW_FOR_EACH_DOSE
 
 
+def is_our_header(titles: list[str]) -> bool:
+    """Whether these are the titles of any table of ours, including the blinded sheet of kits."""
+    is_a_sheet_of_kits = tuple(title.casefold() for title in titles[:3]) == KEY_HEADER[:3]
+    return is_a_sheet_of_kits or is_our_list(titles)
+
+
 def flaws(grid: Grid) -> list[str]:
     """Signs of an edit that leave the design readable."""
     return [*_skipped_subjects(grid), *(_false_carryover(grid) if _is_long(grid) else ())]

@@ -62,7 +62,17 @@ def stored_json(source: Source, document: dict[str, Any]) -> Stored:
 
 
 def is_our_workbook(book: WorkbookReader) -> bool:
-    if not {"Allocation", "About"} <= set(book.titles):
+    return "Allocation" in book.titles and _has_our_about_sheet(book)
+
+
+def about_of_key(book: WorkbookReader) -> dict[str, Any] | None:
+    """Return what the About sheet records, if the workbook is one of our keys."""
+    is_a_key = "Key" in book.titles and _has_our_about_sheet(book)
+    return document_from(book.grid("About", verbatim=True)) if is_a_key else None
+
+
+def _has_our_about_sheet(book: WorkbookReader) -> bool:
+    if "About" not in book.titles:
         return False
     names = {line.cells[0] for line in book.grid("About", verbatim=True).lines}
     return len(names & {*PROVENANCE.values()}) > 2

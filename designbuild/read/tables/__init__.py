@@ -2,6 +2,7 @@
 
 1. `spec.TableSpec` says how to read a table. It holds exactly what the reading options can state.
 2. `proposing.propose` fills in what the user left out, first from titles and then from shape.
+   It guesses at the header only if `read.plain` did not know it, and never sets data aside.
 3. `applying.apply` follows a full spec to make the design. It never guesses.
 4. `reading.read_table` runs those steps, and is the place to start.
 

@@ -17,17 +17,27 @@ _SHOWN_PERIODS = 8
 Attempt = Callable[[TableSpec], Design]
 
 
-def advised(question: QuestionError, stated: TableSpec, attempt: Attempt) -> InputError:
-    """The question, with each set of further options that gives a design, and what that is."""
+def working_answers(
+    question: QuestionError, stated: TableSpec, attempt: Attempt
+) -> dict[Design, Answer]:
+    """Return each plausible design that further options would give, with those options."""
     outcomes: dict[Design, Answer] = {}
     for answer, design in _followed(question, stated, {}, attempt, _MOST_QUESTIONS):
         outcomes.setdefault(design, answer)
     plausible = [design for design in outcomes if _is_plausible(design)][:_MOST_ANSWERS]
-    lines = [f"\n  {as_options(outcomes[x])}\n      gives {_described(x)}" for x in plausible]
+    return {design: outcomes[design] for design in plausible}
+
+
+def advice_on(answers: dict[Design, Answer], is_blind: bool = False) -> str:
+    """Return the words that follow a question. For the blind, they show no sequence."""
+    lines = [
+        f"\n  {as_options(answer)}\n      gives {_described(design, is_blind)}"
+        for design, answer in answers.items()
+    ]
     if not lines:
-        return InputError(question.message)
+        return ""
     lead = "Say which reading is right:" if len(lines) > 1 else "If this reading is right, say so:"
-    return InputError(f"{question.message} {lead}{''.join(lines)}")
+    return f" {lead}{''.join(lines)}"
 
 
 def as_options(answer: Answer) -> str:
@@ -59,8 +69,9 @@ def _is_plausible(design: Design) -> bool:
     return share_labels and (used_once < 2 or len(uses) <= design.periods + 1)
 
 
-def _described(design: Design) -> str:
+def _described(design: Design, is_blind: bool) -> str:
     first = sequence_separator(design.treatments).join(design[0][:_SHOWN_PERIODS])
     more = "…" if design.periods > _SHOWN_PERIODS else ""
     size = f"{counted(design.n, 'subject')}, {design.periods} periods"
-    return f"{size} and {len(design.treatments)} treatments, starting with {first}{more}"
+    start = "" if is_blind else f", starting with {first}{more}"
+    return f"{size} and {len(design.treatments)} treatments{start}"

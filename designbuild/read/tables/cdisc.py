@@ -67,11 +67,13 @@ class Dataset:
         subjects, differing = table.columns[self._ids or 0], dict[str, None]()
         if {"arm", "armcd"} <= columns.keys():
             arms: dict[str, str] = {}
-            for subject, code, arm in zip(subjects, columns["armcd"], columns["arm"], strict=True):
+            rows = zip(table.body, subjects, columns["armcd"], columns["arm"], strict=True)
+            for line, subject, code, arm in rows:
                 if code and arms.setdefault(code, arm) != arm:
                     raise table.error(
-                        f"subject {subject} has the ARM {arm!r}, but others with the ARMCD {code} "
-                        f"have {arms[code]!r}. Mend the file."
+                        f"says that subject {subject} has the ARM {arm!r}, but others with the "
+                        f"ARMCD {code} have {arms[code]!r}. Mend the file.",
+                        line,
                     )
         for name in (*self._periods, *self._arms):
             if (actual := _ACTUAL.get(name, f"{name[:-1]}a")) in columns:

@@ -10,15 +10,17 @@ from designbuild.read import spellings
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.applying import Applied, runs_of_visits
 from designbuild.read.tables.applying.labels import label_uses
+from designbuild.read.tables.proposing.data_lines import unused_lines
 from designbuild.read.tables.proposing.wide import series_among
 from designbuild.read.tables.spec import TableSpec
-from designbuild.read.tables.table import SAMPLE, distinct
+from designbuild.read.tables.table import SAMPLE, distinct, table_in
 from designbuild.read.tables.unused import unused_columns, varies_within_a_treatment
 from designbuild.report.words import Unblinding
 
 # With this many cells for each treatment, a label that occurs only once is worth a word.
 _USUAL_USES = 4
 _HALF_A_YEAR = 26
+_ASSUMED = "It was assumed that "
 
 
 def findings_on(applied: Applied, stated: TableSpec) -> list[str]:
@@ -26,7 +28,6 @@ def findings_on(applied: Applied, stated: TableSpec) -> list[str]:
     assumed = [
         *_about_the_code_page(applied),
         *_about_the_first_row(applied, stated),
-        *_about_remarks(applied, unused),
         *_about_other_numbers(applied, unused),
         *_about_other_orders(applied, unused),
         *_about_the_periods(applied, stated),
@@ -35,9 +36,18 @@ def findings_on(applied: Applied, stated: TableSpec) -> list[str]:
     return [
         *applied.table.grid.findings,
         *applied.rows.findings,
-        *(f"It was assumed that {text}" for text in assumed),
+        *_about_lines_left_out(applied),
+        *_about_remarks(applied, unused),
+        *(_ASSUMED + text for text in assumed),
         *_about_the_labels(applied),
     ]
+
+
+def _about_lines_left_out(applied: Applied) -> list[str]:
+    """Where the rows name people, a line that is left out may be one of them."""
+    if not applied.rows.names or applied.table.is_turned:
+        return []
+    return unused_lines(table_in(applied.table.grid, applied.spec), applied.spec)
 
 
 def _about_the_code_page(applied: Applied) -> Iterator[str]:
@@ -70,7 +80,8 @@ def _about_remarks(applied: Applied, unused: list[int]) -> Iterator[str]:
         if remarks:
             where = f"{table.unit} {listed(table.body[k].number for k in remarks)}"
             said = listed((repr(text[:40]) for text in dict.fromkeys(remarks.values())), 3)
-            yield f"{where} can be read like the rest, in spite of {said}."
+            text = f"{_ASSUMED}{where} can be read like the rest, in spite of "
+            yield Unblinding(f"{text}{said}.", f"{text}a remark.")
 
 
 def _about_other_numbers(applied: Applied, unused: list[int]) -> Iterator[str]:
@@ -138,7 +149,8 @@ def _about_long_data(applied: Applied, stated: TableSpec, unused: list[int]) -> 
     if doses is None:
         return
     for column in applied.columns("subject")[:-1]:
-        if titles.has_role(table.title(column), "sitting") and stated.subject_column is None:
+        is_stated = column in (table.columns_for(stated, "subject") or ())
+        if titles.has_role(table.title(column), "sitting") and not is_stated:
             yield f"each {table.name(column)} is a run, which counts as a subject."
     labels = table.columns[applied.columns("treatment")[-1]][:SAMPLE]
     subjects, periods = doses.subjects[:SAMPLE], doses.periods[:SAMPLE]

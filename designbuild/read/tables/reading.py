@@ -1,14 +1,17 @@
 """Reading a user's table from start to end: propose a spec, apply it, and say what was read."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from designbuild.design import Design
-from designbuild.errors import InputError, VerificationError
+from designbuild.errors import DesignbuildError, InputError, VerificationError
+from designbuild.phrases import listed
 from designbuild.read.grid import Grid
 from designbuild.read.stored import csv_lists
 from designbuild.read.tables import titles
-from designbuild.read.tables.advice import advised
+from designbuild.read.tables.advice import advice_on, working_answers
 from designbuild.read.tables.applying import Applied, apply
 from designbuild.read.tables.applying.agreement import DisagreementError
 from designbuild.read.tables.applying.extras import own_columns
@@ -25,6 +28,13 @@ from designbuild.trial.roster import Roster
 from designbuild.write.layout import COMPLETED
 
 _LEFT_EARLY = "Some subjects left early. Only extend, and check with --as-run, allow for that."
+_PLACE = re.compile(r"\b(?:line|row|column|observation) \d+")
+_KEPT_BACK = (
+    "The details could unblind you. Use an unedited copy, or ask someone who is not blind to run "
+    "check on this one."
+)
+# A user may have added a few lines above the header of one of our lists.
+_TOP_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,8 @@ class Read:
         Options of the problem that the table bears out, such as its number of sessions.
     suggested
         For each option that the table seems to call for, a finding to give if it is not in use.
+    about
+        If the table is one of our keys, what the About sheet beside it records.
     """
 
     design: Design
@@ -50,16 +62,15 @@ class Read:
     findings: list[str]
     implied: dict[str, Any]
     suggested: dict[str, str]
+    about: Mapping[str, Any] | None
 
 
 def read_table(grid: Grid, stated: TableSpec) -> Read:
     """Read a design. If the table needs more options, the error lists those that would work."""
     try:
         applied = design_in(grid, stated)
-    except QuestionError as question:
-        if isinstance(question, DisagreementError) and csv_lists.is_our_csv(grid):
-            raise VerificationError(f"This list has been edited. {question.message}") from None
-        raise advised(question, stated, lambda spec: design_in(grid, spec).design) from None
+    except InputError as error:
+        raise _explained(error, grid, stated) from None
     design, roster, findings = applied.design, roster_of(applied), findings_on(applied, stated)
     if csv_lists.is_our_csv(grid):
         findings += csv_lists.flaws(grid)
@@ -82,7 +93,25 @@ def read_table(grid: Grid, stated: TableSpec) -> Read:
         findings,
         implied,
         applied.extras.suggestions(applied.design.periods),
+        grid.about,
     )
+
+
+def _explained(error: InputError, grid: Grid, stated: TableSpec) -> DesignbuildError:
+    """Add the options that would work, and a form of the message that cannot unblind."""
+    is_a_list = any(csv_lists.is_our_list(line.cells) for line in grid.lines[:_TOP_LINES])
+    # A message that names no place in the table can tell nobody's treatment.
+    places = list(dict.fromkeys(_PLACE.findall(error.message.removeprefix(grid.source.name))))
+    blind = grid.error(f"{listed(places)} cannot be read. {_KEPT_BACK}") if places else error
+    if isinstance(error, DisagreementError) and csv_lists.is_our_csv(grid):
+        edited = "This list has been edited."
+        refusal = VerificationError(f"{edited} {error.message}")
+        return refusal.unblinding(f"{edited} {blind.message}", is_a_list)
+    if isinstance(error, QuestionError):
+        answers = working_answers(error, stated, lambda spec: design_in(grid, spec).design)
+        advice = InputError(error.message + advice_on(answers))
+        return advice.unblinding(blind.message + advice_on(answers, is_blind=True), is_a_list)
+    return error.unblinding(blind.message, is_a_list)
 
 
 def design_in(grid: Grid, stated: TableSpec) -> Applied:

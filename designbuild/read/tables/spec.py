@@ -67,6 +67,12 @@ class TableSpec:
         named = getattr(self, OPTION_OF_ROLE[role])
         return None if named is None else str(named)
 
+    def titles(self) -> set[str]:
+        """The titles by which this spec names columns, in lower case."""
+        named = ((self.named_for(role) or "").split(",") for role in OPTION_OF_ROLE)
+        parts = {part.strip().casefold() for parts in named for part in parts}
+        return {part for part in parts if part[-1:].isalpha() and part != NONE}
+
 
 class QuestionError(InputError):
     """A table with no one sure reading. Each of its answers is tried before it is advised."""

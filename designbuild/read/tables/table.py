@@ -140,8 +140,15 @@ class Table:
     def find(self, wanted: str, option: str) -> int:
         """The column that a user means by a title or a number, in giving this option."""
         key = wanted.strip().casefold()
-        if key and (column := self.titled(key)) is not None:
-            return column
+        if key and (alike := [c for c, own in enumerate(self.header) if own.casefold() == key]):
+            alike = [c for c in alike if self.header[c] == wanted.strip()] or alike
+            if any(self.columns[c] != self.columns[alike[0]] for c in alike[1:]):
+                numbers = [c + self._first_number for c in alike]
+                raise self.error(
+                    f"{option}: columns {listed(numbers)} are each titled {wanted!r}. Rename one, "
+                    f"or give its number, as in c{numbers[-1]}."
+                )
+            return alike[0]
         if number := re.fullmatch(r"c?([0-9]{1,9})", key):
             column = int(number[1]) - self._first_number
             if 0 <= column < self.width:

@@ -1,12 +1,14 @@
 """Following a spec for long data, which has a row or several for each subject and period."""
 
+import re
 import unicodedata
 from collections import defaultdict
+from functools import cached_property
 from itertools import pairwise, zip_longest
 
 from designbuild.design import UNOBSERVED, Row, combination
 from designbuild.phrases import listed
-from designbuild.read.spellings import MISSING, spelling
+from designbuild.read.spellings import MISSING, plain, spelling
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.applying.agreement import DAMAGED, require_agreement
 from designbuild.read.tables.applying.rows import Rows, are_in_design, counts_in, roles_in
@@ -14,6 +16,9 @@ from designbuild.read.tables.applying.strings import split_by_labels
 from designbuild.read.tables.spec import TableSpec
 from designbuild.read.tables.table import Table, distinct
 from designbuild.trial.roster import name_within
+
+# "1 11" and "11 1" are two names, though other spaces make no difference.
+_GAP_IN_A_NUMBER = re.compile(r"(?<=\d) (?=\d)")
 
 
 class Doses:
@@ -23,6 +28,8 @@ class Doses:
         self._table, self._spec = table, spec
         self._period_columns = table.columns_for(spec, "period") or []
         numbers = self._period_numbers()
+        # The columns within which the subjects' numbers start again.
+        self.nesting_columns: list[int] = []
         self.subjects = self._subjects(numbers)
         # The periods' own numbers in order, if a single column has them.
         self.numbers: list[int] | None = None
@@ -42,6 +49,14 @@ class Doses:
         else:
             self.period_titles = [f"period {k + 1}" for k in range(len(order))]
 
+    @cached_property
+    def periods_of(self) -> dict[str, set[int]]:
+        """For each subject, the periods that have a row."""
+        periods = defaultdict(set)
+        for subject, period in zip(self.subjects, self.periods, strict=True):
+            periods[subject].add(period)
+        return periods
+
     def _period_numbers(self) -> list[tuple[int, ...]] | None:
         """Each row's numbers, if the period columns hold numbers rather than dates."""
         table, columns = self._table, self._period_columns
@@ -53,9 +68,11 @@ class Doses:
             parts = {cell: part for cell in set(cells) if (part := titles.numbered(cell))}
             if len(parts) < distinct(cells) or len({x.stem for x in parts.values()} - {""}) > 1:
                 written = listed(map(repr, sorted(set(cells), key=lambda x: (x in parts, x))), 6)
+                odd = next((k for k, x in enumerate(cells) if x not in parts), None)
+                where = "" if odd is None else f" See {table.unit} {table.body[odd].number}."
                 raise table.error(
                     f"{table.name(column)} holds {written}, which are not numbered periods of one "
-                    "kind. Keep only those, or name another column with `period_column`."
+                    f"kind.{where} Keep only those, or name another column with `period_column`."
                 )
             numbers.append([parts[cell].number for cell in cells])
         shared: dict[tuple[int, ...], tuple[int, ...]] = {}
@@ -73,11 +90,12 @@ class Doses:
         }
         nests |= {c: table.columns[c] for c in table.columns_for(spec, "sequence") or ()}
         doses = [names] if periods is None else [names, periods]
-        for within in nests.values():
+        for column, within in nests.items():
             # One mistyped cell makes one more pair of a subject and a period, which is too few.
             may_restart = all(within) and distinct(names, within) > distinct(names)
             if may_restart and distinct(*doses, within) > distinct(*doses) + 1:
-                names = doses[0] = list(map(name_within, names, within, strict=False))
+                names = doses[0] = list(map(name_within, names, within, strict=True))
+                self.nesting_columns.append(column)
         return names
 
     def _periods_by_time(self) -> list[int]:
@@ -103,7 +121,27 @@ class Doses:
         return [ranks[dose] for dose in zip(self.subjects, moments, strict=True)]
 
 
+def require_one_spelling_of_each_name(table: Table, doses: Doses, is_strict: bool) -> None:
+    """Refuse names such as S3 and s3, or 3 and 03, which may well be one subject's.
+
+    Unless `is_strict`, two such names pass if they share a period, as only two subjects can.
+    """
+    first_by_spelling: dict[str, str] = {}
+    for name in dict.fromkeys(doses.subjects):
+        other = first_by_spelling.setdefault(plain(_GAP_IN_A_NUMBER.sub("/", name)), name)
+        if other == name:
+            continue
+        if is_strict or doses.periods_of[name].isdisjoint(doses.periods_of[other]):
+            earlier, line = (table.body[doses.subjects.index(x)] for x in (other, name))
+            raise table.error(
+                f"has the subject {name!r}, but {table.unit} {earlier.number} has {other!r}. If "
+                "they are one subject, spell the name one way. If they are two, rename one.",
+                line,
+            )
+
+
 def long_rows(table: Table, spec: TableSpec, doses: Doses) -> Rows:
+    require_one_spelling_of_each_name(table, doses, is_strict=False)
     periods, known = len(doses.period_titles), spec.treatments or ()
     sequence = table.columns_for(spec, "sequence")
     cells = table.columns[sequence[0]] if sequence else [""] * len(table.body)
@@ -150,11 +188,15 @@ def _fill_in_the_plan(table: Table, spec: TableSpec, rows: Rows, codes: list[str
     """Check the sequence column, and take from it the periods that a subject lacks."""
     names, sequences = rows.names or [], rows.sequences
     whole = [k for k, row in enumerate(sequences) if all(row)]
+
+    def line_of(subject: int) -> str:
+        return f"{table.unit} {table.body[rows.places[subject]].number}"
+
     agreement = require_agreement(
         table,
         [codes[k] for k in whole],
         [sequences[k] for k in whole],
-        lambda place: f"subject {names[whole[place]]}",
+        lambda place: f"{line_of(whole[place])}: subject {names[whole[place]]}",
     )
     rows.is_spelt_twice, rows.findings = agreement.confirms_labels, agreement.findings
     if spec.as_run or len(whole) == len(sequences):
@@ -179,7 +221,8 @@ def _fill_in_the_plan(table: Table, spec: TableSpec, rows: Rows, codes: list[str
                 "the like is a treatment, list the labels with `treatments`."
             )
         if any(x not in ("", due) or not due for x, due in zip_longest(row, planned[code])):
-            raise table.error(f"subject {name} is in sequence {code}, but its rows differ.")
+            fault = f"subject {name} is in sequence {code}, but its rows differ."
+            raise table.error(f"{line_of(k)}: {fault}")
         sequences[k] = planned[code]
         lacking[absent].append(name)
     for absent, who in lacking.items():

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from designbuild.read.grid import Grid
 from designbuild.read.tables.cdisc import Dataset
-from designbuild.read.tables.proposing.frame import find_frame, without_rows_of_counts
+from designbuild.read.tables.proposing.data_lines import find_frame
+from designbuild.read.tables.proposing.frame import without_rows_of_counts
 from designbuild.read.tables.proposing.layout import choose_layout
 from designbuild.read.tables.proposing.long import long_columns
 from designbuild.read.tables.proposing.wide import wide_columns

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from designbuild.read.grid import Grid, Line
 from designbuild.read.spellings import MISSING, WORD, are_numbers
 from designbuild.read.tables import titles
-from designbuild.read.tables.spec import NONE, OPTION_OF_ROLE, Answer, QuestionError, TableSpec
+from designbuild.read.tables.spec import NONE, Answer, QuestionError, TableSpec
 from designbuild.read.tables.table import (
     SAMPLE,
     Table,
@@ -24,32 +24,37 @@ _TWO_IN_SERIES = re.compile(r"(?:.+: )?(\D+)1(]?) (?:\1)2\2")
 _NO_VALUE = re.compile(r"[-–]?|[(\[].*[)\]]")
 
 
-def find_frame(grid: Grid, stated: TableSpec) -> Answer:
-    """The options `header` and `skip_rows`, as far as the user has not stated them."""
+def guess_frame(grid: Grid, stated: TableSpec) -> Answer:
+    """Guess the options `header` and `skip_rows`, as far as the user has not stated them."""
     skipped = rows_to_skip(stated)
     lines = [line for line in grid.lines if line.number not in skipped]
     if not lines:
         raise grid.error("there is no design in it, only comments or empty cells.")
     if stated.header is None and len(lines) == 1 and titles.are_telling(lines[0].cells):
         raise grid.error("there is a header, but no rows under it.")
-    start = None if stated.header is False else _titled_header(stated, lines)
+    start = None if stated.header is False else _titled_header(stated.titles(), lines)
     if stated.skip_rows is not None:
         return {"header": start == 0 or _has_header(grid, stated, lines)}
-    has_titles, rows = start is not None, lines
     if start is not None:
-        header = lines[start].cells
-        below = [line for line in lines[start + 1 :] if line.cells != header]
-        rows = without_side_notes(len(header), below)
-    footers = _footers(rows)
-    if start is None:
-        lines = lines[: len(lines) - len(footers)]
-        searched = range(min(len(lines) - 1, _MOST_TITLES))
-        start = next((k for k in searched if not _is_note(lines[k], lines[k + 1 : SAMPLE])), 0)
-    has_header = has_titles or _has_header(grid, stated, lines[start:])
-    notes, below = [*lines[:start], *footers], lines[start + 1 : start + SAMPLE]
-    if has_header and len(below) > 1 and _holds_units(lines[start].cells, below[0], below[1:]):
-        notes.append(below[0])
-    return {"header": has_header} | skipping(notes)
+        return {"header": True} | skipping([*lines[:start], *notes_under_titles(lines[start:])])
+    footers = _footers(lines)
+    lines = lines[: len(lines) - len(footers)]
+    searched = range(min(len(lines) - 1, _MOST_TITLES))
+    start = next((k for k in searched if not _is_note(lines[k], lines[k + 1 : SAMPLE])), 0)
+    has_header = _has_header(grid, stated, lines[start:])
+    units = _row_of_units(lines[start:]) if has_header else []
+    return {"header": has_header} | skipping([*lines[:start], *units, *footers])
+
+
+def notes_under_titles(lines: list[Line]) -> list[Line]:
+    """Guess which lines under a header, which comes first, are units or footers."""
+    header = lines[0].cells
+    rows = without_side_notes(len(header), [line for line in lines if line.cells != header])
+    return [*_row_of_units(lines), *_footers(rows)]
+
+
+def is_a_total(line: Line) -> bool:
+    return _FOOTER.fullmatch(next(filter(None, line.cells)).rstrip("s:")) is not None
 
 
 def skipping(lines: Iterable[Line]) -> Answer:
@@ -67,6 +72,11 @@ def without_rows_of_counts(table: Table) -> Answer:
     return skipping(line for line in table.skipped if not holds_counts(line))
 
 
+def _row_of_units(lines: list[Line]) -> list[Line]:
+    header, *below = lines[:SAMPLE]
+    return below[:1] if len(below) > 1 and _holds_units(header.cells, below[0], below[1:]) else []
+
+
 def _footers(rows: list[Line]) -> list[Line]:
     end = len(rows)
     while end > max(1, len(rows) - _MOST_FOOTERS):
@@ -76,14 +86,8 @@ def _footers(rows: list[Line]) -> list[Line]:
     return rows[end:]
 
 
-def _titled_header(stated: TableSpec, lines: list[Line]) -> int | None:
+def _titled_header(named: set[str], lines: list[Line]) -> int | None:
     """The place of the line with the most known titles, among those above the data."""
-    named = {
-        part.strip().casefold()
-        for role in OPTION_OF_ROLE
-        for part in (stated.named_for(role) or "").split(",")
-        if part[-1:].isalpha()
-    }
     uses = Counter(cell for line in lines[:SAMPLE] for cell in set(line.cells))
     best, best_score = None, 0
     for place, line in enumerate(lines[: min(len(lines) - 1, _MOST_TITLES)]):

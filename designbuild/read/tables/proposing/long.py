@@ -31,6 +31,9 @@ def long_columns(
         roles["period"] = [Serving._fields.index(name) for name in ("session", "position")]
     roles.take_by_title("treatment", "subject")
     sessions = _sessions_that_are_runs(roles)
+    if roles.is_stated("subject") and (measurements or roles.is_stated("period")):
+        # The user has said who the subjects are, so nobody is counted once for each session.
+        sessions = []
     roles.take_by_title("period", "sequence", "site")
     if not table.header and table.width == 3 and len(roles.free) == 3:
         roles["subject"], roles["period"], roles["treatment"] = [0], [1], [2]
