@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from designbuild import validate
+from designbuild.api.amending import changes
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
 from designbuild.api.under_way import plan_to_continue
 from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
-from designbuild.errors import InputError, NoDesignError, VerificationError
+from designbuild.errors import InputError, NoDesignError
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
@@ -205,9 +206,8 @@ def allocate(
     >>> [entry.block for entry in lists.entries]
     ['1', '1', '2', '2']
     """
-    loaded = load_design(source, options, problem, is_continued=bool(replace))
-    if loaded.contradictions:
-        raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
+    loaded = load_design(source, options, problem, is_continued=bool(replace), rules="add")
+    loaded.require_no_contradiction("The file")
     design, roster = loaded.record.design, loaded.roster
     notes = [*loaded.findings, *map(Unblinding, loaded.rating_findings)]
     problem = estimable_problem(
@@ -265,6 +265,11 @@ def allocate(
             )
     elif recorded is not None and loaded.own is not None:
         notes += list_words.changed_codes(loaded.own.problem, recorded, problem, allocation)
+    if roster.is_our_list and roster.is_kept_in(allocation.entries):
+        notes += changes(loaded.recorded_problem, problem)
+        notes += list_words.breaking_replacements(
+            problem, allocation.entries[len(roster.entries) :]
+        )
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
     record = verified_record(problem, design, method, allocation)

@@ -7,6 +7,7 @@ from typing import Unpack
 
 from designbuild import validate
 from designbuild.api.allocating import Lists, estimable_problem
+from designbuild.api.amending import changes
 from designbuild.api.loading import DesignSource, SourceOptions, load_design
 from designbuild.api.under_way import Withdrawn, as_it_stands, plan_to_continue
 from designbuild.construct.budget import Progress
@@ -48,6 +49,7 @@ def extend(
     *,
     withdrawn: Withdrawn = None,
     strata: Mapping[str, int] | Iterable[str] = (),
+    amend: bool = False,
     effort: float = 1.0,
     time_limit: float | None = None,
     seed: int | str | None = None,
@@ -71,6 +73,9 @@ def extend(
         subjects, they are 1, 2, …
     strata
         For a list with strata: how many to add to each. By default they follow the withdrawals.
+    amend
+        Whether a restriction that can be repeated, such as `forbid`, replaces the recorded ones of
+        its kind. By default it is added to them. A warning names each change.
     progress
         Called now and then with what is being tried, as for `make`.
     problem
@@ -94,9 +99,11 @@ def extend(
     (('B', 'A'), (2, 0, 2, 2, 2))
     """
     effort, deadline = validate.effort(effort), validate.deadline(time_limit)
-    loaded = load_design(source, options, problem, is_continued=True)
-    if loaded.contradictions:
-        raise VerificationError(f"The file contradicts itself. {' '.join(loaded.contradictions)}")
+    is_amended = validate.flag("`amend`", amend or False)
+    loaded = load_design(
+        source, options, problem, is_continued=True, rules="amend" if is_amended else "add"
+    )
+    loaded.require_no_contradiction("The file")
     roster, recorded = loaded.roster, loaded.roster.recorded
     notes = [text for text in loaded.findings if text != NOT_REPEATED]
     plan = plan_to_continue(roster, notes)
@@ -104,6 +111,7 @@ def extend(
     add = validate.whole_number("`add`", add, 1, validate.MAX_SUBJECTS - before.n)
     given = Given(before.rows, before.completed or (), add)
     posed = estimable_problem(loaded, loaded.asked, bool(problem or options.get("model")), notes)
+    notes += changes(loaded.recorded_problem, posed)
     stated = {name for name, value in options.items() if name in OPTIONS and value is not None}
     has_no_protocol = not (loaded.records_a_protocol or problem or stated & _STATE_A_PROTOCOL)
     if has_no_protocol:

@@ -61,6 +61,13 @@ CHANGE_OPTIONS = {
     "strata": _each(
         "Strata to add to", "North=2", "Say how many subjects to add to one of the list's strata."
     ),
+    "amend": Option(
+        "Amend the rules",
+        "boolean",
+        default=False,
+        help="Let a restriction that can be repeated, such as a forbidden pair, replace those of "
+        "its kind that the list records. By default it is added to them.",
+    ),
 }
 EXPORT_OPTIONS = {
     "redcap_strata": _each(

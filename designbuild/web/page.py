@@ -126,7 +126,7 @@ def page() -> str:
         "reading": _folded("How to read a table that was made elsewhere", fields(READ_OPTIONS)),
         "replace": _named("replace"),
         "extend": fields(_without(CHANGE_OPTIONS, "replace"))
-        + _folded("The protocol, if the file does not record it", fields(OPTIONS)),
+        + _folded("The protocol, to change it or if the file does not record it", fields(OPTIONS)),
         "analyse": fields(
             _without(DATA_OPTIONS, "decimal_mark") | _MODEL_TO_ANALYSE | {"test": ROWS["test"]}
         )

@@ -8,7 +8,7 @@ from designbuild.problem.option import Option
 from designbuild.problem.options import OPTIONS
 from designbuild.problem.run_options import run_options
 from designbuild.read.options import READ_OPTIONS
-from designbuild.trial.options import EXPORT_OPTIONS, LIST_OPTIONS
+from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
 from designbuild.web.downloads import DOWNLOADS
 
 Schema = dict[str, Any]
@@ -95,6 +95,7 @@ BODIES: dict[str, dict[str, Schema]] = {
         **_WITHDRAWN,
         **_STRATA,
         "add": _of("integer"),
+        "amend": _schema(CHANGE_OPTIONS["amend"]),
         **_of_the_run("effort", "time_limit"),
     },
     "allocate": {

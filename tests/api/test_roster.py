@@ -43,25 +43,28 @@ def random_list(draw):
             ({"sequences": "ABAB,BABA", "model": "none"}, lambda s: s in ("ABAB", "BABA")),
             ({"per_subject": "1,1,2", "periods": 4, "treatments": 3}, lambda s: s.count("C") == 2),
             ({"no_repeats": True, "circular": True, "model": "none"}, lambda s: len(set(s)) == 3),
+            ({"treatments": "1,2,3", "no_repeats": True}, lambda s: sorted(s) == ["1", "2", "3"]),
+            ({"treatments": "0,5", "model": "none"}, lambda s: set(s) <= {"0", "5"}),
         ]
     )
     n = draw.randint(8, 14)
     plan = {"spare": draw.randint(0, 2), "block_sizes": draw.choice([(), 2, (3, 6)])}
     plan |= {"first_subject": draw.choice([1, 95]), "subject_digits": draw.choice([1, 3])}
     if draw.random() < 0.7:
-        plan["strata"] = dict(zip(draw.choice(["NS", "12"]), (4, n - 4), strict=True))
-        plan["subject_prefix"] = draw.choice(["", "P", "{stratum}-"])
+        sites = draw.choice(["NS", "12", ("North", "South"), ("End", "# 2")])
+        plan["strata"] = dict(zip(sites, (4, n - 4), strict=True))
+        plan["subject_prefix"] = draw.choice(["", "#", "{stratum}-", "{stratum}-", "{stratum}-"])
     made = designbuild.make(n, effort=0.02, symmetry="ignore", **rules)
     lists = designbuild.allocate(made, seed=draw.getrandbits(99), **plan)
-    for entry in draw.sample(lists.entries[2:n], draw.randint(0, 3)):
-        if draw.random() < 0.6:
+    for entry in draw.sample(lists.entries[2:n], draw.randint(0, 4)):
+        if draw.random() < 0.75:
             lists = designbuild.allocate(lists, replace=entry.subject)
         else:
             lists = designbuild.extend(lists, 2, withdrawn={entry.subject: 1}, effort=0.02)
     return lists, allows
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_everyone_survives_every_format_and_every_change(tmp_path, seed):
     lists, allows = random_list(random.Random(seed))
     write_every_form(lists, tmp_path / "first")
@@ -261,3 +264,11 @@ def test_any_change_to_issued_codes_is_warned_of(cli, panel, change, moves_codes
         for name in ("before.csv", "after.csv")
     )
     assert bool(before - after) == moves_codes == ("label anew" in ran.text)
+
+
+def test_a_replacement_who_takes_over_a_forbidden_sequence_is_warned_of(cli):
+    cli("make --n 6 --no-repeats --model classical -o a.json")
+    first = cli("extend a.json --add 1 --forbid A>B -o b.json --json").json
+    leaver = next(x["subject"] for x in first["allocation"] if x["sequence"] == ["A", "B", "C"])
+    ran = cli(f"allocate b.json --replace {leaver}")
+    assert "The replacement 8 takes over a sequence that breaks --forbid" in ran.text
