@@ -17,7 +17,7 @@ from designbuild.api.making import make
 from designbuild.api.optimising import optimum
 from designbuild.api.sizing import sizes
 from designbuild.construct.budget import Progress
-from designbuild.errors import DesignbuildError, InputError, NoDesignError
+from designbuild.errors import DesignbuildError, InputError, NoDesignError, as_flag, worded
 from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.values import comma_parted, is_all
 from designbuild.trial.options import EXPORT_OPTIONS
@@ -60,16 +60,18 @@ def refusal(status: int, message: str, **more: Any) -> Reply:
     return Reply(status, json.dumps({"error": message, **more}).encode())
 
 
-def refusal_of(error: DesignbuildError, for_page: bool = False) -> Reply:
+def refusal_of(error: DesignbuildError, for_page: bool = False, is_blind: bool = False) -> Reply:
     """The command's own message or the page's, and the key that it is about."""
     more = (
         {"proved": error.proved, "nearest": error.nearest}
         if isinstance(error, NoDesignError)
         else {}
     )
+    hides = is_blind or (for_page and error.is_about_a_list)
+    message = (error.for_the_blind if hides else None) or error.message
     return refusal(
         422,
-        in_page_words(error.message) if for_page else error.for_command,
+        in_page_words(message) if for_page else worded(message, as_flag),
         field=error.field,
         **more,
     )
@@ -93,7 +95,7 @@ def answer(job: Job, progress: Progress) -> Reply:
         document = page_reply(result, job.blind) if job.for_page else result.to_dict()
         return Reply(200, json_text(document).encode())
     except DesignbuildError as error:
-        return refusal_of(error, job.for_page)
+        return refusal_of(error, job.for_page, job.blind)
 
 
 def _accepted(name: str, request: dict[str, Any]) -> dict[str, Any]:

@@ -17,12 +17,14 @@ from designbuild.read.stored import verification
 from designbuild.read.stored.bounds import bound_holds, efficiency_holds, may_meet_bound
 from designbuild.read.stored.files import Stored
 from designbuild.report.record import Record
-from designbuild.trial.allocation import Allocation, checksum, randomise
+from designbuild.report.words import Unblinding
+from designbuild.sequence_text import natural
+from designbuild.trial.allocation import Allocation, checksum, in_design, randomise
 from designbuild.trial.plan import build_plan
 from designbuild.trial.stream import ALGORITHM
 from designbuild.verify.branching.limit import PROOF, Limit
 from designbuild.verify.rating import AGREEMENT, rate
-from designbuild.verify.restrictions import broken_restrictions
+from designbuild.verify.restrictions import Subjects, broken_restrictions
 
 # Not claims about the design, or checked in another way.
 _NOT_RECOMPUTED = {"version", "method", "status", "proof", "design", "plan", "seed", "checksum"}
@@ -73,11 +75,13 @@ def audited(stored: Stored, limit: Limit) -> tuple[Record, list[str], bool]:
         if design.periods != problem.periods:
             raise InputError(f"It has {design.periods} periods, not {problem.periods}.")
     except InputError as error:
-        raise VerificationError(
-            f"{source.name} has been edited or damaged. {error.message}"
-        ) from None
-    broken = broken_restrictions(problem, design)
-    problem, false = problem.without(*broken), list(broken.values())
+        lead = f"{source.name} has been edited or damaged.{_where_it_was_edited(stored)}"
+        raise VerificationError(f"{lead} {error.message}").unblinding(lead, True) from None
+    broken = broken_restrictions(problem, design, _subjects_of(stored))
+    problem = problem.without(*broken)
+    false: list[str] = [
+        Unblinding(text, f"It breaks its own rule `{name}`.") for name, text in broken.items()
+    ]
     method = document.get("method")
     record = Record(
         problem, design, rate(problem, design), method if isinstance(method, str) else None
@@ -164,7 +168,10 @@ def _same(claimed: Any, actual: Any) -> bool:
 def _edited_rows(stored: Stored) -> Iterator[str]:
     entries = stored.entries or []
     if checksum(entries) != stored.document.get("checksum"):
-        yield "The list does not have its stored checksum: it has been edited or reordered."
+        yield (
+            "The list does not have its stored checksum: it has been edited or reordered."
+            + _where_it_was_edited(stored)
+        )
     if stored.names is not None:
         pairs = {(name, entry.sequence) for name, entry in zip(stored.names, entries, strict=False)}
         wrong = {pair for pair in pairs if not spells_out(*pair)}
@@ -172,6 +179,27 @@ def _edited_rows(stored: Stored) -> Iterator[str]:
         who = [entry.subject for name, entry in named if (name, entry.sequence) in wrong]
         if who:
             yield f"The Sequence column contradicts the periods for subject {listed(who)}."
+
+
+def _subjects_of(stored: Stored) -> Subjects | None:
+    entries = in_design(stored.entries or [])
+    return (lambda: [(entry.subject, entry.sequence) for entry in entries]) if entries else None
+
+
+def _where_it_was_edited(stored: Stored) -> str:
+    """Name the rows that the seed does not give, if the file's copy of the design is sound."""
+    try:
+        rows = next(iter(stored.copies.values()), [])
+        design = Design(stored_problem(stored.document).treatments, tuple(rows))
+        plan = build_plan(design.n, **stored.document.get("plan", {}))
+        due = randomise(design, str(stored.document.get("seed")), plan)
+    except InputError, TypeError:
+        return ""
+    if due.checksum != stored.document.get("checksum"):
+        return ""
+    changed = set(stored.entries or ()).symmetric_difference(due.entries)
+    who = sorted({entry.subject for entry in changed}, key=natural)
+    return f" The row of subject {listed(who)} is not as it was drawn." if who else ""
 
 
 def _replayed(stored: Stored, design: Design) -> tuple[Allocation | None, list[str]]:
