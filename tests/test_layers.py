@@ -9,6 +9,7 @@ LAYERS = [
     "verify",
     "construct",
     "trial",
+    "record",
     "inference",
     "report",
     "write",

@@ -19,9 +19,9 @@ from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
+from designbuild.record.confirm import confirmed
+from designbuild.record.record import Record, verified_record
 from designbuild.report import findings, list_words
-from designbuild.report.confirm import confirmed
-from designbuild.report.record import Record, verified_record
 from designbuild.report.words import Unblinding
 from designbuild.trial.allocation import Entry, randomise
 from designbuild.trial.plan import Plan, build_plan

@@ -25,12 +25,12 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.read.options import ReadOptions
 from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, PATIENCE
+from designbuild.record.proving import attempted, shortfall
+from designbuild.record.record import Record
+from designbuild.record.robustness import robustness as robustness_cases
 from designbuild.report.design_power import PowerOfDesign
 from designbuild.report.findings import findings, flaws, why_not_estimable
 from designbuild.report.power_warnings import power_warnings
-from designbuild.report.proving import attempted, shortfall
-from designbuild.report.record import Record
-from designbuild.report.robustness import robustness as robustness_cases
 from designbuild.report.words import Notes
 from designbuild.trial.allocation import REPLACES, in_design
 from designbuild.verify.branching.limit import Limit

@@ -22,9 +22,9 @@ from designbuild.problem.options import OPTIONS, ProblemOptions
 from designbuild.problem.restrictions import ON_SEQUENCE, RESTRICTIONS
 from designbuild.read.options import ReadOptions
 from designbuild.read.stored.claims import NOT_REPEATED
-from designbuild.report.confirm import require_agreement
+from designbuild.record.confirm import require_agreement
+from designbuild.record.record import Record, verified_record
 from designbuild.report.list_words import changed_codes
-from designbuild.report.record import Record, verified_record
 from designbuild.report.words import Unblinding
 from designbuild.trial.allocation import randomise
 from designbuild.trial.plan import Extension, strata_from

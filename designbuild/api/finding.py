@@ -18,7 +18,7 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, STUDY_OPTIONS, ProblemOptions
 from designbuild.problem.values import treatment_labels
 from designbuild.read.stored.claims import NOT_REPEATED, PATIENCE, stored_problem
-from designbuild.report.record import verified_record
+from designbuild.record.record import verified_record
 from designbuild.trial.allocation import randomise
 from designbuild.trial.stream import checked_seed
 from designbuild.write.atomic import FilePath

@@ -22,8 +22,8 @@ from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited, stored_problem
 from designbuild.read.stored.files import Stored
 from designbuild.read.tables.reading import Read
+from designbuild.record.record import Record
 from designbuild.report.preview import Preview
-from designbuild.report.record import Record
 from designbuild.report.words import for_the_blind
 from designbuild.trial.allocation import in_design
 from designbuild.trial.roster import Roster

@@ -16,8 +16,8 @@ from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.problem.run_options import SYMMETRY_MODES
-from designbuild.report.confirm import confirmed
-from designbuild.report.record import verified_record
+from designbuild.record.confirm import confirmed
+from designbuild.record.record import verified_record
 from designbuild.trial.allocation import randomise
 from designbuild.trial.stream import checked_seed
 from designbuild.verify.branching.limit import Limit
@@ -105,7 +105,7 @@ def make(
     settings = {} if known else {"symmetry": symmetry, "effort": effort}
     record, outcome = confirmed(posed, n, symmetry, built, seed), None
     if prove:
-        from designbuild.report import proving  # seldom needed
+        from designbuild.record import proving  # seldom needed
 
         record, outcome = proving.attempted(record, Limit(deadline), progress, to_improve=True)
         if record.allocation is None:

@@ -22,7 +22,7 @@ from designbuild.errors import NoDesignError
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
-from designbuild.report.record import FORMAT
+from designbuild.record.record import FORMAT
 from designbuild.verify.existence import require_estimable_size
 
 if TYPE_CHECKING:

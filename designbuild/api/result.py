@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 from designbuild.design import Design
+from designbuild.record.record import Record
 from designbuild.report import words
 from designbuild.report.preview import Preview
-from designbuild.report.record import Record
 from designbuild.report.warnings import design_warnings
 from designbuild.report.words import Notes
 from designbuild.trial.roster import Roster

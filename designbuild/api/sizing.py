@@ -32,7 +32,7 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, ProblemOptions
 from designbuild.problem.restrictions import restrictions_of
 from designbuild.problem.run_options import SYMMETRY_MODES
-from designbuild.report.confirm import confirmed
+from designbuild.record.confirm import confirmed
 from designbuild.report.sizes import Question, Size, Sized, SizeTable
 from designbuild.verify.existence import ONE_SUBJECT, require_estimable_size
 from designbuild.verify.partly_estimable import estimable_pairs, what_can_be_estimated

@@ -17,8 +17,8 @@ from designbuild.construct.strategy import construct, good_symmetric
 from designbuild.errors import DesignbuildError, InputError, NoDesignError
 from designbuild.parallel import finished, local_executor
 from designbuild.problem import Problem
-from designbuild.report.confirm import confirmed
-from designbuild.report.proving import attempted
+from designbuild.record.confirm import confirmed
+from designbuild.record.proving import attempted
 from designbuild.verify.branching.limit import Limit
 from designbuild.version import __version__
 

@@ -20,7 +20,7 @@ from designbuild.read.stored.claims import (
     stored_problem,
     with_stored_proof,
 )
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.version import __version__

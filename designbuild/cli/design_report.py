@@ -8,11 +8,11 @@ import numpy as np
 from designbuild.api.result import Result
 from designbuild.cli.terminal import show_facts, show_json, show_table, show_text
 from designbuild.phrases import counted
+from designbuild.record.record import Record
+from designbuild.record.robustness import LEFT_OUT, Case
 from designbuild.report import words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.preview import HEADING, Preview, in_flags
-from designbuild.report.record import Record
-from designbuild.report.robustness import LEFT_OUT, Case
 from designbuild.report.verdicts import verdicts
 
 _MOST_SEQUENCES = 120

@@ -11,9 +11,9 @@ import click
 
 from designbuild.cli.terminal import show_text
 from designbuild.construct.interruption import SearchInterrupted
+from designbuild.record.record import Record, verified_record
 from designbuild.report import words
 from designbuild.report.command import allocation_command
-from designbuild.report.record import Record, verified_record
 from designbuild.verify.restrictions import broken_restrictions
 
 

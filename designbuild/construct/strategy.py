@@ -3,7 +3,7 @@
 The paper's route comes first, where it applies: round P⟨d⟩ to n subjects, and fill those block
 counts by algebra or by CP-SAT. The search follows, for any problem; then exhaustion, if the size is
 tiny. Given sequences, and a cap on their number, have searches of their own. Whatever comes of it
-goes to the verifier, in `report.confirm`.
+goes to the verifier, in `record.confirm`.
 """
 
 import math

@@ -23,11 +23,11 @@ from designbuild.inference.precision import family_of
 from designbuild.inference.t_tests import Comparison, FTest
 from designbuild.inference.variability import cv_of
 from designbuild.phrases import counted, listed
+from designbuild.record.record import FORMAT
 from designbuild.report import power_words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.next_study import next_study
 from designbuild.report.power_warnings import on_the_direction
-from designbuild.report.record import FORMAT
 from designbuild.version import __version__
 
 _MOST_NAMED = 30

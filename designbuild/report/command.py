@@ -10,7 +10,7 @@ from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.options import BY_ORDER, OPTIONS
 from designbuild.problem.values import treatment_labels
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.report.words import comma_joined
 
 _MATRIX_FILE = "MATRIX_FILE"

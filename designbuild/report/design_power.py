@@ -7,8 +7,8 @@ from designbuild.inference.hypothesis import Hypothesis
 from designbuild.inference.options import OVERALL
 from designbuild.inference.power import critical_value, number_to_dose, power_of, type_i_error
 from designbuild.inference.precision import precision_of
+from designbuild.record.record import Record
 from designbuild.report import power_words
-from designbuild.report.record import Record
 from designbuild.report.words import short_of_all
 
 

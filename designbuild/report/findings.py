@@ -12,7 +12,7 @@ from designbuild.errors import as_flag, worded
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.validate import MAX_PERIODS
 from designbuild.verify.confounding import why_confounded
 from designbuild.verify.existence import ONE_SUBJECT

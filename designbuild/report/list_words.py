@@ -8,7 +8,7 @@ from designbuild.errors import InputError, flag_of
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.restrictions import on_sequence
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.report.words import Unblinding, stray_quotes
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation, Entry
 from designbuild.trial.serving import servings

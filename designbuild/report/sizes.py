@@ -12,10 +12,10 @@ from designbuild.inference.scaled_power import Power
 from designbuild.inference.variability import Variability
 from designbuild.phrases import listed
 from designbuild.problem import Problem
+from designbuild.record.record import FORMAT
 from designbuild.report import power_words, words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.power_warnings import power_warnings
-from designbuild.report.record import FORMAT
 from designbuild.validate import MAX_SUBJECTS
 
 

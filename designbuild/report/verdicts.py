@@ -7,8 +7,8 @@ from designbuild.core.compiling import without_carryover
 from designbuild.errors import flag_of
 from designbuild.phrases import counted, listed
 from designbuild.problem.restrictions import restrictions_of
+from designbuild.record.record import Record
 from designbuild.report.findings import why_not_estimable
-from designbuild.report.record import Record
 from designbuild.report.words import percent, told_apart
 from designbuild.verify.branching.limit import PROOF
 from designbuild.verify.rating import rate

@@ -8,7 +8,7 @@ from designbuild.errors import flag_of
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.restrictions import leaving_out_the_run_in, on_sequence
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.report.words import Unblinding, percent, stray_quotes
 from designbuild.verify.existence import only_ab_ba
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from designbuild.phrases import counted, listed
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.verify.rating import Score
 
 # Each heading with its sentences, such as "Warning".

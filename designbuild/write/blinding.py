@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from designbuild.errors import InputError
 from designbuild.phrases import listed
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.validate import MAX_SHEET_ROWS
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import KEY_HEADER, write_rows

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import BinaryIO
 
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.write.layout import Layout
 
 LONG_HEADER = ("subject", "sequence", "period", "treatment", "carryover")

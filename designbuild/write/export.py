@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from designbuild.errors import InputError
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Output, check_targets
 from designbuild.write.csv_writer import write_wide

@@ -9,12 +9,12 @@ from designbuild.design import UNOBSERVED
 from designbuild.errors import flag_of
 from designbuild.phrases import listed
 from designbuild.problem import Problem
+from designbuild.record.record import Record
+from designbuild.record.robustness import LEFT_OUT, Case
 from designbuild.report import list_words, words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.command import commands
 from designbuild.report.preview import HEADING, Preview, in_flags
-from designbuild.report.record import Record
-from designbuild.report.robustness import LEFT_OUT, Case
 from designbuild.report.verdicts import verdicts
 from designbuild.report.words import Notes
 from designbuild.write import markup

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, BinaryIO
 
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 
 _compact = json.JSONEncoder(allow_nan=False).encode
 

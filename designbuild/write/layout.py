@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from designbuild.design import Row
 from designbuild.problem.comparisons import levels_of
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.trial.allocation import DETAILS, Entry
 
 RUN_IN = "run-in"

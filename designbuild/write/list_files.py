@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from designbuild.errors import InputError
+from designbuild.record.record import Record
 from designbuild.report import list_words
-from designbuild.report.record import Record
 from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.blinding import blinding_outputs, unmarked_people

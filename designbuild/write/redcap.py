@@ -12,7 +12,7 @@ from designbuild import validate
 from designbuild.design import Row
 from designbuild.errors import InputError
 from designbuild.phrases import listed
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.trial.allocation import REPLACES, SPARE, Allocation, Entry, randomise
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import write_rows

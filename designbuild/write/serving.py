@@ -7,8 +7,8 @@ from itertools import compress
 from typing import BinaryIO, NamedTuple
 
 from designbuild.phrases import counted, listed
+from designbuild.record.record import Record
 from designbuild.report.list_words import list_name
-from designbuild.report.record import Record
 from designbuild.trial.allocation import SPARE
 from designbuild.trial.serving import Serving, servings
 from designbuild.write import markup

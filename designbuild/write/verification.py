@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from designbuild.problem.restrictions import on_sequence
+from designbuild.record.record import Record
 from designbuild.report import words
-from designbuild.report.record import Record
 from designbuild.verify.matrices import completely_symmetric
 
 EFFICIENCIES = "Efficiency under each criterion"

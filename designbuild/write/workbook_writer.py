@@ -3,10 +3,10 @@
 from typing import BinaryIO
 
 from designbuild.design import block_name
+from designbuild.record.record import Record
+from designbuild.record.robustness import LEFT_OUT, robustness
 from designbuild.report import list_words, words
 from designbuild.report.assumptions import assumptions
-from designbuild.report.record import Record
-from designbuild.report.robustness import LEFT_OUT, robustness
 from designbuild.report.verdicts import verdicts
 from designbuild.report.warnings import design_warnings
 from designbuild.write import about, verification

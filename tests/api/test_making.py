@@ -89,6 +89,6 @@ def test_a_list_that_is_not_the_design_is_refused(monkeypatch):
     def faulty(design, seed):
         return randomise(designbuild.Design(design.treatments, design[:1] * 36), seed)
 
-    monkeypatch.setattr("designbuild.report.confirm.randomise", faulty)
+    monkeypatch.setattr("designbuild.record.confirm.randomise", faulty)
     with pytest.raises(designbuild.VerificationError, match="not the design"):
         designbuild.make(36)

@@ -16,7 +16,7 @@ from designbuild.read.spellings import spells_out
 from designbuild.read.stored import verification
 from designbuild.read.stored.bounds import bound_holds, efficiency_holds, may_meet_bound
 from designbuild.read.stored.files import Stored
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.report.words import Unblinding
 from designbuild.sequence_text import natural
 from designbuild.trial.allocation import Allocation, checksum, in_design, randomise
@@ -54,7 +54,7 @@ def with_stored_proof(
     """Repeats a claimed branch and bound. Also says whether that was left unsettled."""
     if document.get("proof") != PROOF or record.design.completed is not None:
         return record, False
-    from designbuild.report.proving import attempted  # seldom needed
+    from designbuild.record.proving import attempted  # seldom needed
 
     record, outcome = attempted(record, limit)
     # Rounding on another machine may stall a true proof, which must not lock anyone out.

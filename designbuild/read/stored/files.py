@@ -12,7 +12,7 @@ from designbuild.read.grid import Grid
 from designbuild.read.source import Source
 from designbuild.read.stored.about import document_from
 from designbuild.read.workbook_reader import WorkbookReader
-from designbuild.report.record import FORMAT
+from designbuild.record.record import FORMAT
 from designbuild.trial.allocation import DETAILS, Entry, in_design
 from designbuild.validate import MAX_SUBJECTS, tidy
 from designbuild.write.about import PROVENANCE

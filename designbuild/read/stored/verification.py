@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from designbuild.read.grid import Grid, Line
 from designbuild.read.stored.bounds import bound_holds, efficiency_holds
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.verify.rating import AGREEMENT, Score
 from designbuild.write.verification import EFFICIENCIES, Table, tables
 

@@ -6,7 +6,7 @@ from designbuild.construct.incumbents import Candidate
 from designbuild.design import design_from_table
 from designbuild.errors import VerificationError
 from designbuild.problem import Problem
-from designbuild.report.record import Record, verified_record
+from designbuild.record.record import Record, verified_record
 from designbuild.trial.allocation import randomise
 from designbuild.verify.rating import AGREEMENT
 

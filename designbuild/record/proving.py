@@ -5,7 +5,7 @@ from dataclasses import replace
 from designbuild.construct.budget import Progress
 from designbuild.construct.interruption import keeping_the_best
 from designbuild.errors import InputError
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.verify.branching.limit import PROOF, Limit, Outcome
 from designbuild.verify.rating import rate
 

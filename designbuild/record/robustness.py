@@ -18,7 +18,7 @@ from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
 from designbuild.problem.options import applicable
 from designbuild.problem.restrictions import RESTRICTIONS
-from designbuild.report.record import Record
+from designbuild.record.record import Record
 from designbuild.verify.rating import Score, score_of
 
 _GUESSES = (-0.5, 0.0, 0.25, 0.5)

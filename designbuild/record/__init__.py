@@ -1,0 +1,1 @@
+"""The verified record of a design, from which every report and file is made."""
