@@ -29,9 +29,9 @@ if TYPE_CHECKING:
     from designbuild.api.result import Result
     from designbuild.api.sizing import Sizes, sizes
     from designbuild.design import Design
+    from designbuild.inference.size_search import Size
     from designbuild.inference.t_tests import Comparison
     from designbuild.problem import Problem
-    from designbuild.report.sizes import Size
 
 __all__ = [
     "Analysis",
@@ -84,7 +84,7 @@ _HOMES = {
     "api.optimising": ("Optimum", "optimum"),
     "api.result": ("Result",),
     "api.sizing": ("Sizes", "sizes"),
-    "report.sizes": ("Size",),
+    "inference.size_search": ("Size",),
     "design": ("Design",),
     "problem": ("Problem",),
 }

@@ -9,12 +9,10 @@ from designbuild import validate
 from designbuild.api.amending import changes
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
-from designbuild.api.under_way import plan_to_continue
 from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
 from designbuild.errors import InputError, NoDesignError
-from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
@@ -23,11 +21,11 @@ from designbuild.record.confirm import confirmed
 from designbuild.record.record import Record, verified_record
 from designbuild.report import findings, list_words
 from designbuild.report.words import Unblinding
-from designbuild.trial.allocation import Entry, randomise
-from designbuild.trial.plan import Plan, build_plan
+from designbuild.trial.allocation import Entry
+from designbuild.trial.keeping import kept_or_drawn
+from designbuild.trial.plan import build_plan
 from designbuild.trial.roster import Roster
 from designbuild.trial.serving import servings
-from designbuild.trial.stream import checked_seed
 from designbuild.write.atomic import (
     FilePath,
     Inputs,
@@ -38,11 +36,6 @@ from designbuild.write.atomic import (
 from designbuild.write.json_writer import listing_document
 from designbuild.write.list_files import ListFiles
 from designbuild.write.redcap import StatedCodes
-
-_HOW_TO_KEEP = (
-    "To keep a list, give the .xlsx or .json that records it, and no other list options. A table "
-    "that names its subjects will do for `replace`, if you give no `seed`."
-)
 
 
 class Lists(RatedDesign):
@@ -236,28 +229,13 @@ def allocate(
         code_digits=code_digits,
         warm_up=warm_up,
     )
-    plan = dataclasses.replace(plan, replace=_full_names(roster, plan.replace))
-    recorded, seed = roster.recorded, None if seed is None else checked_seed(seed)
-    has_its_own_seed = recorded is not None and seed == recorded.seed
-    only_changes = plan == Plan(replace=plan.replace, **plan.serving)
-    if keep_list or (plan.replace and (seed is None or (has_its_own_seed and only_changes))):
-        can_be_kept = recorded is not None or (roster.is_named and not keep_list)
-        if not (can_be_kept and only_changes and (seed is None or has_its_own_seed)):
-            roster.require_whole()
-            raise InputError(f"`keep_list` and `replace` never change a list. {_HOW_TO_KEEP}")
-        seed, plan = recorded.seed if recorded else None, _kept_plan(roster, plan, notes)
-    if design.completed is not None and not plan.extensions:
-        raise InputError(
-            "This trial is under way, so its list cannot be drawn anew. Use `keep_list`."
-        )
-    allocation = randomise(design, checked_seed(seed), plan)
+    may_be_in_use = roster.is_named or (loaded.is_a_file and loaded.own is None)
+    allocation, on_keeping = kept_or_drawn(
+        roster, design, plan, seed, keep_list=keep_list, may_be_in_use=may_be_in_use
+    )
+    notes += on_keeping
+    recorded, plan = roster.recorded, allocation.plan
     if not roster.is_kept_in(allocation.entries):
-        may_be_in_use = roster.is_named or (loaded.is_a_file and loaded.own is None)
-        if keep_list or (plan.replace and may_be_in_use):
-            raise InputError(
-                "That seed and those options do not give the list in the file, so a replacement "
-                f"would change other subjects. {_HOW_TO_KEEP}"
-            )
         if roster.is_our_list:
             keep = "--keep-list keeps that" if recorded else "only its own seed gives that"
             notes.append(
@@ -282,22 +260,6 @@ def allocate(
     asked_to_keep = recorded is not None and same and bool(keep_list or plan.replace)
     kept_from = inputs_among(source) if asked_to_keep else frozenset()
     return Lists(record, loaded, notes, kept_from)
-
-
-def _full_names(roster: Roster, wanted: tuple[str, ...]) -> tuple[str, ...]:
-    """An unknown name is left as it is, since it may be that of a replacement yet to come."""
-    return tuple(roster.find("replace", x) if roster.has_number(x) else x for x in wanted)
-
-
-def _kept_plan(roster: Roster, changes: Plan, notes: list[str]) -> Plan:
-    """The plan of the list in the source, with these replacements and serving options."""
-    if roster.recorded is None and roster.withdrawn:
-        raise InputError(
-            f"Subject {listed(sorted(roster.withdrawn))} left early, and `replace` would lose "
-            "that. Give the list's .xlsx or .json instead of this file, or use extend."
-        )
-    kept = plan_to_continue(roster, notes)
-    return dataclasses.replace(kept, replace=kept.replace + changes.replace, **changes.serving)
 
 
 def estimable_problem(

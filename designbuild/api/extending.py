@@ -9,7 +9,7 @@ from designbuild import validate
 from designbuild.api.allocating import Lists, estimable_problem
 from designbuild.api.amending import changes
 from designbuild.api.loading import DesignSource, SourceOptions, load_design
-from designbuild.api.under_way import Withdrawn, as_it_stands, plan_to_continue
+from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.construct.budget import Progress
 from designbuild.construct.strategy import construct_additions
 from designbuild.core.restricting import Given
@@ -27,6 +27,7 @@ from designbuild.record.record import Record, verified_record
 from designbuild.report.list_words import changed_codes
 from designbuild.report.words import Unblinding
 from designbuild.trial.allocation import randomise
+from designbuild.trial.keeping import plan_to_continue
 from designbuild.trial.plan import Extension, strata_from
 from designbuild.trial.roster import Roster
 from designbuild.trial.stream import checked_seed
@@ -106,7 +107,8 @@ def extend(
     loaded.require_no_contradiction("The file")
     roster, recorded = loaded.roster, loaded.roster.recorded
     notes = [text for text in loaded.findings if text != NOT_REPEATED]
-    plan = plan_to_continue(roster, notes)
+    plan, on_keeping = plan_to_continue(roster)
+    notes += on_keeping
     subjects, before = as_it_stands(loaded, withdrawn, notes)
     add = validate.whole_number("`add`", add, 1, validate.MAX_SUBJECTS - before.n)
     given = Given(before.rows, before.completed or (), add)

@@ -1,18 +1,13 @@
 """`sizes`: efficiency, precision and power for each n, to choose one."""
 
-import math
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from designbuild import validate
 from designbuild.api.options import problem_from, refuse_unknown
-from designbuild.construct.strategy import construct
-from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
 from designbuild.errors import InputError, NoDesignError, as_flag, worded
 from designbuild.inference import power as powers
@@ -23,17 +18,22 @@ from designbuild.inference.options import (
     POWER_TABLES,
     PowerOptions,
 )
-from designbuild.inference.precision import precision_of
 from designbuild.inference.replicates import counted_courses, require_support
+from designbuild.inference.size_search import (
+    Question,
+    Size,
+    each_size,
+    least_size,
+    least_without_carryover,
+)
 from designbuild.inference.variability import Variability, variability_from
-from designbuild.parallel import finished, local_executor, worker_count
+from designbuild.parallel import worker_count
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, ProblemOptions
 from designbuild.problem.restrictions import restrictions_of
 from designbuild.problem.run_options import SYMMETRY_MODES
-from designbuild.record.confirm import confirmed
-from designbuild.report.sizes import Question, Size, Sized, SizeTable
+from designbuild.report.sizes import SizeTable
 from designbuild.verify.existence import ONE_SUBJECT, require_estimable_size
 from designbuild.verify.partly_estimable import estimable_pairs, what_can_be_estimated
 from designbuild.verify.rating import information_in
@@ -44,8 +44,6 @@ if TYPE_CHECKING:
     import pandas
 
 _MOST_SIZES = 1_000
-# The designs that are built in the search for the least n: on the way up, and back down.
-_MOST_TRIED = 40
 _PLAIN_TEST = {"delta", "alpha", "sd", "sd_of_differences", "total_sd", "correlation"}
 
 
@@ -196,19 +194,20 @@ def sizes(
         )
     fewest = powers.fewest_for_power(posed, test, asked.target, asked.aim) if test else None
     if wanted is not None:
-        found = _each_size(asked, wanted, workers, progress)
+        found = each_size(asked, wanted, workers, progress)
     elif test is None or fewest is None:
         raise InputError(
             "`n` is needed, unless `delta` and `sd`, or `cv`, state a test to choose it by."
         )
     else:
-        found = _least_size(asked, test, fewest)
+        found = least_size(asked, test, fewest)
     table = SizeTable(asked, tuple(sorted(found, key=lambda size: size.row.n)), fewest)
     if wanted == [1] and found[0].precision is None:
         notes.append(ONE_SUBJECT)
     table = replace(table, notes=tuple(notes))
     if test is not None and problem is None and given.get("model") is None:
-        table = replace(table, least_without_carryover=_least_without_carryover(table, test))
+        fewer = least_without_carryover(asked, test, found, fewest or 0)
+        table = replace(table, least_without_carryover=fewer)
     return Sizes(table, inputs_among(given.get("covariance"), given.get("sequences")))
 
 
@@ -255,107 +254,6 @@ def _narrowed_to_what_is_estimable(
         f"These sequences cannot compare every pair, so make would refuse them as they are.{advice}"
     )
     return replace(problem, contrasts=contrasts, criterion="A"), [note]
-
-
-def _least_without_carryover(table: SizeTable, test: Hypothesis) -> int | None:
-    """The least n if nothing carries over, provided that the model is what calls for more."""
-    asked, needed = table.asked, table.fewest or 0
-    plain = replace(
-        asked, problem=without_carryover(asked.problem), aim=without_carryover(asked.aim)
-    )
-    # A listed n that is far above the least says nothing about what the model costs.
-    step = len(asked.problem.sequences or ()) or 1
-    if table.least and any(size.row.n == table.least.row.n - step for size in table.sizes):
-        needed = table.least.row.n
-    with suppress(InputError, NoDesignError):
-        fewest = powers.fewest_for_power(plain.problem, test, plain.target, plain.aim)
-        sizes = _least_size(plain, test, fewest) if fewest < needed else []
-        enough = [size.row.n for size in sizes if size.reaches(plain.target)]
-        return min(enough) if enough and min(enough) < needed else None
-    return None
-
-
-def _each_size(
-    asked: Question, wanted: list[int], workers: int, progress: Callable[[int, int], None] | None
-) -> list[Sized]:
-    workers, found = min(workers, len(wanted)), []
-    with local_executor(workers) as executor:
-        for _, future in finished(executor, partial(_size, asked), wanted, lambda: workers):
-            found.append(future.result())
-            if progress is not None:
-                progress(len(found), len(wanted))
-    return found
-
-
-def _least_size(asked: Question, test: Hypothesis, fewest: int) -> list[Sized]:
-    """Each design says what n it would take in its proportions; then down again, while n is enough.
-
-    Given sequences are used equally often, so their proportions stay, and the first guess is right.
-    """
-    problem, target = asked.problem, asked.target
-    if test.why_untrue:
-        raise InputError(f"{test.why_untrue}, so no number of subjects gives that power.")
-    if problem.replications:
-        raise InputError("`replications` fix the number of subjects. Give that as `n`.")
-    step = len(problem.sequences or ()) or (problem.t if asked.symmetry == "require" else 1)
-    n, tried = -(-fewest // step) * step, dict[int, Sized]()
-
-    @cache
-    def reaches(n: int) -> bool:
-        tried[n] = _size(asked, n)
-        return tried[n].reaches(target)
-
-    while n <= validate.MAX_SUBJECTS and len(tried) < _MOST_TRIED and not reaches(n):
-        if tried[n].precision is not None and test.pair and tried[n].row.standard_error is None:
-            raise InputError(
-                "`pair` cannot be compared in a design for these contrasts. Add it to them."
-            )
-        precision = tried[n].precision if tried[n].row.power is not None else None
-        n = max(
-            n + step, powers.least_in_proportion(test, precision, target, step) if precision else 0
-        )
-    if n not in tried:
-        sought = f"up to {validate.MAX_SUBJECTS:,}" if n > validate.MAX_SUBJECTS else f"below {n:,}"
-        raise NoDesignError(
-            f"No design with {sought} subjects was found to reach {target:.0%} power. Check the "
-            "test's options, or name sizes with `n`.",
-            proved=fewest > validate.MAX_SUBJECTS,
-        )
-    while n > step and len(tried) < 2 * _MOST_TRIED and reaches(n - step):
-        n -= step
-    # With no bound to start from, the first sizes tried for a scaled test were far too small.
-    return [size for size in tried.values() if not test.is_scaled or size.row.n >= n - step]
-
-
-def _size(asked: Question, n: int) -> Sized:
-    problem, test = asked.problem, asked.test
-    try:
-        built = construct(problem, n, asked.symmetry, asked.effort)
-    except NoDesignError as error:
-        return Sized(Size(n, "impossible" if error.proved else "undecided"))
-    record = confirmed(problem, n, asked.symmetry, built, None)
-    if test and test.is_scaled and n < len(problem.sequences or ()):
-        # Some of the sequences that the rule relies on have nobody.
-        return Sized(
-            Size(n, record.status, record.score.efficiency, record.rating.pseudo_symmetric)
-        )
-    precision = precision_of(asked.aim, record.design, test)
-    standard_error = asked.variability.sigma * math.sqrt(precision.variance)
-    power, rate = powers.power_of(test, precision) if test else None, test and test.dropout_rate
-    row = Size(
-        n,
-        record.status,
-        record.score.efficiency,
-        record.rating.pseudo_symmetric,
-        standard_error if math.isfinite(standard_error) else None,
-        precision.df,
-        power.value if power else None,
-        powers.number_to_dose(problem, record.design, rate) if isinstance(rate, float) else None,
-    )
-    is_free_to_differ = not restrictions_of(problem).keys() - {"no_repeats"}
-    starts_alike = is_free_to_differ and len({sequence[0] for sequence in record.sequences}) == 1
-    counts = {record.names[sequence]: count for sequence, count in record.sequences.items()}
-    return Sized(row, precision, counts, starts_alike, power)
 
 
 def _numbers(n: Any) -> list[int]:

@@ -10,8 +10,7 @@ from designbuild.errors import InputError
 from designbuild.phrases import listed
 from designbuild.problem.values import items
 from designbuild.trial.allocation import SPARE, in_design
-from designbuild.trial.plan import Plan
-from designbuild.trial.roster import UNASSIGNED, Roster
+from designbuild.trial.roster import Roster
 
 Withdrawn = Mapping[str | int, int] | Iterable[str] | str | None
 
@@ -46,28 +45,6 @@ def as_it_stands(
     completed |= dict.fromkeys(left_at_unknown_time, 0) | stated
     rows = tuple(entry.sequence for entry in entries)
     return list(completed), Design(design.treatments, rows, tuple(completed.values()))
-
-
-def plan_to_continue(roster: Roster, notes: list[str]) -> Plan:
-    """The plan that keeps everyone in the source. Adds a note on whatever cannot be kept."""
-    plan = roster.plan_that_keeps_everyone()
-    if not roster.is_named:
-        notes.append(
-            f"The source names no subjects, so its rows are numbered from 1 to {len(plan.given):,}."
-        )
-    if unassigned := roster.with_role(UNASSIGNED):
-        notes.append(
-            f"The new list leaves out {listed(unassigned)}, who had no sequence. Nobody else gets "
-            "their numbers."
-        )
-    if roster.is_our_list and roster.recorded is None:
-        codes = "serving codes" if roster.kits else "kit codes or serving codes"
-        notes.append(
-            f"This file records no seed, so any {codes} made from the new list are new, and must "
-            "all be printed again. It may not record a run-in, sessions or a warm-up either. To "
-            "keep all of those, start from the list's .xlsx or .json."
-        )
-    return plan
 
 
 def _withdrawals(given: Any, roster: Roster, periods: int) -> dict[str, int]:

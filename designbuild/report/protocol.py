@@ -1,10 +1,11 @@
 """The paragraph on the sample size that a user can put into a protocol."""
 
 from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.size_search import Sized
 from designbuild.phrases import counted
 from designbuild.report import power_words
 from designbuild.report.assumptions import assumptions
-from designbuild.report.sizes import Sized, SizeTable
+from designbuild.report.sizes import SizeTable
 from designbuild.report.words import short_of_all
 
 # How the protocol's paragraph starts a sentence on each assumption.

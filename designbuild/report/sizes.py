@@ -1,67 +1,18 @@
 """A table of sizes: the one thing that its reports and files are made from."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from designbuild.inference.hypothesis import Hypothesis
 from designbuild.inference.options import POWER_OPTIONS
 from designbuild.inference.power import TypeIError, type_i_error
-from designbuild.inference.precision import Precision
-from designbuild.inference.scaled_power import Power
-from designbuild.inference.variability import Variability
+from designbuild.inference.size_search import Question, Size, Sized
 from designbuild.phrases import listed
-from designbuild.problem import Problem
 from designbuild.record.record import FORMAT
 from designbuild.report import power_words, words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.power_warnings import power_warnings
 from designbuild.validate import MAX_SUBJECTS
-
-
-@dataclass(frozen=True)
-class Size:
-    """The design that `make` gives for n. With no design, `status` is impossible or undecided.
-
-    `standard_error` and `power` are for the comparison that is tested. Under the proportional
-    model they are those of the classical analysis. `n_dosed` allows for the dropout rate, if any.
-    """
-
-    n: int
-    status: str
-    efficiency: float | None = None
-    pseudo_symmetric: bool | None = None
-    standard_error: float | None = None
-    df: int | None = None
-    power: float | None = None
-    n_dosed: int | None = None
-
-
-@dataclass(frozen=True)
-class Question:
-    """`aim` is the problem whose comparisons count. A `variability` needs no test."""
-
-    problem: Problem
-    aim: Problem
-    symmetry: str
-    effort: float
-    test: Hypothesis | None
-    variability: Variability
-    target: float
-
-
-@dataclass(frozen=True, eq=False)
-class Sized:
-    """A row, with what its design gives the test, and the subjects on each of its sequences."""
-
-    row: Size
-    precision: Precision | None = None
-    sequences: dict[str, int] = field(default_factory=dict)
-    starts_alike: bool = False
-    power: Power | None = None
-
-    def reaches(self, target: float) -> bool:
-        return (self.row.power or 0) >= target
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from designbuild.inference.hypothesis import Hypothesis
-from designbuild.inference.power import least_in_proportion, power_of
+from designbuild.inference.power import power_of
 from designbuild.inference.precision import Precision
-from designbuild.inference.scaled_power import Power
+from designbuild.inference.worse_cases import WorseCase, worse_cases
 from designbuild.report import words
 from designbuild.report.protocol import protocol_paragraph
 from designbuild.report.sizes import SizeTable
@@ -18,8 +18,6 @@ from designbuild.write.plots import Plot
 
 # The points on the power curve.
 _POINTS = 30
-# The spread is raised by these factors; the effect loses these shares of its lead over the null.
-_WORSE_SPREADS, _WORSE_EFFECTS = (1, 1.1, 1.25, 1.5), (0, 0.1, 0.25, 0.5)
 
 
 def write_plan(table: SizeTable, stream: BinaryIO) -> None:
@@ -77,17 +75,13 @@ def _curve(table: SizeTable, test: Hypothesis, precision: Precision) -> Markup:
 
 
 def _if_worse(test: Hypothesis, precision: Precision, target: float, step: int) -> Markup:
-    cases = [
-        [test.with_less_effect(share).with_more_spread(factor) for share in _WORSE_EFFECTS]
-        for factor in _WORSE_SPREADS
-    ]
-    names, titles = [_spread(row[0]) for row in cases], list(map(_effect, cases[0]))
+    cases = worse_cases(test, precision, target, step)
+    names, titles = [_spread(row[0].test) for row in cases], [_effect(x.test) for x in cases[0]]
 
-    def cell(case: Hypothesis) -> Markup:
-        needed = least_in_proportion(case, precision, target, step)
+    def cell(case: WorseCase) -> Markup:
+        needed = case.needed
         size = f"{needed:,}" if needed <= MAX_SUBJECTS else f"over {MAX_SUBJECTS:,}"
-        power = power_of(case, precision.at(precision.n)) or Power(0.0)
-        shown = f"{power.value:.0%}" if test.is_scaled else words.short_of_all(power.value)
+        shown = f"{case.power:.0%}" if test.is_scaled else words.short_of_all(case.power)
         return tag("td", f"{shown} ({size})", class_="plain")
 
     note = (
