@@ -113,6 +113,9 @@ def test_kit_codes_refuse_the_list_of_another_draw(folder, tmp_path, returned_sh
         other.save("other.xlsx", blinded="other_sites.csv", key="other_key.csv")
         with refused("line 2 has the kit K.* this is another draw's list"):
             designbuild.analyse(returned_sheet, response="Score", list=name, model="classical")
+        digits_alone = returned_sheet.assign(Kit=returned_sheet.Kit.str[1:].astype(int))
+        with refused("this is another draw's list"):
+            designbuild.analyse(digits_alone, response="Score", list=name, model="classical")
 
 
 def test_every_report_names_its_list(folder, tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from designbuild import validate
-from designbuild.api.amending import changes
+from designbuild.api.amending import changes, on_rules_left_out
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign
 from designbuild.construct.strategy import construct
@@ -245,6 +245,7 @@ def allocate(
         notes += list_words.changed_codes(loaded.own.problem, recorded, problem, allocation)
     if roster.is_our_list and roster.is_kept_in(allocation.entries):
         notes += changes(loaded.recorded_problem, problem)
+        notes += on_rules_left_out(loaded.recorded_problem, loaded.asked, problem)
         notes += list_words.breaking_replacements(
             problem, allocation.entries[len(roster.entries) :]
         )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from designbuild.errors import flag_of
+from designbuild.errors import InputError, flag_of
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
 from designbuild.problem.restrictions import RESTRICTIONS
@@ -33,6 +33,25 @@ def changes(recorded: Problem | None, problem: Problem) -> list[str]:
         f"The recorded {flag_of(name)} was {_shown(name, old)}, and is now {_shown(name, new)}."
         for name in OPTIONS
         if old[name] != new[name]
+    ]
+
+
+def on_rules_left_out(recorded: Problem | None, asked: Problem, problem: Problem) -> list[str]:
+    """A list that is kept cannot record a rule that its subjects break, unless it is extended.
+
+    To lose a recorded rule in that way is an error, and to lose a new one gets a warning.
+    """
+    broken = [name for name in RESTRICTIONS if getattr(asked, name) != getattr(problem, name)]
+    for name in broken:
+        if recorded is not None and getattr(recorded, name) != getattr(problem, name):
+            raise InputError(
+                f"Some subjects came before the rule `{name}`, and a list that is made from this "
+                "file would lose that rule. Give the list's own .xlsx or .json instead."
+            )
+    return [
+        f"The list does not record what you gave for {flag_of(name)}, since some of its subjects "
+        "break that. If it is to hold for further subjects, give it again to extend."
+        for name in broken
     ]
 
 

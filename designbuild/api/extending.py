@@ -41,6 +41,10 @@ _NO_PROTOCOL = (
     "already has were considered. To consider others, state the protocol with --model and any "
     "restrictions, such as --no-repeats or --forbid."
 )
+_RULES_NOT_RECORDED = (
+    "This file records none of the rules that its list was made under, so only those that you "
+    "gave hold for the added subjects. Give them all, or start from the list's .xlsx or .json."
+)
 
 
 @explained(ProblemOptions, ReadOptions)
@@ -119,6 +123,8 @@ def extend(
     if has_no_protocol:
         posed = _on_its_own_sequences(posed, before)
         notes.append(_NO_PROTOCOL)
+    elif loaded.recorded_problem is None and roster.is_our_list:
+        notes.append(_RULES_NOT_RECORDED)
     if posed.replications and not options.get("replications") and problem is None:
         posed = posed.without("replications")
         notes.append("The stored replications were for the earlier size, and are left out.")

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, cast
 
@@ -19,8 +18,9 @@ from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import read_design, read_rows
 from designbuild.read.frames import is_frame
 from designbuild.read.options import READ_OPTIONS, ReadOptions
-from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited, stored_problem
+from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited
 from designbuild.read.stored.files import Stored
+from designbuild.read.stored.keys import flaws_of_key, problem_of_key
 from designbuild.read.tables.reading import Read
 from designbuild.record.record import Record
 from designbuild.report.preview import Preview
@@ -145,9 +145,12 @@ def load_design(
                 stated |= found.implied
     roster = roster or Roster.of(design, own.allocation if own else None)
     recorded = own.problem if own else None
-    if read is not None and read.about is not None and rules is not None:
-        recorded = _problem_of_key(read.about, design, findings)
-        design = replace(design, treatments=recorded.treatments) if recorded else design
+    if read is not None and read.about is not None:
+        if not as_run:
+            contradictions, doubts = flaws_of_key(read.about, design, roster.entries)
+            findings = findings + doubts
+        if rules is not None and (recorded := problem_of_key(read.about, design)):
+            design = replace(design, treatments=recorded.treatments)
     design = _labelled(design, labels, stated, own)
     for name, given, actual in (
         ("treatments", count, len(design.treatments)),
@@ -192,18 +195,6 @@ def load_design(
         contradictions,
         inputs,
     )
-
-
-def _problem_of_key(
-    about: Mapping[str, Any], design: Design, findings: list[str]
-) -> Problem | None:
-    """Return the problem that a key records, or add a finding if the table no longer fits it."""
-    with suppress(InputError):
-        problem = stored_problem(dict(about))
-        if problem.periods == design.periods and set(problem.treatments) >= set(design.treatments):
-            return problem
-    findings.append("The key's About sheet does not fit its rows, so its rules are not used.")
-    return None
 
 
 def _with_the_rules_it_obeys(

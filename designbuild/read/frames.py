@@ -6,6 +6,8 @@ from typing import Any
 from designbuild.read.grid import DATE, Grid, cell_text, cleaned, trimmed
 from designbuild.read.plain import grid_with_titles
 from designbuild.read.source import Source
+from designbuild.read.tables.table import SAMPLE
+from designbuild.read.tables.titles import are_telling
 
 _HOW = "a data frame"
 
@@ -33,7 +35,15 @@ def frame_grid(frame: Any, named: Collection[str]) -> Grid:
         return cleaned(source, trimmed(enumerate(rows, start=1), guards=True), "line", _HOW)
     # pandas keeps the apostrophes with which our own CSV files guard against formulas.
     lines = trimmed([(1, titles)], guards=True) + trimmed(enumerate(rows, start=2), guards=True)
+    if frame.columns.inferred_type != "integer" and _are_treatments(titles, columns):
+        # pandas takes a file's first row for the titles, even if that row is a subject's.
+        return cleaned(source, lines, "line", _HOW)
     return grid_with_titles(source, lines, "line", _HOW, named)
+
+
+def _are_treatments(titles: list[str], columns: list[list[str]]) -> bool:
+    labels = {cell for column in columns for cell in column[:SAMPLE]}
+    return not are_telling(titles) and not labels.isdisjoint(titles)
 
 
 def _says_something(labels: Any) -> bool:

@@ -9,12 +9,15 @@ from designbuild.errors import InputError
 from designbuild.phrases import counted
 from designbuild.problem import Problem
 from designbuild.read.spellings import MISSING
+from designbuild.read.tables import titles
 from designbuild.read.tables.applying.long import Doses
 from designbuild.read.tables.table import Table
 from designbuild.trial.roster import Roster
 from designbuild.trial.serving import servings
 
 _KIT_CODE = re.compile(r"K\d{8}", re.IGNORECASE)
+# A shorter number is more likely from a pharmacy's own numbering.
+_DIGITS_OF_OTHER_KITS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,12 @@ def check_codes(
 
 def _check_kits(table: Table, doses: list[tuple[str, int]], trial: TrialList) -> Iterator[str]:
     """A column holds kits if it has codes of our form, whatever its title is."""
-    columns = [c for c in table.filled if any(map(_KIT_CODE.fullmatch, table.columns[c]))]
+    titled = [c for c in table.filled if "kit" in titles.words(table.title(c))]
+    coded = {c: list(map(_with_its_letter, table.columns[c])) for c in titled}
+    coded = {c: table.columns[c] for c in table.filled} | coded
+    columns = [c for c, cells in coded.items() if any(map(_KIT_CODE.fullmatch, cells))]
+    if titled and not columns:
+        yield f"{table.name(titled[0])} holds no kit codes of ours, so it was not held to the list."
     kits = _kits_by_subject(trial) if columns else {}
     for column in columns:
         if not kits:
@@ -68,10 +76,10 @@ def _check_kits(table: Table, doses: list[tuple[str, int]], trial: TrialList) ->
             continue
         wrong = [
             row
-            for row, (cell, (subject, period)) in enumerate(
-                zip(table.columns[column], doses, strict=True)
-            )
-            if cell and cell.casefold() not in MISSING and cell.upper() != kits[subject][period]
+            for row, (cell, (subject, period)) in enumerate(zip(coded[column], doses, strict=True))
+            if cell
+            and cell.casefold() not in MISSING
+            and not _is_the_kit(cell, kits[subject][period])
         ]
         if wrong:
             subject, period = doses[wrong[0]]
@@ -83,6 +91,15 @@ def _check_kits(table: Table, doses: list[tuple[str, int]], trial: TrialList) ->
                 "were in fact given, record the treatments and leave out `list`.",
                 table.body[wrong[0]],
             )
+
+
+def _is_the_kit(cell: str, kit: str) -> bool:
+    return cell.upper() in (kit, kit[1:].lstrip("0"))
+
+
+def _with_its_letter(cell: str) -> str:
+    """People type a kit's digits alone, and a spreadsheet then drops the zeros in front."""
+    return f"K{cell:0>8}" if cell.isdecimal() and len(cell) > _DIGITS_OF_OTHER_KITS else cell
 
 
 def _kits_by_subject(trial: TrialList) -> dict[str, list[str]]:

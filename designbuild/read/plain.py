@@ -65,7 +65,7 @@ def grid_with_titles(
         # The program took a file's heading for the titles, so the real ones must be found.
         return cleaned(source, lines, unit, how)
     kept = [lines[0], *(line for line in lines[1:] if not _is_a_bare_comment(line, 1))]
-    return replace(grid_of(source, lines, kept, unit, how), header_line=lines[0].number)
+    return _with_header(grid_of(source, lines, kept, unit, how), lines[0])
 
 
 def _lines_of_a_plain_table(
@@ -123,21 +123,27 @@ def _plain_grid(
     if is_our_header(header.cells):
         below = (x for x in lines if x.number > header.number and not _is_a_bare_comment(x, 2))
         kept = [*kept[: kept.index(header) + 1], *below]
-        return replace(grid_of(source, lines, kept, unit, how), header_line=header.number)
+        return _with_header(grid_of(source, lines, kept, unit, how), header)
     # Where most rows start like comments, that is how their subjects are numbered.
     comments_below = sum(line.number > header.number for line in lines) - len(rows)
     if comments_below >= len(rows) or not _is_a_plain_table([header, *rows], named):
         return None
-    hashed = [line.number for line in rows if line.cells[0].startswith("#")]
-    if hashed and not _may_name_subjects(header.cells[0]):
+    has_hashes = any(line.cells[0].startswith("#") for line in rows)
+    if has_hashes and not _may_name_subjects(header.cells[0]):
         return None
+    return _with_header(grid_of(source, lines, kept, unit, how), header)
+
+
+def _with_header(grid: Grid, header: Line) -> Grid:
+    """Mark the header as known, and warn of the few rows that could have been commented out."""
+    rows = [line for line in grid.lines if line.number > header.number]
+    hashed = [line.number for line in rows if line.cells[0].startswith(("#", "//"))]
     findings = []
     if hashed and 2 * len(hashed) <= len(rows):
         findings.append(
-            f"A # starts {unit} {in_ranges(hashed)}, and was read as part of a subject's name. If "
-            "it marks a comment, put a space after it."
+            f"The start of {grid.unit} {in_ranges(hashed)} looks like a comment's, but was read as "
+            "part of a subject's name. If such a row is not to be used, delete it."
         )
-    grid = grid_of(source, lines, kept, unit, how)
     return replace(grid, header_line=header.number, findings=tuple(findings))
 
 
@@ -161,7 +167,8 @@ def _are_titles(cells: list[str], named: Collection[str]) -> bool:
 def _has_better_titles_below(lines: list[Line], named: Collection[str]) -> bool:
     header, rows = lines[0].cells, (line.cells for line in lines[1:_TOP_ROWS])
     if _has_a_named_title(header, named):
-        return False
+        is_named_again = any(row != header and _has_a_named_title(row, named) for row in rows)
+        return is_named_again and _known_titles(header) < 2
     # pandas calls a column "Unnamed: 2" if it has no title, as under a heading.
     lacks_titles = any(title.startswith("Unnamed: ") for title in header[1:])
     to_beat = max(_known_titles(header) - lacks_titles, 0)
@@ -180,7 +187,8 @@ def _may_name_subjects(title: str) -> bool:
 def _is_comment(cells: list[str]) -> bool:
     # A lone # is the title of a column of numbers.
     is_a_title = cells[0] == "#" and any(cells[1:])
-    return _COMMENT.match(cells[0].lstrip()) is not None and not is_a_title
+    stands_alone = cells[0].startswith("#") and not any(cells[1:]) and not cells[0][1:2].isdecimal()
+    return stands_alone or (_COMMENT.match(cells[0].lstrip()) is not None and not is_a_title)
 
 
 def _is_a_bare_comment(line: Line, most_cells: int) -> bool:

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import pytest
+from openpyxl import load_workbook
 
 import designbuild
 from tests.api.test_roster import added_sequences
@@ -59,3 +60,30 @@ def test_a_replacement_keeps_the_recorded_rules_though_it_states_another(cli):
     found = cli("allocate list.json --replace 1 --forbid Low>High --json").json
     assert found["forbid"] == [["High", "Low"]]
     assert "which breaks --forbid" in " ".join(found["warnings"])
+    assert "does not record what you gave for --forbid" in " ".join(found["warnings"])
+
+
+def test_a_replacement_from_a_key_loses_no_rule(cli):
+    cli(f"make {DOSES} --forbid High>Low -o list.json")
+    cli("extend list.json --add 2 --forbid Low>High --blinded kits.csv --key key.xlsx")
+    ran = cli("allocate key.xlsx --replace 1")
+    assert ran.code == 2 and "would lose that rule" in ran.text
+
+
+def test_a_csv_says_that_it_records_no_rules(cli):
+    cli(f"make {DOSES} --forbid High>Low -o list.csv")
+    assert "records none of the rules" in cli("extend list.csv --add 2 --forbid Low>High").text
+
+
+@pytest.mark.parametrize("edit", ["sort", "delete"])
+def test_a_key_may_be_sorted_but_not_edited(cli, edit):
+    cli(f"make {DOSES} -o list.json")
+    cli("allocate list.json --replace 3 --blinded kits.csv --key key.xlsx")
+    book = load_workbook("key.xlsx")
+    rows = list(book["Key"].values)[1:]
+    book["Key"].delete_rows(2, len(rows))
+    for row in rows[::-1] if edit == "sort" else rows[:-3]:
+        book["Key"].append(row)
+    book.save("edited.xlsx")
+    ran = cli("allocate edited.xlsx --replace 1")
+    assert ("14 replaces 1" if edit == "sort" else "edited or deleted") in ran.text

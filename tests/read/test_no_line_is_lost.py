@@ -214,3 +214,23 @@ def test_every_row_is_used_or_named(form):
         if form in ("frame", "records"):
             assert not left_out, seed
     assert refusals <= (0 if form in ("frame", "records") else 3)
+
+
+def test_a_frame_whose_titles_are_a_subjects_row_keeps_that_subject():
+    frame = pandas.read_csv(io.StringIO("1,A,B\n2,B,A\n3,A,B\n4,B,A\n"))
+    assert designbuild.check(frame, model="none").n == 4
+
+
+@pytest.mark.parametrize("form", ["commas", "workbook"])
+def test_a_comment_between_the_rows_needs_no_space(form):
+    table = [HEADER, *rows_of("1234")]
+    table.insert(5, ["#changed analyser here"])
+    [warning] = designbuild.analyse(FORMS[form](table), **PLAIN).warnings
+    assert warning.startswith(("Line 6 is not used", "Row 6 is not used"))
+
+
+def test_a_spreadsheets_error_is_no_period():
+    table = [HEADER, *rows_of("1234")]
+    table[3][1] = "#DIV/0!"
+    with refused("See line 4"):
+        designbuild.analyse(as_text(table), **PLAIN)

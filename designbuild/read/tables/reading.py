@@ -111,7 +111,7 @@ def _explained(error: InputError, grid: Grid, stated: TableSpec) -> DesignbuildE
         answers = working_answers(error, stated, lambda spec: design_in(grid, spec).design)
         advice = InputError(error.message + advice_on(answers))
         return advice.unblinding(blind.message + advice_on(answers, is_blind=True), is_a_list)
-    return error.unblinding(blind.message, is_a_list)
+    return error.unblinding(error.for_the_blind or blind.message, is_a_list)
 
 
 def design_in(grid: Grid, stated: TableSpec) -> Applied:

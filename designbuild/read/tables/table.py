@@ -154,7 +154,11 @@ class Table:
             if 0 <= column < self.width:
                 return column
         others = ", ".join(self.header[:40]) or f"1 to {self.width}"
-        raise self.error(f"{option}: there is no column {wanted!r}. The columns are {others}.")
+        fault = f"{option}: there is no column {wanted!r}."
+        error = self.error(f"{fault} The columns are {others}.")
+        # If the file has no header, what was taken for one is a subject's row.
+        is_a_header = self.grid.lines[0].cells == self.header and titles.are_telling(self.header)
+        raise error if is_a_header else error.unblinding(self.error(fault).message)
 
 
 def table_in(grid: Grid, spec: TableSpec) -> Table:

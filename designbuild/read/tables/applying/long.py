@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 
 from designbuild.design import UNOBSERVED, Row, combination
 from designbuild.phrases import listed
-from designbuild.read.spellings import MISSING, plain, spelling
+from designbuild.read.spellings import MISSING, SHEET_ERRORS, plain, spelling
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.applying.agreement import DAMAGED, require_agreement
 from designbuild.read.tables.applying.rows import Rows, are_in_design, counts_in, roles_in
@@ -65,7 +65,9 @@ class Doses:
         numbers = []
         for column in columns:
             cells = table.columns[column]
-            parts = {cell: part for cell in set(cells) if (part := titles.numbered(cell))}
+            # A spreadsheet's error #DIV/0! is no period 0.
+            written_cells = set(cells).difference(SHEET_ERRORS)
+            parts = {cell: part for cell in written_cells if (part := titles.numbered(cell))}
             if len(parts) < distinct(cells) or len({x.stem for x in parts.values()} - {""}) > 1:
                 written = listed(map(repr, sorted(set(cells), key=lambda x: (x in parts, x))), 6)
                 odd = next((k for k, x in enumerate(cells) if x not in parts), None)
