@@ -17,10 +17,12 @@ from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.errors import InputError, NoDesignError, flag_of
 from designbuild.inference.analysis import Results
 from designbuild.inference.decision import checked_values, decision_from, implied_model
+from designbuild.inference.kinds import (
+    kind_named,
+)
 from designbuild.inference.options import (
     DATA_OPTIONS,
     DECISION_OPTIONS,
-    SCALED_TESTS,
     DataOptions,
     DecisionOptions,
 )
@@ -222,7 +224,7 @@ def _measured(options: Mapping[str, Any]) -> Measured:
     given = checked_values(options, DATA_OPTIONS)
     if "response" not in given:
         raise InputError("`response` must name the column to analyse.")
-    if options.get("test") in SCALED_TESTS:
+    if kind_named(options.get("test")).rule:
         if "log" not in given:
             raise InputError(f"`test={options['test']}` needs `log`.")
         if "baseline" in given:

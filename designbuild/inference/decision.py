@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from designbuild.errors import InputError
-from designbuild.inference.options import (
-    DECISION_OPTIONS,
+from designbuild.inference.kinds import (
     DIFFERENCE,
-    EQUIVALENCE,
-    NON_INFERIORITY,
-    OVERALL,
-    SCALED_TESTS,
+    KINDS,
+    Kind,
+    kind_named,
 )
+from designbuild.inference.options import DECISION_OPTIONS
 from designbuild.problem import Problem, values
 from designbuild.problem.option import Option
 
@@ -42,19 +41,27 @@ class Decision:
     is_logged: bool
 
     @property
+    def kind(self) -> Kind:
+        return KINDS[self.test]
+
+    @property
     def is_scaled(self) -> bool:
-        return self.test in SCALED_TESTS
+        return self.kind.rule is not None
+
+    @property
+    def is_of_bioequivalence(self) -> bool:
+        return self.is_logged and self.kind.is_of_equivalence
 
     @property
     def is_of_superiority(self) -> bool:
         """Whether it is a test of non-inferiority whose margin is no difference at all."""
-        return self.test == NON_INFERIORITY and 0 in self.region
+        return self.margin is not None and 0 in self.region
 
     @property
     def has_a_direction(self) -> bool:
         """Whether the test of A − B differs from the test of B − A."""
-        is_one_sided_or_two = self.test in (EQUIVALENCE, NON_INFERIORITY)
-        return is_one_sided_or_two and not math.isclose(-self.region[0], self.region[1])
+        has_a_region = self.kind.region_option is not None
+        return has_a_region and not math.isclose(-self.region[0], self.region[1])
 
     @property
     def region(self) -> tuple[float, float]:
@@ -77,7 +84,7 @@ def checked_values(options: Mapping[str, Any], rows: Mapping[str, Option]) -> di
 
 def implied_model(options: Mapping[str, Any]) -> dict[str, str]:
     """Return the model that a test takes for granted, if the user has named none."""
-    has_no_carryover = options.get("test") in SCALED_TESTS or options.get("two_at_a_time")
+    has_no_carryover = kind_named(options.get("test")).rule or options.get("two_at_a_time")
     return {"model": "none"} if has_no_carryover and options.get("model") is None else {}
 
 
@@ -86,23 +93,20 @@ def decision_from(options: Mapping[str, Any], problem: Problem, is_logged: bool)
     given = checked_values(options, DECISION_OPTIONS)
     found: dict[str, Any] = dict.fromkeys(DECISION_OPTIONS) | defaults | given
     _fill_in_region(found, is_logged)
+    kind = KINDS[found["test"]]
     if found["alpha"] is None:
-        found["alpha"] = usual_level(found["test"])
-    most = 1 if found["test"] in (DIFFERENCE, OVERALL) else 0.5
+        found["alpha"] = kind.usual_level
+    most = 1 if kind.is_two_sided else 0.5
     if not 0 < found["alpha"] < most:
         raise InputError(
             f"`alpha` must lie between 0 and {most}, such as 0.05, not {found['alpha']:g}."
         )
     found["pair"] = _pair(found["pair"], problem)
-    if found["test"] in SCALED_TESTS and found["pair"] is None:
+    if kind.rule and found["pair"] is None:
         found["pair"] = _test_and_reference(found["test"], problem)
     decision = Decision(**found, is_logged=is_logged)
     _refuse_clashes(decision, problem)
     return decision
-
-
-def usual_level(test: str) -> float:
-    return 0.025 if test == NON_INFERIORITY else 0.05
 
 
 def require_fraction(name: str, value: float, most: float) -> None:
@@ -114,16 +118,15 @@ def require_fraction(name: str, value: float, most: float) -> None:
 
 
 def _fill_in_region(found: dict[str, Any], is_logged: bool) -> None:
-    for name, test, usual in (
-        ("limits", EQUIVALENCE, (0.8, 1.25)),
-        ("margin", NON_INFERIORITY, 0.8),
-    ):
+    for test, kind in KINDS.items():
+        if (name := kind.region_option) is None:
+            continue
         if found["test"] != test and found[name] is not None:
             raise InputError(f"`{name}` needs `test={test}`.")
         if found["test"] == test and found[name] is None:
             if not is_logged:
                 raise InputError(f"`{name}` has no default on the plain scale. State it.")
-            found[name] = usual
+            found[name] = kind.usual_region
     if is_logged and found["margin"] is not None:
         require_fraction("margin", found["margin"], MOST_RATIO)
     if found["limits"] is not None:
@@ -137,14 +140,14 @@ def _fill_in_region(found: dict[str, Any], is_logged: bool) -> None:
 
 def _refuse_clashes(decision: Decision, problem: Problem) -> None:
     test = f"`test={decision.test}`"
-    if decision.test == OVERALL:
+    if decision.kind.is_of_all:
         for name in ("pair", "adjust", "two_at_a_time"):
             if getattr(decision, name) not in (None, "none", False):
                 raise InputError(
                     f"`{name}` is not supported with {test}, which is one test of all."
                 )
     cause = test if decision.is_scaled else "`two_at_a_time`" if decision.two_at_a_time else None
-    if decision.adjust == "dunnett" and (cause or decision.test == EQUIVALENCE):
+    if decision.adjust == "dunnett" and (cause or decision.kind.is_of_equivalence):
         raise InputError(
             f"`adjust=dunnett` is not supported with {cause or test}. Use `adjust=bonferroni`."
         )

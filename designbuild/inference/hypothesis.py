@@ -14,25 +14,14 @@ from designbuild.inference.decision import (
     decision_from,
     require_fraction,
 )
-from designbuild.inference.options import (
-    ABEL,
-    DECISION_OPTIONS,
+from designbuild.inference.kinds import (
     DIFFERENCE,
-    EQUIVALENCE,
-    NON_INFERIORITY,
-    NTID,
-    OVERALL,
-    POWER_OPTIONS,
-    RSABE,
-    SCALED_TESTS,
-    TRUTH_OPTIONS,
+    KINDS,
 )
+from designbuild.inference.options import DECISION_OPTIONS, POWER_OPTIONS, TRUTH_OPTIONS
 from designbuild.inference.variability import Variability, cv_of, variability_from
 from designbuild.problem import Problem, values
 
-USUAL_RATIO = 0.95
-# These defaults are PowerTOST's.
-_USUAL_SCALED_RATIOS = {ABEL: 0.9, RSABE: 0.9, NTID: 0.975}
 WHAT_POWER_NEEDS = (
     "Power needs both `delta` and `sd`; or, on the log scale, `cv`. In place of those you may give "
     "`sd_of_differences`, `total_sd` or `published_interval`."
@@ -70,22 +59,21 @@ class Hypothesis(Decision):
     @property
     def why_untrue(self) -> str | None:
         """Say why what the trial is to show does not hold at the assumed truth, if it does not."""
-        if self.test == OVERALL:
+        if self.kind.is_of_all:
             return None
         true = (
             f"The true ratio {self.ratio:g}"
             if self.ratio
             else f"The true difference {self.effect:g}"
         )
-        if self.test == DIFFERENCE:
+        if self.kind.is_of_a_difference:
             return None if self.effect else f"{true} is no difference"
         most_sigma = scaled_rules.MOST_SD_RATIO * self.variability.sigma_of_reference
-        if self.test == NTID and self.sigma >= most_sigma:
+        if self.kind.rule and self.kind.rule.compares_variances and self.sigma >= most_sigma:
             return f"The test's SD is at least {scaled_rules.MOST_SD_RATIO} times the reference's"
         if self.region[0] < self.effect < self.region[1]:
             return None
-        where = {EQUIVALENCE: "inside the limits", NON_INFERIORITY: "better than the margin"}
-        return f"{true} is not {where.get(self.test, 'inside the limits of the rule at this CV')}"
+        return f"{true} is not {self.kind.claim_holds}"
 
     def with_more_spread(self, factor: float) -> Hypothesis:
         """Return the hypothesis with its SD, or its CVs, this many times as large."""
@@ -99,7 +87,7 @@ class Hypothesis(Decision):
         """
         if self.means is not None:
             return replace(self, means=tuple((1 - share) * mean for mean in self.means))
-        ends = (0.0,) if self.test == DIFFERENCE else self.region
+        ends = (0.0,) if self.kind.is_of_a_difference else self.region
         effect = self.effect + share * (min(ends, key=lambda x: abs(x - self.effect)) - self.effect)
         return replace(self, ratio=math.exp(effect)) if self.ratio else replace(self, delta=effect)
 
@@ -132,14 +120,14 @@ def hypothesis_from(options: Mapping[str, Any], problem: Problem) -> Hypothesis 
     if not (truth or stated or is_logged):
         return None
     test = stated.get("test", DIFFERENCE)
-    if test in SCALED_TESTS and not is_logged:
+    if KINDS[test].rule and not is_logged:
         raise InputError(f"`test={test}` needs `cv`, as a fraction such as 0.45.")
     if variability is None:
         raise InputError(WHAT_POWER_NEEDS)
-    if variability.cv_reference and test not in SCALED_TESTS:
+    if variability.cv_reference and not KINDS[test].rule:
         raise InputError("`cv_reference` needs a scaled test, such as `test=abel`.")
     found: dict[str, Any] = dict.fromkeys(TRUTH_OPTIONS) | truth
-    if test == OVERALL or "means" in truth:
+    if KINDS[test].is_of_all or "means" in truth:
         found["means"] = _means(truth, test, is_logged, problem)
     else:
         found |= _effect(truth, test, is_logged)
@@ -161,12 +149,12 @@ def _effect(truth: dict[str, Any], test: str, is_logged: bool) -> dict[str, floa
             "and `ratio`, or `sd` and `delta`."
         )
     if is_logged:
-        ratio = truth.get("ratio", _USUAL_SCALED_RATIOS.get(test, USUAL_RATIO))
+        ratio = truth.get("ratio", KINDS[test].usual_ratio)
         require_fraction("ratio", ratio, MOST_RATIO)
         return {"ratio": ratio}
     if "delta" not in truth:
         raise InputError(WHAT_POWER_NEEDS)
-    if truth["delta"] == 0 and test == DIFFERENCE:
+    if truth["delta"] == 0 and KINDS[test].is_of_a_difference:
         raise InputError("`delta` must not be 0.")
     return {"delta": truth["delta"]}
 
@@ -174,7 +162,7 @@ def _effect(truth: dict[str, Any], test: str, is_logged: bool) -> dict[str, floa
 def _means(
     truth: dict[str, Any], test: str, is_logged: bool, problem: Problem
 ) -> tuple[float, ...]:
-    if test != OVERALL:
+    if not KINDS[test].is_of_all:
         raise InputError("`means` needs `test=overall`.")
     if is_logged or "means" not in truth or truth.keys() & {"delta", "ratio"}:
         raise InputError(

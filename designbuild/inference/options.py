@@ -3,22 +3,14 @@
 from collections.abc import Iterable
 from typing import Annotated, TypedDict
 
+from designbuild.inference.kinds import KINDS
 from designbuild.problem.option import Option, rows_of
-
-DIFFERENCE, EQUIVALENCE, NON_INFERIORITY, OVERALL = (
-    "difference",
-    "equivalence",
-    "non-inferiority",
-    "overall",
-)
-ABEL, RSABE, NTID = SCALED_TESTS = ("abel", "rsabe", "ntid")
-TESTS = (DIFFERENCE, EQUIVALENCE, NON_INFERIORITY, OVERALL, *SCALED_TESTS)
 
 
 class DecisionOptions(TypedDict, total=False):
     """The options that say how the trial's result is judged. None gives an option's default."""
 
-    test: Annotated[str | None, Option("Test", "string", choices=TESTS)]
+    test: Annotated[str | None, Option("Test", "string", choices=tuple(KINDS))]
     """Say what the trial is to show. The default is a difference, by a two-sided test. The overall
     test is the F test that all treatments are equal. For scaled bioequivalence, abel is the EMA's
     rule, and rsabe and ntid are the FDA's.
@@ -59,7 +51,7 @@ class TruthOptions(TypedDict, total=False):
     """The options that say what is assumed to be true. None gives an option's default."""
 
     delta: Annotated[float | None, Option("True difference", "number")]
-    """Give the true difference between the two treatments, in the units of the SD."""
+    """Give the true difference between the two treatments, in the response's own units."""
 
     ratio: Annotated[float | None, Option("True ratio", "number")]
     """Give the true ratio of the two treatments, to go with a CV. The default is 0.95; or 0.9 for

@@ -15,7 +15,6 @@ from designbuild.design import Design
 from designbuild.inference import distributions
 from designbuild.inference.decision import Decision
 from designbuild.inference.hypothesis import Hypothesis
-from designbuild.inference.options import DIFFERENCE, OVERALL
 from designbuild.inference.precision import Precision, family_of, tested_rows
 from designbuild.inference.scaled_power import Power, scaled_power
 from designbuild.inference.variability import cv_of, sd_of_logs
@@ -39,14 +38,14 @@ class TypeIError(NamedTuple):
 
 def level_of_each(test: Decision, count: int) -> float:
     """Return the level of each one-sided test, where Bonferroni's adjustment is for so many."""
-    sides = 2 if test.test in (DIFFERENCE, OVERALL) else 1
+    sides = 2 if test.kind.is_two_sided else 1
     return test.alpha / sides / (count if test.adjust == "bonferroni" else 1)
 
 
 def critical_value(test: Decision, family: Floats, df: int) -> float:
     """Return the critical value of t. `family` has the covariances of all the comparisons."""
     if test.adjust == "dunnett" and len(family) > 1:
-        return distributions.dunnett_value(family, test.alpha, df, test.test == DIFFERENCE)
+        return distributions.dunnett_value(family, test.alpha, df, test.kind.is_of_a_difference)
     return distributions.critical_value(level_of_each(test, len(family)), df)
 
 
@@ -67,7 +66,7 @@ def power_of(test: Hypothesis, precision: Precision) -> Power | None:
         )
     error = test.sigma * math.sqrt(precision.variance)
     critical = critical_value(test, precision.family, precision.df)
-    if test.test == DIFFERENCE:
+    if test.kind.is_of_a_difference:
         return Power(distributions.two_sided_power(test.effect / error, critical, precision.df))
     lower, upper = ((end - test.effect) / error for end in test.region)
     return Power(distributions.chance_within(lower, upper, critical, precision.df))

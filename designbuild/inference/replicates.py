@@ -10,7 +10,9 @@ import numpy as np
 from designbuild.arrays import Floats
 from designbuild.design import Design
 from designbuild.errors import NoDesignError
-from designbuild.inference.options import ABEL, NTID
+from designbuild.inference.kinds import (
+    rule_of,
+)
 
 # What a subject gets in a period, as far as a rule cares. Further treatments count on from OTHER.
 MISSING, TEST, REFERENCE, OTHER = -1, 0, 1, 2
@@ -103,10 +105,10 @@ def require_support(rule: str, courses: Iterable[Course], pair: Sequence[str]) -
 
 def _why_unsupported(rule: str, courses: set[Course], pair: Sequence[str]) -> str | None:
     advice = "Use a replicate design, such as `sequences=TRTR,RTRT`"
-    for role in (REFERENCE, TEST) if rule == NTID else (REFERENCE,):
+    for role in (REFERENCE, TEST) if rule_of(rule).compares_variances else (REFERENCE,):
         if not any(course.observed.count(role) > 1 for course in courses):
             return f"nobody gets {pair[role]} twice, so its variance cannot be estimated. {advice}"
-    if rule == ABEL:
+    if not rule_of(rule).uses_contrasts:
         return None
     weights: list[Floats] = [
         np.array(x.weights) for x in set(map(test_less_reference, courses)) if x

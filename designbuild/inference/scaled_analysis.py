@@ -11,8 +11,10 @@ import numpy as np
 from designbuild.arrays import Bools, Floats
 from designbuild.errors import NoDesignError
 from designbuild.inference.decision import Decision
+from designbuild.inference.kinds import (
+    rule_of,
+)
 from designbuild.inference.least_squares import LeastSquares
-from designbuild.inference.options import ABEL, NTID
 from designbuild.inference.replicates import (
     REFERENCE,
     TEST,
@@ -38,7 +40,7 @@ def scaled_statistics(
     pair = problem.numbers_of(test.pair)
     courses = courses_in(data.planned, used, pair)
     require_support(test.test, courses, test.pair or ())
-    if test.test == ABEL:
+    if not rule_of(test.test).uses_contrasts:
         reference = LeastSquares(problem, data, used & (data.given == pair[REFERENCE])).fit()
         return Statistics(
             by_least_squares.estimate,
@@ -54,7 +56,7 @@ def scaled_statistics(
     study = Statistics(
         float(np.mean([x.mean() for x in groups])), error, df, doubled / 2, reference_df
     )
-    if test.test != NTID:
+    if not rule_of(test.test).compares_variances:
         return study
     doubled, test_df = _pooled_variance(contrasts(partial(first_less_second, role=TEST)))
     return replace(study, test_variance=doubled / 2, test_df=test_df)

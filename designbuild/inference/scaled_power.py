@@ -12,7 +12,9 @@ import numpy as np
 from designbuild.arrays import Floats
 from designbuild.inference import scaled_rules
 from designbuild.inference.hypothesis import Hypothesis
-from designbuild.inference.options import ABEL, NTID
+from designbuild.inference.kinds import (
+    rule_of,
+)
 from designbuild.inference.scaled_rules import Statistics
 from designbuild.inference.scaled_sampling import Counts, EmaSampling, FdaSampling, Sigmas
 
@@ -36,7 +38,7 @@ class Power(NamedTuple):
 
 def sampling_of(test: Hypothesis, counts: Counts) -> Sampling:
     sigmas = Sigmas(test.sigma, test.variability.sigma_of_reference)
-    if test.test == ABEL:
+    if not rule_of(test.test).uses_contrasts:
         return EmaSampling(counts, sigmas, test.two_at_a_time)
     return FdaSampling(counts, sigmas)
 
@@ -54,7 +56,11 @@ def scaled_power(test: Hypothesis, counts: Counts, alpha: float, is_rough: bool)
         Whether two decimals will do.
     """
     sampling = sampling_of(test, counts)
-    degrees = [sampling.df, sampling.reference_df, *([sampling.test_df] * (test.test == NTID))]
+    degrees = [
+        sampling.df,
+        sampling.reference_df,
+        *([sampling.test_df] * (rule_of(test.test).compares_variances)),
+    ]
     if min(degrees) < 1 or not math.isfinite(sampling.standard_error):
         return None
     if sampling.has_integral:
@@ -92,7 +98,7 @@ def _integrated(test: Hypothesis, sampling: Sampling, alpha: float, panels: int)
     widest = _widest_passing_difference(test.test, studies, alpha)
     upper, lower = ((end - test.effect) / sampling.standard_error for end in (widest, -widest))
     chances = ndtr(upper) - ndtr(lower)
-    if test.test == NTID:
+    if rule_of(test.test).compares_variances:
         most = scaled_rules.most_test_variance(studies) / test.sigma**2
         chances = chances * chdtr(sampling.test_df, sampling.test_df * most)
     return float(np.clip(outer @ chances @ inner, 0, 1))

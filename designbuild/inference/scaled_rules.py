@@ -12,7 +12,11 @@ import numpy as np
 
 from designbuild.arrays import Bools, Floats
 from designbuild.inference.distributions import critical_value
-from designbuild.inference.options import ABEL, NTID, RSABE
+from designbuild.inference.kinds import (
+    ABEL,
+    NTID,
+    RSABE,
+)
 
 USUAL_LIMIT = math.log(1.25)
 # The reference's variance at a CV of 30%, above which abel and rsabe scale their limits.

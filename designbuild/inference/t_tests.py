@@ -9,8 +9,10 @@ import numpy as np
 from designbuild.arrays import Floats
 from designbuild.inference import distributions
 from designbuild.inference.decision import Decision
+from designbuild.inference.kinds import (
+    OVERALL,
+)
 from designbuild.inference.least_squares import Fit
-from designbuild.inference.options import DIFFERENCE, OVERALL
 from designbuild.inference.power import critical_value
 
 # This is for estimates that are shown beside the test's own comparisons.
@@ -57,7 +59,7 @@ def compared(
     lower, upper, is_two_sided = (
         estimate - reach,
         estimate + reach,
-        test.test in (DIFFERENCE, OVERALL),
+        test.kind.is_two_sided,
     )
     if test.is_scaled:
         return Comparison(name, estimate, error, df, lower, upper, None, None)
@@ -68,7 +70,7 @@ def compared(
         distance, passes = min(estimate - least, most - estimate), least < lower and upper < most
     p_value = _p_value(distance / error, df, is_two_sided, test.adjust, family)
     return Comparison(
-        name, estimate, error, df, lower, upper, p_value, None if test.test == OVERALL else passes
+        name, estimate, error, df, lower, upper, p_value, None if test.kind.is_of_all else passes
     )
 
 

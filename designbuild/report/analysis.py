@@ -10,15 +10,16 @@ import numpy as np
 from designbuild.arrays import Bools
 from designbuild.inference import scaled_rules
 from designbuild.inference.analysis import ALL_TREATMENTS, Results
-from designbuild.inference.options import (
+from designbuild.inference.kinds import (
     ABEL,
-    DECISION_OPTIONS,
     DIFFERENCE,
     EQUIVALENCE,
     NON_INFERIORITY,
     NTID,
     OVERALL,
+    rule_of,
 )
+from designbuild.inference.options import DECISION_OPTIONS
 from designbuild.inference.precision import family_of
 from designbuild.inference.t_tests import Comparison, FTest
 from designbuild.inference.variability import cv_of
@@ -233,7 +234,7 @@ class AnalysisReport:
             )
             text += f"; the interval for the ratio of the SDs ends at {upper:.4g}"
         yield "Scaling", text
-        yield "Rule", power_words.SCALED_CONDITIONS[test.test]
+        yield "Rule", rule_of(test.test).conditions
 
     def _table(self, title: str, comparisons: list[Comparison], interval: str) -> Table:
         test = self.results.test

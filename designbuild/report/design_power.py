@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from designbuild.inference.hypothesis import Hypothesis
-from designbuild.inference.options import OVERALL
 from designbuild.inference.power import critical_value, number_to_dose, power_of, type_i_error
 from designbuild.inference.precision import precision_of
 from designbuild.record.record import Record
@@ -24,7 +23,7 @@ class PowerOfDesign:
 
     def to_dict(self) -> dict[str, Any]:
         test, precision = self._test, self._precision
-        has_t_test = self.power is not None and test.test != OVERALL
+        has_t_test = self.power is not None and not test.kind.is_of_all
         return test.to_dict() | {
             "power": self.power,
             "power_standard_error": self._found and self._found.standard_error,
@@ -44,7 +43,7 @@ class PowerOfDesign:
             why = "no degrees of freedom are left to estimate a variance"
             if not math.isfinite(precision.variance):
                 why = f"{precision.comparison} is not estimable"
-            elif test.test == OVERALL and precision.information is None:
+            elif test.kind.is_of_all and precision.information is None:
                 why = "not all of the treatments can be compared"
             return [("Power", f"there is no test, since {why}")]
         method, truth = power_words.method(test, precision), power_words.truth(test, self._problem)

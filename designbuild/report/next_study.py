@@ -8,8 +8,6 @@ import numpy as np
 
 from designbuild.design import design_from_table
 from designbuild.inference.analysis import Results
-from designbuild.inference.decision import usual_level
-from designbuild.inference.options import DIFFERENCE, OVERALL
 from designbuild.inference.precision import family_of, tested_rows
 from designbuild.inference.variability import cv_of
 from designbuild.problem import Problem
@@ -24,9 +22,9 @@ class NextStudy(NamedTuple):
 def next_study(results: Results) -> NextStudy:
     problem, test = _problem(results), results.test
     effect, advice = _effect(results)
-    has_usual_level = test.alpha == usual_level(test.test)
+    has_usual_level = test.alpha == test.kind.usual_level
     options = _variability(results)
-    options |= effect | ({} if test.test == DIFFERENCE else {"test": test.test})
+    options |= effect | ({} if test.kind.is_of_a_difference else {"test": test.test})
     options |= {
         "limits": test.limits,
         "margin": test.margin,
@@ -73,7 +71,7 @@ def _variability(results: Results) -> dict[str, Any]:
             "cv": _rounded(cv_of(of_the_test)),
             "cv_reference": _rounded(cv_of(of_the_reference)),
         }
-    if test.is_logged and test.test != OVERALL:
+    if test.is_logged and not test.kind.is_of_all:
         return {"cv": _rounded(cv_of(results.sd))}
     return {"sd": _rounded(results.sd)}
 
@@ -82,10 +80,10 @@ def _effect(results: Results) -> tuple[dict[str, Any], str]:
     """Return the options that state an effect to start from, and what to know about it."""
     test = results.test
     to_replace = "The effect is the one that was seen; put in the one that matters."
-    if test.test == OVERALL:
+    if test.kind.is_of_all:
         effects = results.fit.coefficients[: results.problem.t]
         return {"means": tuple(_rounded(effect - effects[0]) for effect in effects)}, to_replace
-    if test.test != DIFFERENCE:
+    if not test.kind.is_of_a_difference:
         return {} if test.is_logged else {"delta": 0}, "Check the true effect that it assumes."
     largest = max((comparison.estimate for comparison in results.comparisons), key=abs)
     if test.is_logged:

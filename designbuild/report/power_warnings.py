@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from designbuild.errors import quoted
 from designbuild.inference.decision import Decision, labelled_as_reference
-from designbuild.inference.hypothesis import USUAL_RATIO, Hypothesis
-from designbuild.inference.options import DIFFERENCE, EQUIVALENCE
+from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.kinds import (
+    USUAL_RATIO,
+)
 from designbuild.problem import Problem
 from designbuild.report.power_words import interactions
 from designbuild.report.words import comma_joined
@@ -28,9 +30,9 @@ def power_warnings(test: Hypothesis, problem: Problem, n: int | None) -> Iterato
     for cv in (known.cv_reference, None if known.published_interval else known.cv):
         if cv and cv > _HIGH_CV:
             yield f"A CV of {cv:g} is {cv:.0%}. For {cv:g}%, say {cv / 100:g}."
-    if test.test == DIFFERENCE and test.ratio == USUAL_RATIO:
+    if test.kind.is_of_a_difference and test.ratio == USUAL_RATIO:
         yield "This tests for a difference. For bioequivalence, use --test equivalence."
-    if test.is_scaled or (test.is_logged and test.test == EQUIVALENCE):
+    if test.is_of_bioequivalence:
         yield from _on_bioequivalence(problem, n)
     if test.is_logged and problem.errors.name == "matrix":
         yield "The covariance matrix is multiplied by ln(1 + CV²); give it a diagonal near 1."

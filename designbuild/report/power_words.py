@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from designbuild.inference.decision import Decision
 from designbuild.inference.hypothesis import Hypothesis
-from designbuild.inference.options import ABEL, DIFFERENCE, EQUIVALENCE, NTID, OVERALL, RSABE
 from designbuild.inference.power import TypeIError
 from designbuild.inference.precision import Precision
 from designbuild.inference.scaled_power import Power
@@ -14,26 +13,6 @@ from designbuild.inference.variability import Variability
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
-
-SCALED_RULES = {
-    ABEL: "the EMA's rule of average bioequivalence with expanding limits (ABEL)",
-    RSABE: "the FDA's rule of reference-scaled average bioequivalence (RSABE)",
-    NTID: "the FDA's rule for drugs with a narrow therapeutic index",
-}
-# What each rule requires, for the protocol.
-SCALED_CONDITIONS = {
-    ABEL: "The confidence interval must lie within 0.80 and 1.25 if the reference's estimated CV "
-    "is at most 30%. Otherwise the limits widen to 0.760 times the reference's SD on the log "
-    "scale, "
-    "up to a CV of 50%, and the estimated ratio must also lie within 0.80 and 1.25.",
-    RSABE: "If the reference's estimated CV is above 30%, the upper confidence bound of the scaled "
-    "criterion must be at most 0, and the estimated ratio must lie within 0.80 and 1.25. Otherwise "
-    "the confidence interval must lie within 0.80 and 1.25; for that the FDA asks for a mixed "
-    "model, whereas these figures use the same contrasts, as PowerTOST does.",
-    NTID: "The upper confidence bound of the scaled criterion must be at most 0, the confidence "
-    "interval must lie within 0.80 and 1.25, and the 90% interval for the test's SD over the "
-    "reference's must end at or below 2.5.",
-}
 
 
 def method(test: Hypothesis, precision: Precision | None) -> str:
@@ -48,7 +27,7 @@ def method(test: Hypothesis, precision: Precision | None) -> str:
 
 def test_in_words(test: Decision, comparison: str, count: int) -> str:
     """Describe the test of a comparison, which is one of so many; or of an unknown number, if 0."""
-    if test.test == OVERALL:
+    if test.kind.is_of_all:
         return f"the F test that all treatments are equal, at level {test.alpha:g}"
     of, level = f"of {comparison}", f"level {test.alpha:g}"
     if test.adjust == "bonferroni" and count:
@@ -56,11 +35,11 @@ def test_in_words(test: Decision, comparison: str, count: int) -> str:
     elif test.adjust != "none":
         level = "an adjusted level"
     of += " on the log scale" if test.is_logged else ""
-    if test.is_scaled:
-        text = f"a test {of} by {SCALED_RULES[test.test]}, at the nominal {level}"
-    elif test.test == DIFFERENCE:
+    if test.kind.rule:
+        text = f"a test {of} by {test.kind.rule.name}, at the nominal {level}"
+    elif test.kind.is_of_a_difference:
         text = f"a two-sided t test {of}, at {level}"
-    elif test.test == EQUIVALENCE:
+    elif test.kind.is_of_equivalence:
         ends = " and ".join(f"{end:g}" for end in test.limits or ())
         text = f"two one-sided t tests {of}, each at {level}, for equivalence within {ends}"
     else:
@@ -117,7 +96,7 @@ def variability_in_words(known: Variability, problem: Problem) -> str:
 
 def analysis(test: Decision, problem: Problem) -> str:
     """Name the analysis whose power is stated, as what follows "The analysis is"."""
-    if test.test in (RSABE, NTID):
+    if test.kind.rule and test.kind.rule.uses_contrasts:
         return "of contrasts within each subject, averaged over the sequences"
     effects = ["periods"] if MODELS[problem.model].period_effects else []
     effects += ["treatments"]
@@ -136,7 +115,7 @@ def analysis(test: Decision, problem: Problem) -> str:
         )
     if test.two_at_a_time:
         text += ", on the periods of the two compared treatments alone"
-    if test.test == ABEL:
+    if test.is_scaled:
         text += ", and the reference's variance comes from such a fit to its own periods"
     if problem.model == "proportional":
         text += (

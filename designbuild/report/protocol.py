@@ -30,7 +30,7 @@ def protocol_paragraph(table: SizeTable) -> str | None:
         f"The trial is {kind} of {problem.t} treatments ({', '.join(problem.treatments)}) in "
         f"{problem.periods} periods, with {sequences}.",
         f"It will use {power_words.method(test, least.precision)}.",
-        *([power_words.SCALED_CONDITIONS[test.test]] if test.is_scaled else []),
+        *([test.kind.rule.conditions] if test.kind.rule else []),
         f"The analysis is {power_words.analysis(test, problem)}.",
         *_on_the_power(table, least, test),
     ]

@@ -7,7 +7,11 @@ import numpy as np
 
 from designbuild.inference import scaled_rules
 from designbuild.inference.analysis import Results
-from designbuild.inference.options import ABEL, EQUIVALENCE, NON_INFERIORITY
+from designbuild.inference.kinds import (
+    ABEL,
+    EQUIVALENCE,
+    NON_INFERIORITY,
+)
 from designbuild.report.analysis import AnalysisReport, Table
 from designbuild.report.next_study import next_study
 from designbuild.write import markup
