@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from designbuild.design import Design
+from designbuild.record.layout import Layout
 from designbuild.record.record import Record
 from designbuild.report import words
 from designbuild.report.preview import Preview
@@ -11,7 +12,6 @@ from designbuild.report.words import Notes
 from designbuild.trial.roster import Roster
 from designbuild.write.atomic import FilePath, Inputs, write_all
 from designbuild.write.export import list_outputs
-from designbuild.write.layout import Layout
 
 if TYPE_CHECKING:
     import pandas

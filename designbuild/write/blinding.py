@@ -7,12 +7,12 @@ from typing import BinaryIO
 
 from designbuild.errors import InputError
 from designbuild.phrases import listed
+from designbuild.record.layout import Layout
 from designbuild.record.record import Record
 from designbuild.validate import MAX_SHEET_ROWS
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import KEY_HEADER, write_rows
 from designbuild.write.export import ending
-from designbuild.write.layout import Layout
 
 
 def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[Output]:

@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import chain
 from typing import BinaryIO
 
+from designbuild.record.layout import Layout
 from designbuild.record.record import Record
-from designbuild.write.layout import Layout
 
 LONG_HEADER = ("subject", "sequence", "period", "treatment", "carryover")
 KEY_HEADER = ("subject", "period", "kit", "treatment")

@@ -9,6 +9,7 @@ from designbuild.design import UNOBSERVED
 from designbuild.errors import flag_of
 from designbuild.phrases import listed
 from designbuild.problem import Problem
+from designbuild.record.layout import Layout
 from designbuild.record.record import Record
 from designbuild.record.robustness import LEFT_OUT, Case
 from designbuild.report import list_words, words
@@ -18,7 +19,6 @@ from designbuild.report.preview import HEADING, Preview, in_flags
 from designbuild.report.verdicts import verdicts
 from designbuild.report.words import Notes
 from designbuild.write import markup
-from designbuild.write.layout import Layout
 from designbuild.write.markup import Markup, tag
 from designbuild.write.palette import fill_numbers
 

@@ -7,6 +7,7 @@ from itertools import compress
 from typing import BinaryIO, NamedTuple
 
 from designbuild.phrases import counted, listed
+from designbuild.record.layout import Layout
 from designbuild.record.record import Record
 from designbuild.report.list_words import list_name
 from designbuild.trial.allocation import SPARE
@@ -15,7 +16,6 @@ from designbuild.write import markup
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import write_rows
 from designbuild.write.export import ending
-from designbuild.write.layout import Layout
 from designbuild.write.markup import Markup, tag
 
 # With serving.css, so many labels fit a page of either A4 or Letter.

@@ -3,6 +3,7 @@
 from typing import BinaryIO
 
 from designbuild.design import block_name
+from designbuild.record.layout import Layout
 from designbuild.record.record import Record
 from designbuild.record.robustness import LEFT_OUT, robustness
 from designbuild.report import list_words, words
@@ -10,7 +11,6 @@ from designbuild.report.assumptions import assumptions
 from designbuild.report.verdicts import verdicts
 from designbuild.report.warnings import design_warnings
 from designbuild.write import about, verification
-from designbuild.write.layout import Layout
 from designbuild.write.sheets import Book, Cell, Sheet, figure, fitted, treatment_cells, workbook
 
 

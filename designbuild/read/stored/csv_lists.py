@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from designbuild.phrases import listed
 from designbuild.read.grid import Grid
+from designbuild.record.layout import RUN_IN
 from designbuild.trial.serving import Serving
 from designbuild.write.csv_writer import KEY_HEADER, LONG_HEADER
-from designbuild.write.layout import RUN_IN
 
 _WIDE = ["subject", "sequence", "period_1"]
 _ROW_FOR_EACH_DOSE = (LONG_HEADER, Serving._fields)

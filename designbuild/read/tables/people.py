@@ -7,9 +7,9 @@ from itertools import compress, repeat
 from designbuild.read.stored.csv_lists import is_our_list
 from designbuild.read.tables.applying import Applied
 from designbuild.read.tables.applying.extras import own_columns
+from designbuild.record.layout import COMPLETED
 from designbuild.trial.allocation import REPLACES, Entry
 from designbuild.trial.roster import UNASSIGNED, Roster, name_within
-from designbuild.write.layout import COMPLETED
 
 
 def roster_of(applied: Applied) -> Roster:

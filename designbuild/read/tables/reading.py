@@ -22,10 +22,10 @@ from designbuild.read.tables.proposing import propose
 from designbuild.read.tables.showing import in_a_sentence, preview_of
 from designbuild.read.tables.spec import QuestionError, TableSpec
 from designbuild.read.tables.unused import ask_about_unused_columns
+from designbuild.record.layout import COMPLETED
 from designbuild.report.findings import doubt_if_turned
 from designbuild.report.preview import Preview
 from designbuild.trial.roster import Roster
-from designbuild.write.layout import COMPLETED
 
 _LEFT_EARLY = "Some subjects left early. Only extend, and check with --as-run, allow for that."
 _PLACE = re.compile(r"\b(?:line|row|column|observation) \d+")

@@ -13,10 +13,10 @@ from designbuild.read.tables import titles
 from designbuild.read.tables.applying.rows import role_column
 from designbuild.read.tables.spec import LONG, TableSpec
 from designbuild.read.tables.table import Table, distinct
+from designbuild.record.layout import COMPLETED
 from designbuild.trial.allocation import Entry
 from designbuild.trial.serving import Serving
 from designbuild.write.csv_writer import KEY_HEADER
-from designbuild.write.layout import COMPLETED
 
 
 @dataclass
