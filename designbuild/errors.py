@@ -19,6 +19,7 @@ _SINGULARS = {
     "redcap_strata": "redcap-stratum",
     "redcap_codes": "redcap-code",
 }
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _BARE = re.compile(r"[\w./:+=,-]+", re.ASCII)
 # One shell or another gives these a meaning even between double quotes.
 POSIX_ONLY = re.compile(r'["$`\\!]|%.*%')
@@ -44,13 +45,13 @@ def as_flag(name: str, value: str | None) -> str:
 def as_keyword(name: str, value: str | None) -> str:
     if value is None:
         return f"`{name}`"
-    is_bare = value in ("True", "False") or (value.isdecimal() and "column" not in name)
+    is_bare = value in ("True", "False") or (_NUMBER.fullmatch(value) and "column" not in name)
     return f"`{name}={value if is_bare else repr(value)}`"
 
 
-def marked(name: str, value: object) -> str:
-    """An option with its value, as a message marks it."""
-    return f"`{name}={value}`"
+def marked(name: str, value: object = None) -> str:
+    """Mark an option in a message, with its value if one is given."""
+    return f"`{name}`" if value is None else f"`{name}={value}`"
 
 
 def worded(message: str, wording: Wording) -> str:

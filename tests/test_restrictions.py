@@ -93,7 +93,7 @@ def test_a_restriction_is_reported_stored_and_checked(cli, name, ending):
     again = cli("", *shlex.split(commands(made._record)[-1][1])[1:], "--json").json
     assert {key: again[key] for key in problem.to_dict()} == problem.to_dict()
     free = designbuild.check(np.array(problem.treatments)[EVERY[:200]], problem=problem)
-    assert any(f"breaks {flag_of(name)}" in finding for finding in free.findings)
+    assert any(f"breaks `{name}`" in finding for finding in free.findings)
 
 
 def test_a_held_factor_gives_unbroken_blocks(cli):

@@ -12,7 +12,7 @@ from designbuild.api.result import RatedDesign
 from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
-from designbuild.errors import InputError, NoDesignError
+from designbuild.errors import InputError, NoDesignError, as_flag
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
@@ -20,7 +20,7 @@ from designbuild.read.options import ReadOptions
 from designbuild.record.confirm import confirmed
 from designbuild.record.record import Record, verified_record
 from designbuild.report import findings, list_words
-from designbuild.report.words import Unblinding
+from designbuild.report.document import Remark, texts_of, unblinding
 from designbuild.trial.allocation import Entry
 from designbuild.trial.keeping import kept_or_drawn
 from designbuild.trial.plan import build_plan
@@ -49,21 +49,26 @@ class Lists(RatedDesign):
         What it takes, beside the design and the options, to make and to know this list again.
     """
 
-    def __init__(self, record: Record, loaded: Loaded, notes: list[str], kept_from: Inputs) -> None:
+    def __init__(
+        self, record: Record, loaded: Loaded, notes: list[Remark], kept_from: Inputs
+    ) -> None:
         """`kept_from` is the file whose list this one keeps, and so may take the place of."""
         super().__init__(record, loaded.inputs, loaded.preview)
         self._kept_from = kept_from
+        self._reading = loaded.how
         self.reading: str = loaded.how
         self.method: str | None = record.method
         self.entries: tuple[Entry, ...] = record.listing.entries
         self.seed: str = record.listing.seed
         self.checksum: str = record.listing.checksum
-        self.warnings += notes + list_words.warnings(record.listing, self.treatments)
+        self._warn([*notes, *list_words.warnings(record.listing, self.treatments)])
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        told = {"reading": self.reading, "preview": self.preview, "warnings": self.warnings}
-        return listing_document(self._record) | told
+        told = {"reading": self.reading, "preview": self.preview}
+        return (
+            listing_document(self._record) | told | {"warnings": texts_of(self._warnings, as_flag)}
+        )
 
     def save(
         self,
@@ -129,12 +134,12 @@ class Lists(RatedDesign):
             labels,
             matrix,
         )
-        outputs, warnings = files.outputs(self._record, self._notes())
+        outputs, warnings = files.outputs(self._list_report())
+        self._warn(warnings)
         recording = [path for path in paths if Path(path).suffix.lower() in (".xlsx", ".json")]
         if force:
             refuse_inputs((x.path for x in outputs if x.path not in recording), self._inputs)
         write_all(outputs, force, self._inputs - self._kept_from)
-        self.warnings += [text for text in warnings if text not in self.warnings]
         return [str(output.path) for output in outputs]
 
 
@@ -202,7 +207,7 @@ def allocate(
     loaded = load_design(source, options, problem, is_continued=bool(replace), rules="add")
     loaded.require_no_contradiction("The file")
     design, roster = loaded.record.design, loaded.roster
-    notes = [*loaded.findings, *map(Unblinding, loaded.rating_findings)]
+    notes: list[Remark] = [*loaded.findings, *map(unblinding, loaded.rating_findings)]
     problem = estimable_problem(
         loaded, loaded.record.problem, bool(problem or options.get("model")), notes
     )
@@ -236,8 +241,8 @@ def allocate(
     notes += on_keeping
     recorded, plan = roster.recorded, allocation.plan
     if not roster.is_kept_in(allocation.entries):
-        if roster.is_our_list:
-            keep = "--keep-list keeps that" if recorded else "only its own seed gives that"
+        if roster.is_our_list and not loaded.is_only_a_design:
+            keep = "`keep_list` keeps that" if recorded else "only its own seed gives that"
             notes.append(
                 f"This is a new list, not the one in the file, so use only one of the two; {keep}."
             )
@@ -264,7 +269,7 @@ def allocate(
 
 
 def estimable_problem(
-    loaded: Loaded, problem: Problem, model_stated: bool, notes: list[str]
+    loaded: Loaded, problem: Problem, model_stated: bool, notes: list[Remark]
 ) -> Problem:
     """A design such as AB/BA, whose file names no model, is taken to assume no carryover."""
     record = loaded.record
@@ -274,7 +279,7 @@ def estimable_problem(
         return problem
     notes.append(
         "This design cannot tell treatments from their carryover, so it is rated under "
-        "--model none. It is sound only if a washout rules carryover out."
+        "`model=none`. It is sound only if a washout rules carryover out."
     )
     return without_carryover(problem)
 

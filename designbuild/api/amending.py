@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from designbuild.errors import InputError, flag_of
+from designbuild.errors import InputError, marked
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
 from designbuild.problem.restrictions import RESTRICTIONS
@@ -30,7 +30,7 @@ def changes(recorded: Problem | None, problem: Problem) -> list[str]:
         return []
     old, new = recorded.to_dict(), problem.to_dict()
     return [
-        f"The recorded {flag_of(name)} was {_shown(name, old)}, and is now {_shown(name, new)}."
+        f"The recorded {marked(name)} was {_shown(name, old)}, and is now {_shown(name, new)}."
         for name in OPTIONS
         if old[name] != new[name]
     ]
@@ -49,7 +49,7 @@ def on_rules_left_out(recorded: Problem | None, asked: Problem, problem: Problem
                 "file would lose that rule. Give the list's own .xlsx or .json instead."
             )
     return [
-        f"The list does not record what you gave for {flag_of(name)}, since some of its subjects "
+        f"The list does not record what you gave for {marked(name)}, since some of its subjects "
         "break that. If it is to hold for further subjects, give it again to extend."
         for name in broken
     ]

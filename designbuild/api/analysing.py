@@ -14,7 +14,8 @@ from designbuild.api.loading import (
     load_design,
 )
 from designbuild.api.options import problem_from, refuse_unknown
-from designbuild.errors import InputError, NoDesignError, flag_of
+from designbuild.api.result import Reported
+from designbuild.errors import InputError, NoDesignError, as_keyword, marked
 from designbuild.inference.analysis import Results
 from designbuild.inference.decision import checked_values, decision_from, implied_model
 from designbuild.inference.kinds import (
@@ -42,6 +43,8 @@ from designbuild.read.options import READ_OPTIONS, ReadOptions
 from designbuild.read.responses import Measured, Responses, read_responses
 from designbuild.read.tables.spec import TableSpec
 from designbuild.report.analysis import AnalysisReport
+from designbuild.report.analysis_document import analysis_document
+from designbuild.report.document import Document, as_notes, texts_of
 from designbuild.report.list_words import list_name
 from designbuild.trial.allocation import SPARE
 from designbuild.write.atomic import FilePath, Inputs, Output, inputs_among, write_all
@@ -60,7 +63,7 @@ class AnalyseOptions(SourceOptions, DataOptions, DecisionOptions, total=False):
     """The options that state the problem and the test, and that say how to read the data."""
 
 
-class Analysis:
+class Analysis(Reported):
     """The results of a trial. Under `log`, estimates and limits are logarithms.
 
     Attributes
@@ -80,7 +83,9 @@ class Analysis:
     """
 
     def __init__(self, report: AnalysisReport, inputs: Inputs) -> None:
-        self._report, self._inputs, found = report, inputs, report.to_dict()
+        self._report = report
+        self._inputs = inputs
+        found = report.to_dict()
         self.comparisons: tuple[Comparison, ...] = tuple(report.results.comparisons)
         self.carryover: tuple[Comparison, ...] = tuple(report.results.carryover)
         self.sd: float = found["sd"]
@@ -88,7 +93,7 @@ class Analysis:
         self.proportional_fit: dict[str, Any] | None = found["proportional_fit"]
         self.missing: list[dict[str, Any]] = found["missing"]
         self.next_study: str = found["next_study"]
-        self.warnings: list[str] = found["warnings"]
+        self.warnings: list[str] = texts_of(report.warnings(), as_keyword)
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
@@ -124,12 +129,10 @@ class Analysis:
     def _output(self, path: FilePath) -> Output:
         from designbuild.write.analysis_writer import analysis_output  # slow to load
 
-        return analysis_output(self._report, path)
+        return analysis_output(self._report, self._wording, path)
 
-    def _repr_html_(self) -> str:
-        from designbuild.write import html_analysis, markup  # slow to load
-
-        return markup.for_a_notebook(html_analysis.analysis_view(self._report))
+    def _document(self) -> Document:
+        return analysis_document(self._report)
 
     def __repr__(self) -> str:
         return f"<{self._report.title}>"
@@ -199,19 +202,19 @@ def analyse(
     read = _read(source, options, measured, loaded, problem)
     asked = loaded.asked if loaded else _problem_of(read, stated, problem)
     read = read.in_the_order_of(asked.treatments)
-    posed, notes = _as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
+    posed, on_options = _as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
     if posed.placebos and is_told_nothing_else and not stated.keys() & {"placebos", "treatments"}:
-        notes.append(
+        on_options.append(
             f"{posed.placebos[0]} is taken for the placebo, only because its label sorts first. If "
-            f"another treatment is the placebo, name it with {flag_of('placebos')}."
+            f"another treatment is the placebo, name it with {marked('placebos')}."
         )
-    notes = [*notes, *_on_what_carries_over(posed, read, loaded), *read.findings]
+    notes = [*on_options, *_on_what_carries_over(posed, read, loaded), *read.findings]
     notes += _without_data(loaded, read) if loaded else ()
     try:
         results = Results(posed, read.data, decision_from(options, posed, measured.is_logged))
     except NoDesignError as error:
         # Lines that were left out may be the reason.
-        error.message = " ".join([error.message, *read.findings])
+        error.message = " ".join([error.message, *(x.text for x in as_notes(read.findings))])
         raise
     list_used = _list_in_words(list, loaded) if loaded else None
     report = AnalysisReport(
@@ -313,7 +316,7 @@ def _as_far_as_it_is_honoured(
     notes = []
     if of_errors:
         notes.append(
-            f"The list was designed with {listed(map(flag_of, of_errors))}, which this analysis "
+            f"The list was designed with {listed(map(marked, of_errors))}, which this analysis "
             "does not use: it takes the subjects as fixed and the errors as independent."
         )
     unused = [
@@ -326,7 +329,7 @@ def _as_far_as_it_is_honoured(
     unused = [name for name in unused if name in stated or name not in RESTRICTIONS]
     if unused:
         notes.append(
-            f"The analysis does not use {listed(map(flag_of, unused))}, which only helps to "
+            f"The analysis does not use {listed(map(marked, unused))}, which only helps to "
             "choose a design."
         )
     return asked.without(*_OF_THE_ERRORS, "tau0", "dropout"), notes
@@ -343,7 +346,7 @@ def _on_what_carries_over(problem: Problem, read: Responses, loaded: Loaded | No
     if is_a_bare_table and not notes and not problem.in_use & {"sessions", "circular"}:
         notes.append(
             "This list may not record sessions, so each period is taken to carry over into the "
-            "next. If the trial had sessions, say --sessions, or give the list's .xlsx or .json."
+            "next. If the trial had sessions, say `sessions`, or give the list's .xlsx or .json."
         )
     is_given_unmeasured = read.data.is_missing & (read.data.given != UNKNOWN)
     if loaded is not None and (is_given_unmeasured[:, :-1] & ~read.data.is_missing[:, 1:]).any():

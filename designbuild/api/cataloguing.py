@@ -31,7 +31,7 @@ class CatalogBuild:
     unbuilt: list[dict[str, str]]
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"warnings": []}
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,8 @@ class CatalogCheck:
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`; `duplicates` only if there are some."""
-        return {key: x for key, x in asdict(self).items() if x or key != "duplicates"}
+        told = {key: x for key, x in asdict(self).items() if x or key != "duplicates"}
+        return told | {"warnings": []}
 
 
 def catalog_build(

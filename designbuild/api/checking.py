@@ -10,7 +10,7 @@ from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_de
 from designbuild.api.result import RatedDesign, frame_of
 from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.construct.budget import Progress
-from designbuild.errors import InputError
+from designbuild.errors import InputError, as_flag, as_keyword
 from designbuild.inference.decision import implied_model
 from designbuild.inference.hypothesis import WHAT_POWER_NEEDS, Hypothesis, hypothesis_from
 from designbuild.inference.options import (
@@ -29,16 +29,15 @@ from designbuild.record.proving import attempted, shortfall
 from designbuild.record.record import Record
 from designbuild.record.robustness import robustness as robustness_cases
 from designbuild.report.design_power import PowerOfDesign
+from designbuild.report.document import CONTRADICTION, STORED, Document, as_notes, texts_of
 from designbuild.report.findings import findings, flaws, why_not_estimable
 from designbuild.report.power_warnings import power_warnings
-from designbuild.report.words import Notes
 from designbuild.trial.allocation import REPLACES, in_design
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions
 from designbuild.write.atomic import FilePath, Output, write_all
 from designbuild.write.export import ending
-from designbuild.write.html_report import write_report
 
 if TYPE_CHECKING:
     import pandas
@@ -63,13 +62,12 @@ class Check(RatedDesign):
 
     def __init__(self, loaded: Loaded, with_robustness: bool, test: Hypothesis | None) -> None:
         super().__init__(loaded.record, loaded.inputs, loaded.preview)
+        self._reading = loaded.how
         self.reading: str = loaded.how
-        self.findings: list[str] = [
-            *loaded.findings,
-            *loaded.rating_findings,
-            *findings(loaded.record),
-        ]
-        self.contradictions: list[str] = loaded.contradictions
+        self._findings = [*loaded.findings, *loaded.rating_findings, *findings(loaded.record)]
+        self._contradictions = loaded.contradictions
+        self.findings: list[str] = texts_of(self._findings, as_keyword)
+        self.contradictions: list[str] = texts_of(self._contradictions, as_keyword)
         self._own, self._roster = loaded.own, loaded.roster
         # A list whose stored claims are false has no roster of its own, yet is as secret.
         self._is_a_list = loaded.roster.is_our_list or bool(loaded.contradictions)
@@ -78,17 +76,17 @@ class Check(RatedDesign):
         self._power = None if test is None else PowerOfDesign(loaded.record, test)
         self.power: float | None = self._power.power if self._power else None
         self.n_dosed: int | None = self._power.n_dosed if self._power else None
-        self.warnings += power_warnings(test, loaded.record.problem, self.n) if test else ()
+        self._warn(power_warnings(test, loaded.record.problem, self.n) if test else ())
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
         told = {
             "reading": self.reading,
             "preview": self.preview,
-            "findings": self.findings,
-            "contradictions": self.contradictions,
+            "findings": texts_of(self._findings, as_flag),
+            "contradictions": texts_of(self._contradictions, as_flag),
         }
-        power = {**self._power.to_dict(), "warnings": self.warnings} if self._power else {}
+        power = self._power.to_dict() if self._power else {}
         return (
             super().to_dict() | flaws(self._record) | told | {"robustness": self.robustness} | power
         )
@@ -123,10 +121,9 @@ class Check(RatedDesign):
         write_all(list(map(self._output, paths)), force, self._inputs)
 
     def _output(self, path: FilePath) -> Output:
-        return Output(
-            path,
-            partial(write_report, self._record, self._notes(), self._cases, preview=self._preview),
-        )
+        from designbuild.write.html_renderer import write_html  # slow to load
+
+        return Output(path, partial(write_html, self._document(), self._wording))
 
     def _assurances(self) -> list[str]:
         if self._own is None or self.contradictions:
@@ -135,19 +132,27 @@ class Check(RatedDesign):
             return ["the claims hold"]
         return ["the claims hold, and so do the checksum and seed."]
 
-    def _further_findings(self) -> list[str]:
-        """All but the reason why a design is not estimable, with which a report leads."""
-        reason = None if self.estimable else why_not_estimable(self._record)
-        return [text for text in self.findings + self.warnings if text != reason]
+    def _document(self) -> Document:
+        from designbuild.report.design_document import DesignReport, design_document  # slow to load
 
-    def _notes(self) -> Notes:
-        return [
-            ("Contradiction", self.contradictions),
-            ("Stored", self._assurances()),
-            ("Read as", [self.reading]),
-            *((name, [text]) for name, text in (self._power.facts() if self._power else ())),
-            ("Finding", self._further_findings()),
+        # The report has a place of its own for the reason why a design is not estimable.
+        reason = None if self.estimable else why_not_estimable(self._record)
+        further = [remark for remark in self._findings if remark != reason]
+        notes = [
+            *as_notes(self._contradictions, CONTRADICTION),
+            *as_notes([*further, *self._warnings], "Finding"),
+            *as_notes(self._assurances(), STORED),
         ]
+        report = DesignReport(
+            self._record,
+            notes,
+            self.reading,
+            self._preview,
+            is_checked=True,
+            power=self._power,
+            cases=self._cases,
+        )
+        return design_document(report)
 
 
 class CheckOptions(SourceOptions, PowerOptions, total=False):
@@ -216,7 +221,7 @@ def check(
     elif loaded.record.design.kept and (later := _later_replacements(loaded)):
         loaded.findings.append(
             f"It is rated as at its last extension, without {listed(later)}. To count later "
-            "replacements too, say --as-run."
+            "replacements too, say `as_run`."
         )
     test = hypothesis_from(options, loaded.record.problem)
     if test is None and any(options.get(name) is not None for name in VARIABILITY_OPTIONS):
@@ -239,7 +244,7 @@ def _after_proving(
     if NOT_REPEATED in told and record.is_beaten and as_stored:
         false = [*false, "It claims to be optimal, but a better design exists."]
     most_gain = outcome.ceiling / record.score.value - 1 if record.rating.estimable else None
-    told = shortfall(record, outcome) + told
+    told = [*shortfall(record, outcome), *told]
     return replace(loaded, record=record, findings=told, contradictions=false), most_gain
 
 

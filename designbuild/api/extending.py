@@ -24,8 +24,8 @@ from designbuild.read.options import ReadOptions
 from designbuild.read.stored.claims import NOT_REPEATED
 from designbuild.record.confirm import require_agreement
 from designbuild.record.record import Record, verified_record
+from designbuild.report.document import Note, Remark, unblinding
 from designbuild.report.list_words import changed_codes
-from designbuild.report.words import Unblinding
 from designbuild.trial.allocation import randomise
 from designbuild.trial.keeping import plan_to_continue
 from designbuild.trial.plan import Extension, strata_from
@@ -38,8 +38,8 @@ from designbuild.write.atomic import inputs_among
 _STATE_A_PROTOCOL = {"model", *RESTRICTIONS}
 _NO_PROTOCOL = (
     "The source does not record which sequences the protocol allows, so only those that the trial "
-    "already has were considered. To consider others, state the protocol with --model and any "
-    "restrictions, such as --no-repeats or --forbid."
+    "already has were considered. To consider others, state the protocol with `model` and any "
+    "restrictions, such as `no_repeats` or `forbid`."
 )
 _RULES_NOT_RECORDED = (
     "This file records none of the rules that its list was made under, so only those that you "
@@ -168,7 +168,7 @@ def _on_its_own_sequences(problem: Problem, trial: Design) -> Problem:
         ) from None
 
 
-def _new_sequences(record: Record) -> list[str]:
+def _new_sequences(record: Record) -> list[Note]:
     """A warning that names every added sequence that nobody in the trial had before."""
     earlier = set(record.design[: record.design.kept])
     new = [name for row, name in record.names.items() if row not in earlier]
@@ -177,12 +177,12 @@ def _new_sequences(record: Record) -> list[str]:
     advice = "Check that the protocol allows them."
     text = f"These sequences are new to the trial: {listed(new, len(new))}. {advice}"
     return [
-        Unblinding(text, f"Some added subjects have sequences that are new to the trial. {advice}")
+        unblinding(text, f"Some added subjects have sequences that are new to the trial. {advice}")
     ]
 
 
 def _strata_of_added(
-    roster: Roster, stated: object, left: set[str], add: int, notes: list[str]
+    roster: Roster, stated: object, left: set[str], add: int, notes: list[Remark]
 ) -> tuple[tuple[str, int], ...]:
     """By default in proportion to the withdrawals, or else to the strata's sizes."""
     sizes = roster.strata
@@ -198,5 +198,5 @@ def _strata_of_added(
         counts[max(shares, key=lambda name: shares[name] / (counts[name] + 0.5))] += 1
     found = tuple((name, counts[name]) for name in sizes if counts[name])
     dealt = listed(f"{count} to {name}" for name, count in found)
-    notes.append(f"Of the added subjects, it gives {dealt}. To choose, say --stratum.")
+    notes.append(f"Of the added subjects, it gives {dealt}. To choose, say `strata`.")
     return found

@@ -37,7 +37,7 @@ class Found:
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
-        return {"count": len(self.entries), "entries": self.entries}
+        return {"count": len(self.entries), "entries": self.entries, "warnings": []}
 
     def design(self, seed: int | str | None = None) -> Result:
         """Return the one design that matches, verified and randomised as by `make`.
@@ -57,10 +57,9 @@ class Found:
         allocation = randomise(design, checked_seed(seed))
         record = verified_record(problem, design, stored.method, allocation)
         # New labels change no value, so the proof that was just repeated holds for them.
-        result = Result(replace(record, rating=replace(record.rating, proof=stored.rating.proof)))
-        if entry["status"] == "optimal" != result.status:
-            result.warnings.append(NOT_REPEATED)
-        return result
+        record = replace(record, rating=replace(record.rating, proof=stored.rating.proof))
+        is_unconfirmed = entry["status"] == "optimal" != record.status
+        return Result(record, warnings=[NOT_REPEATED] if is_unconfirmed else [])
 
     def _only(self) -> Entry:
         matches = self._matches

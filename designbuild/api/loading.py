@@ -23,14 +23,15 @@ from designbuild.read.stored.files import Stored
 from designbuild.read.stored.keys import flaws_of_key, problem_of_key
 from designbuild.read.tables.reading import Read
 from designbuild.record.record import Record
+from designbuild.report.document import Remark, as_notes, blind_notes
 from designbuild.report.preview import Preview
-from designbuild.report.words import for_the_blind
 from designbuild.trial.allocation import in_design
 from designbuild.trial.roster import Roster
 from designbuild.verify.branching.limit import Limit
 from designbuild.verify.rating import rate
 from designbuild.verify.restrictions import broken_restrictions
 from designbuild.write.atomic import FilePath, Inputs, inputs_among
+from designbuild.write.json_writer import ONLY_A_DESIGN
 
 if TYPE_CHECKING:
     import pandas
@@ -60,6 +61,8 @@ class Loaded:
         Everyone in the source, including those who are no part of the design.
     is_a_file
         Whether the source is a file, and so may be a list that is in use.
+    is_only_a_design
+        Whether its list was never written as one to use, but only to hand the design on.
     findings, rating_findings
         What is amiss in the source; and where the design breaks the problem that was asked.
     """
@@ -70,11 +73,12 @@ class Loaded:
     asked: Problem
     roster: Roster
     is_a_file: bool
+    is_only_a_design: bool
     how: str
     preview: Preview | None
-    findings: list[str]
+    findings: list[Remark]
     rating_findings: list[str]
-    contradictions: list[str]
+    contradictions: list[Remark]
     inputs: Inputs
 
     @property
@@ -91,9 +95,10 @@ class Loaded:
     def require_no_contradiction(self, source: str) -> None:
         """Refuse a stored file with a false claim. `source` is what the error calls that file."""
         if self.contradictions:
-            lead = f"{source} contradicts itself."
-            blind = " ".join([lead, *filter(None, map(for_the_blind, self.contradictions))])
-            raise VerificationError(" ".join([lead, *self.contradictions])).unblinding(blind, True)
+            lead, notes = f"{source} contradicts itself.", as_notes(self.contradictions)
+            error = VerificationError(" ".join([lead, *(note.text for note in notes)]))
+            blind = " ".join([lead, *(note.text for note in blind_notes(notes))])
+            raise error.unblinding(blind, is_about_a_list=True)
 
 
 def load_design(
@@ -125,10 +130,13 @@ def load_design(
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated = stated if base is None else problem_from(stated, base).to_dict()
     labels, count = stated_treatments(stated.pop("treatments", None))
-    own, read, contradictions, findings = None, None, list[str](), list[str]()
+    own, read, is_only_a_design = None, None, False
+    contradictions: list[Remark] = []
+    findings: list[Remark] = []
     roster: Roster | None = None
     if isinstance(source, RatedDesign):
         own, how, roster = source._record, "a result", source._roster
+        is_only_a_design = source._is_only_a_design
         design = own.design
     elif isinstance(source, Design):
         design, how = source, "a Design"
@@ -137,6 +145,7 @@ def load_design(
         how = found.how
         if isinstance(found, Stored):
             own, contradictions, unsettled = audited(found, limit)
+            is_only_a_design = found.document.get(ONLY_A_DESIGN) is True
             findings += [NOT_REPEATED] if unsettled else []
             design = own.design
         else:
@@ -147,8 +156,9 @@ def load_design(
     recorded = own.problem if own else None
     if read is not None and read.about is not None:
         if not as_run:
-            contradictions, doubts = flaws_of_key(read.about, design, roster.entries)
-            findings = findings + doubts
+            false, doubts = flaws_of_key(read.about, design, roster.entries)
+            contradictions += false
+            findings = [*findings, *doubts]
         if rules is not None and (recorded := problem_of_key(read.about, design)):
             design = replace(design, treatments=recorded.treatments)
     design = _labelled(design, labels, stated, own)
@@ -170,9 +180,8 @@ def load_design(
         else design
     )
     _refuse_what_needs_the_plan(asked, design)
-    findings = findings + [
-        x for k, x in (read.suggested if read else {}).items() if k not in asked.in_use
-    ]
+    suggested = read.suggested if read else {}
+    findings = [*findings, *(x for name, x in suggested.items() if name not in asked.in_use)]
     broken, breaches = _breaches(asked, design, roster)
     problem = asked.without(*broken)
     if broken and recorded is not None and rules is not None:
@@ -188,6 +197,7 @@ def load_design(
         asked,
         roster,
         is_file(source),
+        is_only_a_design,
         how,
         read.preview if read and is_file(source) else None,
         findings,

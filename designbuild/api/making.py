@@ -114,14 +114,12 @@ def make(
             )
             record = replace(randomised, rating=record.rating)
     record = replace(record, settings=settings)
-    result = Result(record, inputs_among(options.get("covariance"), options.get("sequences")))
-    if outcome is not None:
-        result.most_gain = outcome.most_gain
-        result.warnings += proving.shortfall(record, outcome)
+    warnings = [] if outcome is None else proving.shortfall(record, outcome)
     if catalog is not None and not known:
-        result.warnings.append(
-            "The catalog has no design for this problem and n, so none was used."
-        )
+        warnings.append("The catalog has no design for this problem and n, so none was used.")
+    inputs = inputs_among(options.get("covariance"), options.get("sequences"))
+    result = Result(record, inputs, warnings)
+    result.most_gain = None if outcome is None else outcome.most_gain
     return result
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from designbuild.api.options import problem_from
+from designbuild.api.result import Reported
 from designbuild.core.approximate import approximate
 from designbuild.core.bounds import bound_of, is_tight
 from designbuild.core.compiling import compiled
@@ -23,6 +24,8 @@ from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
 from designbuild.record.record import FORMAT
+from designbuild.report.document import Document
+from designbuild.report.optimum_document import optimum_document, optimum_warnings
 from designbuild.verify.existence import require_estimable_size
 
 if TYPE_CHECKING:
@@ -34,7 +37,7 @@ _LEAST_WEIGHT = 1e-6
 
 
 @dataclass(frozen=True)
-class Optimum:
+class Optimum(Reported):
     """The best proportions of subjects for the symmetric blocks.
 
     Attributes
@@ -60,10 +63,8 @@ class Optimum:
 
         return pandas.DataFrame(self.weights.items(), columns=["name", "weight"])
 
-    def _repr_html_(self) -> str:
-        from designbuild.write import html_report, markup  # slow to load
-
-        return markup.for_a_notebook(html_report.optimum_view(self._problem, self.to_dict()))
+    def _document(self) -> Document:
+        return optimum_document(self._problem, self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`: also x*, y*, Q and the blocks' c_sij."""
@@ -76,6 +77,7 @@ class Optimum:
             "certificate": self.certificate,
             "exact_weights": {name: str(w) for name, w in exact.items()} if exact else None,
             "exact_value": _text(self.exact_value),
+            "warnings": optimum_warnings(self.weights),
             "bound_tight": is_tight(problem),
             "bound_ignores": ignored_by_bound(problem),
             "weights_on": "blocks"

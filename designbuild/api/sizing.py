@@ -8,8 +8,9 @@ import numpy as np
 
 from designbuild import validate
 from designbuild.api.options import problem_from, refuse_unknown
+from designbuild.api.result import Reported
 from designbuild.design import Design
-from designbuild.errors import InputError, NoDesignError, as_flag, worded
+from designbuild.errors import InputError, NoDesignError, as_keyword
 from designbuild.inference import power as powers
 from designbuild.inference.decision import implied_model
 from designbuild.inference.hypothesis import WHAT_POWER_NEEDS, Hypothesis, hypothesis_from
@@ -33,7 +34,9 @@ from designbuild.problem.keywords import explained
 from designbuild.problem.options import OPTIONS, ProblemOptions
 from designbuild.problem.restrictions import restrictions_of
 from designbuild.problem.run_options import SYMMETRY_MODES
+from designbuild.report.document import Document, texts_of
 from designbuild.report.sizes import SizeTable
+from designbuild.report.sizes_document import sizes_document
 from designbuild.verify.existence import ONE_SUBJECT, require_estimable_size
 from designbuild.verify.partly_estimable import estimable_pairs, what_can_be_estimated
 from designbuild.verify.rating import information_in
@@ -51,7 +54,7 @@ class SizesOptions(ProblemOptions, PowerOptions, total=False):
     """The options that state the problem, and those that state the test."""
 
 
-class Sizes:
+class Sizes(Reported):
     """A row for each n.
 
     Attributes
@@ -72,7 +75,7 @@ class Sizes:
         self.least_n: int | None = least.row.n if least else None
         self.n_dosed: int | None = least.row.n_dosed if least else None
         self.fewest_possible: int | None = table.fewest
-        self.warnings: list[str] = table.warnings
+        self.warnings: list[str] = texts_of(table.warnings, as_keyword)
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
@@ -99,18 +102,16 @@ class Sizes:
         write_all(list(map(self._output, paths)), force, self._inputs)
 
     def _output(self, path: FilePath) -> Output:
-        return sizes_output(self._table, path)
+        return sizes_output(self.to_dict(), self._document(), self._wording, path)
+
+    def _document(self) -> Document:
+        return sizes_document(self._table)
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with a row for each size."""
         import pandas  # slow to load
 
         return pandas.DataFrame(self.to_dict()["sizes"])
-
-    def _repr_html_(self) -> str:
-        from designbuild.write import html_plan, markup  # slow to load
-
-        return markup.for_a_notebook(html_plan.plan_view(self._table))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sizes) and self.to_dict() == other.to_dict()
@@ -249,7 +250,7 @@ def _narrowed_to_what_is_estimable(
             field="pair",
         )
     contrasts = tuple(tuple((unit[first] - unit[second]).tolist()) for first, second in pairs)
-    advice = worded(what_can_be_estimated(problem, information), as_flag)
+    advice = what_can_be_estimated(problem, information)
     note = (
         f"These sequences cannot compare every pair, so make would refuse them as they are.{advice}"
     )

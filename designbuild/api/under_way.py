@@ -9,6 +9,7 @@ from designbuild.design import Design
 from designbuild.errors import InputError
 from designbuild.phrases import listed
 from designbuild.problem.values import items
+from designbuild.report.document import Remark
 from designbuild.trial.allocation import SPARE, in_design
 from designbuild.trial.roster import Roster
 
@@ -16,7 +17,7 @@ Withdrawn = Mapping[str | int, int] | Iterable[str] | str | None
 
 
 def as_it_stands(
-    loaded: Loaded, withdrawn: Withdrawn, notes: list[str], with_spares: bool = False
+    loaded: Loaded, withdrawn: Withdrawn, notes: list[Remark], with_spares: bool = False
 ) -> tuple[list[str], Design]:
     """The subjects who count towards the trial, and their rows with the periods completed.
 
@@ -40,7 +41,7 @@ def as_it_stands(
     if left_at_unknown_time:
         notes.append(
             f"Subject {listed(left_at_unknown_time)} was replaced, and is taken to have completed "
-            "no period. If that is wrong, say --withdrawn."
+            "no period. If that is wrong, say `withdrawn`."
         )
     completed |= dict.fromkeys(left_at_unknown_time, 0) | stated
     rows = tuple(entry.sequence for entry in entries)

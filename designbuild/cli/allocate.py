@@ -6,7 +6,7 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.command import Command
-from designbuild.cli.lists import file_options, show_lists, taken_for_saving
+from designbuild.cli.lists import file_options, taken_for_saving, write_and_show
 from designbuild.cli.terminal import progress_line
 from designbuild.trial.options import CHANGE_OPTIONS, LIST_OPTIONS
 
@@ -44,7 +44,9 @@ _EXAMPLES = (
 @options.reading_options
 @options.study_options()
 @options.further_problem_options
-def allocate(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any) -> None:
+def allocate(
+    file: str, outputs: tuple[str, ...], as_json: bool, details: bool, **request: Any
+) -> None:
     """Turn a design into a trial's randomised lists.
 
     FILE is any design that check can read, or - for standard input.
@@ -52,8 +54,7 @@ def allocate(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any)
     from designbuild.api import allocating
 
     saving = taken_for_saving(request, outputs)
-    with progress_line("randomising") as status:
+    with progress_line("randomising"):
         lists = allocating.allocate(options.design_source(file), **options.given(request))
-        status.text = "writing"
-        written = lists.save(*outputs, **saving)
-    show_lists(lists, outputs, written, as_json, "replacement" if request["replace"] else None)
+    changed = "replacement" if request["replace"] else None
+    write_and_show(lists, outputs, saving, changed, as_json, details)

@@ -6,11 +6,13 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.command import Command
-from designbuild.cli.terminal import progress_line, show_facts, show_json, show_table, show_text
+from designbuild.cli.terminal import progress_line
 from designbuild.inference.options import DATA_OPTIONS, DECISION_OPTIONS
-from designbuild.problem.options import OPTIONS
+from designbuild.problem.options import AIM_OF_AN_ANALYSIS, CARRYOVER_IN_AN_ANALYSIS, OPTIONS
+from designbuild.read.options import OF_WIDE_TABLES, READ_OPTIONS
 
 _DATA = "What to analyse"
+_LISTED = ("model", *AIM_OF_AN_ANALYSIS, *CARRYOVER_IN_AN_ANALYSIS)
 _EXAMPLES = (
     (
         "Unblind a trial's data from its list, and analyse it under the list's model:",
@@ -44,11 +46,16 @@ _EXAMPLES = (
 @options.output_option("Write the report as .html (with plots), .xlsx, .csv or .json.")
 @options.force_option
 @options.json_option
-@options.reading_options
-@options.study_options(leaving_out=("model",))
-@options.further_problem_options
+@options.details_option
+@options.options_for("How to read DATA", READ_OPTIONS, leaving_out=OF_WIDE_TABLES)
+@options.options_for("What to compare", {name: OPTIONS[name] for name in AIM_OF_AN_ANALYSIS})
+@options.options_for(
+    "What carries over", {name: OPTIONS[name] for name in CARRYOVER_IN_AN_ANALYSIS}
+)
+@options.unlisted({name: READ_OPTIONS[name] for name in OF_WIDE_TABLES})
+@options.unlisted({name: OPTIONS[name] for name in OPTIONS if name not in _LISTED})
 def analyse(
-    data: str, outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any
+    data: str, outputs: tuple[str, ...], force: bool, as_json: bool, details: bool, **request: Any
 ) -> None:
     """Analyse a finished trial, under the model that it was designed for.
 
@@ -56,33 +63,12 @@ def analyse(
     by least squares with fixed subjects. Mixed models and binary responses are not covered.
     """
     from designbuild.api import analysing
-    from designbuild.cli.design_report import show_notes
-    from designbuild.report.next_study import next_study
+    from designbuild.cli.showing import for_the_command, show_result
     from designbuild.write.analysis_writer import ENDINGS
     from designbuild.write.export import check_exports
 
     check_exports(outputs, force, ENDINGS)
     with progress_line("analysing"):
         analysis = analysing.analyse(options.design_source(data), **options.given(request))
-        analysis.save(*outputs, force=force)
-    if as_json:
-        show_json(analysis.to_dict())
-        return
-    report = analysis._report
-    first, *others = report.tables()
-    show_text(report.title)
-    click.echo()
-    show_table([first.header, *first.rows])
-    show_notes("Warning", analysis.warnings)
-    click.echo()
-    show_facts([*report.facts(), ("Read as", report.reading)])
-    for table in others:
-        click.echo(f"\n{table.title}:")
-        show_table([table.header, *table.rows])
-    pilot = next_study(report.results)
-    click.echo()
-    show_text(pilot.advice)
-    click.echo(f"  {pilot.command}")
-    if outputs:
-        click.echo()
-        show_facts([("Wrote", ", ".join(outputs))])
+        for_the_command(analysis).save(*outputs, force=force)
+    show_result(analysis, as_json, details, outputs)

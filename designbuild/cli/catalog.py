@@ -136,21 +136,27 @@ def verify(as_json: bool, **request: Any) -> None:
 @options.of_the_run(options.OUTPUT, "seed")
 @options.force_option
 @options.json_option
+@options.details_option
 @options.further_problem_options
 def find(
-    outputs: tuple[str, ...], force: bool, seed: str | None, as_json: bool, **filters: Any
+    outputs: tuple[str, ...],
+    force: bool,
+    seed: str | None,
+    as_json: bool,
+    details: bool,
+    **filters: Any,
 ) -> None:
     """List the designs that match, or write one out."""
     from designbuild.api.finding import catalog_find
-    from designbuild.cli.design_report import show_result
+    from designbuild.cli.showing import for_the_command, show_result
     from designbuild.write.export import check_exports
 
     check_exports(outputs, force)
     found = catalog_find(**filters)
     if outputs:
         result = found.design(seed)
-        result.save(*outputs, force=force)
-        show_result(result, outputs, as_json)
+        for_the_command(result).save(*outputs, force=force)
+        show_result(result, as_json, details, outputs)
     elif as_json:
         show_json(found.to_dict())
     else:

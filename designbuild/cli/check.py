@@ -6,7 +6,7 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.command import Command
-from designbuild.cli.terminal import progress_line, show_facts, show_json
+from designbuild.cli.terminal import progress_line
 from designbuild.errors import VerificationError
 from designbuild.trial.options import CHANGE_OPTIONS
 
@@ -31,23 +31,20 @@ _EXAMPLES = (
 @options.output_option("Write the report as .html.")
 @options.force_option
 @options.json_option
+@options.details_option
 @options.power_options
 @options.reading_options
 @options.further_problem_options
-def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
+def check(
+    file: str, outputs: tuple[str, ...], force: bool, as_json: bool, details: bool, **request: Any
+) -> None:
     """Rate any design, and verify the claims in a stored one.
 
     FILE is CSV, TSV, text, .xlsx or JSON, or - for standard input. The problem stored in one of
     designbuild's own files is the default for checking it.
     """
     from designbuild.api import checking
-    from designbuild.cli.design_report import (
-        show_design,
-        show_notes,
-        show_reading,
-        show_robustness,
-        show_variances,
-    )
+    from designbuild.cli.showing import for_the_command, show_result
     from designbuild.write.export import check_exports
 
     check_exports(outputs, force, (".html",))
@@ -55,20 +52,8 @@ def check(file: str, outputs: tuple[str, ...], force: bool, as_json: bool, **req
         checked = checking.check(
             options.design_source(file), progress=status.searching, **options.given(request)
         )
-        checked.save(*outputs, force=force)
-    if as_json:
-        show_json(checked.to_dict())
-    else:
-        show_reading(checked.reading, checked._preview)
-        show_design(checked._record)
-        show_variances(checked._record)
-        show_robustness(checked._cases)
-        if checked._power is not None:
-            click.echo()
-            show_facts(checked._power.facts())
-        show_notes("Finding", checked._further_findings())
-        show_notes("Stored", checked._assurances())
+        for_the_command(checked).save(*outputs, force=force)
+    show_result(checked, as_json, details, outputs)
     if checked.contradictions:
-        raise VerificationError(
-            "\n- ".join([f"{file} contradicts itself:", *checked.contradictions])
-        )
+        contradictions = checked.to_dict()["contradictions"]
+        raise VerificationError("\n- ".join([f"{file} contradicts itself:", *contradictions]))

@@ -6,7 +6,7 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.command import Command
-from designbuild.cli.lists import file_options, show_lists, taken_for_saving
+from designbuild.cli.lists import file_options, taken_for_saving, write_and_show
 from designbuild.cli.terminal import progress_line
 from designbuild.trial.options import CHANGE_OPTIONS
 
@@ -29,7 +29,9 @@ _EXAMPLES = (
 @options.study_options()
 @options.further_problem_options
 @options.of_the_run(options.SEARCH, "effort", "time_limit")
-def extend(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any) -> None:
+def extend(
+    file: str, outputs: tuple[str, ...], as_json: bool, details: bool, **request: Any
+) -> None:
     """Add subjects to a trial that is under way.
 
     FILE is any design that check can read. Its subjects stay as they are, and those who are added
@@ -43,6 +45,4 @@ def extend(file: str, outputs: tuple[str, ...], as_json: bool, **request: Any) -
         lists = extending.extend(
             options.design_source(file), progress=status.searching, **options.given(request)
         )
-        status.text = "writing"
-        written = lists.save(*outputs, **saving)
-    show_lists(lists, outputs, written, as_json, "extension")
+    write_and_show(lists, outputs, saving, "extension", as_json, details)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from designbuild.cli import options
-from designbuild.cli.terminal import show_facts, show_json
+from designbuild.cli.terminal import progress_line
 from designbuild.trial.options import EXPORT_OPTIONS
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ file_options = options.together(
     ),
     options.force_option,
     options.json_option,
+    options.details_option,
     _file(_PANELS, "--serving", "Write the kitchen's sheet, as .xlsx, .csv or .html."),
     _file(_PANELS, "--labels", "Write cup labels to print, as .html."),
     _file(_PANELS, "--matrix", "Write a CSV with a row of sample numbers for each subject."),
@@ -55,38 +56,24 @@ def taken_for_saving(request: dict[str, Any], outputs: tuple[str, ...]) -> dict[
     return saving
 
 
-def show_lists(
-    lists: Lists, outputs: tuple[str, ...], written: list[str], as_json: bool, changed: str | None
+def write_and_show(
+    lists: Lists,
+    outputs: tuple[str, ...],
+    saving: dict[str, Any],
+    changed: str | None,
+    as_json: bool,
+    details: bool,
 ) -> None:
     """`changed` names the change to a list, if there was one, which a file should record."""
-    from designbuild.cli.design_report import show_notes, show_reading
-    from designbuild.report import list_words, words
-    from designbuild.report.assumptions import assumptions
-    from designbuild.report.verdicts import verdicts
+    from designbuild.api.presenting import add_warnings
+    from designbuild.cli.showing import for_the_command, show_result
 
-    warnings = lists.warnings
     if changed is not None:
         records = [name for name in outputs if name.lower().endswith((".xlsx", ".json"))]
-        warnings.append(
-            f"Make the next {changed} from {records[0]}."
-            if records
-            else f"No .xlsx or .json list records this {changed}. Write one with -o for the next."
-        )
-    if as_json:
-        show_json(lists.to_dict())
-        for warning in warnings:
-            click.echo(f"Warning: {warning}", err=True)
-        return
-    record = lists._record
-    show_reading(lists.reading, lists._preview)
-    rated = (
-        f"{words.percent(record.score)} under the {lists.model} model, criterion {lists.criterion}"
-    )
-    facts = [("Efficiency", rated)]
-    if record.design.kept:
-        facts = [*verdicts(record), *assumptions(record.problem)]
-    show_facts([("Design", words.size(record)), *facts, *list_words.summary(record.listing)])
-    show_notes("Warning", warnings)
-    click.echo()
-    names = ", ".join(written) or "nothing; add -o list.xlsx"
-    show_facts([("Seed", lists.seed), ("Checksum", lists.checksum), ("Wrote", names)])
+        advice = f"No .xlsx or .json list records this {changed}. Write one with -o for the next."
+        add_warnings(lists, [f"Make the next {changed} from {records[0]}." if records else advice])
+    with progress_line("writing"):
+        written = for_the_command(lists).save(*outputs, **saving)
+    show_result(lists, as_json, details, written, "nothing; add -o list.xlsx")
+    for warning in lists.to_dict()["warnings"] if as_json else ():
+        click.echo(f"Warning: {warning}", err=True)

@@ -33,6 +33,7 @@ _EXAMPLES = (
 @options.of_the_run(options.OUTPUT, "seed")
 @options.force_option
 @options.json_option
+@options.details_option
 @options.further_problem_options
 @options.of_the_run(options.SEARCH, "symmetry", "effort", "prove", "time_limit")
 @options.option(
@@ -41,16 +42,20 @@ _EXAMPLES = (
     metavar="PATH",
     help="Start the search from this catalog's design. Say shipped for the package's own catalog.",
 )
-def make(outputs: tuple[str, ...], force: bool, as_json: bool, **request: Any) -> None:
+def make(
+    outputs: tuple[str, ...], force: bool, as_json: bool, details: bool, **request: Any
+) -> None:
     """Make the best design for n subjects, and randomise them to it."""
     from designbuild.api import making
-    from designbuild.cli.design_report import show_result
     from designbuild.cli.interruption import best_design_shown_on_ctrl_c
+    from designbuild.cli.showing import for_the_command, show_result
     from designbuild.write.export import check_exports
 
     check_exports(outputs, force)
     with best_design_shown_on_ctrl_c(), progress_line("finding the approximate optimum") as status:
         result = making.make(progress=status.searching, **options.given(request))
         status.text = "writing"
-        result.save(*outputs, force=force)
-    show_result(result, outputs, as_json)
+        for_the_command(result).save(*outputs, force=force)
+    show_result(
+        result, as_json, details, outputs, "nothing; add -o trial.xlsx for the randomised list"
+    )

@@ -43,10 +43,10 @@ def option(heading: str, *names: str, **settings: Any) -> Decorator[Any]:
     return click.option(*names, cls=GroupedOption, heading=heading, **settings)
 
 
-def _from_row(heading: str, name: str, row: Option) -> Decorator[Any]:
+def _from_row(heading: str, name: str, row: Option, is_hidden: bool = False) -> Decorator[Any]:
     """Every option is None unless it is given, so that a stored problem's own can show through."""
     flags = [flag_of(name), *filter(None, [row.short_flag])]
-    settings: dict[str, Any] = {"help": row.full_help, "default": None}
+    settings: dict[str, Any] = {"help": row.full_help, "default": None, "hidden": is_hidden}
     if row.item == "boolean":
         flags[0] += "" if row.default is False else f"/{flag_of(f'no_{name}')}"
         settings["is_flag"] = True
@@ -70,6 +70,11 @@ def options_for(
     """Declare an option for each of these rows of a table."""
     kept = (name for name in rows if name not in leaving_out)
     return together(*(_from_row(heading, name, rows[name]) for name in kept))
+
+
+def unlisted(rows: Mapping[str, Option]) -> Decorator[Any]:
+    """Declare options that are accepted, but that the help does not list."""
+    return together(*(_from_row(OUTPUT, name, row, is_hidden=True) for name, row in rows.items()))
 
 
 def of_the_run(heading: str, *names: str) -> Decorator[Any]:
@@ -121,4 +126,10 @@ workers_option = click.option(
 force_option = option(OUTPUT, "--force", is_flag=True, help="Replace files that exist already.")
 json_option = option(
     OUTPUT, "--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else."
+)
+details_option = option(
+    OUTPUT,
+    "--details",
+    is_flag=True,
+    help="Print all that a file would hold, such as how the design was built and its criterion.",
 )

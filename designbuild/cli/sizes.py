@@ -6,7 +6,7 @@ import click
 
 from designbuild.cli import options
 from designbuild.cli.command import Command
-from designbuild.cli.terminal import progress_line, show_facts, show_json, show_table
+from designbuild.cli.terminal import progress_line
 
 _EXAMPLES = (
     (
@@ -35,28 +35,26 @@ _EXAMPLES = (
 @options.output_option("Write the table as .xlsx (with charts), .csv or .json, or a plan as .html.")
 @options.force_option
 @options.json_option
+@options.details_option
 @options.further_problem_options
 @options.of_the_run(options.SEARCH, "symmetry", "effort")
 @options.workers_option
 def sizes(
-    outputs: tuple[str, ...], force: bool, as_json: bool, workers: int | None, **request: Any
+    outputs: tuple[str, ...],
+    force: bool,
+    as_json: bool,
+    details: bool,
+    workers: int | None,
+    **request: Any,
 ) -> None:
     """Find how many subjects a study needs."""
     from designbuild.api import sizing
-    from designbuild.cli.design_report import show_notes
+    from designbuild.cli.showing import for_the_command, show_result
     from designbuild.write.export import check_exports
     from designbuild.write.sizes_writer import ENDINGS
 
     check_exports(outputs, force, ENDINGS)
     with progress_line("building a design for each n") as status:
         table = sizing.sizes(progress=status.counting, workers=workers, **options.given(request))
-        table.save(*outputs, force=force)
-    if as_json:
-        show_json(table.to_dict())
-        return
-    show_facts(table._table.answer())
-    show_notes("Warning", table.warnings)
-    click.echo()
-    show_table(table._table.cells(), left=0)
-    click.echo()
-    show_facts(table._table.basis() + ([("Wrote", ", ".join(outputs))] if outputs else []))
+        for_the_command(table).save(*outputs, force=force)
+    show_result(table, as_json, details, outputs)

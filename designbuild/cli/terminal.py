@@ -14,14 +14,14 @@ import click
 _QUIET_SECONDS = 0.7
 
 
-def _width() -> int:
+def terminal_width() -> int:
     return max(min(shutil.get_terminal_size((100, 24)).columns, 100), 40)
 
 
 def _wrapped(text: str, first: str) -> str:
     return textwrap.fill(
         text,
-        _width(),
+        terminal_width(),
         initial_indent=first,
         subsequent_indent=" " * len(first),
         break_on_hyphens=False,
@@ -78,11 +78,11 @@ def progress_line(text: str) -> Iterator[Status]:
     def draw() -> None:
         drawn = False
         while not done.wait(0.2 if drawn else _QUIET_SECONDS):
-            line = f"{time.monotonic() - start:3.0f} s  {status.text}"[: _width() - 1]
-            click.echo(f"\r{line:<{_width() - 1}}", err=True, nl=False)
+            line = f"{time.monotonic() - start:3.0f} s  {status.text}"[: terminal_width() - 1]
+            click.echo(f"\r{line:<{terminal_width() - 1}}", err=True, nl=False)
             drawn = True
         if drawn:
-            click.echo(f"\r{'':<{_width() - 1}}\r", err=True, nl=False)
+            click.echo(f"\r{'':<{terminal_width() - 1}}\r", err=True, nl=False)
 
     painter = threading.Thread(target=draw, daemon=True)
     if sys.stderr.isatty():

@@ -432,6 +432,9 @@ GROUPS = {
     "Carryover, errors and dropouts": _OF_THE_ERRORS,
     "Clusters": CLUSTER_OPTIONS,
 }
+# Beside the model, only these options of a problem affect an analysis.
+AIM_OF_AN_ANALYSIS = ("treatments", "control", "contrasts", "factors", "terms", "effect")
+CARRYOVER_IN_AN_ANALYSIS = ("sessions", "circular", "placebos", "lambda0")
 # Every stored problem has the first eight. Without one of the others, it has the default for that.
 STUDY_OPTIONS = tuple(OPTIONS)[8:]
 # These follow the order of the treatments.

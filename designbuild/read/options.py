@@ -59,3 +59,5 @@ class ReadOptions(TypedDict, total=False):
 
 
 READ_OPTIONS = rows_of(ReadOptions)
+# An analysis takes only long data, so these mean nothing to it.
+OF_WIDE_TABLES = ("layout", "period_columns", "count_column")

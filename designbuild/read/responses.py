@@ -28,6 +28,7 @@ from designbuild.read.tables.proposing.data_lines import find_frame, unused_line
 from designbuild.read.tables.proposing.long import long_columns
 from designbuild.read.tables.spec import LONG, NONE, QuestionError, TableSpec
 from designbuild.read.tables.table import Table, table_in
+from designbuild.report.document import Remark
 from designbuild.validate import MAX_PERIODS, MAX_SUBJECTS
 
 _MOST_ANSWERS = 3
@@ -64,7 +65,7 @@ class Responses:
     data: TrialData
     treatments: tuple[str, ...]
     how: str
-    findings: list[str]
+    findings: list[Remark]
     suggested: dict[str, str]
 
     def in_the_order_of(self, labels: tuple[str, ...]) -> Responses:
@@ -122,7 +123,7 @@ class _Reading:
         roles = long_columns(table, spec, list(self._columns.values()), listed_as is None)
         self._spec = spec.with_options(roles)
         self._stated_subjects = table.columns_for(stated, "subject") or []
-        self._findings = list(grid.findings)
+        self._findings: list[Remark] = list(grid.findings)
 
     def responses(self) -> Responses:
         if self._listed_as is None:
@@ -164,7 +165,7 @@ class _Reading:
         suggested = extras.suggestions(planned.shape[1])
         return Responses(data, labels, self._in_a_sentence(table), self._findings, suggested)
 
-    def _on_what_was_read(self, table: Table, doses: Doses) -> Iterator[str]:
+    def _on_what_was_read(self, table: Table, doses: Doses) -> Iterator[Remark]:
         """Warn of every line that is not analysed, and of names that were taken for two people."""
         whole = table_in(self._grid, self._spec)
         yield from unused_lines(whole, self._spec)
@@ -187,8 +188,8 @@ class _Reading:
     def _how_to_join_subjects(self, table: Table, column: int) -> str:
         for role in ("site", "sequence"):
             if column in (table.columns_for(self._spec, role) or ()):
-                return f"--{role}-column none"
-        return "which column names them with --subject-column"
+                return f"`{role}_column=none`"
+        return "which column names them with `subject_column`"
 
     def _require_the_lists_sequences(
         self, table: Table, names: list[str], subjects: Ints, sequences: dict[str, Row]

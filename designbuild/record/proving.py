@@ -58,7 +58,7 @@ def shortfall(record: Record, outcome: Outcome) -> list[str]:
     most = f"at most {100 * outcome.most_gain * 1.0005:.4g}% could be gained"
     if record.is_beaten:
         better = f"a design with the value {outcome.value:.8g} exists"
-        return [f"It is not optimal: {better}. To get the best, make one with --prove."]
+        return [f"It is not optimal: {better}. To get the best, make one with `prove`."]
     if outcome.ran_out:
-        return [f"The proof ran out of time: {most}. A longer --time-limit may end it."]
-    return [f"This problem is beyond the reach of --prove; {most}."]
+        return [f"The proof ran out of time: {most}. A longer `time_limit` may end it."]
+    return [f"This problem is beyond the reach of `prove`; {most}."]

@@ -27,6 +27,11 @@ def assumptions(problem: Problem) -> list[tuple[str, str]]:
     return [*_model(problem), *_aim(problem), *_errors(problem), *_restrictions(problem)]
 
 
+def criterion_in_words(problem: Problem) -> str:
+    text = f"{problem.criterion}: {_CRITERIA[problem.criterion]}"
+    return f"{text} with {problem.control}" if problem.control else text
+
+
 def _model(problem: Problem) -> Iterator[tuple[str, str]]:
     model = f"{problem.model}: {MODELS[problem.model].description}"
     guessed = "guessed at " if problem.model == "proportional" else ""
@@ -43,8 +48,9 @@ def _model(problem: Problem) -> Iterator[tuple[str, str]]:
 
 
 def _aim(problem: Problem) -> Iterator[tuple[str, str]]:
-    labels, criterion = problem.treatments, f"{problem.criterion}: {_CRITERIA[problem.criterion]}"
-    yield "Criterion", f"{criterion} with {problem.control}" if problem.control else criterion
+    labels = problem.treatments
+    if problem.control:
+        yield "Control", f"each other treatment is compared with {problem.control}"
     if problem.effect in _EFFECTS:
         yield "Compared", _EFFECTS[problem.effect]
     if problem.contrasts:

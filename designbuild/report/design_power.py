@@ -46,7 +46,8 @@ class PowerOfDesign:
             elif test.kind.is_of_all and precision.information is None:
                 why = "not all of the treatments can be compared"
             return [("Power", f"there is no test, since {why}")]
-        method, truth = power_words.method(test, precision), power_words.truth(test, self._problem)
+        method = power_words.method(test, precision, self._problem)
+        truth = power_words.truth(test, self._problem)
         facts = [("Power", f"{short_of_all(self._found.value)} for {method}, if {truth}")]
         facts.append(("Analysis", power_words.analysis(test, self._problem)))
         facts += power_words.caveats(test, self._found, self._false_claims)

@@ -8,7 +8,6 @@ import numpy as np
 
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
-from designbuild.errors import as_flag, worded
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
@@ -91,7 +90,7 @@ def doubt_if_turned(design: Design, unknown_corner: bool) -> list[str]:
         doubt = "It was read with a row for each subject, but could as well have periods in rows."
     else:
         return []
-    return [f"{doubt} If that is how it was written, say --layout periods-in-rows."]
+    return [f"{doubt} If that is how it was written, say `layout=periods-in-rows`."]
 
 
 def is_estimable_without_carryover(record: Record) -> bool:
@@ -132,6 +131,6 @@ def why_not_estimable(record: Record) -> str:
         text += f" In this design {reason}."
     elif problem.model != "none" and is_estimable_without_carryover(record):
         text += (
-            " They are confounded with carryover; if a washout rules that out, use --model none."
+            " They are confounded with carryover; if a washout rules that out, use `model=none`."
         )
-    return text + worded(what_can_be_estimated(problem, record.rating.information), as_flag)
+    return text + what_can_be_estimated(problem, record.rating.information)

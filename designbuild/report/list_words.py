@@ -1,24 +1,28 @@
 """A randomised list in plain words. Nothing here tells any subject's treatment."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
 from designbuild.design import Row
-from designbuild.errors import InputError, flag_of
+from designbuild.errors import InputError, marked
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.restrictions import on_sequence
 from designbuild.record.record import Record
-from designbuild.report.words import Unblinding, stray_quotes
+from designbuild.report.document import Fact, Remark, unblinding
+from designbuild.report.words import stray_quotes
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation, Entry
 from designbuild.trial.serving import servings
 from designbuild.trial.stream import Stream
 
+_LAST_NUMBER = re.compile(r"[0-9]+(?=[^0-9]*$)")
+_MOST_SPANS = 30
 # Anyone with the blinded sheet could try all the seeds that are shorter.
 _SAFE_SEED_LENGTH = 20
 _SHORT_SEED = (
     "A short seed can be found by trial from the kit codes, which would unblind the trial. Leave "
-    "out --seed to draw a safe one."
+    "out `seed` to draw a safe one."
 )
 
 
@@ -32,37 +36,62 @@ def list_name(allocation: Allocation) -> str:
     return f"Plan {stream.below(16**8):08x}"
 
 
-def summary(allocation: Allocation) -> list[tuple[str, str]]:
+def summary(allocation: Allocation) -> list[Fact]:
     plan, entries = allocation.plan, allocation.entries
-    ranges = defaultdict(list)
-    for entry in entries:
-        if entry.role in ("", SPARE, ADDED):
-            ranges[entry.role, entry.stratum].append(entry.subject)
+    runs = _runs_of_numbers(entries)
 
     def spans(role: str) -> str:
         return listed(
-            " to ".join(dict.fromkeys((own[0], own[-1]))) + (f" ({stratum})" if stratum else "")
-            for (kind, stratum), own in ranges.items()
-            if kind == role
+            (
+                " to ".join(dict.fromkeys((run[0].subject, run[-1].subject)))
+                + (f" ({run[0].stratum})" if run[0].stratum else "")
+                for run in runs
+                if run[0].role == role
+            ),
+            _MOST_SPANS,
         )
 
-    facts = [("Subjects", spans(""))]
+    facts = [Fact("Subjects", spans(""))]
     if plan.block_sizes:
         blocks = counted(len(_parts(allocation, "block")), "block")
-        facts.append(("Blocks", Unblinding(f"{blocks} of {listed(plan.block_sizes, joint='or')}")))
+        sizes = listed(plan.block_sizes, joint="or")
+        facts.append(Fact("Blocks", f"{blocks} of {sizes}", could_unblind=True))
     if spans(SPARE):
-        facts.append(("Spares", spans(SPARE)))
+        facts.append(Fact("Spares", spans(SPARE)))
     if replacing := [entry for entry in entries if entry.role.startswith(REPLACES)]:
-        facts.append(("Replaced", listed(f"{entry.subject} {entry.role}" for entry in replacing)))
+        facts.append(
+            Fact("Replaced", listed(f"{entry.subject} {entry.role}" for entry in replacing))
+        )
     if spans(ADDED):
-        facts.append(("Added", spans(ADDED)))
+        facts.append(Fact("Added", spans(ADDED)))
     if plan.serving:
         warm_up = f"; {plan.warm_up} is served first to all" if plan.warm_up else ""
-        facts.append(("Codes", f"by {plan.codes or 'session'}{warm_up}"))
+        facts.append(Fact("Codes", f"by {plan.codes or 'session'}{warm_up}"))
     return facts
 
 
-def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
+def _runs_of_numbers(entries: Sequence[Entry]) -> list[list[Entry]]:
+    """Group the rows of each role and stratum, and part them where others' numbers lie between."""
+    runs: list[list[Entry]] = []
+    open_runs: dict[tuple[str, str], list[Entry]] = {}
+    for entry in entries:
+        key = entry.role, entry.stratum
+        has_a_gap = (
+            key in open_runs and entry.role == ADDED and not _follows(open_runs[key][-1], entry)
+        )
+        if key not in open_runs or has_a_gap:
+            runs.append([])
+            open_runs[key] = runs[-1]
+        open_runs[key].append(entry)
+    return runs
+
+
+def _follows(earlier: Entry, later: Entry) -> bool:
+    before, after = (_LAST_NUMBER.search(entry.subject) for entry in (earlier, later))
+    return before is not None and after is not None and int(after[0]) == int(before[0]) + 1
+
+
+def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[Remark]:
     found = []
     if allocation.plan.replace or allocation.plan.extensions:
         change = "An addition" if allocation.entries[-1].role == ADDED else "A replacement"
@@ -73,7 +102,7 @@ def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
     found += stray_quotes([allocation.plan.subject_prefix])
     # A list that was given to us was not split into blocks and strata here.
     imbalances = [] if allocation.plan.given else _imbalances(allocation, treatments)
-    return found + list(map(Unblinding, imbalances))
+    return [*found, *map(unblinding, imbalances)]
 
 
 def _imbalances(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
@@ -118,16 +147,16 @@ def changed_codes(
     return ["The serving codes are not the recorded ones: print every sheet and label anew."]
 
 
-def breaking_replacements(problem: Problem, new_entries: Sequence[Entry]) -> list[str]:
+def breaking_replacements(problem: Problem, new_entries: Sequence[Entry]) -> list[Remark]:
     """Warn of replacements who take over a sequence from before a rule was added."""
-    found: list[str] = []
+    found: list[Remark] = []
     for name, rule in on_sequence(problem).items():
         if who := [x.subject for x in new_entries if not rule.is_obeyed_by(problem, x.sequence)]:
-            fault = f"a sequence that breaks {flag_of(name)}: {rule.words(problem)}."
+            fault = f"a sequence that breaks {marked(name)}: {rule.words(problem)}."
             advice = "To add a subject who obeys it, use extend instead."
             text = f"The replacement {listed(who)} takes over {fault} {advice}"
             blind = "Have someone who is not blind read the open list's warnings before dosing."
-            found.append(Unblinding(text, blind))
+            found.append(unblinding(text, blind))
     return found
 
 
@@ -142,7 +171,7 @@ def panel_warnings(record: Record) -> list[str]:
         return []
     return [
         "If the last panellists fail to come, the rest may be far from balanced. A new list with "
-        f"--block-size {t} keeps every leading part nearly so."
+        f"`block_sizes={t}` keeps every leading part nearly so."
     ]
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from designbuild.errors import quoted
+from designbuild.errors import marked
 from designbuild.inference.decision import Decision, labelled_as_reference
 from designbuild.inference.hypothesis import Hypothesis
 from designbuild.inference.kinds import (
@@ -31,7 +31,7 @@ def power_warnings(test: Hypothesis, problem: Problem, n: int | None) -> Iterato
         if cv and cv > _HIGH_CV:
             yield f"A CV of {cv:g} is {cv:.0%}. For {cv:g}%, say {cv / 100:g}."
     if test.kind.is_of_a_difference and test.ratio == USUAL_RATIO:
-        yield "This tests for a difference. For bioequivalence, use --test equivalence."
+        yield "This tests for a difference. For bioequivalence, use `test=equivalence`."
     if test.is_of_bioequivalence:
         yield from _on_bioequivalence(problem, n)
     if test.is_logged and problem.errors.name == "matrix":
@@ -40,8 +40,8 @@ def power_warnings(test: Hypothesis, problem: Problem, n: int | None) -> Iterato
         yield from _on_the_subject_variance(known.correlation, problem)
     if problem.tau0 is not None:
         yield (
-            "--tau0 tunes the design to a fit of the proportional model, but the power is that of "
-            "the classical model's test. A design without --tau0 may need fewer subjects."
+            "`tau0` tunes the design to a fit of the proportional model, but the power is that of "
+            "the classical model's test. A design without `tau0` may need fewer subjects."
         )
     yield from on_the_direction(test, problem)
     for interaction in interactions(test, problem):
@@ -55,8 +55,8 @@ def on_the_direction(test: Decision, problem: Problem) -> Iterator[str]:
         first, second = problem.treatments[:2]
         yield (
             f"Nothing says which treatment is the reference, so {second} is tested against "
-            f"{first}, which is listed earlier. To test {first} against {second}, say --pair "
-            f"{quoted(comma_joined([first, second]))}."
+            f"{first}, which is listed earlier. To test {first} against {second}, say "
+            f"{marked('pair', comma_joined([first, second]))}."
         )
 
 
@@ -64,7 +64,7 @@ def _on_the_subject_variance(correlation: float, problem: Problem) -> Iterator[s
     implied, stated = correlation / (1 - correlation), problem.errors.subject_variance or 0
     if not math.isclose(implied, stated, rel_tol=_ROUNDED):
         yield (
-            f"A correlation of {correlation:g} implies --subject-variance {implied:.3g}, but that "
+            f"A correlation of {correlation:g} implies `subject_variance={implied:.3g}`, but that "
             f"is {stated:g}. Check both."
         )
 
@@ -73,7 +73,7 @@ def _on_bioequivalence(problem: Problem, n: int | None) -> Iterator[str]:
     if problem.model != "none":
         yield (
             f"This allows for carryover, by the {problem.model} model. Bioequivalence is "
-            "analysed without: for that, use --model none."
+            "analysed without: for that, use `model=none`."
         )
     if n is not None and n < _FEWEST_FOR_REGULATORS:
         yield (

@@ -13,19 +13,21 @@ from designbuild.inference.variability import Variability
 from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.models import MODELS
+from designbuild.report.words import comparison_name, unit
 
 
-def method(test: Hypothesis, precision: Precision | None) -> str:
+def method(test: Hypothesis, precision: Precision | None, problem: Problem) -> str:
     """Such as "two one-sided tests of T - R, each at level 0.05, with the limits 0.8 and 1.25"."""
     if precision is None:
-        return test_in_words(test, "the least precise comparison", 0)
-    count, comparison = len(precision.family), precision.comparison
+        return test_in_words(test, "the least precise comparison", 0, problem)
+    count = len(precision.family)
+    comparison = comparison_name(precision.comparison, problem, test.is_logged)
     if not test.pair and count > 1:
         comparison = f"the least precise comparison ({comparison})"
-    return test_in_words(test, comparison, count)
+    return test_in_words(test, comparison, count, problem)
 
 
-def test_in_words(test: Decision, comparison: str, count: int) -> str:
+def test_in_words(test: Decision, comparison: str, count: int, problem: Problem) -> str:
     """Describe the test of a comparison, which is one of so many; or of an unknown number, if 0."""
     if test.kind.is_of_all:
         return f"the F test that all treatments are equal, at level {test.alpha:g}"
@@ -49,9 +51,17 @@ def test_in_words(test: Decision, comparison: str, count: int) -> str:
         text = f"a one-sided t test {of}, at {level}, for {aim} ({better} is better)"
     if test.adjust != "none":
         family = counted(count, "comparison") if count else "all the comparisons"
-        adjustment = f"{test.adjust.title()}'s adjustment for {family}"
+        adjustment = f"{_name_of_adjustment(test, problem)} adjustment for {family}"
         return f"{text}, with {adjustment}, to an overall level of {test.alpha:g}"
     return f"{text}, not adjusted for the {count} comparisons" if count > 1 else text
+
+
+def _name_of_adjustment(test: Decision, problem: Problem) -> str:
+    """The option `dunnett` uses the comparisons' joint t distribution, which has several names."""
+    if test.adjust != "dunnett" or problem.control:
+        return f"{test.adjust.title()}'s"
+    is_of_all_pairs = problem.comparisons is None and test.kind.is_two_sided
+    return "Tukey's" if is_of_all_pairs else "the multivariate t"
 
 
 def truth(test: Hypothesis, problem: Problem) -> str:
@@ -154,7 +164,7 @@ def type_i_error_in_words(error: TypeIError, test: Decision) -> str:
 
 def units(problem: Problem) -> str:
     """Name what n counts."""
-    return "clusters" if problem.clusters else "subjects"
+    return f"{unit(problem)}s"
 
 
 def dosing(test: Hypothesis, problem: Problem, dosed: int) -> str:
@@ -180,14 +190,14 @@ def interactions(test: Hypothesis, problem: Problem) -> Iterator[Interaction]:
     for order, term in sorted(of_each_order.items()):
         times = 2**order
         if test.ratio:
-            noun, given, flag = "ratio", test.ratio, "--ratio"
+            noun, given, option = "ratio", test.ratio, "ratio"
             on_usual_scale, to_give = given**times, given ** (1 / times)
         else:
-            noun, given, flag = "difference", test.effect, "--delta"
+            noun, given, option = "difference", test.effect, "delta"
             on_usual_scale, to_give = given * times, given / times
         usual = noun + f" of {noun}s" * order
         yield Interaction(
             f"An interaction such as {term} is tested as a {noun} of two means, and a true {noun} "
             f"of {given:g} on that scale is a {usual} of {on_usual_scale:.4g}.",
-            f"If you meant a {usual} of {given:g}, say {flag} {to_give:.4g}.",
+            f"If you meant a {usual} of {given:g}, say `{option}={to_give:.4g}`.",
         )

@@ -1,13 +1,13 @@
 """The first rows of a user's table as they were read, so that a wrong reading is seen at once."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 from designbuild.errors import as_flag, worded
 from designbuild.phrases import listed
-
-HEADING = "The first rows, as they were read"
+from designbuild.report.document import Block, Cell, Command, Paragraph, Table, as_cell, facts
 
 
 class PreviewRow(NamedTuple):
@@ -33,24 +33,21 @@ class Preview:
             "rows": [row._asdict() for row in self.rows],
             "unused_columns": self.unused_columns,
             "skipped_rows": self.skipped_rows,
-            "options": in_flags(self.options),
+            "options": worded(self.options, as_flag),
         }
 
-    def cells(self) -> list[list[str]]:
-        """A header and the rows, with only the columns that the table has."""
+    def blocks(self) -> Iterator[Block]:
+        """The table of rows has only the columns that the user's table has."""
         has_names = any(row.subject for row in self.rows)
         has_counts = any(row.subjects != 1 for row in self.rows)
-        table = [["From", "Subject", "Sequence", "Subjects"]]
-        table += [[x.place, x.subject or "", x.sequence, f"{x.subjects:,}"] for x in self.rows]
         is_shown = (True, has_names, True, has_counts)
-        return [[x for x, shown in zip(row, is_shown, strict=True) if shown] for row in table]
-
-    def facts(self, wording: Callable[[str], str]) -> list[tuple[str, str]]:
-        """`wording` puts an interface's own names for the options."""
-        facts = [("Not used", listed(self.unused_columns, 100))] if self.unused_columns else []
-        facts += [("Skipped", text) for text in self.skipped_rows[:5]]
-        return [*facts, ("Options", wording(self.options))]
-
-
-def in_flags(text: str) -> str:
-    return worded(text, as_flag)
+        header = list(compress(("From", "Subject", "Sequence", "Subjects"), is_shown))
+        rows: list[tuple[Cell | str, ...]] = [
+            (x.place, x.subject or "", x.sequence, as_cell(x.subjects)) for x in self.rows
+        ]
+        yield Paragraph("The first rows, as they were read:")
+        yield Table(header, [list(compress(row, is_shown)) for row in rows], text_columns=3)
+        unused = [("Not used", listed(self.unused_columns, 100))] if self.unused_columns else []
+        yield facts([*unused, *(("Skipped", text) for text in self.skipped_rows[:5])])
+        yield Paragraph("These options state this very reading:")
+        yield Command(self.options)

@@ -1,21 +1,32 @@
 """The paragraph on the sample size that a user can put into a protocol."""
 
+from collections.abc import Iterator
+
 from designbuild.inference.hypothesis import Hypothesis
 from designbuild.inference.size_search import Sized
-from designbuild.phrases import counted
+from designbuild.phrases import counted, listed
+from designbuild.problem import Problem
+from designbuild.problem.models import MODELS
 from designbuild.report import power_words
 from designbuild.report.assumptions import assumptions
 from designbuild.report.sizes import SizeTable
-from designbuild.report.words import short_of_all
+from designbuild.report.words import short_of_all, unit
 
-# How the protocol's paragraph starts a sentence on each assumption.
-_LEADS = {
-    "Model": "The carryover model is",
-    "Errors": "The errors are",
-    "Compared": "It compares",
-    "Subject term": "The subjects' effects are",
-    "Clusters": "Here",
-    "Rule": "By design,",
+_MOST_NAMED_SEQUENCES = 6
+# The sentence that states each assumption. Those that are not here have sentences of their own.
+_SENTENCES = {
+    "Placebos": "No carryover is expected from {}.",
+    "Effects": "The design is chosen for treatment effects that are {}.",
+    "Breaks": "In each sequence {}.",
+    "Run-in": "As a run-in, {}.",
+    "Control": "In the main analysis {}.",
+    "Compared": "The comparisons are of {}.",
+    "Contrasts": "The contrasts of interest are {}.",
+    "Factors": "The treatments are the combinations of {}.",
+    "Terms": "The factorial terms of interest are {}.",
+    "Subject term": "The subjects' effects are taken as {}.",
+    "Dropout": "It is assumed that {}.",
+    "Rule": "By design, {}.",
 }
 
 
@@ -24,34 +35,72 @@ def protocol_paragraph(table: SizeTable) -> str | None:
     least, test, problem = table.least, table.asked.test, table.asked.problem
     if least is None or test is None:
         return None
-    sequences = counted(len(least.sequences), "sequence")
-    kind = "a cluster trial" if problem.clusters else "a crossover"
+    # Given sequences have been named already, if they are few.
+    are_named = len(least.sequences) <= _MOST_NAMED_SEQUENCES
+    assumed = assumptions(problem.without("sequences") if are_named else problem)
+    method = power_words.method(test, least.precision, table.asked.aim)
     sentences = [
-        f"The trial is {kind} of {problem.t} treatments ({', '.join(problem.treatments)}) in "
-        f"{problem.periods} periods, with {sequences}.",
-        f"It will use {power_words.method(test, least.precision)}.",
+        *_on_the_design(problem, least),
+        _on_carryover(problem),
+        *(_SENTENCES[name].format(text) for name, text in assumed if name in _SENTENCES),
+        f"The primary analysis will use {method}.",
         *([test.kind.rule.conditions] if test.kind.rule else []),
-        f"The analysis is {power_words.analysis(test, problem)}.",
+        f"The analysis will be {power_words.analysis(test, problem)}.",
         *_on_the_power(table, least, test),
     ]
-    for name, text in assumptions(problem):
-        if name != "Criterion":
-            sentences.append(f"{_LEADS.get(name, name + ':')} {text}.")
     if least.row.n_dosed:
-        verb = "enrol" if problem.clusters else "dose"
-        sentences.append(f"It will {verb} {power_words.dosing(test, problem, least.row.n_dosed)}.")
+        verb = "enrolled" if problem.clusters else "dosed"
+        sentences.append(
+            f"To allow for a dropout rate of {100 * (test.dropout_rate or 0):g}%, "
+            f"{counted(least.row.n_dosed, unit(problem))} will be {verb}."
+        )
     return " ".join(sentences)
 
 
-def _on_the_power(table: SizeTable, least: Sized, test: Hypothesis) -> list[str]:
+def _on_the_design(problem: Problem, least: Sized) -> Iterator[str]:
+    kind = "cluster-randomised" if problem.clusters else "randomised"
+    labels = listed(problem.treatments, problem.t)
+    size = f"{problem.t} treatments ({labels}) in {problem.periods} periods"
+    yield f"This is a {kind} crossover trial of {size}."
+    sequences = counted(len(least.sequences), "sequence")
+    if len(least.sequences) <= _MOST_NAMED_SEQUENCES:
+        sequences = f"the sequences {listed(least.sequences)}"
+    equally = " in equal numbers" if len(set(least.sequences.values())) == 1 else ""
+    yield f"{power_words.units(problem).capitalize()} will be randomised{equally} to {sequences}."
+    if (clusters := problem.clusters) is not None:
+        yield (
+            f"Each cluster will have {clusters.size:,} new people in each period, with an assumed "
+            f"intracluster correlation of {clusters.icc:g} and a cluster autocorrelation of "
+            f"{clusters.autocorrelation:g}."
+        )
+
+
+def _on_carryover(problem: Problem) -> str:
+    if problem.model == "none":
+        return "It is assumed that there is no carryover from one period into the next."
+    share = f" (taken to be {problem.lambda0:g})" if problem.lambda0 else ""
+    return f"It is assumed that {MODELS[problem.model].description}{share}."
+
+
+def _on_the_power(table: SizeTable, least: Sized, test: Hypothesis) -> Iterator[str]:
     problem, row = table.asked.problem, least.row
-    subjects = f"{row.n:,} evaluable {power_words.units(problem)}"
-    error = "" if test.means else f" and a standard error of {row.standard_error:.4g}"
-    caveats = power_words.caveats(test, least.power, table.false_claims)
-    return [
-        f"If {power_words.truth(test, problem)}, then {subjects} give a power of "
-        f"{short_of_all(row.power or 0)}, where {100 * table.asked.target:g}% is wanted.",
-        *(interaction.meaning for interaction in power_words.interactions(test, problem)),
-        f"That is for normal errors, with {row.df:,} degrees of freedom{error}.",
-        *(f"{text[0].upper()}{text[1:]}." for _, text in caveats),
-    ]
+    yield (
+        f"If {power_words.truth(test, problem)}, then {row.n:,} evaluable "
+        f"{power_words.units(problem)} give a power of {short_of_all(row.power or 0)}, against a "
+        f"target of {100 * table.asked.target:g}%."
+    )
+    yield from (interaction.meaning for interaction in power_words.interactions(test, problem))
+    errors = {
+        "identity": "independent, normally distributed errors",
+        "matrix": "normally distributed errors with the given covariance matrix",
+    }.get(
+        problem.errors.name, f"normally distributed errors that are correlated ({problem.errors})"
+    )
+    scale = " on the log scale" if test.is_logged else ""
+    precision = "" if test.means else f"a standard error of {row.standard_error:.4g} and "
+    yield (
+        f"This calculation assumes {errors}{scale}, and rests on {precision}{row.df:,} degrees of "
+        "freedom."
+    )
+    for _, text in power_words.caveats(test, least.power, table.false_claims):
+        yield f"{text[0].upper()}{text[1:]}."

@@ -4,13 +4,16 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+from designbuild.errors import as_flag
 from designbuild.inference.options import POWER_OPTIONS
 from designbuild.inference.power import TypeIError, type_i_error
-from designbuild.inference.size_search import Question, Size, Sized
+from designbuild.inference.size_search import Question, Sized
+from designbuild.inference.worse_cases import WorseCase, worse_cases
 from designbuild.phrases import listed
 from designbuild.record.record import FORMAT
-from designbuild.report import power_words, words
+from designbuild.report import power_words
 from designbuild.report.assumptions import assumptions
+from designbuild.report.document import texts_of
 from designbuild.report.power_warnings import power_warnings
 from designbuild.validate import MAX_SUBJECTS
 
@@ -50,19 +53,28 @@ class SizeTable:
         test, precision = self.asked.test, self.shown.precision if self.shown else None
         return type_i_error(test, precision) if test and precision else None
 
+    @cached_property
+    def if_worse(self) -> list[list[WorseCase]]:
+        """The cases for the size that is shown, if more subjects would raise its power."""
+        test, shown = self.asked.test, self.shown
+        if not (test and shown and shown.precision) or shown.row.power is None or test.why_untrue:
+            return []
+        step = len(self.asked.problem.sequences or ()) or 1
+        return worse_cases(test, shown.precision, self.asked.target, step)
+
     @property
     def warnings(self) -> list[str]:
         asked, found = self.asked, list(self.notes)
         if self.least_without_carryover:
             found.append(
                 "The default model allows for carryover, and that takes more subjects. If a "
-                f"washout rules carryover out, say --model none: {self.least_without_carryover:,} "
+                f"washout rules carryover out, say `model=none`: {self.least_without_carryover:,} "
                 "subjects are then enough."
             )
         if self.shown and self.shown.starts_alike:
             found.append(
                 "In this design every subject starts with the same treatment, which the model "
-                "allows. For balanced periods, say --balanced-periods."
+                "allows. For balanced periods, say `balanced_periods`."
             )
         if asked.test:
             found += power_warnings(
@@ -96,28 +108,9 @@ class SizeTable:
             and self.shown.power
             and self.shown.power.standard_error,
             "sized_sequences": self.shown and self.shown.sequences,
-            "warnings": self.warnings,
+            "warnings": texts_of(self.warnings, as_flag),
             "sizes": rows,
         }
-
-    def cells(self) -> list[tuple[object, ...]]:
-        """A header, and the rows as they are shown."""
-        test = self.asked.test
-        header: tuple[str, ...] = (
-            "n",
-            "Efficiency",
-            "Status",
-            "Pseudo symmetric",
-            "Standard error",
-            "df",
-        )
-        header += ("Power", "To dose")[
-            : 0 if test is None else 1 if test.dropout_rate is None else 2
-        ]
-        return [header, *(_cells(size.row)[: len(header)] for size in self.sizes)]
-
-    def facts(self) -> list[tuple[str, str]]:
-        return [*self.answer(), *self.basis()]
 
     def answer(self) -> list[tuple[str, str]]:
         """How many subjects it takes, and on which sequences."""
@@ -146,7 +139,10 @@ class SizeTable:
         if test is None:
             known = power_words.variability_in_words(asked.variability, asked.problem)
             return [("Std. error", f"is that of {what}, if {known}"), *assumptions(asked.problem)]
-        method, truth = power_words.method(test, precision), power_words.truth(test, asked.problem)
+        method, truth = (
+            power_words.method(test, precision, asked.aim),
+            power_words.truth(test, asked.problem),
+        )
         power = self.shown.power if self.shown else None
         return [
             ("Power", f"of {method}, if {truth}"),
@@ -171,7 +167,7 @@ class SizeTable:
         if fewest > MAX_SUBJECTS:
             return f"no design with up to {MAX_SUBJECTS:,} {units} reaches {goal}"
         start = min(max(fewest, max(tried) + 1), MAX_SUBJECTS - 12)
-        further = f"try --n {start}:{start + 12}"
+        further = f"try `n={start}:{start + 12}`"
         bound = "" if self._has_no_bound else f", nor can any n below {fewest:,}"
         return f"none here reaches {goal}{bound}; {further}"
 
@@ -179,19 +175,3 @@ class SizeTable:
     def _has_no_bound(self) -> bool:
         """Under a scaled test, `fewest` is only the least n that estimates anything."""
         return self.asked.test is not None and self.asked.test.is_scaled
-
-
-def _cells(row: Size) -> tuple[object, ...]:
-    if row.efficiency is None:
-        return (row.n, "", row.status, "", "", "", "", "")
-    is_all = row.efficiency == 1 and row.status == "optimal"
-    return (
-        row.n,
-        "100%" if is_all else words.short_of_all(row.efficiency),
-        row.status,
-        "yes" if row.pseudo_symmetric else "no",
-        "no limit" if row.standard_error is None else f"{row.standard_error:#.4g}",
-        "" if row.df is None else row.df,
-        "none" if row.power is None else words.short_of_all(row.power),
-        row.n_dosed,
-    )

@@ -4,7 +4,7 @@ import math
 
 from designbuild.arrays import Floats
 from designbuild.core.compiling import without_carryover
-from designbuild.errors import flag_of
+from designbuild.errors import marked
 from designbuild.phrases import counted, listed
 from designbuild.problem.restrictions import restrictions_of
 from designbuild.record.record import Record
@@ -18,10 +18,10 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
     """Each is a heading with its text. What a user most needs to know comes first."""
     if not record.rating.estimable:
         return _without_an_estimate(record)
-    score, rating, (value, bound) = record.score, record.rating, told_apart(record.score)
+    score, rating = record.score, record.rating
     rivals = allowed = _rivals(record)
-    efficiency = f"{percent(score)}: the value is {value}, and no {rivals} can exceed {bound}"
-    if ignored := listed(map(flag_of, record.ignored_by_bound)):
+    efficiency = f"{percent(score)} of a bound that no {rivals} can exceed"
+    if ignored := listed(map(marked, record.ignored_by_bound)):
         allowed += f" {'and also' if 'obeys' in rivals else 'that'} obeys {ignored}"
     if ignored and not score.meets_bound:
         efficiency += f"; that bound ignores {ignored}, so the gap includes any cost of that"
@@ -37,7 +37,18 @@ def verdicts(record: Record) -> list[tuple[str, str]]:
     if (contrasts := record.problem.comparisons) is not None:
         errors = _standard_errors(record, rating.information.variances(contrasts).mean(axis=0))
         lines.append(("Aim", f"the contrasts that it is for have a standard error of {errors}"))
-    if rating.worst_case_e and record.problem.criterion == "E":
+    return lines
+
+
+def details(record: Record) -> list[tuple[str, str]]:
+    """Return what only a design researcher needs to know."""
+    lines, rating = [], record.rating
+    if rating.estimable:
+        value, bound = told_apart(record.score)
+        lines.append(
+            ("Rating", f"the value is {value}, and no {_rivals(record)} can exceed {bound}")
+        )
+    if rating.estimable and rating.worst_case_e and record.problem.criterion == "E":
         guarantee = f"whatever the true effects, the value is at least {rating.worst_case_e:.8g}"
         lines.append(("Guarantee", guarantee))
     return lines + ([("Built by", record.method)] if record.method else [])
@@ -50,7 +61,7 @@ def _without_an_estimate(record: Record) -> list[tuple[str, str]]:
         plain = without_carryover(record.problem)
         if (rating := rate(plain, record.design)).estimable:
             sound = Record(plain, record.design, rating)
-            rated = f"under --model none it is {percent(sound.score)} efficient"
+            rated = f"under `model=none` it is {percent(sound.score)} efficient"
             status = " and optimal" if rating.proof else ""
             lines.append(("Otherwise", f"{rated}{status}, and {_precision(sound)}"))
     return lines
@@ -66,7 +77,7 @@ def _rivals(record: Record) -> str:
     )
     respected = [name for name in restrictions_of(problem) if name not in record.ignored_by_bound]
     if respected:
-        text += f" that obeys {listed(map(flag_of, respected))}"
+        text += f" that obeys {listed(map(marked, respected))}"
     return f"{text}, with nobody missing a period," if design.is_as_run else text
 
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from designbuild.errors import flag_of
+from designbuild.errors import marked
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.restrictions import leaving_out_the_run_in, on_sequence
 from designbuild.record.record import Record
-from designbuild.report.words import Unblinding, percent, stray_quotes
+from designbuild.report.document import Remark, unblinding
+from designbuild.report.words import percent, stray_quotes
 from designbuild.verify.existence import only_ab_ba
 
 # More different sequences than this are hard to pack.
@@ -18,10 +19,10 @@ _MANY_SEQUENCES = 12
 _POOR, _WEAK = 0.9, 0.5
 
 
-def design_warnings(record: Record) -> list[str]:
-    found = [*stray_quotes(record.problem.treatments), *_on_repeats(record)]
+def design_warnings(record: Record) -> list[Remark]:
+    found: list[Remark] = [*stray_quotes(record.problem.treatments), *_on_repeats(record)]
     found += _on_opposite_orders(record.problem)
-    if unheld := listed(map(flag_of, leaving_out_the_run_in(record.problem))):
+    if unheld := listed(map(marked, leaving_out_the_run_in(record.problem))):
         found.append(
             f"The run-in gives the last period's treatment first, and is not held to {unheld}. "
             "Check that the protocol allows that."
@@ -36,7 +37,7 @@ def _on_opposite_orders(problem: Problem) -> Iterator[str]:
     pairs = {pair for order in problem.in_order or () for pair in combinations(order, 2)}
     for first, then in sorted(pair for pair in pairs if pair[::-1] in pairs)[:1]:
         yield (
-            f"--in-order puts {first} both before and after {then}, so nobody gets both. Check "
+            f"`in_order` puts {first} both before and after {then}, so nobody gets both. Check "
             "that this is meant."
         )
 
@@ -52,37 +53,37 @@ def _on_repeats(record: Record) -> Iterator[str]:
     what = "the same treatment more than once"
     if problem.periods > problem.t:
         what = "the treatments less evenly than the periods allow"
-    way_out = " If that is not acceptable, --no-repeats avoids it."
+    way_out = " If that is not acceptable, `no_repeats` avoids it."
     if only_ab_ba(replace(problem, no_repeats=True)):
         way_out = (
             " Two periods cannot otherwise tell treatment from carryover. The usual AB/BA design "
-            "needs --model none."
+            "needs `model=none`."
         )
     yield f"{who} {verb} {what}.{way_out if record.method else ''}"
 
 
-def _on_chosen_sequences(record: Record) -> Iterator[str]:
+def _on_chosen_sequences(record: Record) -> Iterator[Remark]:
     """These are for sequences that the search chose, and so could choose otherwise."""
     problem, count = record.problem, len(record.sequences)
     for period, counts in enumerate(record.rating.period_counts, start=1):
         if counts.max() == record.design.n:
-            yield Unblinding(
+            yield unblinding(
                 f"In period {period} every subject gets {problem.treatments[counts.argmax()]}. "
-                "The model allows that; for balanced periods, use --balanced-periods."
+                "The model allows that; for balanced periods, use `balanced_periods`."
             )
     if record.design.kept:
         return
     if not problem.max_sequences and count > max(_MANY_SEQUENCES, 2 * problem.t):
         yield (
             f"It has {count:,} different sequences. If that is too many to pack or serve, "
-            "--max-sequences sets a cap, often at little cost."
+            "`max_sequences` sets a cap, often at little cost."
         )
     first_period_tells_all = len({row[0] for row in record.sequences}) == count
     if problem.periods > problem.t and first_period_tells_all:
         yield (
             f"It has only {count} sequences, so a subject's first treatment reveals the other "
             f"{problem.periods - 1}. If someone could guess a treatment from its effects, that "
-            "endangers the blinding. To use every order instead, say --sequences all."
+            "endangers the blinding. To use every order instead, say `sequences=all`."
         )
 
 
@@ -101,7 +102,7 @@ def _on_the_analysis(record: Record) -> Iterator[str]:
     if rating.estimable and not rating.least_favourable.estimates(record.problem.comparisons):
         yield (
             "For some true treatment effects, this design cannot tell a difference from its "
-            "carryover. Use more subjects, or --model classical to rule that out."
+            "carryover. Use more subjects, or `model=classical` to rule that out."
         )
     if rating.estimable and rating.residual_df == 0:
         yield (
@@ -119,5 +120,5 @@ def _on_efficiency(record: Record) -> Iterator[str]:
         )
     is_bound_within_reach = score.basis.is_tight and not record.ignored_by_bound
     if score.efficiency < _POOR and is_bound_within_reach:
-        hint = "--symmetry ignore or another n" if rating.pseudo_symmetric else "another n"
+        hint = "`symmetry=ignore` or another n" if rating.pseudo_symmetric else "another n"
         yield f"This design is well short of the bound; {hint} may come closer."

@@ -3,33 +3,16 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from itertools import permutations
 
 from designbuild.phrases import counted, listed
+from designbuild.problem import Problem
 from designbuild.record.record import Record
+from designbuild.report.document import Cell
 from designbuild.verify.rating import Score
 
-# Each heading with its sentences, such as "Warning".
-Notes = Sequence[tuple[str, Sequence[str]]]
-
-
-class Unblinding(str):
-    """A sentence that could help someone to work out a list, and so is kept from a blind view.
-
-    `for_the_blind` is what such a view may say in its place, if anything.
-    """
-
-    for_the_blind: str | None
-
-    def __new__(cls, text: str, for_the_blind: str | None = None) -> Unblinding:
-        sentence = super().__new__(cls, text)
-        sentence.for_the_blind = for_the_blind
-        return sentence
-
-
-def for_the_blind(sentence: str) -> str | None:
-    """Return what a blind view may say for this sentence, if anything."""
-    return sentence.for_the_blind if isinstance(sentence, Unblinding) else sentence
+ALL = Cell(1.0, "100%", is_percent=True)
 
 
 def comma_joined(items: Iterable[object]) -> str:
@@ -44,7 +27,33 @@ def percent(score: Score) -> str:
 
 
 def short_of_all(share: float) -> str:
-    return f"{min(math.floor(share * 10_000 + 1e-9), 9_999) / 100:.2f}%"
+    return share_cell(share).text
+
+
+def share_cell(share: float) -> Cell:
+    """A workbook gets the rounded value too, since it would otherwise round up to 100%."""
+    hundredths = min(math.floor(share * 10_000 + 1e-9), 9_999)
+    return Cell(hundredths / 10_000, f"{hundredths / 100:.2f}%", is_percent=True)
+
+
+def efficiency_cell(score: Score) -> Cell:
+    return ALL if score.meets_bound else share_cell(score.efficiency)
+
+
+def unit(problem: Problem) -> str:
+    """Name what n counts, in the singular."""
+    return "cluster" if problem.clusters else "subject"
+
+
+def comparison_name(name: str, problem: Problem, is_logged: bool) -> str:
+    """On the log scale, the difference "T - R" is reported as the ratio "T/R"."""
+    for first, second in permutations(problem.treatments, 2) if is_logged else ():
+        lead = name.removesuffix(f"{first} - {second}")
+        # A carryover's name starts with what kind it is, as in "carryover: T - R".
+        if lead != name and (not lead or lead.endswith(": ")):
+            is_plain = (first + second).isalnum()
+            return f"{lead}{first}{'/' if is_plain else ' / '}{second}"
+    return name
 
 
 def told_apart(score: Score) -> tuple[str, str]:
@@ -62,7 +71,7 @@ def size(record: Record) -> str:
         f" ({counted(missed, 'cell')} not observed)" if missed else ""
     )
     return (
-        f"{counted(record.design.n, 'subject')}, {periods}, "
+        f"{counted(record.design.n, unit(problem))}, {periods}, "
         f"{problem.t} treatments ({', '.join(problem.treatments)})"
     )
 

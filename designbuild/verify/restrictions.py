@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from designbuild.design import Design, Row, sequence_separator
-from designbuild.errors import flag_of
+from designbuild.errors import marked
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.restrictions import on_design, on_sequence
@@ -31,12 +31,12 @@ def broken_restrictions(
             named = subjects() if subjects else [(str(k), x) for k, x in enumerate(design, start=1)]
             offenders = [subject for subject in named[design.kept :] if subject[1] in offending]
             found[name] = (
-                f"{_who_has_what(design, offenders)}, which breaks {flag_of(name)}: "
+                f"{_who_has_what(design, offenders)}, which breaks {marked(name)}: "
                 f"{declared.words(problem)}."
             )
     for name, of_the_whole in on_design(problem).items():
         if fault := of_the_whole.fault(problem, design):
-            found[name] = f"{fault}, which breaks {flag_of(name)}."
+            found[name] = f"{fault}, which breaks {marked(name)}."
     return found
 
 

@@ -129,6 +129,7 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
         operation_id="catalog",
         openapi_extra={"parameters": filters},
     )(_catalog)
+    app.get("/page/catalog", include_in_schema=False)(_catalog)
     for name in ("sizes", "make", "optimum", "check", "entry", "allocate", "extend", "analyse"):
         app.post(f"/page/{name}", include_in_schema=False)(streamed(name))
     for path, name in {
@@ -183,7 +184,7 @@ def _catalog(request: Request) -> Response:
         filters = {key: _parsed(key, text) for key, text in request.query_params.items()}
         return Response(json_text(catalog_find(**filters).to_dict()), media_type=JSON)
     except DesignbuildError as error:
-        return _response(refusal_of(error))
+        return _response(refusal_of(error, for_page=request.url.path.startswith("/page/")))
 
 
 def _parsed(key: str, text: str) -> Any:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from designbuild import validate
-from designbuild.api.allocating import Lists
+from designbuild.report.document import texts_of
 from designbuild.write.atomic import Output
+from designbuild.write.export import ListReport
 from designbuild.write.list_files import ListFiles
 
 
@@ -45,7 +46,7 @@ DOWNLOADS = BLINDED | UNBLINDED
 _SETTINGS = {"redcap": ("redcap_strata", "redcap_codes", "redcap_field"), "sdtm": ("study_id",)}
 
 
-def content_of(lists: Lists, name: Any, settings: dict[str, Any], is_blind: bool) -> bytes:
+def content_of(report: ListReport, name: Any, settings: dict[str, Any], is_blind: bool) -> bytes:
     keyword = DOWNLOADS[validate.choice("`name`", name, DOWNLOADS)].keyword
     is_archive = name.endswith(".zip")
     path = str(Path(name).with_suffix(".csv")) if is_archive else name
@@ -54,9 +55,7 @@ def content_of(lists: Lists, name: Any, settings: dict[str, Any], is_blind: bool
     )
     request |= {keyword: [path] if keyword == "paths" else path}
     request |= {key: settings[key] for key in _SETTINGS.get(keyword, ()) if key in settings}
-    outputs, warnings = ListFiles(**request, is_blind=is_blind).outputs(
-        lists._record, lists._notes()
-    )
+    outputs, warnings = ListFiles(**request, is_blind=is_blind).outputs(report)
     if not is_archive:
         return written(next(output for output in outputs if output.path == path))
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
@@ -64,7 +63,8 @@ def content_of(lists: Lists, name: Any, settings: dict[str, Any], is_blind: bool
             archive.writestr(str(output.path), written(output))
         if warnings:
             archive.writestr(
-                "key.txt" if keyword == "matrix" else "warnings.txt", "\n".join(warnings)
+                "key.txt" if keyword == "matrix" else "warnings.txt",
+                "\n".join(texts_of(warnings, report.wording)),
             )
     return stream.getvalue()
 

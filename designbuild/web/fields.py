@@ -1,9 +1,8 @@
 """The page's fields, from the tables of options; and messages in those fields' names."""
 
-import re
 from collections.abc import Mapping
 
-from designbuild.errors import flag_of, worded
+from designbuild.errors import worded
 from designbuild.inference.options import DATA_OPTIONS, POWER_OPTIONS
 from designbuild.problem.models import MODELS
 from designbuild.problem.option import Option
@@ -37,23 +36,19 @@ ROWS = (
     | OWN_OPTIONS
 )
 _MATRIX_HINT = " Write a matrix with commas between its cells and semicolons between its rows."
-_NAMES = {flag_of(name): name for name in ROWS} | {"--no-header": "header"}
-_FLAG = re.compile(r"(?<![\w-])--[a-z][a-z0-9-]*[a-z0-9]|--n\b")
 
 
 def label_of(name: str) -> str:
     return (ROWS[name].label or ROWS[name].title) if name in ROWS else name.replace("_", " ")
 
 
-def _as_field(name: str, value: str | None) -> str:
+def as_field(name: str, value: str | None) -> str:
     shown = {"True": "yes", "False": "no"}.get(value or "", value)
     return f"“{label_of(name)}”" if value is None else f"“{label_of(name)}: {shown}”"
 
 
 def in_page_words(text: str) -> str:
-    """An error marks its options. A warning names flags, which are looked up."""
-    unmarked = worded(text, _as_field)
-    return _FLAG.sub(lambda x: _as_field(_NAMES[x[0]], None) if x[0] in _NAMES else x[0], unmarked)
+    return worded(text, as_field)
 
 
 def fields(rows: Mapping[str, Option]) -> Markup:

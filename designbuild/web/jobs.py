@@ -15,6 +15,7 @@ from designbuild.api.extending import extend
 from designbuild.api.finding import catalog_find
 from designbuild.api.making import make
 from designbuild.api.optimising import optimum
+from designbuild.api.presenting import list_report_of, output_of, worded_for
 from designbuild.api.sizing import sizes
 from designbuild.construct.budget import Progress
 from designbuild.errors import DesignbuildError, InputError, NoDesignError, as_flag, worded
@@ -22,7 +23,7 @@ from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.values import comma_parted, is_all
 from designbuild.trial.options import EXPORT_OPTIONS
 from designbuild.web.downloads import content_of, written
-from designbuild.web.fields import in_page_words
+from designbuild.web.fields import as_field, in_page_words
 from designbuild.web.schema import BODIES
 from designbuild.web.views import page_reply
 from designbuild.write.json_writer import json_text
@@ -90,7 +91,7 @@ def answer(job: Job, progress: Progress) -> Reply:
             limit = validate.positive_number("`time_limit`", options.pop("time_limit", job.seconds))
             options |= {"time_limit": min(limit, job.seconds), "progress": progress}
         if job.name == "download" or "ending" in options:
-            return _file(job.name, options, job.blind)
+            return _file(job, options)
         result = _WORK[job.name](options)
         document = page_reply(result, job.blind) if job.for_page else result.to_dict()
         return Reply(200, json_text(document).encode())
@@ -157,15 +158,17 @@ _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
 }
 
 
-def _file(name: str, options: dict[str, Any], is_blind: bool) -> Reply:
+def _file(job: Job, options: dict[str, Any]) -> Reply:
     """Of `download`, a list's file; of any other job, its result with the given `ending`."""
+    name, wording = job.name, as_field if job.for_page else as_flag
     if name == "download":
         title, settings = (
             options.pop("name", None),
             {k: options.pop(k) for k in EXPORT_OPTIONS if k in options},
         )
-        content = content_of(allocate(_source(options), keep_list=True), title, settings, is_blind)
+        lists = worded_for(allocate(_source(options), keep_list=True), wording)
+        content = content_of(list_report_of(lists), title, settings, job.blind)
         return Reply(200, content, _MEDIA[title.rpartition(".")[2]])
     ending = validate.choice("`ending`", options.pop("ending"), BODIES[name]["ending"]["enum"])
-    result = _WORK[name](options)
-    return Reply(200, written(result._output(f"{name}.{ending}")), _MEDIA[ending])
+    result = worded_for(_WORK[name](options), wording)
+    return Reply(200, written(output_of(result, f"{name}.{ending}")), _MEDIA[ending])

@@ -14,8 +14,13 @@ from designbuild.inference.options import (
     VARIABILITY_OPTIONS,
 )
 from designbuild.problem.option import Option
-from designbuild.problem.options import GROUPS, OPTIONS
-from designbuild.read.options import READ_OPTIONS
+from designbuild.problem.options import (
+    AIM_OF_AN_ANALYSIS,
+    CARRYOVER_IN_AN_ANALYSIS,
+    GROUPS,
+    OPTIONS,
+)
+from designbuild.read.options import OF_WIDE_TABLES, READ_OPTIONS
 from designbuild.trial.options import CHANGE_OPTIONS, EXPORT_OPTIONS, LIST_OPTIONS
 from designbuild.web.fields import ROWS, fields, label_of
 from designbuild.write.markup import Markup, tag
@@ -133,13 +138,13 @@ def page() -> str:
         + _folded("More about the test", fields(_without(DECISION_OPTIONS, "test")))
         + _folded(
             "What to compare",
-            _named("treatments", "control", "contrasts", "factors", "terms", "effect"),
+            _named(*AIM_OF_AN_ANALYSIS),
         )
-        + _folded("More about the carryover", _named("sessions", "circular", "placebos", "lambda0"))
+        + _folded("More about the carryover", _named(*CARRYOVER_IN_AN_ANALYSIS))
         + _folded(
             "How to read the data",
             fields(
-                _without(READ_OPTIONS, *_OF_WIDE_TABLES) | {"decimal_mark": ROWS["decimal_mark"]}
+                _without(READ_OPTIONS, *OF_WIDE_TABLES) | {"decimal_mark": ROWS["decimal_mark"]}
             ),
         ),
         "export": fields(EXPORT_OPTIONS),
@@ -147,7 +152,6 @@ def page() -> str:
     return Template(Path(__file__).with_name("page.html").read_text("utf-8")).substitute(parts)
 
 
-_OF_WIDE_TABLES = ("layout", "period_columns", "count_column")
 _MODEL_TO_ANALYSE = {
     "model": replace(
         ROWS["model"], help="Choose the model of the protocol. By default it is the list's."

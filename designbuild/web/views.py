@@ -5,21 +5,23 @@ from dataclasses import replace
 from typing import Any
 
 from designbuild.api.allocating import Lists
-from designbuild.api.analysing import Analysis
 from designbuild.api.checking import Check
-from designbuild.api.optimising import Optimum
-from designbuild.api.result import RatedDesign
+from designbuild.api.presenting import (
+    add_warnings,
+    design_before_its_list,
+    document_of,
+    is_of_a_list,
+    record_of,
+)
+from designbuild.api.result import RatedDesign, Reported
 from designbuild.api.sizing import Sizes
 from designbuild.phrases import counted, listed
 from designbuild.report import list_words, words
-from designbuild.report.words import Unblinding
+from designbuild.report.document import CONTRADICTION, STORED, Document, Note
 from designbuild.web.downloads import BLINDED, UNBLINDED, Download
-from designbuild.web.fields import in_page_words
-from designbuild.write import markup
+from designbuild.web.fields import as_field
 from designbuild.write.blinding import unmarked_people
-from designbuild.write.html_analysis import analysis_view
-from designbuild.write.html_plan import plan_view
-from designbuild.write.html_report import optimum_view, view
+from designbuild.write.html_renderer import html_of
 from designbuild.write.json_writer import listing_document
 from designbuild.write.markup import Markup, tag
 
@@ -31,39 +33,33 @@ _UNBLINDED_NOTE = (
 )
 
 
-def page_reply(result: Any, blind: bool) -> dict[str, Any]:
-    if isinstance(result, Sizes):
-        return {
-            "html": plan_view(result._table, in_page_words),
-            "n": result.n_dosed or result.least_n,
-        }
-    if isinstance(result, Analysis):
-        return {"html": analysis_view(result._report, in_page_words)}
-    if isinstance(result, Optimum):
-        return {"html": optimum_view(result._problem, result.to_dict(), in_page_words)}
-    return _of_list(result, blind) if isinstance(result, Lists) else _of_design(result)
+def page_reply(result: Reported, blind: bool) -> dict[str, Any]:
+    if isinstance(result, Lists):
+        return _of_list(result, blind)
+    if isinstance(result, RatedDesign):
+        return _of_design(result)
+    reply: dict[str, Any] = {"html": _html(document_of(result))}
+    if isinstance(result, Sizes) and (n := result.n_dosed or result.least_n):
+        unit = "cluster" if result.to_dict()["cluster_size"] else "subject"
+        reply |= {"n": n, "size": counted(n, unit)}
+    return reply
+
+
+def _html(document: Document) -> Markup:
+    return html_of(document.quick(), as_field, _SHOWN_ROWS)
 
 
 def _of_design(result: RatedDesign) -> dict[str, Any]:
     """A design is shown before it is randomised. If it was read from a list, it is folded away."""
-    record, checked = replace(result._record, allocation=None), isinstance(result, Check) and result
-    html = view(
-        record,
-        result._notes(),
-        checked._cases if checked else (),
-        _SHOWN_ROWS,
-        in_page_words,
-        result._preview,
-    )
-    is_a_list = bool(checked and checked._is_a_list)
+    record = replace(record_of(result), allocation=None)
+    checked = result if isinstance(result, Check) else None
+    document = design_before_its_list(result)
+    html, is_a_list = _html(document), checked is not None and is_of_a_list(checked)
     if checked and is_a_list:
-        verdict = [("Stored", checked._assurances())]
+        verdict = [note for note in document.notes if note.kind == STORED]
         if checked.contradictions:
-            verdict = [("Contradiction", ["The file contradicts itself. The report says how."])]
-        heading = tag("h2", words.size(record), tabindex=-1)
-        html = tag(
-            "div", heading, *markup.notes_shown(verdict), _folded_away(html), class_="report"
-        )
+            verdict = [Note("The file contradicts itself. The report says how.", CONTRADICTION)]
+        html = tag("div", _html(Document(document.title, verdict, ())), _folded_away(html))
     if (checked and checked.contradictions) or record.design.completed or not result.estimable:
         return {"html": html, "blind": is_a_list}
     # A block of t rows can have each treatment once in each period; given sequences need them all.
@@ -78,39 +74,33 @@ def _of_design(result: RatedDesign) -> dict[str, Any]:
 
 
 def _of_list(lists: Lists, is_blind: bool) -> dict[str, Any]:
-    record, listing = lists._record, lists._record.listing
+    record = record_of(lists)
+    listing = record.listing
     is_panel, is_in_use = bool(listing.plan.serving), listing.plan.extensions or listing.plan.given
     kinds = {"", "blind" if is_blind else "", "panel" if is_panel else ""}
     kinds |= set() if is_in_use else {"not yet in use"}
-    warnings, facts = list(lists.warnings), list_words.summary(listing)
-    warnings += list_words.blinding_warnings(listing) + unmarked_people(record) if is_blind else []
-    warnings += list_words.panel_warnings(record) if is_panel else []
-    withheld = [text for text in warnings if is_blind and isinstance(text, Unblinding)]
-    warnings = [text for text in warnings if text not in withheld]
-    warnings += [text.for_the_blind for text in withheld if text.for_the_blind]
-    if withheld:
-        count = counted(len(withheld), "warning")
-        warnings.append(f"The open list comes with {count} whose details could unblind you.")
-    if is_blind and lists._preview and (unused := lists._preview.unused_columns):
-        warnings.append(f"These columns of the file were not used: {listed(unused, 100)}.")
-    facts = [fact for fact in facts if not (is_blind and isinstance(fact[1], Unblinding))]
-    name = list_words.list_name(listing)
-    open_list = view(
-        record, [("Warning", withheld)], (), _SHOWN_ROWS, in_page_words, lists._preview
-    )
+    if is_blind:
+        add_warnings(lists, [*list_words.blinding_warnings(listing), *unmarked_people(record)])
+    if is_blind and lists.preview and (unused := lists.preview["unused_columns"]):
+        add_warnings(lists, [f"These columns of the file were not used: {listed(unused, 100)}."])
+    if is_panel:
+        add_warnings(lists, list_words.panel_warnings(record))
+    name, document = list_words.list_name(listing), document_of(lists)
+    if is_blind:
+        summary, open_list = document.blind(), _folded_away(_html(document))
+    else:
+        summary = document.keeping(lambda section: not section.could_unblind)
+        open_list = _html(replace(document.keeping(lambda x: x.could_unblind), notes=()))
     html = tag(
         "div",
-        tag("h2", f"The list is ready: {words.size(record)}", tabindex=-1),
-        *markup.notes_shown([("Warning", list(map(in_page_words, warnings)))]),
-        markup.facts([*facts, ("List", name)]),
+        _html(replace(summary, title=f"The list is ready: {words.size(record)}", badges=())),
         tag(
             "div",
             _offers("Blinded", _BLINDED_NOTE, BLINDED, kinds),
             _offers("Unblinded", _UNBLINDED_NOTE, UNBLINDED, kinds),
             class_="downloads",
         ),
-        _folded_away(open_list) if is_blind else open_list,
-        class_="report",
+        open_list,
     )
     return {
         "html": html,

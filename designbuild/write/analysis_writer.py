@@ -1,75 +1,59 @@
 """An analysis as a web page, a workbook, CSV or JSON."""
 
-from dataclasses import astuple, fields
+from dataclasses import asdict
 from functools import partial
 from typing import BinaryIO
 
-from designbuild.inference.t_tests import Comparison
+from designbuild.errors import Wording
 from designbuild.report.analysis import AnalysisReport
-from designbuild.report.next_study import next_study
-from designbuild.write import markup
+from designbuild.report.analysis_document import analysis_document, ratio_of
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import write_rows
 from designbuild.write.export import ending
-from designbuild.write.html_analysis import analysis_view
+from designbuild.write.html_renderer import write_html
 from designbuild.write.json_writer import json_text
 
 ENDINGS = (".html", ".xlsx", ".csv", ".json")
 
 
-def analysis_output(report: AnalysisReport, path: FilePath) -> Output:
+def analysis_output(report: AnalysisReport, wording: Wording, path: FilePath) -> Output:
     writers = {
-        ".html": _write_page,
-        ".xlsx": _write_workbook,
-        ".csv": _write_csv,
-        ".json": _write_json,
+        ".html": partial(write_html, analysis_document(report), wording),
+        ".xlsx": partial(_write_workbook, report, wording),
+        ".csv": partial(write_rows, _figures(report)),
+        ".json": partial(_write_json, report),
     }
-    return Output(path, partial(writers[ending(path, ENDINGS)], report))
+    return Output(path, writers[ending(path, ENDINGS)])
 
 
-def _comparisons(report: AnalysisReport) -> list[tuple[object, ...]]:
-    """A header and a row for each comparison, unrounded and on the scale that was analysed."""
-    scale = "log" if report.results.test.is_logged else "plain"
-    rows = [(*astuple(comparison), scale) for comparison in report.results.comparisons]
-    header = (*(field.name for field in fields(Comparison)), "scale")
-    if report.list_used is None:
-        return [header, *rows]
-    return [(*header, "list"), *((*row, report.list_used) for row in rows)]
-
-
-def _write_page(report: AnalysisReport, stream: BinaryIO) -> None:
-    markup.write_page(report.title, analysis_view(report), stream)
-
-
-def _write_csv(report: AnalysisReport, stream: BinaryIO) -> None:
-    write_rows(_comparisons(report), stream)
+def _figures(report: AnalysisReport) -> list[list[object]]:
+    """Return a header and a row for each comparison, unrounded, for programs to read."""
+    is_logged, records = report.results.test.is_logged, []
+    for comparison in report.results.comparisons:
+        record = asdict(comparison) | {"scale": "log" if is_logged else "plain"}
+        if is_logged:
+            record["ratio"] = ratio_of(comparison.estimate)
+            record["ratio_lower"] = ratio_of(comparison.lower)
+            record["ratio_upper"] = ratio_of(comparison.upper)
+        records.append(record | ({"list": report.list_used} if report.list_used else {}))
+    return [list(records[0]), *(list(record.values()) for record in records)]
 
 
 def _write_json(report: AnalysisReport, stream: BinaryIO) -> None:
     stream.write(json_text(report.to_dict()).encode())
 
 
-def _write_workbook(report: AnalysisReport, stream: BinaryIO) -> None:
-    from designbuild.write.sheets import Cell, Sheet, figure, fitted, workbook  # slow to load
+def _write_workbook(report: AnalysisReport, wording: Wording, stream: BinaryIO) -> None:
+    from designbuild.write.sheets import Sheet, figure, fitted, workbook  # slow to load
+    from designbuild.write.workbook_renderer import add_document
 
-    header, *rows = _comparisons(report)
-    names = fitted((row[0] for table in report.tables() for row in table.rows), 16)
+    header, *rows = _figures(report)
+    document = analysis_document(report)
     with workbook(stream) as book:
-        sheet = Sheet(book, "Results", [names, 12, 24, 16, 10, 10, 28])
-        for table in report.tables():
-            sheet.add_section(table.title)
-            sheet.add_header(table.header)
-            for row in table.rows:
-                sheet.add(*map(Cell, row))
-        figures = Sheet(book, "Figures", [names, *[15] * (len(header) - 1)], header)
+        # The sheet of figures comes second, since a program may read it by its place.
+        add_document(book, document.keeping(lambda section: not section.sheet), wording, "Results")
+        widths = [fitted((row[0] for row in rows), 16), *[15] * (len(header) - 1)]
+        figures = Sheet(book, "Figures", widths, header)
         for values in rows:
             figures.add(*map(figure, values))
-        about = Sheet(book, "About", [16, 83])
-        about.add_section(report.title)
-        facts = [*(("Warning", text) for text in report.warnings()), *report.facts()]
-        for name, text in [
-            *facts,
-            ("Read as", report.reading),
-            ("Next study", next_study(report.results).command),
-        ]:
-            about.add_fact(name, text)
+        add_document(book, document.keeping(lambda x: bool(x.sheet)), wording, "About")

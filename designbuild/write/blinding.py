@@ -12,11 +12,11 @@ from designbuild.record.record import Record
 from designbuild.validate import MAX_SHEET_ROWS
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import KEY_HEADER, write_rows
-from designbuild.write.export import ending
+from designbuild.write.export import ListReport, ending
 
 
-def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[Output]:
-    outputs = []
+def blinding_outputs(report: ListReport, blinded: FilePath, key: FilePath) -> list[Output]:
+    outputs, record = [], report.record
     for path, is_key in ((blinded, False), (key, True)):
         is_workbook = ending(path, (".xlsx", ".csv")) == ".xlsx"
         if (
@@ -24,8 +24,8 @@ def blinding_outputs(record: Record, blinded: FilePath, key: FilePath) -> list[O
             and len(record.listing.entries) * len(Layout(record).doses) >= MAX_SHEET_ROWS
         ):
             raise InputError(f"{path} would have more rows than a sheet can hold. Use .csv.")
-        write = _write_workbook if is_workbook else _write_csv
-        outputs.append(Output(path, partial(write, record, is_key), private=is_key))
+        write = partial(_write_workbook, report) if is_workbook else partial(_write_csv, record)
+        outputs.append(Output(path, partial(write, is_key), private=is_key))
     return outputs
 
 
@@ -61,10 +61,11 @@ def _write_csv(record: Record, is_key: bool, stream: BinaryIO) -> None:
     write_rows(chain([_header(record, is_key)], _rows(record, is_key)), stream)
 
 
-def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
+def _write_workbook(report: ListReport, is_key: bool, stream: BinaryIO) -> None:
     from designbuild.write.sheets import Sheet, fitted, workbook  # slow to load
     from designbuild.write.workbook_writer import add_about
 
+    record = report.record
     header, entries = _header(record, is_key), record.listing.entries
     widths = [fitted(entry.subject for entry in entries), 10, 16]
     if is_key:
@@ -79,4 +80,4 @@ def _write_workbook(record: Record, is_key: bool, stream: BinaryIO) -> None:
             _rows(record, is_key), range(3, 4), record.problem.treatments if is_key else ()
         )
         if is_key:
-            add_about(book, record)
+            add_about(book, record, report.document(), report.wording)

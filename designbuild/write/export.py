@@ -3,34 +3,24 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
-from designbuild.errors import InputError
+from designbuild.errors import InputError, Wording, as_flag
 from designbuild.record.record import Record
-from designbuild.report.words import Notes
+from designbuild.report.document import Document, texts_of
 from designbuild.write.atomic import FilePath, Output, check_targets
 from designbuild.write.csv_writer import write_wide
 from designbuild.write.json_writer import write_json
 
-
-def _write_workbook(record: Record, stream: BinaryIO) -> None:
-    from designbuild.write.workbook_writer import write_workbook  # slow to load
-
-    write_workbook(record, stream)
+_ENDINGS = (".xlsx", ".csv", ".json", ".html")
 
 
-def _write_report(record: Record, notes: Notes, stream: BinaryIO) -> None:
-    from designbuild.write.html_report import write_report  # slow to load
+class ListReport(NamedTuple):
+    """A list to write. Its document is made last, to have the warnings about the files too."""
 
-    write_report(record, notes, (), stream)
-
-
-_WRITERS: dict[str, Callable[[Record, BinaryIO], None]] = {
-    ".xlsx": _write_workbook,
-    ".csv": write_wide,
-    ".json": write_json,
-}
-_ENDINGS = (*_WRITERS, ".html")
+    record: Record
+    document: Callable[[], Document]
+    wording: Wording
 
 
 def ending(path: FilePath, known: Sequence[str]) -> str:
@@ -46,9 +36,34 @@ def check_exports(paths: Sequence[FilePath], force: bool, known: Sequence[str] =
     check_targets(paths, force)
 
 
-def list_outputs(record: Record, paths: Sequence[FilePath], notes: Notes) -> list[Output]:
+def are_all_json(paths: Sequence[FilePath]) -> bool:
+    return all(Path(path).suffix.lower() == ".json" for path in paths)
+
+
+def list_outputs(
+    report: ListReport, paths: Sequence[FilePath], is_only_a_design: bool = False
+) -> list[Output]:
     writers: dict[str, Callable[[BinaryIO], None]] = {
-        suffix: partial(write, record) for suffix, write in _WRITERS.items()
+        ".xlsx": partial(_write_workbook, report),
+        ".csv": partial(write_wide, report.record),
+        ".json": partial(_write_json, report, is_only_a_design),
+        ".html": partial(_write_page, report),
     }
-    writers[".html"] = partial(_write_report, record, notes)
     return [Output(path, writers[ending(path, _ENDINGS)]) for path in paths]
+
+
+def _write_workbook(report: ListReport, stream: BinaryIO) -> None:
+    from designbuild.write.workbook_writer import write_workbook  # slow to load
+
+    write_workbook(report.record, report.document(), report.wording, stream)
+
+
+def _write_page(report: ListReport, stream: BinaryIO) -> None:
+    from designbuild.write.html_renderer import write_html  # slow to load
+
+    write_html(report.document(), report.wording, stream)
+
+
+def _write_json(report: ListReport, is_only_a_design: bool, stream: BinaryIO) -> None:
+    """JSON is the command's format, so it names options as flags whoever writes it."""
+    write_json(report.record, texts_of(report.document().notes, as_flag), is_only_a_design, stream)

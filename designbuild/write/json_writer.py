@@ -6,6 +6,8 @@ from typing import Any, BinaryIO
 
 from designbuild.record.record import Record
 
+# The key that marks a list which was written only to hand its design on.
+ONLY_A_DESIGN = "only_a_design"
 _compact = json.JSONEncoder(allow_nan=False).encode
 
 
@@ -29,5 +31,8 @@ def listing_document(record: Record) -> dict[str, Any]:
     return {**record.to_dict(), "allocation": allocation}
 
 
-def write_json(record: Record, stream: BinaryIO) -> None:
-    stream.write(json_text(listing_document(record)).encode())
+def write_json(
+    record: Record, warnings: list[str], is_only_a_design: bool, stream: BinaryIO
+) -> None:
+    purpose = {ONLY_A_DESIGN: True} if is_only_a_design else {}
+    stream.write(json_text(listing_document(record) | {"warnings": warnings} | purpose).encode())

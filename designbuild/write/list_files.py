@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from designbuild.errors import InputError
-from designbuild.record.record import Record
 from designbuild.report import list_words
-from designbuild.report.words import Notes
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.blinding import blinding_outputs, unmarked_people
 from designbuild.write.csv_writer import write_long
-from designbuild.write.export import ending, list_outputs
+from designbuild.write.export import ListReport, ending, list_outputs
 from designbuild.write.redcap import StatedCodes, redcap_outputs
 from designbuild.write.sdtm import sdtm_outputs
 from designbuild.write.serving import matrix_notes, serving_outputs
@@ -37,10 +35,10 @@ class ListFiles:
     # Whether the trial is blind, though its blinded sheet is not among these files.
     is_blind: bool = False
 
-    def outputs(self, record: Record, notes: Notes) -> tuple[list[Output], list[str]]:
+    def outputs(self, report: ListReport) -> tuple[list[Output], list[str]]:
         """With what there is to know of them."""
         self._refuse_strays()
-        outputs, warnings = list_outputs(record, self.paths, notes), list[str]()
+        record, outputs, warnings = report.record, list_outputs(report, self.paths), list[str]()
         if self.long is not None:
             ending(self.long, (".csv",))
             outputs.append(Output(self.long, partial(write_long, record)))
@@ -54,7 +52,7 @@ class ListFiles:
         warnings += matrix_notes(record) if self.matrix else []
         if self.blinded is not None and self.key is not None:
             outputs = [output._replace(private=True) for output in outputs]
-            outputs += blinding_outputs(record, self.blinded, self.key)
+            outputs += blinding_outputs(report, self.blinded, self.key)
             warnings += unmarked_people(record) + list_words.blinding_warnings(record.listing)
         if self.sdtm is not None:
             tables, told = sdtm_outputs(record, self.sdtm, self.study_id)

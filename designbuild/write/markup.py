@@ -5,8 +5,7 @@ from html import escape
 from pathlib import Path
 from typing import BinaryIO
 
-from designbuild.report.words import Notes
-from designbuild.write.palette import FILLS
+from designbuild.report.palette import FILLS
 
 
 class Markup(str):
@@ -42,18 +41,20 @@ def facts(facts: Iterable[tuple[str, str]]) -> Markup:
     return tag("dl", *(part for name, text in facts for part in (tag("dt", name), tag("dd", text))))
 
 
-def table(titles: Iterable[object], rows: Iterable[tuple[object, Iterable[Markup]]]) -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", title, scope="col") for title in titles)))
+def table(
+    titles: Iterable[object], rows: Iterable[tuple[object, Iterable[Markup]]], caption: str = ""
+) -> Markup:
+    """The caption is a row of the table's head, which a browser prints again on every page."""
+    cells = [tag("th", title, scope="col") for title in titles]
+    above = tag("tr", tag("th", caption, colspan=len(cells), class_="caption")) if caption else None
+    head = tag("thead", above, tag("tr", *cells))
     body = tag("tbody", *(tag("tr", tag("th", name, scope="row"), *cells) for name, cells in rows))
     return tag("div", tag("table", head, body), class_="scroll")
 
 
-def notes_shown(notes: Notes) -> list[Markup]:
-    return [
-        tag("p", tag("strong", f"{heading}: "), text, class_=f"note {heading.split()[0].lower()}")
-        for heading, texts in notes
-        for text in texts
-    ]
+def note(heading: str, text: str) -> Markup:
+    kind = heading.split()[0].lower()
+    return tag("p", tag("strong", f"{heading}: "), text, class_=f"note {kind}")
 
 
 def for_a_notebook(content: Markup) -> str:

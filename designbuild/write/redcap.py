@@ -27,8 +27,8 @@ _CONCEALING = (
     "trial, do not enter the key's sequences as a field's choices: the form would show them."
 )
 _OLDER_LAYOUT_UNBLINDS = (
-    "With --redcap-field, the table puts each sequence's code into that field, where staff can see "
-    "who shares a sequence. For a blind trial, leave out --redcap-field."
+    "With `redcap_field`, the table puts each sequence's code into that field, where staff can see "
+    "who shares a sequence. For a blind trial, leave out `redcap_field`."
 )
 
 # For each stratum field, the raw code of each of its values.
@@ -80,7 +80,7 @@ def redcap_outputs(
     }
     warnings = [
         f"REDCap's codes for {name} were numbered here: {listed(pairs)}. If the field has other "
-        "codes, subjects would go to the wrong stratum; state them with --redcap-code NAME=CODE."
+        "codes, subjects would go to the wrong stratum; state them with `redcap_codes=NAME=CODE`."
         for name, pairs in numbered.items()
         if pairs
     ]

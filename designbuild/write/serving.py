@@ -148,9 +148,11 @@ def _write_workbook(record: Record, plan: list[Serving], stream: BinaryIO) -> No
 
 
 def _write_sheet(record: Record, plan: list[Serving], stream: BinaryIO) -> None:
+    name_of_plan = list_name(record.listing)
+
     def shown(table: _Table) -> Markup:
         rows = ((name, (tag("td", cell) for cell in rest)) for name, *rest in table.rows)
-        return markup.section(table.name, markup.table(table.header, rows))
+        return markup.section(table.name, markup.table(table.header, rows, name_of_plan))
 
     remarks = _remarks(record)
 
@@ -169,7 +171,8 @@ def _write_sheet(record: Record, plan: list[Serving], stream: BinaryIO) -> None:
                 )
                 for subject, own in by_subject.items()
             )
-            yield markup.section(f"Order of serving, session {session}", markup.table(header, rows))
+            table = markup.table(header, rows, f"Session {session}, {name_of_plan}")
+            yield markup.section(f"Order of serving, session {session}", table)
 
     key, codes = _key(record, plan), defaultdict(list)
     for label, session, code in key.rows:
@@ -183,9 +186,7 @@ def _write_sheet(record: Record, plan: list[Serving], stream: BinaryIO) -> None:
     content = tag(
         "article",
         tag("h2", f"Serving plan: {size}"),
-        *markup.notes_shown(
-            [("Not blind", [f"for the kitchen only. {list_name(record.listing)}."])]
-        ),
+        markup.note("Not blind", f"for the kitchen only. {name_of_plan}."),
         tag("div", shown(_portions(record, plan)), shown(key), class_="summary"),
         *(part for pair in _orders(plan).items() for part in order(*pair)),
         class_="report serving",
@@ -199,7 +200,7 @@ def _write_labels(record: Record, plan: list[Serving], stream: BinaryIO) -> None
 
     def label(serving: Serving) -> Markup:
         remark = f" ({remarks[serving.subject]})" if remarks[serving.subject] else ""
-        where = f"Position {serving.position}"
+        where = _position(record, serving.position)
         where = (
             f"Session {serving.session}, {where.lower()}" if record.problem.sessions > 1 else where
         )

@@ -11,8 +11,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from designbuild.errors import InputError
+from designbuild.report.palette import FILLS, fill_numbers
 from designbuild.write.about import CONTINUED
-from designbuild.write.palette import FILLS, fill_numbers
 
 _INK = "#2F3E4E"
 _PORTRAIT_WIDTH = 100
@@ -25,6 +25,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "header": _BOXED | {"bold": True, "font_color": "#FFFFFF", "bg_color": _INK},
     "cell": _BOXED,
     "decimal": _BOXED | {"num_format": "0.0000"},
+    "percent": _BOXED | {"num_format": "0.00%"},
     "scientific": _BOXED | {"num_format": "0.000E+00"},
     **{f"fill {k}": _BOXED | {"bg_color": f"#{colour}"} for k, colour in enumerate(FILLS)},
     "section": {"font_size": 13, "bold": True, "font_color": _INK},
@@ -144,13 +145,25 @@ class Sheet:
             self.add(Cell(note, "note"))
 
     def add_fact(self, name: str, value: object) -> None:
-        """A name beside a value that wraps; the height is set, since not every viewer fits it."""
+        """Add a name, beside a value that wraps across the other columns."""
         for piece in _pieces_that_fit(value) if isinstance(value, str) else [value]:
-            lines = math.ceil(len(str(piece)) / (self._widths[1] * 1.05))
-            if lines > 1:
-                self._sheet.set_row(self._rows, min(15 * lines, 400))
+            self._make_room_for(str(piece), first_column=1)
             self.add(Cell(name, "name"), Cell(piece, "fact"))
             name = CONTINUED
+
+    def add_paragraph(self, text: str) -> None:
+        for piece in _pieces_that_fit(text):
+            self._make_room_for(piece, first_column=0)
+            self.add(Cell(piece, "fact"))
+
+    def _make_room_for(self, text: str, first_column: int) -> None:
+        """Join the next row's cells, and set its height, since not every viewer fits it."""
+        lines = math.ceil(len(text) / (sum(self._widths[first_column:]) * 1.05))
+        if lines > 1:
+            self._sheet.set_row(self._rows, min(15 * lines, 400))
+        if (last := len(self._widths) - 1) > first_column:
+            style = self._book.text_formats["fact"]
+            self._sheet.merge_range(self._rows, first_column, self._rows, last, "", style)
 
     def add_chart(self, column: int, title: str, least: int, most: int, place: int) -> None:
         """That column against the first, which runs from `least` to `most`; beside the table."""

@@ -3,10 +3,12 @@
 from functools import partial
 from typing import Any, BinaryIO
 
-from designbuild.report.sizes import SizeTable
+from designbuild.errors import Wording
+from designbuild.report.document import Document
 from designbuild.write.atomic import FilePath, Output
 from designbuild.write.csv_writer import write_rows
 from designbuild.write.export import ending
+from designbuild.write.html_renderer import write_html
 from designbuild.write.json_writer import json_text
 
 ENDINGS = (".xlsx", ".csv", ".json", ".html")
@@ -22,26 +24,28 @@ _TITLES = {
 }
 
 
-def sizes_output(table: SizeTable, path: FilePath) -> Output:
-    suffix, document = ending(path, ENDINGS), table.to_dict()
+def sizes_output(
+    sizes: dict[str, Any], document: Document, wording: Wording, path: FilePath
+) -> Output:
+    """`sizes` has the keys of the result's JSON."""
+    suffix = ending(path, ENDINGS)
     if suffix == ".json":
-        return Output(path, lambda stream: stream.write(json_text(document).encode()))
+        return Output(path, lambda stream: stream.write(json_text(sizes).encode()))
     if suffix == ".html":
-        from designbuild.write.html_plan import write_plan  # slow to load
-
-        return Output(path, partial(write_plan, table))
-    facts = table.facts() + [("Warning", text) for text in table.warnings]
-    keys = [k for k in _TITLES if k in document["sizes"][0] and (k != "power" or table.asked.test)]
-    rows = [[row[key] for key in keys] for row in document["sizes"]]
+        return Output(path, partial(write_html, document, wording))
+    has_a_test = sizes["target_power"] is not None
+    keys = [key for key in _TITLES if key in sizes["sizes"][0] and (key != "power" or has_a_test)]
+    rows = [[row[key] for key in keys] for row in sizes["sizes"]]
     if suffix == ".csv":
         return Output(path, partial(write_rows, [keys, *rows]))
-    return Output(path, partial(_write_workbook, keys, rows, facts))
+    return Output(path, partial(_write_workbook, keys, rows, document, wording))
 
 
 def _write_workbook(
-    keys: list[str], rows: list[list[Any]], facts: list[tuple[str, str]], stream: BinaryIO
+    keys: list[str], rows: list[list[Any]], document: Document, wording: Wording, stream: BinaryIO
 ) -> None:
     from designbuild.write.sheets import Sheet, figure, fitted, workbook  # slow to load
+    from designbuild.write.workbook_renderer import add_document
 
     with workbook(stream) as book:
         header = [_TITLES[key] for key in keys]
@@ -51,6 +55,4 @@ def _write_workbook(
         charted = ("power" if "power" in keys else "standard_error", "efficiency")
         for place, key in enumerate(charted):
             sheet.add_chart(keys.index(key), _TITLES[key], rows[0][0], rows[-1][0], place)
-        about = Sheet(book, "About", [16, 83])
-        for name, text in facts:
-            about.add_fact(name, text)
+        add_document(book, document, wording, "About", written_already=("Sizes",))

@@ -1,26 +1,27 @@
-"""The workbook of a design: Allocation, Sequences, Verification and About."""
+"""The workbook of a list. Its first four sheets are formats, which are read back."""
 
 from typing import BinaryIO
 
 from designbuild.design import block_name
+from designbuild.errors import Wording, worded
 from designbuild.record.layout import Layout
 from designbuild.record.record import Record
-from designbuild.record.robustness import LEFT_OUT, robustness
 from designbuild.report import list_words, words
-from designbuild.report.assumptions import assumptions
-from designbuild.report.verdicts import verdicts
-from designbuild.report.warnings import design_warnings
+from designbuild.report.assumptions import assumptions, criterion_in_words
+from designbuild.report.document import Document
+from designbuild.report.verdicts import details, verdicts
 from designbuild.write import about, verification
 from designbuild.write.sheets import Book, Cell, Sheet, figure, fitted, treatment_cells, workbook
+from designbuild.write.workbook_renderer import add_document
 
 
-def write_workbook(record: Record, stream: BinaryIO) -> None:
+def write_workbook(record: Record, document: Document, wording: Wording, stream: BinaryIO) -> None:
     with workbook(stream) as book:
         _allocation(book, record)
         _sequences(book, record)
         _verification(book, record)
-        add_about(book, record)
-        _robustness(book, record)
+        add_about(book, record, document, wording)
+        add_document(book, document, wording, "Report", ("Allocation", "Sequences"))
 
 
 def _period_titles(record: Record) -> list[str]:
@@ -67,34 +68,22 @@ def _verification(book: Book, record: Record) -> None:
             sheet.add(Cell(name, "header"), *map(figure, row))
 
 
-def _robustness(book: Book, record: Record) -> None:
-    cases = robustness(record)
-    sheet = Sheet(book, "Robustness", [fitted((case.name for case in cases), 50), 15, 15, 15])
-    sheet.add_section("If one assumption is changed", f"Each case has its own bound. {LEFT_OUT}")
-    sheet.add_header(["Case", "Value", "Bound", "Efficiency"])
-    for case in cases:
-        score = case.score
-        sheet.add(*map(figure, (case.name, score.value, score.bound, words.percent(score))))
-
-
-def add_about(book: Book, record: Record) -> None:
+def add_about(book: Book, record: Record, document: Document, wording: Wording) -> None:
     sheet = Sheet(book, "About", [25, 74])
     sheet.add_section("Crossover design")
-    summary = [("Size", words.size(record)), *verdicts(record)]
-    warnings = design_warnings(record) + list_words.warnings(
-        record.listing, record.problem.treatments
-    )
-    summary += [*(("Warning", text) for text in warnings), *assumptions(record.problem)]
+    summary = [("Size", words.size(record)), *verdicts(record), *details(record)]
+    summary += [(note.kind, note.text) for note in document.notes]
+    summary += [("Criterion", criterion_in_words(record.problem)), *assumptions(record.problem)]
     summary.append(("Name of the list", list_words.list_name(record.listing)))
     summary.append(("Blinding", "This workbook shows the treatments: it is not blind."))
     for name, text in summary:
-        sheet.add_fact(name, text)
-    document = record.to_dict() | record.listing.plan.to_dict()
+        sheet.add_fact(name, worded(text, wording))
+    stored = record.to_dict() | record.listing.plan.to_dict()
     for title, names in (
         ("Problem", about.PROBLEM),
         ("Claims", about.CLAIMS),
         ("Randomisation and provenance", about.PLAN | about.PROVENANCE),
     ):
         sheet.add_section(title)
-        for name, value in about.facts(names, document):
+        for name, value in about.facts(names, stored):
             sheet.add_fact(name, value)

@@ -93,7 +93,7 @@ def test_an_unused_treatment_is_warned_of():
 
 def test_many_sequences_are_warned_of_and_can_be_capped():
     many = designbuild.make(23, treatments=5, effort=0.05)
-    assert any("--max-sequences" in text for text in many.warnings)
+    assert any("`max_sequences`" in text for text in many.warnings)
     few = designbuild.make(23, treatments=5, effort=0.1, max_sequences=10)
     assert len(few.design.sequences) <= 10 and few.value > 0.97 * many.value
     assert few.to_dict()["bound_ignores"] == ["max_sequences"] and few.bound == many.bound

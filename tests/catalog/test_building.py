@@ -66,7 +66,11 @@ def wait_for(condition):
 def test_the_entries_do_not_depend_on_the_number_of_workers(recipe, expected, tmp_path):
     designbuild.catalog_build(recipe, tmp_path, workers=2)
     assert contents(tmp_path) == expected
-    assert designbuild.catalog_verify(tmp_path).to_dict() == {"entries": ENTRIES, "false": []}
+    assert designbuild.catalog_verify(tmp_path).to_dict() == {
+        "entries": ENTRIES,
+        "false": [],
+        "warnings": [],
+    }
 
 
 @pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT])
@@ -96,7 +100,11 @@ def test_a_full_disk_loses_nothing(recipe, expected, tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(designbuild.InputError, match="No space"):
         patch.setattr(os, "fsync", fills_up)
         designbuild.catalog_build(recipe, tmp_path)
-    assert designbuild.catalog_verify(tmp_path).to_dict() == {"entries": 4, "false": []}
+    assert designbuild.catalog_verify(tmp_path).to_dict() == {
+        "entries": 4,
+        "false": [],
+        "warnings": [],
+    }
     designbuild.catalog_build(recipe, tmp_path)
     assert contents(tmp_path) == expected
 

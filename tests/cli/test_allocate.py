@@ -65,7 +65,8 @@ def test_the_same_seed_gives_the_same_list_from_any_form_of_the_design(cli, desi
 
 
 def test_a_new_list_is_announced_and_the_old_one_can_be_kept(cli, design):
-    assert "This is a new list" in cli("allocate design.json").text
+    cli("allocate design.json --keep-list -o list.xlsx")
+    assert "This is a new list" in cli("allocate list.xlsx").text
     assert cli("allocate design.json --keep-list --json").json["checksum"] == design["checksum"]
 
 
@@ -123,7 +124,8 @@ def test_a_replacement_never_randomises_a_list_anew(cli):
 
 
 def test_the_json_says_how_the_file_was_read_and_what_to_beware_of(cli, design):
-    found = cli("allocate design.json --json").json
+    cli("allocate design.json -o list.json")
+    found = cli("allocate list.json --json").json
     assert "designbuild JSON" in found["reading"]
     assert any("This is a new list" in warning for warning in found["warnings"])
 

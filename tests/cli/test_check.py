@@ -225,10 +225,10 @@ CHECKSUMS = {
 
 def test_a_typo_unbalances_two_periods(cli):
     ran = checked(cli, "Sequence\nABCD\nBDAC\nCABD\nDCBA\n")
-    assert ran.code == 0 and ran.out.startswith("Read as: ")
+    assert ran.code == 0 and ran.out.splitlines()[3].startswith("Read as: ")
     assert "Period 3 is unbalanced: it has B twice; A and C once; D never" in ran.text
     assert "Period 4 is unbalanced: it has D twice; A and C once; B never" in ran.text
-    assert "Period 1" not in ran.text and "not-proved" in ran.text
+    assert "Period 1 is" not in ran.text and "not-proved" in ran.text
 
 
 def test_a_cyclic_square_lacks_half_of_the_pairs(cli):

@@ -29,7 +29,7 @@ def test_json_has_the_promised_keys(cli):
 
 
 def test_the_report_names_sequences_bound_seed_and_repeats(cli):
-    text = cli("make --n 36 --seed 77 -o trial.csv").text
+    text = cli("make --n 36 --seed 77 -o trial.csv --details").text
     for words in (
         "A-B-C 5",
         "can exceed 29",
@@ -42,7 +42,7 @@ def test_the_report_names_sequences_bound_seed_and_repeats(cli):
 
 
 def test_no_repeats_says_which_designs_the_bound_is_for(cli):
-    text = cli("make --n 36 --no-repeats").text
+    text = cli("make --n 36 --no-repeats --details").text
     assert "obeys --no-repeats can exceed 28.8" in text and "Warning" not in text
 
 

@@ -70,7 +70,7 @@ def test_the_death_of_a_worker_is_told_in_a_sentence(cli, monkeypatch):
                 worker.kill()
             yield pair
 
-    monkeypatch.setattr("designbuild.api.sizing.finished", kills_the_workers)
+    monkeypatch.setattr("designbuild.inference.size_search.finished", kills_the_workers)
     ran = cli("sizes --n 12:30 --workers 2 --effort 0.01")
     assert ran.code == 1 and "A worker process died" in ran.err
 

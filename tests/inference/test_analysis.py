@@ -278,7 +278,7 @@ def test_the_treatment_labelled_r_is_the_reference_in_any_order(cli, labels):
     found = designbuild.analyse(data, response="y", log=True, **options)
     assert (found.comparisons[0].name, found.warnings) == ("T - R", [])
     designbuild.sizes(cv=0.3, periods=2, **options).save("plan.html")
-    assert "test of T - R" in Path("plan.html").read_text("utf-8")
+    assert "test of T/R" in Path("plan.html").read_text("utf-8")
 
 
 def test_a_direction_that_only_the_order_of_the_labels_gives_is_named():
@@ -301,7 +301,7 @@ def test_a_run_in_that_the_model_leaves_out_is_named():
     data = made_up()
     run_in = data.query("period == 4").assign(period="run-in")
     whole, options = pandas.concat([run_in, data]), {"response": "y", "model": "classical"}
-    assert "--circular" in designbuild.analyse(whole, **options).warnings[0]
+    assert "`circular`" in designbuild.analyse(whole, **options).warnings[0]
     [warning] = designbuild.analyse(whole, circular=True, **options).warnings
     assert warning.startswith("The rows in line 2 to 22 are of none of the trial's periods")
 

@@ -81,7 +81,7 @@ def test_several_rows_for_one_period_are_refused():
 
 def test_an_option_that_plays_no_part_is_named():
     found = designbuild.analyse(made_up(), response="y", model="none", criterion="D", max_run=3)
-    assert "does not use --criterion and --max-run" in found.warnings[0]
+    assert "does not use `criterion` and `max_run`" in found.warnings[0]
 
 
 @pytest.mark.parametrize("digits", [1, 3, 5])

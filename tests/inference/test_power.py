@@ -174,7 +174,15 @@ def test_the_plan_states_every_assumption(cli):
     )
     page = Path("plan.html").read_text("utf-8")
     paragraph = page.split("<blockquote>")[1].split("</blockquote>")[0]
-    for part in ("0.8 and 1.25", "0.95", "30%", "level 0.05", "no carryover", "dose 24", "T-R-T-R"):
+    for part in (
+        "0.8 and 1.25",
+        "0.95",
+        "30%",
+        "level 0.05",
+        "no carryover",
+        "24 subjects will be dosed",
+        "T-R-T-R",
+    ):
         assert part in paragraph
     assert "<polyline" in page and "CV 45%" in page and "n_dosed" in Path("plan.csv").read_text()
 

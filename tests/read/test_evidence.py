@@ -65,7 +65,7 @@ def test_a_list_of_sequences_names_the_sheet_that_may_assign_them():
 def test_a_good_square_is_no_evidence_where_its_rows_may_be_periods(corner, rows):
     body = "".join(f"{k},{','.join(row)}\n" for k, row in enumerate(rows, 1))
     found = read(f"{corner},L1,L2,L3,L4\n{body}")
-    assert found.efficiency > 0.99 and "--layout periods-in-rows" in found.findings[0]
+    assert found.efficiency > 0.99 and "`layout='periods-in-rows'`" in found.findings[0]
 
 
 def test_the_first_word_of_a_split_corner_names_the_rows():

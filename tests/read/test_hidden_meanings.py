@@ -165,7 +165,7 @@ def test_arrows_part_labels_that_have_spaces():
 
 def test_a_replicate_design_by_visits():
     once = read(long_rows("Subject,Visit,Treatment", "TR", [(0, 0, 1, 1), (1, 1, 0, 0)]))
-    assert once.periods == 4 and "--periods 2" in once.findings[0]
+    assert once.periods == 4 and "`periods=2`" in once.findings[0]
     twice = long_rows("Subject,Visit,Treatment", "AB", [(0, 0, 1, 1, 1, 1), (1, 1, 0, 0, 0, 0)])
     with refused("--periods 3\n"):
         read(twice)

@@ -207,7 +207,7 @@ def test_each_session_of_a_panel_is_a_run(titles):
 def test_a_table_that_is_far_better_on_its_side_is_said_to_be():
     square = ["wxyz", "xyzw", "zwxy", "yzwx"]
     turned = read(",V1,V2,V3,V4\n" + "".join(f"{i},{','.join(r)}\n" for i, r in enumerate(square)))
-    assert turned.efficiency < 0.25 and "--layout periods-in-rows" in turned.findings[0]
+    assert turned.efficiency < 0.25 and "`layout='periods-in-rows'`" in turned.findings[0]
     assert read("\n".join(map(",".join, zip(*square, strict=True)))).findings == []
 
 

@@ -61,7 +61,7 @@ def test_titles_out_of_order_are_sorted_or_named(heads):
     heads = sorted(cells)
     text = f"Pen,{','.join(heads)}\n" + lines("{i}," + ",".join(map(cells.get, heads)), ROWS)
     found = read(text)
-    assert list(found.design) == TRUTH if "/" in last else "--period-columns" in found.findings[0]
+    assert list(found.design) == TRUTH if "/" in last else "`period_columns`" in found.findings[0]
     assert list(read(text, period_columns=f"{first},{second},{last}").design) == TRUTH
 
 
@@ -103,7 +103,7 @@ def test_dates_are_held_against_the_periods_numbers(numbers, agree):
 def test_seasons_that_run_backwards():
     text = "Field,2023/24,2022/23,2021/22\n" + lines("{i},{2},{1},{0}", ROWS)
     findings = " ".join(read(text).findings)
-    assert "--period-columns" in findings and "in-rows" not in findings
+    assert "`period_columns`" in findings and "in-rows" not in findings
 
 
 def test_days_of_the_month():

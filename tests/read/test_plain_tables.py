@@ -117,7 +117,7 @@ def test_counts_are_read_where_a_title_or_a_mark_says_what_they_are(text, counts
 
 def test_balance_may_give_a_finding_but_never_stops_a_reading():
     checked = read("1,2,3\n" + numeric(lines("{0},{1},{2}")))
-    assert checked.n == 7 and "--header" in checked.findings[0]
+    assert checked.n == 7 and "`header=True`" in checked.findings[0]
 
 
 def checked(text, **options):

@@ -22,6 +22,7 @@ def test_a_catalog_with_a_loose_bound_still_opens():
     assert designbuild.catalog_verify(SAMPLES / "loose1_catalog").to_dict() == {
         "entries": 1,
         "false": [],
+        "warnings": [],
     }
 
 

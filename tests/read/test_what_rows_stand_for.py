@@ -22,7 +22,7 @@ def findings(text, **options):
     "header", ["Run,Pig 1,Pig 2,Pig 3,Pig 4", "Jakso,L1,L2,L3,L4", ",Daisy,Bella,Molly,Rosie"]
 )
 def test_a_square_that_could_be_turned_says_so(header):
-    assert "--layout periods-in-rows" in findings(square(header))
+    assert "`layout='periods-in-rows'`" in findings(square(header))
     assert set(sequences(read(square(header), layout="periods-in-rows"))) == TURNED
 
 
@@ -169,7 +169,7 @@ def test_a_sequence_with_a_faulty_count_is_no_header():
 @pytest.mark.parametrize("header", [",Order 1,Order 2,Order 3,Order 4", ",B1,B2,B3,B4"])
 def test_more_periods_than_subjects_may_be_turned(header):
     text = f"{header}\nTask 1,A,A,B,C\nTask 2,B,C,C,A\nTask 3,C,B,A,B"
-    assert "--layout periods-in-rows" in findings(text)
+    assert "`layout='periods-in-rows'`" in findings(text)
 
 
 @pytest.mark.parametrize("name", ["n", "No. of subjects"])

@@ -292,6 +292,29 @@ def test_no_label_is_split_between_pages(page, cli, paper):
     assert [text.count("Position") for text in texts["sheet"]] == [0, 4, 4]
 
 
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_nothing_of_a_long_list_is_cut_off_in_print(page, cli, paper):
+    labels = "Placebo,Formulation-alpha,Formulation-beta"
+    cli(f"make --n 6 -p 12 -t {labels} --model none --effort 0.05 -o list.html")
+    page.goto(Path("list.html").resolve().as_uri())
+    printed = " ".join(
+        x.extract_text() for x in PdfReader(io.BytesIO(page.pdf(format=paper))).pages
+    )
+    for part in ("Placebo", "alpha", "beta"):
+        assert printed.count(part) == page.locator("main").inner_text().count(part)
+
+
+def test_every_page_of_a_kitchens_sheet_names_its_session_and_plan(page, cli):
+    cli("make --n 60 -t 2 -p 4 --sessions 2 --model none -o a.json")
+    cli("allocate a.json --warm-up Water --serving sheet.html --labels labels.html")
+    page.goto(Path("sheet.html").resolve().as_uri())
+    first, *others = (x.extract_text() for x in PdfReader(io.BytesIO(page.pdf())).pages)
+    [name] = set(re.findall(r"Plan \w{8}", first))
+    assert len(others) > 2 and all(re.search(f"Session [12], {name}", text) for text in others)
+    labels = Path("labels.html").read_text()
+    assert "warm-up" in labels and "position 0" not in labels
+
+
 def test_pasted_and_uploaded_designs_are_checked(page):
     page.get_by_role("link", name="Check", exact=True).click()
     field(page, "design").fill("ABC\nAB\nCAB")
@@ -302,7 +325,7 @@ def test_pasted_and_uploaded_designs_are_checked(page):
     expect(page.locator(".report")).to_contain_text("A→C, B→A and C→B never occur")
     field(page, "design").fill("Subject,Age,Sequence\nx,40,ABC\ny,41,BCA\nz,42,CAB")
     page.get_by_role("button", name="Check it").click()
-    preview = page.locator("section:has(> h3:text('as they were read'))")
+    preview = page.locator("section:has(> h3:text('How it was read'))")
     expect(preview.locator("tbody tr").first).to_have_text("line 2xA-B-C")
     expect(preview).to_contain_text("Not used'Age'")
     field(page, "file").set_input_files(Path(__file__).parents[1] / "samples" / "format1_made.xlsx")

@@ -37,7 +37,14 @@ def test_all_formats_hold_the_same_list(result, tmp_path):
 def test_the_workbook_is_laid_out_for_use_and_text_stays_text(result, tmp_path):
     result.save(tmp_path / "list.xlsx")
     book = openpyxl.load_workbook(tmp_path / "list.xlsx")
-    assert book.sheetnames == ["Allocation", "Sequences", "Verification", "About", "Robustness"]
+    assert book.sheetnames == [
+        "Allocation",
+        "Sequences",
+        "Verification",
+        "About",
+        "Robustness",
+        "Report",
+    ]
     assert book["Allocation"].freeze_panes == "A2"
     assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]

@@ -17,7 +17,7 @@ from designbuild.read.stored import verification
 from designbuild.read.stored.bounds import bound_holds, efficiency_holds, may_meet_bound
 from designbuild.read.stored.files import Stored
 from designbuild.record.record import Record
-from designbuild.report.words import Unblinding
+from designbuild.report.document import Remark, unblinding
 from designbuild.sequence_text import natural
 from designbuild.trial.allocation import Allocation, checksum, in_design, randomise
 from designbuild.trial.plan import build_plan
@@ -39,7 +39,7 @@ _BORNE_OUT_BY = {
 BRIEFLY, PATIENCE = Limit(steps=600), Limit(steps=10_000)
 NOT_REPEATED = (
     "Its stored proof of optimality is a long one, and was not repeated, so it is not called "
-    "optimal here. check --prove repeats it."
+    "optimal here. check `prove` repeats it."
 )
 WITHOUT_PROOF = {"status": "best-found", "proof": None}
 
@@ -61,7 +61,7 @@ def with_stored_proof(
     return record, outcome.within_reach and not record.rating.proof and not record.is_beaten
 
 
-def audited(stored: Stored, limit: Limit) -> tuple[Record, list[str], bool]:
+def audited(stored: Stored, limit: Limit) -> tuple[Record, list[Remark], bool]:
     """The file's design rated under the file's problem, each way in which the file is false, and
     whether its proof was left unrepeated.
 
@@ -79,8 +79,8 @@ def audited(stored: Stored, limit: Limit) -> tuple[Record, list[str], bool]:
         raise VerificationError(f"{lead} {error.message}").unblinding(lead, True) from None
     broken = broken_restrictions(problem, design, _subjects_of(stored))
     problem = problem.without(*broken)
-    false: list[str] = [
-        Unblinding(text, f"It breaks its own rule `{name}`.") for name, text in broken.items()
+    false: list[Remark] = [
+        unblinding(text, f"It breaks its own rule `{name}`.") for name, text in broken.items()
     ]
     method = document.get("method")
     record = Record(

@@ -15,7 +15,10 @@ _NOISE = 1e-9
 
 
 def false_rows(sheet: Grid, record: Record) -> Iterator[str]:
-    """Users may delete tables and add notes; only a figure that is there can be false."""
+    """Users may delete tables and add notes; only a figure that is there can be false.
+
+    Text is no figure, so a table may hold any.
+    """
     for table in tables(record):
         sizes = (abs(x) for row in table.rows for x in row if isinstance(x, float))
         slack = _NOISE + AGREEMENT * max(filter(math.isfinite, sizes), default=0)
@@ -27,7 +30,8 @@ def false_rows(sheet: Grid, record: Record) -> Iterator[str]:
                 true = _score_holds(cells, record.rating.scores[name], slack)
             else:
                 pairs = zip(cells, due[name], strict=True)
-                true = all(_shows(cell, float(x), slack) for cell, x in pairs if cell)
+                figures = ((cell, x) for cell, x in pairs if cell and not isinstance(x, str))
+                true = all(_shows(cell, x, slack) for cell, x in figures)
             if not true:
                 yield f"On the sheet Verification, row {name} of {table.title!r} is false."
 

@@ -15,7 +15,7 @@ from designbuild.read.tables.proposing.wide import series_among
 from designbuild.read.tables.spec import TableSpec
 from designbuild.read.tables.table import SAMPLE, distinct, table_in
 from designbuild.read.tables.unused import unused_columns, varies_within_a_treatment
-from designbuild.report.words import Unblinding
+from designbuild.report.document import Remark, unblinding
 
 # With this many cells for each treatment, a label that occurs only once is worth a word.
 _USUAL_USES = 4
@@ -23,7 +23,7 @@ _HALF_A_YEAR = 26
 _ASSUMED = "It was assumed that "
 
 
-def findings_on(applied: Applied, stated: TableSpec) -> list[str]:
+def findings_on(applied: Applied, stated: TableSpec) -> list[Remark]:
     unused = unused_columns(applied)
     assumed = [
         *_about_the_code_page(applied),
@@ -43,7 +43,7 @@ def findings_on(applied: Applied, stated: TableSpec) -> list[str]:
     ]
 
 
-def _about_lines_left_out(applied: Applied) -> list[str]:
+def _about_lines_left_out(applied: Applied) -> list[Remark]:
     """Where the rows name people, a line that is left out may be one of them."""
     if not applied.rows.names or applied.table.is_turned:
         return []
@@ -54,7 +54,7 @@ def _about_the_code_page(applied: Applied) -> Iterator[str]:
     is_guessed = applied.table.grid.guessed_encoding and not applied.spec.treatments
     for label in applied.design.treatments if is_guessed else ():
         if other := spellings.other_reading(label):
-            yield f"{label!r} is right, and not {other!r}. If not, give --encoding."
+            yield f"{label!r} is right, and not {other!r}. If not, give `encoding`."
 
 
 def _about_the_first_row(applied: Applied, stated: TableSpec) -> Iterator[str]:
@@ -65,10 +65,10 @@ def _about_the_first_row(applied: Applied, stated: TableSpec) -> Iterator[str]:
     uses = [Counter(cells) for cells in zip(*design[1:], strict=True)]
     even = dict.fromkeys(design.treatments, (design.n - 1) / len(design.treatments))
     if uses and all(own == even for own in uses):
-        yield "the first row is a subject. If it holds the periods' numbers, say --header."
+        yield "the first row is a subject. If it holds the periods' numbers, say `header=True`."
 
 
-def _about_remarks(applied: Applied, unused: list[int]) -> Iterator[str]:
+def _about_remarks(applied: Applied, unused: list[int]) -> Iterator[Remark]:
     """A word on only a few rows, such as "void" or "swapped", may change what they stand for."""
     table = applied.table
     for column in unused if not any(applied.roles) else ():
@@ -81,7 +81,7 @@ def _about_remarks(applied: Applied, unused: list[int]) -> Iterator[str]:
             where = f"{table.unit} {listed(table.body[k].number for k in remarks)}"
             said = listed((repr(text[:40]) for text in dict.fromkeys(remarks.values())), 3)
             text = f"{_ASSUMED}{where} can be read like the rest, in spite of "
-            yield Unblinding(f"{text}{said}.", f"{text}a remark.")
+            yield unblinding(f"{text}{said}.", f"{text}a remark.")
 
 
 def _about_other_numbers(applied: Applied, unused: list[int]) -> Iterator[str]:
@@ -107,7 +107,7 @@ def _about_other_numbers(applied: Applied, unused: list[int]) -> Iterator[str]:
     if others:
         yield (
             f"there are {applied.design.n:,} subjects, but {listed(others)} may tell of more. If "
-            "so, give the counts a column, named with --count-column."
+            "so, give the counts a column, named with `count_column`."
         )
 
 
@@ -132,7 +132,7 @@ def _about_the_periods(applied: Applied, stated: TableSpec) -> Iterator[str]:
     if all(heads) and not is_plain:
         yield (
             f"{listed(map(repr, heads), joint='then')} are periods, though those titles do not "
-            "show it. If they are, but in another order, name them with --period-columns."
+            "show it. If they are, but in another order, name them with `period_columns`."
         )
     numbers = [part.number for head in heads if (part := titles.numbered(head))]
     step = max((later - earlier for earlier, later in pairwise([0, *numbers])), default=0)
@@ -141,7 +141,7 @@ def _about_the_periods(applied: Applied, stated: TableSpec) -> Iterator[str]:
     if may_cross_a_new_year or skips_periods:
         yield f"{listed(heads, 30)} follow one another, in that order."
     if rows.are_visits and not (rows.is_spelt_twice or stated.periods) and runs_of_visits(rows):
-        yield "each visit is a period. If each run on one treatment is, say --periods 2."
+        yield "each visit is a period. If each run on one treatment is, say `periods=2`."
 
 
 def _about_long_data(applied: Applied, stated: TableSpec, unused: list[int]) -> Iterator[str]:
@@ -158,7 +158,7 @@ def _about_long_data(applied: Applied, stated: TableSpec, unused: list[int]) -> 
         title, cells = table.title(column), table.columns[column][:SAMPLE]
         is_a_list = distinct(applied.sequences) == len(applied.sequences)
         if is_a_list and titles.has_role(title, "count") and stated.count_column is None:
-            yield f"{table.name(column)} holds no counts. If it does, say --count-column."
+            yield f"{table.name(column)} holds no counts. If it does, say `count_column`."
         if _runs_backwards(title, subjects, periods, cells):
             yield f"the periods are right, though {table.name(column)} has another order."
         tells_repeats_apart = (
@@ -174,7 +174,7 @@ def _about_long_data(applied: Applied, stated: TableSpec, unused: list[int]) -> 
         ):
             yield (
                 f"{table.name(column)} is no part of the treatments. If it is, name both columns "
-                "with --treatment-column."
+                "with `treatment_column`."
             )
 
 
@@ -193,7 +193,7 @@ def _runs_backwards(title: str, subjects: list[str], periods: list[int], cells: 
     return any(one[0] == other[0] and other[2] < one[2] for one, other in pairwise(doses))
 
 
-def _about_the_labels(applied: Applied) -> Iterator[str]:
+def _about_the_labels(applied: Applied) -> Iterator[Remark]:
     """What a design may well have, but a file more often has by mistake."""
     design, table, uses = applied.design, applied.table, label_uses(applied.design)
     if uses.total() >= _USUAL_USES * len(design.treatments):
@@ -201,7 +201,7 @@ def _about_the_labels(applied: Applied) -> Iterator[str]:
             row = next(k for k, row in enumerate(applied.rows.sequences) if label in row)
             where = f"{table.unit} {table.body[applied.rows.places[row]].number}"
             text = f"{label!r} occurs only once, in {where}: a typo?"
-            yield Unblinding(text, "One label occurs only once: a typo?")
+            yield unblinding(text, "One label occurs only once: a typo?")
     if applied.knows_labels or len(design.sequences) < 2 or design.completed:
         return
     used_once = sum(count == 1 for count in uses.values())
@@ -216,6 +216,6 @@ def _about_the_labels(applied: Applied) -> Iterator[str]:
         )
     elif len(periods[0]) == 1:
         text = f"Everyone starts on {min(periods[0])}. If that is a run-in, remove it."
-        yield Unblinding(
+        yield unblinding(
             text, "Everyone starts on the same treatment. If that is a run-in, remove it."
         )

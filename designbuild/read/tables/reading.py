@@ -23,11 +23,12 @@ from designbuild.read.tables.showing import in_a_sentence, preview_of
 from designbuild.read.tables.spec import QuestionError, TableSpec
 from designbuild.read.tables.unused import ask_about_unused_columns
 from designbuild.record.layout import COMPLETED
+from designbuild.report.document import Remark
 from designbuild.report.findings import doubt_if_turned
 from designbuild.report.preview import Preview
 from designbuild.trial.roster import Roster
 
-_LEFT_EARLY = "Some subjects left early. Only extend, and check with --as-run, allow for that."
+_LEFT_EARLY = "Some subjects left early. Only extend, and check with `as_run`, allow for that."
 _PLACE = re.compile(r"\b(?:line|row|column|observation) \d+")
 _KEPT_BACK = (
     "The details could unblind you. Use an unedited copy, or ask someone who is not blind to run "
@@ -59,7 +60,7 @@ class Read:
     roster: Roster
     how: str
     preview: Preview
-    findings: list[str]
+    findings: list[Remark]
     implied: dict[str, Any]
     suggested: dict[str, str]
     about: Mapping[str, Any] | None

@@ -56,8 +56,8 @@ async function showList(view, path, { blind, ...options }, signal) {
 }
 
 const size = new View("size", async (view, options, signal) => {
-  const { n } = await view.show("page/sizes", options, signal);
-  if (n) view.offer(`Make the design for ${n} subjects`, () => {
+  const { n, size } = await view.show("page/sizes", options, signal);
+  if (n) view.offer(`Make the design for ${size}`, () => {
     make.form.elements.n.value = n;
     location.hash = "make";
     make.form.requestSubmit();
@@ -127,7 +127,7 @@ for (const { design, file } of [check.form.elements, analyse.form.elements]) {
 const catalog = new View("catalog", async (view, options, signal) => {
   const table = byId("entries");
   table.replaceChildren();
-  const found = await (await ask(`api/v1/catalog?${new URLSearchParams(options)}`, null, signal)).json();
+  const found = await (await ask(`page/catalog?${new URLSearchParams(options)}`, null, signal)).json();
   // Two recipes may hold equally good designs for one problem.
   const alike = e => [e.periods, e.treatments, e.n, e.model, e.criterion, e.lambda0, e.rho, e.no_repeats, e.control, e.value].join();
   const entries = [...new Map(found.entries.map(e => [alike(e), e])).values()], count = entries.length;

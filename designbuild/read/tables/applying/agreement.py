@@ -10,7 +10,7 @@ from designbuild.read.grid import DATE
 from designbuild.read.spellings import spelling, spells_out
 from designbuild.read.tables.spec import NONE, SEQUENCES, QuestionError
 from designbuild.read.tables.table import Table
-from designbuild.report.words import Unblinding
+from designbuild.report.document import Remark, unblinding
 from designbuild.sequence_text import pieces
 
 # What a spreadsheet leaves of a long string of digits, or of 1-2-3.
@@ -31,7 +31,7 @@ class Agreement(NamedTuple):
     spells: bool
     # Whether it spells every row with the very labels of the periods.
     confirms_labels: bool
-    findings: list[str]
+    findings: list[Remark]
 
 
 def require_agreement(
@@ -63,11 +63,11 @@ def require_agreement(
                 "the file, or trust one of the two."
             )
             raise DisagreementError(error, {"sequence_column": NONE}, {"layout": SEQUENCES})
-    findings: list[str] = []
+    findings: list[Remark] = []
     if not spells and (wrong := _misleading(usual)):
         told = (f"{x} gets {usual[x][0]} first, then {', '.join(usual[x][1:])}" for x in wrong[:3])
         text = f"The sequence column disagrees with the rows, which were read: {'; '.join(told)}."
-        findings.append(Unblinding(text, "The sequence column disagrees with the rows."))
+        findings.append(unblinding(text, "The sequence column disagrees with the rows."))
     is_literal = all(label in code for code, row in pairs for label in row)
     return Agreement(spells, spells and is_literal and all(codes), findings)
 

@@ -52,12 +52,12 @@ class Extras:
         if self.has_run_in:
             suggested["circular"] = (
                 "It has a run-in, which was left out. If that is the last period's treatment, say "
-                "--circular."
+                "`circular`."
             )
         if 1 < self.sessions < periods:
             suggested["sessions"] = (
-                f"It has {self.sessions} sessions. If nothing carries over a break, say --sessions "
-                f"{self.sessions}."
+                f"It has {self.sessions} sessions. If nothing carries over a break, say "
+                f"`sessions={self.sessions}`."
             )
         return suggested
 

@@ -6,6 +6,7 @@ from designbuild.design import Row
 from designbuild.read.grid import Line
 from designbuild.read.tables import times, titles
 from designbuild.read.tables.table import COUNT, Table
+from designbuild.report.document import Remark
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Entry, in_design
 from designbuild.validate import MAX_SUBJECTS
 
@@ -40,7 +41,7 @@ class Rows:
     completed: list[int] | None = None
     is_spelt_twice: bool = False
     was_split: bool = False
-    findings: list[str] = field(default_factory=list)
+    findings: list[Remark] = field(default_factory=list)
 
     @property
     def are_visits(self) -> bool:

@@ -16,7 +16,7 @@ from designbuild.read.tables.proposing.frame import (
 from designbuild.read.tables.proposing.roles import Roles
 from designbuild.read.tables.spec import TURNED, Answer, TableSpec
 from designbuild.read.tables.table import SAMPLE, Table, rows_to_skip, table_in
-from designbuild.report.words import Unblinding
+from designbuild.report.document import Remark, unblinding
 
 _QUOTED_LINES, _QUOTED_LENGTH = 3, 50
 
@@ -41,7 +41,7 @@ def find_frame(grid: Grid, stated: TableSpec) -> Answer:
     )
 
 
-def unused_lines(table: Table, spec: TableSpec) -> list[str]:
+def unused_lines(table: Table, spec: TableSpec) -> list[Remark]:
     """Return a warning that names every line inside or below the table that is none of its rows.
 
     Above the header, only a line that looks like data is named.
@@ -62,7 +62,7 @@ def unused_lines(table: Table, spec: TableSpec) -> list[str]:
     more = " and so on" if len(unused) > _QUOTED_LINES else ""
     advice = "Check that no subject's data are lost."
     text = f"{lead}: {', '.join(quoted[:_QUOTED_LINES])}{more}. {advice}"
-    return [Unblinding(text, f"{lead}. {advice}")]
+    return [unblinding(text, f"{lead}. {advice}")]
 
 
 def _header_number(table: Table) -> int:

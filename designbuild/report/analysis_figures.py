@@ -1,22 +1,16 @@
-"""An analysis as HTML, with plots of its comparisons, its subjects and its residuals."""
+"""The plots of an analysis: its comparisons, its subjects and its residuals."""
 
 import math
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from designbuild.arrays import Ints
 from designbuild.inference import scaled_rules
 from designbuild.inference.analysis import Results
-from designbuild.inference.kinds import (
-    ABEL,
-    EQUIVALENCE,
-    NON_INFERIORITY,
-)
-from designbuild.report.analysis import AnalysisReport, Table
-from designbuild.report.next_study import next_study
-from designbuild.write import markup
-from designbuild.write.markup import Markup, tag
-from designbuild.write.plots import Plot
+from designbuild.report.document import Figure
+from designbuild.report.plot import Plot
+from designbuild.report.words import comparison_name
 
 # A plot of a larger trial shows an evenly spread sample.
 _MOST_COMPARISONS, _MOST_SUBJECTS, _MOST_RESIDUALS = 45, 200, 2_000
@@ -24,45 +18,45 @@ _LONGEST_LABEL = 26
 _RATIOS = (0.01, 0.1, 0.25, 0.5, 0.67, 0.8, 0.9, 1, 1.11, 1.25, 1.5, 2, 4, 10, 100)
 
 
-def analysis_view(report: AnalysisReport, worded: Callable[[str], str] = str) -> Markup:
-    results, (first, *others), pilot = report.results, report.tables(), next_study(report.results)
-    scale = f"log {report.response}" if results.test.is_logged else report.response
-    return tag(
-        "article",
-        tag("h2", report.title, tabindex=-1),
-        *markup.notes_shown([("Warning", list(map(worded, report.warnings())))]),
-        markup.section(first.title, _table(first), *_comparisons(results)),
-        markup.section(
-            "How it was analysed", markup.facts([*report.facts(), ("Read as", report.reading)])
-        ),
-        *(markup.section(table.title, _table(table)) for table in others),
-        markup.section("Each subject's responses", *_subjects(results, scale)),
-        markup.section("Residuals", *_residuals(results, scale)),
-        markup.section("The next study", tag("p", pilot.advice), tag("pre", pilot.command)),
-        class_="report",
+def comparisons(results: Results) -> Figure:
+    dashes = "the limits" if _limits(results) else "no effect"
+    return Figure(
+        "The comparisons with their intervals",
+        f"Each line is an interval. The dashes are at {dashes}.",
+        partial(_plot_of_comparisons, results),
     )
 
 
-def _table(table: Table) -> Markup:
-    return markup.table(
-        table.header, ((name, (tag("td", x) for x in rest)) for name, *rest in table.rows)
+def subjects(results: Results, scale: str) -> Figure:
+    everyone = np.flatnonzero(results.used.any(axis=1))
+    rows = _spread_sample(everyone, _MOST_SUBJECTS)
+    sample = f" These are {len(rows)} of the subjects." if len(rows) < len(everyone) else ""
+    return Figure(
+        "Each subject's responses by treatment",
+        f"Each line joins one subject's values of {scale}.{sample}",
+        partial(_plot_of_subjects, results, rows),
+    )
+
+
+def residuals(results: Results, scale: str) -> Figure:
+    return Figure(
+        "Residuals against fitted values",
+        "Look for outliers, and for a spread that grows with the fitted value, which would call "
+        "for logarithms. Point at a dot to see whose it is.",
+        partial(_plot_of_residuals, results, scale),
     )
 
 
 def _limits(results: Results) -> list[float]:
     """Where the test needs an interval to lie. The FDA's rules have no such limits."""
     test, study = results.test, results.statistics
-    if study is not None and test.test == ABEL:
+    if study is not None and test.kind.rule and not test.kind.rule.uses_contrasts:
         limit = float(scaled_rules.ema_limit(study.reference_variance))
         return [-limit, limit]
-    return (
-        list(filter(math.isfinite, test.region))
-        if test.test in (EQUIVALENCE, NON_INFERIORITY)
-        else []
-    )
+    return list(filter(math.isfinite, test.region)) if test.kind.region_option else []
 
 
-def _comparisons(results: Results) -> list[Markup]:
+def _plot_of_comparisons(results: Results) -> Plot:
     shown, limits = results.comparisons[:_MOST_COMPARISONS], _limits(results)
     ends = [0, *limits, *(end for x in shown for end in (x.lower, x.upper))]
     plot = Plot((min(ends), max(ends)), (0.5 - len(shown), 0.5), left=190, height=34 * len(shown))
@@ -70,14 +64,14 @@ def _comparisons(results: Results) -> list[Markup]:
         plot.mark_across("Ratio", _ratios_between(min(ends), max(ends)))
     else:
         plot.mark_across("Difference")
-    plot.mark_up((-row, _short(x.name)) for row, x in enumerate(shown))
+    names = [comparison_name(x.name, results.problem, results.test.is_logged) for x in shown]
+    plot.mark_up((-row, _short(name)) for row, name in enumerate(names))
     for value in limits or [0]:
         plot.vertical(value, "target")
     for row, comparison in enumerate(shown):
-        plot.path([(comparison.lower, -row), (comparison.upper, -row)], name=comparison.name)
-        plot.dot(comparison.estimate, -row, comparison.name)
-    note = f"Each line is an interval. The dashes are at {'the limits' if limits else 'no effect'}."
-    return [plot.drawn("The comparisons with their intervals"), tag("p", note)]
+        plot.path([(comparison.lower, -row), (comparison.upper, -row)], name=names[row])
+        plot.dot(comparison.estimate, -row, names[row])
+    return plot
 
 
 def _ratios_between(least: float, most: float) -> list[tuple[float, str]]:
@@ -90,9 +84,8 @@ def _ratios_between(least: float, most: float) -> list[tuple[float, str]]:
     return ticks
 
 
-def _subjects(results: Results, scale: str) -> list[Markup]:
+def _plot_of_subjects(results: Results, rows: Ints) -> Plot:
     data, labels, used = results.data, results.problem.treatments, results.used
-    rows = _spread_sample(np.flatnonzero(used.any(axis=1)), _MOST_SUBJECTS)
     values = data.responses[rows][used[rows]]
     plot = Plot((-0.2, len(labels) - 0.8), (values.min(), values.max()))
     plot.mark_up()
@@ -108,14 +101,10 @@ def _subjects(results: Results, scale: str) -> list[Markup]:
         plot.path(points, "subject", f"Subject {data.subjects[row]}")
         for treatment, value in points:
             plot.dot(treatment, value, f"Subject {data.subjects[row]}", 2.5)
-    sample = (
-        f" These are {len(rows)} of the subjects." if len(rows) < used.any(axis=1).sum() else ""
-    )
-    note = f"Each line joins one subject's values of {scale}.{sample}"
-    return [tag("p", note), plot.drawn("Each subject's responses by treatment")]
+    return plot
 
 
-def _residuals(results: Results, scale: str) -> list[Markup]:
+def _plot_of_residuals(results: Results, scale: str) -> Plot:
     residuals, (rows, periods) = results.cells.residuals(results.fit), np.nonzero(results.used)
     fitted = results.data.responses[results.used] - residuals
     shown = _spread_sample(np.arange(len(residuals)), _MOST_RESIDUALS)
@@ -132,12 +121,7 @@ def _residuals(results: Results, scale: str) -> list[Markup]:
             f"Subject {results.data.subjects[rows[k]]}, period {periods[k] + 1}",
             3,
         )
-    note = (
-        "Look for outliers, and for a spread that grows with the fitted value, which would "
-        "call for "
-        "logarithms. Point at a dot to see whose it is."
-    )
-    return [tag("p", note), plot.drawn("Residuals against fitted values")]
+    return plot
 
 
 def _spread_sample(places: np.ndarray, most: int) -> np.ndarray:
