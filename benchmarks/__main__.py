@@ -1,6 +1,8 @@
 """Prints Markdown tables, and exits 1 if a target is missed. Name sections to run only those."""
 
+import argparse
 import sys
+from functools import partial
 
 from benchmarks import (
     analysis,
@@ -32,7 +34,6 @@ SECTIONS = {
     "studies": studies.run,
     "orders": orders.run,
     "hard": hard.run,
-    "earlier": earlier.run,
     "peers": peers.run,
     "proofs": proofs.run,
     "power": power.run,
@@ -41,9 +42,17 @@ SECTIONS = {
     "orbits": orbits.run,
 }
 
-chosen = sys.argv[1:] or list(SECTIONS)
+COMPARISONS = {"main-job": earlier.main_job, "searches": earlier.searches}
+
+parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+parser.add_argument("sections", nargs="*", help="Run only these sections.")
+parser.add_argument("--against", metavar="COMMIT", help="Compare today's code with this commit's.")
+request = parser.parse_args()
+if request.against:
+    SECTIONS = {name: partial(run, request.against) for name, run in COMPARISONS.items()}
+chosen = request.sections or list(SECTIONS)
 if not set(chosen) <= set(SECTIONS):
-    sys.exit(f"The sections are {', '.join(SECTIONS)}.")
+    parser.error(f"The sections are {', '.join(SECTIONS)}.")
 for name in chosen:
     print(f"\n## {name}\n")
     SECTIONS[name]()
