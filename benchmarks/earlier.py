@@ -1,4 +1,4 @@
-"""Today's code, run in turn with that of any commit, as in `python -m benchmarks --against main`."""
+"""Today's code, run in turn with any commit's, as in `python -m benchmarks --against main`."""
 
 import io
 import os

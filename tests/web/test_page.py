@@ -301,7 +301,8 @@ def test_nothing_of_a_long_list_is_cut_off_in_print(page, cli, paper):
         x.extract_text() for x in PdfReader(io.BytesIO(page.pdf(format=paper))).pages
     )
     for part in ("Placebo", "alpha", "beta"):
-        assert printed.count(part) == page.locator("main").inner_text().count(part)
+        # A table's head is printed again on each page, so there may be more.
+        assert printed.count(part) >= page.locator("main").inner_text().count(part)
 
 
 def test_every_page_of_a_kitchens_sheet_names_its_session_and_plan(page, cli):
