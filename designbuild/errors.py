@@ -9,7 +9,7 @@ from typing import Self
 
 # How an interface words an option, given its Python name and perhaps a value.
 Wording = Callable[[str, str | None], str]
-_MARKED = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`]*))?`")
+_MARKED = re.compile(r"(?<!\w)`([a-z][a-z0-9_]*)(?:=([^`]*))?`")
 # The command repeats these options, once for each item.
 _SINGULARS = {
     "block_sizes": "block-size",
@@ -52,6 +52,10 @@ def as_keyword(name: str, value: str | None) -> str:
 def marked(name: str, value: object = None) -> str:
     """Mark an option in a message, with its value if one is given."""
     return f"`{name}`" if value is None else f"`{name}={value}`"
+
+
+def options_marked_in(message: str) -> list[str]:
+    return list(dict.fromkeys(mark[1] for mark in _MARKED.finditer(message)))
 
 
 def worded(message: str, wording: Wording) -> str:

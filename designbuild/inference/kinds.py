@@ -94,10 +94,10 @@ KINDS = {
         rule=ScaledRule(
             name="the EMA's rule of average bioequivalence with expanding limits (ABEL)",
             conditions=(
-                "The confidence interval must lie within 0.80 and 1.25 if the reference's "
-                "estimated CV is at most 30%. Otherwise the limits widen to 0.760 times the "
-                "reference's SD on the log scale, up to a CV of 50%, and the estimated ratio must"
-                " also lie within 0.80 and 1.25."
+                "The confidence interval must lie between 0.80 and 1.25 if the reference's "
+                "estimated CV is at most 30%. Otherwise the limits widen to plus and minus 0.760 "
+                "times the reference's SD on the log scale, up to a CV of 50%, and the estimated "
+                "ratio must also lie between 0.80 and 1.25."
             ),
         ),
     ),
@@ -108,8 +108,8 @@ KINDS = {
             name="the FDA's rule of reference-scaled average bioequivalence (RSABE)",
             conditions=(
                 "If the reference's estimated CV is above 30%, the upper confidence bound of the "
-                "scaled criterion must be at most 0, and the estimated ratio must lie within 0.80"
-                " and 1.25. Otherwise the confidence interval must lie within 0.80 and 1.25; for "
+                "scaled criterion must be at most 0, and the estimated ratio must lie between 0.80 "
+                "and 1.25. Otherwise the confidence interval must lie between those limits. For "
                 "that the FDA asks for a mixed model, whereas these figures use the same "
                 "contrasts, as PowerTOST does."
             ),
@@ -123,7 +123,7 @@ KINDS = {
             name="the FDA's rule for drugs with a narrow therapeutic index",
             conditions=(
                 "The upper confidence bound of the scaled criterion must be at most 0, the "
-                "confidence interval must lie within 0.80 and 1.25, and the 90% interval for the "
+                "confidence interval must lie between 0.80 and 1.25, and the 90% interval for the "
                 "test's SD over the reference's must end at or below 2.5."
             ),
             uses_contrasts=True,

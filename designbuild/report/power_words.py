@@ -43,7 +43,9 @@ def test_in_words(test: Decision, comparison: str, count: int, problem: Problem)
         text = f"a two-sided t test {of}, at {level}"
     elif test.kind.is_of_equivalence:
         ends = " and ".join(f"{end:g}" for end in test.limits or ())
-        text = f"two one-sided t tests {of}, each at {level}, for equivalence within {ends}"
+        text = (
+            f"two one-sided t tests {of}, each at {level}, for equivalence within the limits {ends}"
+        )
     else:
         better = "smaller" if math.isfinite(test.region[1]) else "larger"
         aim = f"non-inferiority with the margin {test.margin:g}"
@@ -115,10 +117,10 @@ def analysis(test: Decision, problem: Problem) -> str:
     elif problem.model not in ("none", "proportional-known"):
         effects += [f"the carryover of the {problem.model} model"]
     has_fixed_subjects = problem.errors.subject_variance is None
-    fixed = listed(["subjects", *effects] if has_fixed_subjects else effects)
+    fixed = listed([units(problem), *effects] if has_fixed_subjects else effects)
     text = f"by least squares, with fixed effects for {fixed}"
     if not has_fixed_subjects or problem.covariance != "identity":
-        random = "" if has_fixed_subjects else ", and random subjects"
+        random = "" if has_fixed_subjects else f", and random {units(problem)}"
         text = (
             f"by generalised least squares, with fixed effects for {fixed}{random}; the "
             "correlations are taken as known, so the level is approximate if they are estimated"

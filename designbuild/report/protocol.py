@@ -17,7 +17,6 @@ _MOST_NAMED_SEQUENCES = 6
 _SENTENCES = {
     "Placebos": "No carryover is expected from {}.",
     "Effects": "The design is chosen for treatment effects that are {}.",
-    "Breaks": "In each sequence {}.",
     "Run-in": "As a run-in, {}.",
     "Control": "In the main analysis {}.",
     "Compared": "The comparisons are of {}.",
@@ -25,7 +24,6 @@ _SENTENCES = {
     "Factors": "The treatments are the combinations of {}.",
     "Terms": "The factorial terms of interest are {}.",
     "Subject term": "The subjects' effects are taken as {}.",
-    "Dropout": "It is assumed that {}.",
     "Rule": "By design, {}.",
 }
 
@@ -43,7 +41,7 @@ def protocol_paragraph(table: SizeTable) -> str | None:
         *_on_the_design(problem, least),
         _on_carryover(problem),
         *(_SENTENCES[name].format(text) for name, text in assumed if name in _SENTENCES),
-        f"The primary analysis will use {method}.",
+        f"The sample size is based on {method}.",
         *([test.kind.rule.conditions] if test.kind.rule else []),
         f"The analysis will be {power_words.analysis(test, problem)}.",
         *_on_the_power(table, least, test),
@@ -62,17 +60,35 @@ def _on_the_design(problem: Problem, least: Sized) -> Iterator[str]:
     labels = listed(problem.treatments, problem.t)
     size = f"{problem.t} treatments ({labels}) in {problem.periods} periods"
     yield f"This is a {kind} crossover trial of {size}."
-    sequences = counted(len(least.sequences), "sequence")
-    if len(least.sequences) <= _MOST_NAMED_SEQUENCES:
-        sequences = f"the sequences {listed(least.sequences)}"
-    equally = " in equal numbers" if len(set(least.sequences.values())) == 1 else ""
-    yield f"{power_words.units(problem).capitalize()} will be randomised{equally} to {sequences}."
+    units = power_words.units(problem).capitalize()
+    yield f"{units} will be randomised {_shares(least.sequences)}."
+    if problem.sessions > 1:
+        yield (
+            f"The periods will be run in {problem.sessions} equal sessions, with no carryover from "
+            "one session to the next."
+        )
+    if problem.dropout:
+        chances = listed((f"{chance:g}" for chance in problem.dropout), problem.periods)
+        yield (
+            f"The chances of completing just 1 to {problem.periods} periods are taken to be "
+            f"{chances}, and the power allows for that."
+        )
     if (clusters := problem.clusters) is not None:
         yield (
             f"Each cluster will have {clusters.size:,} new people in each period, with an assumed "
             f"intracluster correlation of {clusters.icc:g} and a cluster autocorrelation of "
             f"{clusters.autocorrelation:g}."
         )
+
+
+def _shares(counts: dict[str, int]) -> str:
+    least, most = min(counts.values()), max(counts.values())
+    if len(counts) > _MOST_NAMED_SEQUENCES:
+        each = "in equal numbers" if least == most else f"with {least:,} to {most:,} on each"
+        return f"to {len(counts):,} sequences, {each}"
+    if least == most:
+        return f"in equal numbers to the sequences {listed(counts)}"
+    return f"to the sequences {listed(f'{name} ({count:,})' for name, count in counts.items())}"
 
 
 def _on_carryover(problem: Problem) -> str:
@@ -92,10 +108,10 @@ def _on_the_power(table: SizeTable, least: Sized, test: Hypothesis) -> Iterator[
     yield from (interaction.meaning for interaction in power_words.interactions(test, problem))
     errors = {
         "identity": "independent, normally distributed errors",
-        "matrix": "normally distributed errors with the given covariance matrix",
-    }.get(
-        problem.errors.name, f"normally distributed errors that are correlated ({problem.errors})"
-    )
+        "ar1": f"normal errors with a first-order autoregressive correlation of {problem.rho}",
+        "ma1": f"normal errors with a correlation of {problem.rho} between adjacent periods only",
+    }.get(problem.errors.name, "normal errors with the given covariance matrix")
+    errors += " in the means of each cluster's periods" if problem.clusters else ""
     scale = " on the log scale" if test.is_logged else ""
     precision = "" if test.means else f"a standard error of {row.standard_error:.4g} and "
     yield (

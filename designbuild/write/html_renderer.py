@@ -25,7 +25,7 @@ from designbuild.write.svg import svg_of
 _SHADES = 5
 _ROWS_A_PART = 12
 # In characters: what fits across A4 and Letter, a cell's padding, and the longest unbroken word.
-_PRINTED_WIDTH, _PADDING, _LONGEST_WORD = 88, 2, 30
+_PRINTED_WIDTH, _PADDING, _LONGEST_WORD = 88, 2, 42
 
 
 def html_of(document: Document, wording: Wording, most_rows: int | None = None) -> Markup:

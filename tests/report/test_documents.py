@@ -28,9 +28,7 @@ RESULTS = {
         delta=1,
         sd=1,
     ),
-    "allocate": lambda: designbuild.allocate(
-        designbuild.make(12), block_sizes=4, replace="2", seed=1
-    ),
+    "allocate": lambda: designbuild.allocate(designbuild.make(12), block_sizes=4, seed=1),
     "extend": lambda: designbuild.extend(["ABC", "BCA", "CAB"] * 2, 3, model="classical"),
     "sizes": lambda: designbuild.sizes(treatments=2, test="equivalence", cv=0.1, dropout_rate=0.1),
     "analyse": lambda: designbuild.analyse(
