@@ -7,9 +7,9 @@ from typing import Unpack
 
 from designbuild import validate
 from designbuild.api.allocating import Lists, estimable_problem
-from designbuild.api.amending import changes
-from designbuild.api.loading import DesignSource, SourceOptions, load_design
-from designbuild.api.under_way import Withdrawn, as_it_stands
+from designbuild.api.amending import changes, on_rules_left_out
+from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
+from designbuild.api.under_way import Withdrawn, as_it_stands, withdrawals
 from designbuild.construct.budget import Progress
 from designbuild.construct.strategy import construct_additions
 from designbuild.core.restricting import Given
@@ -26,9 +26,9 @@ from designbuild.record.confirm import require_agreement
 from designbuild.record.record import Record, verified_record
 from designbuild.report.document import Note, Remark, unblinding
 from designbuild.report.list_words import changed_codes
-from designbuild.trial.allocation import randomise
+from designbuild.trial.allocation import in_design, randomise
 from designbuild.trial.keeping import plan_to_continue
-from designbuild.trial.plan import Extension, strata_from
+from designbuild.trial.plan import Extension, Plan, strata_from
 from designbuild.trial.roster import Roster
 from designbuild.trial.stream import checked_seed
 from designbuild.verify.compatibility import require_compatible
@@ -72,7 +72,7 @@ def extend(
         As for `check`. Everyone in it keeps their number, sequence, site and role. If it records no
         problem and none is stated, only sequences that the trial already has are added.
     add
-        How many subjects to add.
+        How many subjects to add. With 0, the list only records who has been withdrawn.
     withdrawn
         For each subject who has left, the number of periods completed. Where the source names no
         subjects, they are 1, 2, …
@@ -113,6 +113,11 @@ def extend(
     notes = [text for text in loaded.findings if text != NOT_REPEATED]
     plan, on_keeping = plan_to_continue(roster)
     notes += on_keeping
+    if recorded is not None and seed is not None and checked_seed(seed) != recorded.seed:
+        raise InputError("`seed` would change the list's kit codes. Leave it out.")
+    seed = recorded.seed if recorded else checked_seed(seed)
+    if validate.whole_number("`add`", add, 0, validate.MAX_SUBJECTS) == 0:
+        return _with_withdrawals_alone(source, loaded, withdrawn, plan, seed, notes)
     subjects, before = as_it_stands(loaded, withdrawn, notes)
     add = validate.whole_number("`add`", add, 1, validate.MAX_SUBJECTS - before.n)
     given = Given(before.rows, before.completed or (), add)
@@ -131,8 +136,6 @@ def extend(
     require_compatible(posed, None)
     if posed.replications:
         require_compatible(posed.without(*ON_SEQUENCE, "sequences"), before.n + add)
-    if recorded is not None and seed is not None and checked_seed(seed) != recorded.seed:
-        raise InputError("`seed` would change the list's kit codes. Leave it out.")
     left = {x for x, done in zip(subjects, given.completed, strict=True) if done < before.periods}
     stage = Extension(len(plan.replace), _strata_of_added(roster, strata, left, add, notes))
     plan = replace(plan, extensions=(*plan.extensions, stage))
@@ -144,18 +147,53 @@ def extend(
             raise NoDesignError(f"{error.message} {_NO_PROTOCOL}", field=error.field) from None
         raise
     design = given.extended(design_from_table(built.draft.table, posed.treatments))
-    allocation = randomise(design, recorded.seed if recorded else checked_seed(seed), plan)
+    allocation = randomise(design, seed, plan)
     if not roster.is_kept_in(allocation.entries):
         raise VerificationError("The extended list does not keep the old one. Nothing was written.")
     record = verified_record(
         posed, replace(design, rows=allocation.planned_rows), built.method, allocation
     )
     require_agreement(record, built, design.n)
+    record = replace(record, planned_test=loaded.planned_test)
     notes += _new_sequences(record)
     if recorded is not None and loaded.own is not None:
         notes += changed_codes(loaded.own.problem, recorded, posed, allocation)
     kept_from = inputs_among(source) if recorded else frozenset()
     return Lists(record, loaded, notes, kept_from)
+
+
+def _with_withdrawals_alone(
+    source: DesignSource,
+    loaded: Loaded,
+    withdrawn: Withdrawn,
+    plan: Plan,
+    seed: str,
+    notes: list[Remark],
+) -> Lists:
+    """Return the same list, which now records that these subjects have left."""
+    roster, earlier, problem = loaded.roster, loaded.record.design, loaded.record.problem
+    if not (stated := withdrawals(withdrawn, roster, earlier.periods)):
+        raise InputError("`withdrawn` must name someone, since with `add=0` nothing else changes.")
+    completed = {**roster.completed, **stated}
+    rated = in_design(roster.entries)
+    design = replace(
+        earlier,
+        rows=tuple(entry.sequence for entry in rated),
+        completed=tuple(completed.get(entry.subject, earlier.periods) for entry in rated),
+    )
+    left = tuple(
+        (subject, done)
+        for subject, done in completed.items()
+        if done < earlier.periods or subject in stated
+    )
+    allocation = randomise(design, seed, replace(plan, withdrawn=left))
+    if not roster.is_kept_in(allocation.entries):
+        raise VerificationError("The new list does not keep the old one. Nothing was written.")
+    notes += on_rules_left_out(loaded.recorded_problem, loaded.asked, problem)
+    notes += changes(loaded.recorded_problem, problem)
+    record = verified_record(problem, design, loaded.own.method if loaded.own else None, allocation)
+    record = replace(record, planned_test=loaded.planned_test)
+    return Lists(record, loaded, notes, inputs_among(source) if roster.recorded else frozenset())
 
 
 def _on_its_own_sequences(problem: Problem, trial: Design) -> Problem:

@@ -25,7 +25,7 @@ def as_it_stands(
     that they completed some periods.
     """
     roster, design = loaded.roster, loaded.record.design
-    stated = _withdrawals(withdrawn, roster, design.periods)
+    stated = withdrawals(withdrawn, roster, design.periods)
     entries = [entry for entry in roster.entries if entry.role != SPARE or entry.subject in stated]
     if not with_spares and (spares := [x.subject for x in entries if x.role == SPARE]):
         raise InputError(f"`withdrawn` names {spares[0]!r}, a spare, whom no extension counts.")
@@ -48,7 +48,8 @@ def as_it_stands(
     return list(completed), Design(design.treatments, rows, tuple(completed.values()))
 
 
-def _withdrawals(given: Any, roster: Roster, periods: int) -> dict[str, int]:
+def withdrawals(given: Any, roster: Roster, periods: int) -> dict[str, int]:
+    """Return the periods completed by each subject whom the option `withdrawn` names."""
     found: dict[str, int] = {}
     for entry in (
         given.items()

@@ -38,6 +38,9 @@ class Layout:
         ]
         self.doses = [period if period == RUN_IN else f"period {period}" for period in self.periods]
         self._own_details = record.allocation.details if record.allocation else ()
+        if completed and record.allocation and "role" not in self._own_details:
+            # The column of periods completed is read back only beside one of roles.
+            self._own_details += ("role",)
         self.details = [*self._own_details, *([COMPLETED] if completed else [])]
         self._completed = record.roster.completed if completed else {}
         names = (name for name, _ in problem.factors or ())

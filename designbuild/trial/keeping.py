@@ -41,7 +41,7 @@ def kept_or_drawn(
             raise InputError(f"`keep_list` and `replace` never change a list. {_HOW_TO_KEEP}")
         seed = recorded.seed if recorded else None
         plan, notes = _kept_plan(roster, plan)
-    if design.completed is not None and not plan.extensions:
+    if design.completed is not None and not (plan.extensions or plan.withdrawn):
         raise InputError(
             "This trial is under way, so its list cannot be drawn anew. Use `keep_list`."
         )

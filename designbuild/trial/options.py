@@ -54,7 +54,11 @@ CHANGE_OPTIONS = {
         "7",
         "Replace this subject. A new subject gets the same sequence, and nobody else changes.",
     ),
-    "add": Option("Subjects to add", "integer", help="Add this many subjects to the trial."),
+    "add": Option(
+        "Subjects to add",
+        "integer",
+        help="Add this many subjects to the trial, or 0 to record withdrawals alone.",
+    ),
     "withdrawn": _each(
         "Withdrawals", "7=1", "Name a subject who has left, with the number of periods completed."
     ),

@@ -48,6 +48,8 @@ class Plan:
     first_subject: int = 1
     subject_digits: int = 1
     extensions: tuple[Extension, ...] = ()
+    # Each subject who left when nobody was added, with the periods completed. No row changes.
+    withdrawn: tuple[tuple[str, int], ...] = ()
     # The names in a list that records no seed. Such a list is kept as it is, and only added to.
     given: tuple[str, ...] = ()
     # A row for each of those names, if the list has strata, blocks, roles or kit codes to keep.
@@ -71,6 +73,8 @@ class Plan:
         later: dict[str, Any] = {}
         if extensions or self.given:
             later |= {"extensions": extensions, "given": list(self.given)}
+        if self.withdrawn:
+            later["withdrawn"] = list(map(list, self.withdrawn))
         if self.given_rows:
             later["given_rows"] = [
                 [list(row.sequence), row.stratum, row.block, row.role, list(row.kits)]
@@ -102,6 +106,7 @@ def build_plan(
     first_subject: Any = 1,
     subject_digits: Any = 1,
     extensions: Any = (),
+    withdrawn: Any = (),
     given: Any = (),
     given_rows: Any = (),
     subject_pattern: Any = "",
@@ -124,6 +129,7 @@ def build_plan(
         validate.whole_number("`first_subject`", first_subject, 0, 10**12),
         validate.whole_number("`subject_digits`", subject_digits, 1, 15),
         added,
+        tuple(map(_withdrawal, _each(withdrawn))),
         tuple(map(str, _each(given))),
         tuple(map(_given_row, _each(given_rows))),
         str(subject_pattern),
@@ -157,6 +163,14 @@ def _extension(given: Any) -> Extension:
         return Extension(count(replacements), tuple((str(k), count(size)) for k, size in strata))
     except TypeError, ValueError:
         raise InputError("An extension is malformed.") from None
+
+
+def _withdrawal(given: Any) -> tuple[str, int]:
+    try:
+        subject, periods = given
+    except TypeError, ValueError:
+        raise InputError("A withdrawal is malformed.") from None
+    return str(subject), validate.whole_number("A withdrawal", periods, 0, validate.MAX_PERIODS)
 
 
 def _given_row(given: Any) -> GivenRow:

@@ -74,7 +74,8 @@ class Roster:
         """The roster of a design and its list. Without a list, the design's rows are numbered."""
         people = _NumberedRows(design) if allocation is None else allocation.entries
         names = (entry.subject for entry in in_design(tuple(people) if design.completed else ()))
-        completed = dict(zip(names, design.completed or (), strict=False))
+        completed = dict(allocation.plan.withdrawn if allocation else ())
+        completed.update(zip(names, design.completed or (), strict=False))
         has_list = allocation is not None
         return cls(people, completed, recorded=allocation, is_our_list=has_list, is_named=has_list)
 
