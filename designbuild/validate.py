@@ -76,7 +76,19 @@ def finite_number(name: str, value: object) -> float:
         with suppress(OverflowError):
             if math.isfinite(value):
                 return float(value)
-    raise InputError(f"{name} must be a finite number, not {value!r}.")
+    raise InputError(f"{name} must be a finite number, not {value!r}.{_how_to_write(value)}")
+
+
+def _how_to_write(value: object) -> str:
+    """Return advice for a percentage or a decimal comma, with the number that was likely meant."""
+    text = value.strip() if isinstance(value, str) else ""
+    with suppress(ValueError):
+        number = float(text.removesuffix("%").replace(",", "."))
+        if text.endswith("%"):
+            return f" Write it as a fraction: {number / 100:g}."
+        if "," in text:
+            return f" Mark decimals with a full stop, as in {number:g}, and thousands not at all."
+    return ""
 
 
 def positive_number(name: str, value: object) -> float:

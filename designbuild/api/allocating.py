@@ -13,6 +13,7 @@ from designbuild.construct.strategy import construct
 from designbuild.core.compiling import without_carryover
 from designbuild.design import Design
 from designbuild.errors import InputError, NoDesignError, as_flag
+from designbuild.inference.planned_test import PlannedTest
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import ProblemOptions
@@ -20,7 +21,9 @@ from designbuild.read.options import ReadOptions
 from designbuild.record.confirm import confirmed
 from designbuild.record.record import Record, verified_record
 from designbuild.report import findings, list_words
+from designbuild.report.design_power import PowerOfDesign
 from designbuild.report.document import Remark, texts_of, unblinding
+from designbuild.report.plan_words import on_too_little_power
 from designbuild.trial.allocation import Entry
 from designbuild.trial.keeping import kept_or_drawn
 from designbuild.trial.plan import build_plan
@@ -218,8 +221,12 @@ def allocate(
             )
         resized = _resized(problem, design, n)
         problem, design = resized.problem, resized.design
+        if loaded.planned_test is not None:
+            notes += _on_its_power(resized, PlannedTest.from_dict(loaded.planned_test))
         loaded, roster = dataclasses.replace(loaded, record=resized, own=resized), Roster.of(design)
-    elif problem == loaded.record.problem and not loaded.record.rating.estimable:
+    elif problem == loaded.record.problem and not (
+        loaded.record.rating.estimable or design.completed
+    ):
         raise NoDesignError(f"{findings.findings(loaded.record)[0]} No list was made.", proved=True)
     plan = build_plan(
         design.n,
@@ -257,6 +264,7 @@ def allocate(
     same = loaded.own is not None and loaded.own.problem == problem
     method = loaded.own.method if loaded.own and same else None
     record = verified_record(problem, design, method, allocation)
+    record = dataclasses.replace(record, planned_test=loaded.planned_test)
     if loaded.own is not None and same:
         record = dataclasses.replace(record, rating=loaded.own.rating)
     if plan.serving:
@@ -282,6 +290,11 @@ def estimable_problem(
         "`model=none`. It is sound only if a washout rules carryover out."
     )
     return without_carryover(problem)
+
+
+def _on_its_power(record: Record, planned: PlannedTest) -> list[str]:
+    power = PowerOfDesign(record, planned.hypothesis(record.problem), planned.aim(record.problem))
+    return on_too_little_power(planned, power.power)
 
 
 def _resized(problem: Problem, design: Design, n: int) -> Record:

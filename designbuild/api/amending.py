@@ -1,6 +1,5 @@
 """How the options of a later step change the problem that a list records."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,7 @@ from designbuild.errors import InputError, marked
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
 from designbuild.problem.restrictions import RESTRICTIONS
-from designbuild.report.command import typed_value
+from designbuild.report.command import value_in_words
 
 # Restrictions such as `forbid`, of which a problem may have several.
 _REPEATABLE = tuple(name for name in RESTRICTIONS if OPTIONS[name].repeatable)
@@ -28,12 +27,16 @@ def changes(recorded: Problem | None, problem: Problem) -> list[str]:
     """Return a warning for each option that is not as it was recorded, with both of its values."""
     if recorded is None:
         return []
-    old, new = recorded.to_dict(), problem.to_dict()
     return [
-        f"The recorded {marked(name)} was {_shown(name, old)}, and is now {_shown(name, new)}."
-        for name in OPTIONS
-        if old[name] != new[name]
+        f"The recorded {marked(name)} was {value_in_words(name, old)}, and is now "
+        f"{value_in_words(name, new)}."
+        for name, (old, new) in changed_options(recorded, problem).items()
     ]
+
+
+def changed_options(recorded: Problem, problem: Problem) -> dict[str, tuple[Any, Any]]:
+    old, new = recorded.to_dict(), problem.to_dict()
+    return {name: (old[name], new[name]) for name in OPTIONS if old[name] != new[name]}
 
 
 def on_rules_left_out(recorded: Problem | None, asked: Problem, problem: Problem) -> list[str]:
@@ -53,10 +56,3 @@ def on_rules_left_out(recorded: Problem | None, asked: Problem, problem: Problem
         "break that. If it is to hold for further subjects, give it again to extend."
         for name in broken
     ]
-
-
-def _shown(name: str, options: Mapping[str, Any]) -> str:
-    value = options[name]
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return "not set" if value is None else typed_value(name, value)

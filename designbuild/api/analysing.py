@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, BinaryIO, Unpack, cast
 
+from designbuild.api.amending import changed_options
 from designbuild.api.loading import (
     DesignSource,
     Loaded,
@@ -15,7 +16,7 @@ from designbuild.api.loading import (
 )
 from designbuild.api.options import problem_from, refuse_unknown
 from designbuild.api.result import Reported
-from designbuild.errors import InputError, NoDesignError, as_keyword, marked
+from designbuild.errors import DesignbuildError, InputError, NoDesignError, as_keyword, marked
 from designbuild.inference.analysis import Results
 from designbuild.inference.decision import checked_values, decision_from, implied_model
 from designbuild.inference.kinds import (
@@ -27,13 +28,20 @@ from designbuild.inference.options import (
     DataOptions,
     DecisionOptions,
 )
+from designbuild.inference.planned_test import PlannedTest
 from designbuild.inference.t_tests import Comparison
 from designbuild.inference.trial_data import UNKNOWN
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order
 from designbuild.problem.keywords import explained
-from designbuild.problem.options import CLUSTER_OPTIONS, OPTIONS, ProblemOptions
+from designbuild.problem.options import (
+    AIM_OF_AN_ANALYSIS,
+    CARRYOVER_IN_AN_ANALYSIS,
+    CLUSTER_OPTIONS,
+    OPTIONS,
+    ProblemOptions,
+)
 from designbuild.problem.restrictions import RESTRICTIONS
 from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import opened
@@ -46,6 +54,7 @@ from designbuild.report.analysis import AnalysisReport
 from designbuild.report.analysis_document import analysis_document
 from designbuild.report.document import Document, as_notes, texts_of
 from designbuild.report.list_words import list_name
+from designbuild.report.plan_words import departures_in_words
 from designbuild.trial.allocation import SPARE
 from designbuild.write.atomic import FilePath, Inputs, Output, inputs_among, write_all
 
@@ -158,7 +167,8 @@ def analyse(
         period.
     list
         One of our own lists, as a file or a result. It supplies the problem and the treatments, so
-        that blinded data need only the subject, the period and the response.
+        that blinded data need only the subject, the period and the response. If it records a
+        planned test, that is run, and a warning names any departure from it.
     problem
         A Problem to start from, in place of what the list stores. The keywords below override it.
     **options
@@ -188,11 +198,13 @@ def analyse(
     ('B - A', 2.5, 2)
     """
     refuse_unknown(options, OPTIONS, READ_OPTIONS, DATA_OPTIONS, DECISION_OPTIONS)
-    measured = _measured(options)
     stated = {name: x for name, x in options.items() if name in OPTIONS and x is not None}
     stated |= implied_model(options) if problem is None else {}
     loaded = None if list is None else _verified_list(list, stated, problem)
-    is_told_nothing_else = problem is None and (loaded is None or loaded.own is None)
+    planned = PlannedTest.from_dict(loaded.planned_test) if loaded and loaded.planned_test else None
+    settings = planned.for_analysis(options) if planned else options
+    measured = _measured(settings)
+    is_told_nothing_else = problem is None and (loaded is None or loaded.recorded_problem is None)
     if "model" not in stated and is_told_nothing_else:
         raise InputError(
             "`model` must be given, since it must be the one that the protocol names. Say "
@@ -203,6 +215,8 @@ def analyse(
     asked = loaded.asked if loaded else _problem_of(read, stated, problem)
     read = read.in_the_order_of(asked.treatments)
     posed, on_options = _as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
+    if planned is not None and "control" not in stated:
+        posed = planned.aim(posed)
     if posed.placebos and is_told_nothing_else and not stated.keys() & {"placebos", "treatments"}:
         on_options.append(
             f"{posed.placebos[0]} is taken for the placebo, only because its label sorts first. If "
@@ -211,16 +225,33 @@ def analyse(
     notes = [*on_options, *_on_what_carries_over(posed, read, loaded), *read.findings]
     notes += _without_data(loaded, read) if loaded else ()
     try:
-        results = Results(posed, read.data, decision_from(options, posed, measured.is_logged))
+        results = Results(posed, read.data, decision_from(settings, posed, measured.is_logged))
     except NoDesignError as error:
         # Lines that were left out may be the reason.
         error.message = " ".join([error.message, *(x.text for x in as_notes(read.findings))])
         raise
-    list_used = _list_in_words(list, loaded) if loaded else None
+    departures = _departures(planned, loaded, results, measured) if planned and loaded else None
     report = AnalysisReport(
-        results, measured.response, measured.baseline, read.how, notes, list_used
+        results,
+        measured.response,
+        measured.baseline,
+        read.how,
+        [*departures_in_words(departures or {}), *notes],
+        _list_in_words(list, loaded) if loaded else None,
+        departures,
     )
     return Analysis(report, inputs_among(source, list))
+
+
+def _departures(
+    planned: PlannedTest, loaded: Loaded, results: Results, measured: Measured
+) -> dict[str, tuple[Any, Any]]:
+    """Return the planned and the actual value of each option in which the analysis differs."""
+    actual = {name: getattr(results.test, name) for name in DECISION_OPTIONS}
+    actual |= {"log": measured.is_logged, "baseline": measured.baseline}
+    changed = changed_options(loaded.recorded_problem or loaded.asked, loaded.asked)
+    of_the_model = ("model", *AIM_OF_AN_ANALYSIS, *CARRYOVER_IN_AN_ANALYSIS)
+    return planned.departures(actual) | {x: changed[x] for x in of_the_model if x in changed}
 
 
 def _measured(options: Mapping[str, Any]) -> Measured:
@@ -238,8 +269,12 @@ def _measured(options: Mapping[str, Any]) -> Measured:
 
 
 def _verified_list(source: DesignSource, stated: dict[str, Any], problem: Problem | None) -> Loaded:
-    loaded = load_design(source, stated, problem, is_continued=True)
-    loaded.require_no_contradiction("The list")
+    try:
+        loaded = load_design(source, stated, problem, is_continued=True)
+        loaded.require_no_contradiction("The list")
+    except DesignbuildError as error:
+        error.field = error.field or "list"
+        raise
     if not loaded.roster.is_named:
         raise InputError("`list` must name its subjects. Give a randomised list, and not a design.")
     return loaded
@@ -342,7 +377,7 @@ def _on_what_carries_over(problem: Problem, read: Responses, loaded: Loaded | No
     if problem.model == "none":
         return []
     notes = [text for option, text in read.suggested.items() if option not in problem.in_use]
-    is_a_bare_table = loaded is not None and loaded.own is None
+    is_a_bare_table = loaded is not None and loaded.recorded_problem is None
     if is_a_bare_table and not notes and not problem.in_use & {"sessions", "circular"}:
         notes.append(
             "This list may not record sessions, so each period is taken to carry over into the "

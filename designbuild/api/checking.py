@@ -1,16 +1,18 @@
 """`check`: verify and rate any design."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from designbuild import validate
+from designbuild.api.amending import changed_options
 from designbuild.api.loading import DesignSource, Loaded, SourceOptions, load_design
 from designbuild.api.result import RatedDesign, frame_of
 from designbuild.api.under_way import Withdrawn, as_it_stands
 from designbuild.construct.budget import Progress
-from designbuild.errors import InputError, as_flag, as_keyword
+from designbuild.errors import DesignbuildError, InputError, as_flag, as_keyword
 from designbuild.inference.decision import implied_model
 from designbuild.inference.hypothesis import WHAT_POWER_NEEDS, Hypothesis, hypothesis_from
 from designbuild.inference.options import (
@@ -19,6 +21,8 @@ from designbuild.inference.options import (
     VARIABILITY_OPTIONS,
     PowerOptions,
 )
+from designbuild.inference.planned_test import PlannedTest
+from designbuild.inference.precision import precision_of
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.keywords import explained
@@ -31,6 +35,7 @@ from designbuild.record.robustness import robustness as robustness_cases
 from designbuild.report.design_power import PowerOfDesign
 from designbuild.report.document import CONTRADICTION, STORED, Document, as_notes, texts_of
 from designbuild.report.findings import findings, flaws, why_not_estimable
+from designbuild.report.plan_words import departures_in_words
 from designbuild.report.power_warnings import power_warnings
 from designbuild.trial.allocation import REPLACES, in_design
 from designbuild.verify.branching.limit import Limit
@@ -60,7 +65,9 @@ class Check(RatedDesign):
         If a test is stated: its power, or None where there is no test; and how many to dose.
     """
 
-    def __init__(self, loaded: Loaded, with_robustness: bool, test: Hypothesis | None) -> None:
+    def __init__(
+        self, loaded: Loaded, with_robustness: bool, test: Hypothesis | None, aim: Problem
+    ) -> None:
         super().__init__(loaded.record, loaded.inputs, loaded.preview)
         self._reading = loaded.how
         self.reading: str = loaded.how
@@ -73,7 +80,7 @@ class Check(RatedDesign):
         self._is_a_list = loaded.roster.is_our_list or bool(loaded.contradictions)
         self._cases = robustness_cases(loaded.record) if with_robustness else []
         self.robustness: list[dict[str, Any]] = [case.to_dict() for case in self._cases]
-        self._power = None if test is None else PowerOfDesign(loaded.record, test)
+        self._power = None if test is None else PowerOfDesign(loaded.record, test, aim)
         self.power: float | None = self._power.power if self._power else None
         self.n_dosed: int | None = self._power.n_dosed if self._power else None
         self._warn(power_warnings(test, loaded.record.problem, self.n) if test else ())
@@ -174,6 +181,7 @@ def check(
 ) -> Check:
     """Rate a design, and hold one of our own files to its checksum and claims.
 
+    If the source records a planned test, its power is given, and any options of a test change it.
     Without `prove`, a stored proof is repeated only if that takes about half a minute at most.
 
     Parameters
@@ -223,15 +231,40 @@ def check(
             f"It is rated as at its last extension, without {listed(later)}. To count later "
             "replacements too, say `as_run`."
         )
-    test = hypothesis_from(options, loaded.record.problem)
-    if test is None and any(options.get(name) is not None for name in VARIABILITY_OPTIONS):
-        raise InputError(WHAT_POWER_NEEDS)
+    test, aim = _test_to_rate(loaded, options)
     if not prove:
-        return Check(loaded, robustness, test)
+        return Check(loaded, robustness, test, aim)
     loaded, most_gain = _after_proving(loaded, limit, progress)
-    checked = Check(loaded, robustness, test)
+    checked = Check(loaded, robustness, test, aim)
     checked.most_gain = most_gain
     return checked
+
+
+def _test_to_rate(loaded: Loaded, options: Mapping[str, Any]) -> tuple[Hypothesis | None, Problem]:
+    """Return the stated test, with a plan's as its defaults; and the problem that it is about."""
+    problem = loaded.record.problem
+    stated = {name: options[name] for name in POWER_OPTIONS if options.get(name) is not None}
+    if loaded.planned_test is None:
+        test = hypothesis_from(stated, problem)
+        if test is None and stated.keys() & VARIABILITY_OPTIONS.keys():
+            raise InputError(WHAT_POWER_NEEDS)
+        return test, problem
+    planned = PlannedTest.from_dict(loaded.planned_test)
+    try:
+        test = hypothesis_from(planned.for_power(stated), problem)
+        assert test is not None
+        if test.is_scaled:
+            precision_of(problem, loaded.record.design, test)  # refuses unsuitable sequences
+    except DesignbuildError as error:
+        if stated:
+            raise
+        loaded.findings.append(f"The power of the planned test is not given. {error.message}")
+        return None, problem
+    actual = test.to_dict()
+    departures = planned.departures({name: actual[name] for name in stated})
+    departures |= changed_options(loaded.recorded_problem or problem, loaded.asked)
+    loaded.findings.extend(departures_in_words(departures))
+    return test, planned.aim(problem)
 
 
 def _after_proving(
@@ -262,4 +295,7 @@ def _as_run(loaded: Loaded, withdrawn: Withdrawn) -> Loaded:
         return loaded
     problem = loaded.record.problem.without("dropout")
     problem = problem.without(*broken_restrictions(problem, design))
-    return replace(loaded, record=Record(problem, design, rate(problem, design)))
+    return replace(
+        loaded,
+        record=Record(problem, design, rate(problem, design), planned_test=loaded.planned_test),
+    )

@@ -18,7 +18,7 @@ from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import read_design, read_rows
 from designbuild.read.frames import is_frame
 from designbuild.read.options import READ_OPTIONS, ReadOptions
-from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited
+from designbuild.read.stored.claims import BRIEFLY, NOT_REPEATED, audited, stored_planned_test
 from designbuild.read.stored.files import Stored
 from designbuild.read.stored.keys import flaws_of_key, problem_of_key
 from designbuild.read.tables.reading import Read
@@ -54,7 +54,7 @@ class Loaded:
     own
         The record under the problem that came with the design.
     recorded_problem
-        That problem; or for a list that is to be changed, the one that its key records.
+        That problem; or the one that a key records, if it has a plan or is to be changed.
     asked
         The problem as it was asked, with any restrictions that the design breaks.
     roster
@@ -70,6 +70,7 @@ class Loaded:
     record: Record
     own: Record | None
     recorded_problem: Problem | None
+    planned_test: dict[str, Any] | None
     asked: Problem
     roster: Roster
     is_a_file: bool
@@ -153,13 +154,14 @@ def load_design(
             if is_continued and not stated.keys() & {"circular", "sessions"}:
                 stated |= found.implied
     roster = roster or Roster.of(design, own.allocation if own else None)
-    recorded = own.problem if own else None
+    recorded, planned_test = (own.problem, own.planned_test) if own else (None, None)
     if read is not None and read.about is not None:
         if not as_run:
             false, doubts = flaws_of_key(read.about, design, roster.entries)
             contradictions += false
             findings = [*findings, *doubts]
-        if rules is not None and (recorded := problem_of_key(read.about, design)):
+        planned_test = stored_planned_test(read.about)
+        if (rules is not None or planned_test) and (recorded := problem_of_key(read.about, design)):
             design = replace(design, treatments=recorded.treatments)
     design = _labelled(design, labels, stated, own)
     for name, given, actual in (
@@ -189,11 +191,12 @@ def load_design(
     rating = own.rating if own and own.problem == problem else rate(problem, design)
     inputs = inputs_among(source, stated.get("covariance"), stated.get("sequences"))
     inputs |= source._inputs if isinstance(source, RatedDesign) else frozenset()
-    record = Record(problem, design, rating)
+    record = Record(problem, design, rating, planned_test=planned_test)
     return Loaded(
         record,
         own,
         recorded,
+        planned_test,
         asked,
         roster,
         is_file(source),

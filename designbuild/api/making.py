@@ -1,8 +1,9 @@
 """`make`: build a design, verify it and randomise its subjects."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from designbuild import validate
 from designbuild.api.options import problem_from
@@ -24,13 +25,18 @@ from designbuild.verify.branching.limit import Limit
 from designbuild.verify.existence import require_estimable_size
 from designbuild.write.atomic import FilePath, inputs_among
 
+if TYPE_CHECKING:
+    from designbuild.api.plans import PlanSource, StudyPlan
+    from designbuild.inference.planned_test import PlannedTest
+
 
 @explained(ProblemOptions)
 def make(
-    n: int,
+    n: int | None = None,
     *,
-    symmetry: str = "prefer",
-    effort: float = 1.0,
+    plan: "PlanSource | None" = None,
+    symmetry: str | None = None,
+    effort: float | None = None,
     time_limit: float | None = None,
     prove: bool = False,
     seed: int | str | None = None,
@@ -44,7 +50,10 @@ def make(
     Parameters
     ----------
     n
-        The number of subjects.
+        The number of subjects. With a plan, the default is its number to dose, or its least n.
+    plan
+        The result of `sizes`, or the .json file that it wrote. It supplies the whole problem, and
+        the list records its test.
     catalog
         Start from this catalog's design, once verified; "shipped" is the package's own catalog.
     progress
@@ -79,9 +88,18 @@ def make(
     >>> result.status, result.design.sequences
     ('optimal', {('Test', 'Reference'): 6, ('Reference', 'Test'): 6})
     """
+    planned_test = None
+    if plan is not None:
+        study = _plan_to_follow(plan, n, problem, options)
+        n, problem, planned_test = study.n if n is None else n, study.problem, study.test
+        symmetry = study.symmetry if symmetry is None else symmetry
+        effort = study.effort if effort is None else effort
     n = validate.whole_number("`n`", n, 1, validate.MAX_SUBJECTS)
-    validate.choice("`symmetry`", symmetry, SYMMETRY_MODES)
-    effort, deadline = validate.effort(effort), validate.deadline(time_limit)
+    symmetry = validate.choice(
+        "`symmetry`", "prefer" if symmetry is None else symmetry, SYMMETRY_MODES
+    )
+    effort = validate.effort(1.0 if effort is None else effort)
+    deadline = validate.deadline(time_limit)
     if validate.flag("`prove`", prove or False) and symmetry == "require":
         raise InputError("`prove` is not supported with `symmetry=require`.")
     seed, posed = checked_seed(seed), problem_from(options, problem)
@@ -113,14 +131,44 @@ def make(
                 posed, record.design, record.method, randomise(record.design, seed)
             )
             record = replace(randomised, rating=record.rating)
-    record = replace(record, settings=settings)
+    stored_test = None if planned_test is None else planned_test.to_dict()
+    record = replace(record, settings=settings, planned_test=stored_test)
     warnings = [] if outcome is None else proving.shortfall(record, outcome)
     if catalog is not None and not known:
         warnings.append("The catalog has no design for this problem and n, so none was used.")
-    inputs = inputs_among(options.get("covariance"), options.get("sequences"))
+    inputs = inputs_among(options.get("covariance"), options.get("sequences"), plan)
     result = Result(record, inputs, warnings)
     result.most_gain = None if outcome is None else outcome.most_gain
+    if planned_test is not None:
+        _add_the_power(result, planned_test)
     return result
+
+
+def _plan_to_follow(
+    source: "PlanSource", n: int | None, problem: Problem | None, options: Mapping[str, Any]
+) -> "StudyPlan":
+    """Refuse any change to the problem, since the design would not be the one that was sized."""
+    from designbuild.api.amending import changed_options  # most calls have no plan
+    from designbuild.api.plans import read_plan
+
+    plan = read_plan(source)
+    for name in changed_options(plan.problem, problem_from(options, problem or plan.problem)):
+        raise InputError(
+            f"`{name}` is not as in the plan, so the design would not be the one that was sized. "
+            "Leave it out, or run sizes again with it."
+        )
+    if n is None and plan.n is None:
+        raise InputError("`n` must be given, since no size in this plan reaches a stated power.")
+    return plan
+
+
+def _add_the_power(result: Result, planned: "PlannedTest") -> None:
+    from designbuild.report.design_power import PowerOfDesign  # most calls have no plan
+    from designbuild.report.plan_words import on_too_little_power
+
+    problem = result._record.problem
+    result._power = PowerOfDesign(result._record, planned.hypothesis(problem), planned.aim(problem))
+    result._warn(on_too_little_power(planned, result._power.power))
 
 
 def _stored_designs(catalog: FilePath, problem: Problem, n: int) -> list[tuple[Ints, str]]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from designbuild.api.analysing import Analysis
     from designbuild.api.checking import Check
     from designbuild.api.sizing import Sizes
+    from designbuild.report.next_study import NextStudy
 
 
 def worded_for[Kind: Reported](result: Kind, wording: Wording) -> Kind:
@@ -45,6 +46,12 @@ def list_report_of(result: RatedDesign) -> ListReport:
 def output_of(result: "Analysis | Check | Sizes", name: str) -> Output:
     """Return the file that `save` would write under this name."""
     return result._output(name)
+
+
+def next_study_of(analysis: "Analysis") -> "NextStudy":
+    from designbuild.report.next_study import next_study  # slow to load
+
+    return next_study(analysis._report.results)
 
 
 def add_warnings(result: RatedDesign, warnings: list[str]) -> None:

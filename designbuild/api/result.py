@@ -18,6 +18,8 @@ from designbuild.write.export import ListReport, are_all_json, list_outputs
 if TYPE_CHECKING:
     import pandas
 
+    from designbuild.report.design_power import PowerOfDesign
+
 _ROWS_IN_A_NOTEBOOK = 48
 
 
@@ -53,6 +55,7 @@ class RatedDesign(Reported):
         self._record, self._inputs, self._preview = record, inputs, preview
         self._reading: str | None = None
         self._warnings: list[Note] = []
+        self._power: PowerOfDesign | None = None
         # Whether any list that it has is only the means of handing a design on.
         self._is_only_a_design = False
         # If the design was read from a user's table: its first rows, and what was not used.
@@ -95,7 +98,9 @@ class RatedDesign(Reported):
     def _document(self) -> Document:
         from designbuild.report.design_document import DesignReport, design_document  # slow to load
 
-        report = DesignReport(self._record, self._warnings, self._reading, self._preview)
+        report = DesignReport(
+            self._record, self._warnings, self._reading, self._preview, power=self._power
+        )
         return design_document(report)
 
     def _list_report(self) -> ListReport:

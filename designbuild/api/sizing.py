@@ -48,6 +48,11 @@ if TYPE_CHECKING:
 
 _MOST_SIZES = 1_000
 _PLAIN_TEST = {"delta", "alpha", "sd", "sd_of_differences", "total_sd", "correlation"}
+_ALL_PAIRS = (
+    "With a control and no `test`, this is sized for the least precise of all pairs of treatments. "
+    "To size it for the comparisons with the control alone, which takes fewer subjects, say "
+    "`test=difference`."
+)
 
 
 class SizesOptions(ProblemOptions, PowerOptions, total=False):
@@ -87,8 +92,8 @@ class Sizes(Reported):
         Parameters
         ----------
         *paths
-            The files to write. The table may be .xlsx (with charts), .csv or .json, and the plan is
-            .html.
+            The files to write. The report may be .html or .xlsx, and its table .csv. The .json is
+            the plan that `make` takes.
         force
             Whether to replace files that exist already.
 
@@ -205,6 +210,10 @@ def sizes(
     table = SizeTable(asked, tuple(sorted(found, key=lambda size: size.row.n)), fewest)
     if wanted == [1] and found[0].precision is None:
         notes.append(ONE_SUBJECT)
+    elif all(size.refusal for size in found):
+        notes.append(table.sizes[-1].refusal or "")
+    if test is not None and asked.aim != posed and posed.t > 2:
+        notes.append(_ALL_PAIRS)
     table = replace(table, notes=tuple(notes))
     if test is not None and problem is None and given.get("model") is None:
         fewer = least_without_carryover(asked, test, found, fewest or 0)

@@ -9,6 +9,7 @@ from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line
 
 _EXAMPLES = (
+    ("Make the design that was sized:", "make --plan plan.json -o trial.xlsx"),
     (
         "Compare a placebo and two doses, with nobody getting a treatment twice:",
         "make --n 36 -t Placebo,Low,High --no-repeats -o trial.xlsx",
@@ -26,7 +27,13 @@ _EXAMPLES = (
 
 @click.command(cls=Command, examples=_EXAMPLES)
 @options.option(
-    options.STUDY, "-n", "--n", type=int, required=True, help="Give the number of subjects."
+    options.STUDY, "-n", "--n", type=int, help="Give the number of subjects, unless a plan has it."
+)
+@options.option(
+    options.STUDY,
+    "--plan",
+    metavar="FILE",
+    help="Make the design that sizes wrote to this .json file, and record its test in the list.",
 )
 @options.study_options()
 @options.output_option("Write the randomised list as .xlsx, .csv, .json or .html.")

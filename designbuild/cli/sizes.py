@@ -32,7 +32,9 @@ _EXAMPLES = (
 @options.study_options()
 @options.power_options
 @options.of_the_run(options.TEST, "power")
-@options.output_option("Write the table as .xlsx (with charts), .csv or .json, or a plan as .html.")
+@options.output_option(
+    "Write the report as .html or .xlsx, its table as .csv, or the plan for make as .json."
+)
 @options.force_option
 @options.json_option
 @options.details_option

@@ -134,6 +134,12 @@ def _fill_in_region(found: dict[str, Any], is_logged: bool) -> None:
         for end in (lower, upper) if is_logged else ():
             require_fraction("limits", end, MOST_RATIO)
         no_effect = 1 if is_logged else 0
+        if not is_logged and 0 < lower < 1 < upper:
+            raise InputError(
+                f"`limits` of {lower:g} and {upper:g} look like ratios, which need logarithms. In "
+                "an analysis say `log`, and for power give `cv`. Or else give limits for the "
+                "difference, with one below 0 and one above it."
+            )
         if not lower < no_effect < upper:
             raise InputError(f"`limits` must be one below {no_effect} and then one above it.")
 

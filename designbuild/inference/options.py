@@ -41,7 +41,7 @@ class DecisionOptions(TypedDict, total=False):
     adjustment.
     """
 
-    two_at_a_time: Annotated[bool | None, Option("Two at a time", "boolean", default=False)]
+    two_at_a_time: Annotated[bool | None, Option("Two at a time", "boolean")]
     """Analyse each comparison from the periods of its two treatments alone, as the EMA advises for
     three or more formulations.
     """
@@ -128,7 +128,7 @@ class DataOptions(TypedDict, total=False):
     response: Annotated[str | None, Option("Response column", "string", example="AUC")]
     """Name the column to analyse. An empty cell, NA or a full stop is a missing response."""
 
-    log: Annotated[bool | None, Option("Logarithms", "boolean", default=False)]
+    log: Annotated[bool | None, Option("Logarithms", "boolean")]
     """Analyse the natural logarithm of the response, and report ratios."""
 
     baseline: Annotated[str | None, Option("Baseline column", "string")]

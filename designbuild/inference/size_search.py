@@ -64,6 +64,8 @@ class Sized:
     sequences: dict[str, int] = field(default_factory=dict)
     starts_alike: bool = False
     power: Power | None = None
+    # Why there is no design of this size, if there is none.
+    refusal: str | None = None
 
     def reaches(self, target: float) -> bool:
         return (self.row.power or 0) >= target
@@ -109,7 +111,8 @@ def least_size(asked: Question, test: Hypothesis, fewest: int) -> list[Sized]:
     """
     problem, target = asked.problem, asked.target
     if test.why_untrue:
-        raise InputError(f"{test.why_untrue}, so no number of subjects gives that power.")
+        effect = "ratio" if test.ratio else "delta"
+        raise InputError(f"{test.why_untrue}, so no number of subjects gives that power.", effect)
     if problem.replications:
         raise InputError("`replications` fix the number of subjects. Give that as `n`.")
     step = len(problem.sequences or ()) or (problem.t if asked.symmetry == "require" else 1)
@@ -129,6 +132,12 @@ def least_size(asked: Question, test: Hypothesis, fewest: int) -> list[Sized]:
         n = max(
             n + step, powers.least_in_proportion(test, precision, target, step) if precision else 0
         )
+    last = tried[max(tried)] if tried else None
+    if n not in tried and last is not None and last.refusal is not None:
+        # The restrictions allow no design at all, so the test is not to blame.
+        raise NoDesignError(
+            last.refusal, proved=all(x.row.status == "impossible" for x in tried.values())
+        )
     if n not in tried:
         sought = f"up to {validate.MAX_SUBJECTS:,}" if n > validate.MAX_SUBJECTS else f"below {n:,}"
         raise NoDesignError(
@@ -147,7 +156,7 @@ def _size(asked: Question, n: int) -> Sized:
     try:
         built = construct(problem, n, asked.symmetry, asked.effort)
     except NoDesignError as error:
-        return Sized(Size(n, "impossible" if error.proved else "undecided"))
+        return Sized(Size(n, "impossible" if error.proved else "undecided"), refusal=error.message)
     record = confirmed(problem, n, asked.symmetry, built, None)
     if test and test.is_scaled and n < len(problem.sequences or ()):
         # Some of the sequences that the rule relies on have nobody.

@@ -1,6 +1,7 @@
 """Checking what a user gave for an option. `name` is how a message marks that option."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -174,6 +175,8 @@ def sequence_rows(given: Any, labels: tuple[str, ...] | None, periods: int | Non
     if isinstance(given, str):
         given = comma_parted(given)
     entries = items(name, given)
+    if len(entries) == 1 and isinstance(entries[0], str):
+        entries = _sequences_with_slashes(entries[0], labels)
     if not 0 < len(entries) <= MOST_GIVEN_SEQUENCES:
         raise InputError(f"{name} must be 1 to {MOST_GIVEN_SEQUENCES:,} sequences.")
     split = pieces([validate.tidy(x)[:4000] for x in entries if isinstance(x, str)])
@@ -193,6 +196,18 @@ def sequence_rows(given: Any, labels: tuple[str, ...] | None, periods: int | Non
         return ways[0]
 
     return list(map(row_of, entries))
+
+
+def _sequences_with_slashes(text: str, labels: tuple[str, ...] | None) -> list[str]:
+    """Papers write TRTR/RTRT or TRT|RTR for two sequences, and not for one of two periods."""
+    parts = re.split(r" *[/|;] *| +", validate.tidy(text))
+    are_spelt_alike = len({len(part) for part in parts}) == 1
+    are_sequences = all(re.fullmatch("[A-Z](-?[A-Z])+", part) for part in parts)
+    return (
+        parts
+        if are_spelt_alike and are_sequences and set(labels or ()).isdisjoint(parts)
+        else [text]
+    )
 
 
 def sequences(name: str, given: Any, size: Size) -> tuple[Row, ...] | None:

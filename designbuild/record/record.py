@@ -32,6 +32,8 @@ class Record:
     settings: dict[str, Any] = field(default_factory=dict)
     # Whether a search for a proof has met a better design.
     is_beaten: bool = False
+    # The test that the design was sized for, as `inference.planned_test` stores it.
+    planned_test: dict[str, Any] | None = None
 
     @property
     def score(self) -> Score:
@@ -123,6 +125,8 @@ class Record:
             result["contrast_variances"] = list(map(_finite, variances.tolist()))
         if self.design.completed is not None:
             result |= {"completed": list(self.design.completed), "kept": self.design.kept}
+        if self.planned_test is not None:
+            result["planned_test"] = self.planned_test
         if allocation is not None:
             result |= {"seed": allocation.seed, "algorithm": ALGORITHM}
             result |= {"plan": allocation.plan.to_dict(), "checksum": allocation.checksum}

@@ -1,7 +1,7 @@
 """What there is to say of an analysis: its warnings, and its JSON."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -27,7 +27,8 @@ _MOST_NAMED = 30
 class AnalysisReport:
     """`notes` are the warnings from reading the data and the options.
 
-    `list_used` names the list that supplied the treatments, if one did.
+    `list_used` names the list that supplied the treatments, if one did. If that has a planned
+    test, `departures` has the planned and the actual value of each option that differs from it.
     """
 
     results: Results
@@ -36,6 +37,7 @@ class AnalysisReport:
     reading: str
     notes: Sequence[Remark]
     list_used: str | None
+    departures: Mapping[str, tuple[Any, Any]] | None
 
     @property
     def cv_reference(self) -> float | None:
@@ -90,6 +92,7 @@ class AnalysisReport:
             "next_study": next_study(results).command,
             "reading": self.reading,
             "list": self.list_used,
+            "departures": None if self.departures is None else list(self.departures),
             "warnings": texts_of(self.warnings(), as_flag),
         }
 

@@ -33,7 +33,7 @@ _SCALE_OF_TERMS = (
     "each comparison is a difference of two means, so the interaction of two factors is half of "
     "their difference of differences"
 )
-_MOST_COMPARISONS = 500
+_MOST_COMPARISONS, _MOST_BADGES = 500, 6
 # The exponential of a larger number would overflow.
 _LARGEST_LOGARITHM = 700
 
@@ -54,7 +54,23 @@ def analysis_document(report: AnalysisReport) -> Document:
         Section("Residuals", lambda: [analysis_figures.residuals(results, scale)]),
         Section("The next study", partial(_next_study, results), sheet="About"),
     ]
-    return Document(report.title, as_notes(report.warnings()), sections)
+    return Document(report.title, as_notes(report.warnings()), sections, _badges(report))
+
+
+def _badges(report: AnalysisReport) -> list[str]:
+    """Put the verdicts first, since a narrow screen shows only the left of their table."""
+    results, test = report.results, report.results.test
+    if test.kind.is_of_all and report.overall is not None:
+        return [_verdict(test, report.overall.p_value < test.alpha)]
+    verdicts = [
+        f"{comparison_name(x.name, results.problem, test.is_logged)}: {_verdict(test, x.passes)}"
+        for x in results.comparisons
+        if x.passes is not None
+    ]
+    if len(verdicts) <= _MOST_BADGES:
+        return verdicts
+    passed = sum(bool(comparison.passes) for comparison in results.comparisons)
+    return [f"{_verdict(test, True)} in {passed} of the {len(verdicts)} comparisons"]
 
 
 def ratio_of(logarithm: float) -> float:
@@ -169,6 +185,9 @@ def _method(report: AnalysisReport) -> Iterator[tuple[str, str]]:
         yield "Lambda", f"{share}, with {interval}"
     if report.list_used:
         yield "List", report.list_used
+    if report.departures is not None:
+        verdict = "departs from the planned one" if report.departures else "is the planned one"
+        yield "Plan", f"this analysis {verdict}"
     if (missing := results.data.is_missing).any():
         yield "Missing", f"{counted(int(missing.sum()), 'response')}: {report.whose(missing)}"
     else:

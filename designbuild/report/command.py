@@ -9,6 +9,7 @@ from designbuild.errors import POSIX_ONLY, flag_of, quoted
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.options import BY_ORDER, OPTIONS
+from designbuild.problem.run_options import RUN_OPTIONS
 from designbuild.problem.values import treatment_labels
 from designbuild.record.record import Record
 from designbuild.report.words import comma_joined
@@ -28,14 +29,18 @@ def commands(record: Record) -> list[tuple[str, str]]:
     keep = _line("allocate", "FILE", "--keep-list", "-o", "list.csv")
     found = [("This very list in any other form, where FILE is its .xlsx or .json:", keep)]
     if record.settings:
-        default_labels = problem.treatments == treatment_labels(problem.t) and not problem.factors
-        labels = str(problem.t) if default_labels else comma_joined(problem.treatments)
-        size = ["--n", str(record.design.n), "-p", str(problem.periods), "-t", labels]
-        defaults = {"symmetry": "prefer", "effort": 1}
-        own = {key: value for key, value in record.settings.items() if value != defaults[key]}
-        line = _line("make", *size, *options, *_words(own), "-o", "trial.xlsx")
+        line = make_command(problem, record.design.n, record.settings)
         found.append(("A new list for the same request. Its design may be another as good:", line))
     return found
+
+
+def make_command(problem: Problem, n: int, settings: Mapping[str, object]) -> str:
+    """The command that builds a design, where `settings` has its `symmetry` and `effort`."""
+    has_default_labels = problem.treatments == treatment_labels(problem.t) and not problem.factors
+    labels = str(problem.t) if has_default_labels else comma_joined(problem.treatments)
+    size = ["--n", str(n), "-p", str(problem.periods), "-t", labels]
+    own = {name: value for name, value in settings.items() if value != RUN_OPTIONS[name].default}
+    return _line("make", *size, *_problem_words(problem), *_words(own), "-o", "trial.xlsx")
 
 
 def allocation_command(problem: Problem, file: str) -> str:
@@ -53,17 +58,29 @@ def sizes_command(problem: Problem, test: Mapping[str, object]) -> str:
     return _line("sizes", *words, *_problem_words(problem), *_words(typed))
 
 
-def typed_value(name: str, value: object) -> str:
-    """Write an option's value as it would be typed, or its values if the option is repeated."""
-    values = [word for word in _words({name: value}) if word != flag_of(name)]
+def typed_values(name: str, value: object) -> list[str]:
+    """Write an option's value as it would be typed, with an item for each time it is repeated."""
+    if name not in OPTIONS:
+        return [comma_joined(value) if isinstance(value, list | tuple) else str(value)]
+    return [word for word in _words({name: value}) if word != flag_of(name)]
+
+
+def value_in_words(name: str, value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "not set", True: "on", False: "off"}[value]
+    values = typed_values(name, value)
     return listed(values, len(values)).replace(_MATRIX_FILE, "a matrix")
 
 
-def _problem_words(problem: Problem) -> list[str]:
+def unusual_options(problem: Problem) -> dict[str, Any]:
     """The options that state the problem, leaving out its size and whatever is the default."""
     usual = Problem(treatments=problem.treatments, periods=problem.periods).to_dict()
     usual["criterion"] = replace(problem, criterion=None).criterion  # type: ignore[arg-type]
-    return list(_words({k: x for k, x in problem.to_dict().items() if x != usual[k]}))
+    return {name: value for name, value in problem.to_dict().items() if value != usual[name]}
+
+
+def _problem_words(problem: Problem) -> list[str]:
+    return list(_words(unusual_options(problem)))
 
 
 def _words(values: Mapping[str, object]) -> Iterator[str]:

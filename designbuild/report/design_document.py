@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 from designbuild.arrays import Ints
 from designbuild.record.layout import Layout
@@ -13,7 +14,6 @@ from designbuild.record.robustness import LEFT_OUT, Case, robustness
 from designbuild.report import list_words, words
 from designbuild.report.assumptions import assumptions, criterion_in_words
 from designbuild.report.command import commands
-from designbuild.report.design_power import PowerOfDesign
 from designbuild.report.document import (
     Block,
     Cell,
@@ -28,6 +28,9 @@ from designbuild.report.document import (
 from designbuild.report.palette import fill_numbers
 from designbuild.report.preview import Preview
 from designbuild.report.verdicts import details, verdicts
+
+if TYPE_CHECKING:
+    from designbuild.report.design_power import PowerOfDesign
 
 # The tables of balance fit a screen up to this many treatments or periods.
 _MOST_TO_SHOW = 12
@@ -65,6 +68,7 @@ def design_document(report: DesignReport) -> Document:
         Section("How it was read", partial(_reading, report)),
         Section("The list", partial(_list, record), could_unblind=False),
         Section("How good it is", lambda: [facts(verdicts(record))]),
+        Section("The planned test", partial(_planned_test, record), could_unblind=False),
         Section("Power", lambda: [facts(report.power.facts())] if report.power else []),
         Section(
             "Allocation" if is_a_list else "Design",
@@ -109,7 +113,17 @@ def _reading(report: DesignReport) -> Iterator[Block]:
 def _list(record: Record) -> Iterator[Block]:
     if record.allocation is not None:
         name = list_words.list_name(record.allocation)
-        yield facts([*list_words.summary(record.allocation), ("List", name)])
+        first, *others = list_words.summary(record.allocation)
+        units = f"{words.unit(record.problem).capitalize()}s"
+        yield facts([first._replace(name=units), *others, ("List", name)])
+
+
+def _planned_test(record: Record) -> Iterator[Block]:
+    if record.planned_test is not None:
+        from designbuild.inference.planned_test import PlannedTest  # most designs have no plan
+        from designbuild.report.plan_words import plan_facts
+
+        yield facts(plan_facts(PlannedTest.from_dict(record.planned_test), record.problem))
 
 
 def _rows(record: Record) -> Iterator[Block]:
@@ -141,8 +155,11 @@ def _by_period(record: Record) -> Iterator[Block]:
 
 
 def _successions(record: Record) -> Iterator[Block]:
-    labels = record.problem.treatments
-    yield Paragraph("How often each treatment comes directly after each other:")
+    problem, labels = record.problem, record.problem.treatments
+    scope = ", within a session" if problem.sessions > 1 else ""
+    scope = ", counting the run-in" if problem.circular else scope
+    scope += ", where a response was observed" if record.design.completed else ""
+    yield Paragraph(f"How often each treatment comes directly after each other{scope}:")
     yield _counts(["", *labels], [f"After {x}" for x in labels], record.rating.carryover_counts)
 
 

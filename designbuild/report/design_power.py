@@ -6,14 +6,16 @@ from typing import Any
 from designbuild.inference.hypothesis import Hypothesis
 from designbuild.inference.power import critical_value, number_to_dose, power_of, type_i_error
 from designbuild.inference.precision import precision_of
+from designbuild.problem import Problem
 from designbuild.record.record import Record
 from designbuild.report import power_words
 from designbuild.report.words import short_of_all
 
 
 class PowerOfDesign:
-    def __init__(self, record: Record, test: Hypothesis) -> None:
-        problem, design, rate = record.problem, record.design, test.dropout_rate
+    def __init__(self, record: Record, test: Hypothesis, problem: Problem) -> None:
+        """`problem` has the comparisons that count, which are usually the record's."""
+        design, rate = record.design, test.dropout_rate
         self._problem, self._test = problem, test
         self._precision = precision_of(problem, design, test)
         self._found = power_of(test, self._precision)

@@ -10,7 +10,7 @@ from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.restrictions import on_sequence
 from designbuild.record.record import Record
-from designbuild.report.document import Fact, Remark, unblinding
+from designbuild.report.document import Fact, Note, Remark, unblinding
 from designbuild.report.words import stray_quotes
 from designbuild.trial.allocation import ADDED, REPLACES, SPARE, Allocation, Entry
 from designbuild.trial.serving import servings
@@ -64,6 +64,9 @@ def summary(allocation: Allocation) -> list[Fact]:
         )
     if spans(ADDED):
         facts.append(Fact("Added", spans(ADDED)))
+    if plan.withdrawn:
+        left = (f"{subject} after {counted(done, 'period')}" for subject, done in plan.withdrawn)
+        facts.append(Fact("Withdrawn", listed(left, _MOST_SPANS)))
     if plan.serving:
         warm_up = f"; {plan.warm_up} is served first to all" if plan.warm_up else ""
         facts.append(Fact("Codes", f"by {plan.codes or 'session'}{warm_up}"))
@@ -102,27 +105,31 @@ def warnings(allocation: Allocation, treatments: tuple[str, ...]) -> list[Remark
     found += stray_quotes([allocation.plan.subject_prefix])
     # A list that was given to us was not split into blocks and strata here.
     imbalances = [] if allocation.plan.given else _imbalances(allocation, treatments)
-    return [*found, *map(unblinding, imbalances)]
+    return [*found, *imbalances]
 
 
-def _imbalances(allocation: Allocation, treatments: tuple[str, ...]) -> list[str]:
+def _imbalances(allocation: Allocation, treatments: tuple[str, ...]) -> list[Note]:
+    """A blind reader is told of each fault, but neither where it is nor any block's size."""
     found, sizes, t = [], allocation.plan.block_sizes, len(treatments)
     if odd := [size for size in sizes if size % t]:
-        found.append(
-            f"A block of {listed(odd, joint='or')} cannot hold the {t} treatments equally often. "
-            f"Use a multiple of {t}."
-        )
+        fault = f"cannot hold the {t} treatments equally often. Use a multiple of {t}."
+        text = f"A block of {listed(odd, joint='or')} {fault}"
+        found.append(unblinding(text, f"A block size that was given {fault}"))
     short = [name for name, rows in _parts(allocation, "block").items() if len(rows) not in sizes]
     if short:
-        found.append(f"Whole blocks do not cover all subjects: block {listed(short)} is short.")
+        fault = "Whole blocks do not cover all subjects"
+        found.append(unblinding(f"{fault}: block {listed(short)} is short.", f"{fault}."))
     whole = _counts([x.sequence for x in allocation.entries if not x.role], treatments)
     for kind in ("stratum", "block"):
         parts = _parts(allocation, kind).items()
         uneven = [name for name, rows in parts if _uneven(_counts(rows, treatments), whole)]
         if uneven:
+            fault = (
+                "some period's treatment counts differ by more than 1: no better split of this "
+                "design was found."
+            )
             found.append(
-                f"In {kind} {listed(uneven)}, some period's treatment counts differ by more than "
-                "1: no better split of this design was found."
+                unblinding(f"In {kind} {listed(uneven)}, {fault}", f"In some {kind}, {fault}")
             )
     return found
 

@@ -16,7 +16,12 @@ from designbuild.report.command import sizes_command
 
 class NextStudy(NamedTuple):
     advice: str
-    command: str
+    problem: Problem
+    test: dict[str, Any]
+
+    @property
+    def command(self) -> str:
+        return sizes_command(self.problem, self.test)
 
 
 def next_study(results: Results) -> NextStudy:
@@ -38,9 +43,8 @@ def next_study(results: Results) -> NextStudy:
     return NextStudy(
         f"This sizes a further study with the variability that was found here. {advice} An SD from "
         "a small trial is itself uncertain, so try a larger one too.",
-        sizes_command(
-            problem, {name: value for name, value in options.items() if value is not None}
-        ),
+        problem,
+        {name: value for name, value in options.items() if value is not None},
     )
 
 

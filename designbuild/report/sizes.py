@@ -6,6 +6,7 @@ from typing import Any
 
 from designbuild.errors import as_flag
 from designbuild.inference.options import POWER_OPTIONS
+from designbuild.inference.planned_test import PlannedTest
 from designbuild.inference.power import TypeIError, type_i_error
 from designbuild.inference.size_search import Question, Sized
 from designbuild.inference.worse_cases import WorseCase, worse_cases
@@ -13,6 +14,7 @@ from designbuild.phrases import listed
 from designbuild.record.record import FORMAT
 from designbuild.report import power_words
 from designbuild.report.assumptions import assumptions
+from designbuild.report.command import make_command
 from designbuild.report.document import texts_of
 from designbuild.report.power_warnings import power_warnings
 from designbuild.validate import MAX_SUBJECTS
@@ -63,6 +65,24 @@ class SizeTable:
         return worse_cases(test, shown.precision, self.asked.target, step)
 
     @property
+    def planned_test(self) -> PlannedTest | None:
+        asked, least = self.asked, self.least.row if self.least else None
+        if asked.test is None:
+            return None
+        sized = {"n": least.n, "power": least.power} if least else {}
+        stated = {"all_pairs": asked.aim != asked.problem, "target_power": asked.target}
+        return PlannedTest.from_dict(asked.test.to_dict() | sized | stated)
+
+    @property
+    def make_command(self) -> str | None:
+        """The command that builds the design that was sized, for the number to dose."""
+        asked, size = self.asked, self.least or self.shown
+        if size is None:
+            return None
+        settings = {"symmetry": asked.symmetry, "effort": asked.effort}
+        return make_command(asked.problem, size.row.n_dosed or size.row.n, settings)
+
+    @property
     def warnings(self) -> list[str]:
         asked, found = self.asked, list(self.notes)
         if self.least_without_carryover:
@@ -108,6 +128,8 @@ class SizeTable:
             and self.shown.power
             and self.shown.power.standard_error,
             "sized_sequences": self.shown and self.shown.sequences,
+            "planned_test": self.planned_test and self.planned_test.to_dict(),
+            "make_command": self.make_command,
             "warnings": texts_of(self.warnings, as_flag),
             "sizes": rows,
         }

@@ -15,6 +15,7 @@ from designbuild.report.assumptions import criterion_in_words
 from designbuild.report.document import (
     Block,
     Cell,
+    Command,
     Document,
     Figure,
     Paragraph,
@@ -46,6 +47,7 @@ def sizes_document(table: SizeTable) -> Document:
         Section("Power curve", partial(_curve, table)),
         Section("If things are worse", partial(_if_worse, table)),
         Section("For the protocol", partial(_protocol, table)),
+        Section("The next step", partial(_next_step, table)),
         Section("Assumptions", lambda: [facts(table.basis())]),
         Section("For design researchers", lambda: [facts(criterion)], is_detail=True),
     ]
@@ -91,6 +93,18 @@ def _cells(row: Size) -> dict[str, Cell | str]:
 def _protocol(table: SizeTable) -> Iterator[Block]:
     if paragraph := protocol_paragraph(table):
         yield Paragraph(paragraph, is_to_be_quoted=True)
+
+
+def _next_step(table: SizeTable) -> Iterator[Block]:
+    if table.make_command is None:
+        return
+    yield Paragraph("This command makes the design that was sized:")
+    yield Command(table.make_command)
+    if table.asked.test is not None:
+        yield Paragraph(
+            "To have the list record the planned test too, save this plan as .json, and give that "
+            "to make as `plan`."
+        )
 
 
 def _curve(table: SizeTable) -> Iterator[Block]:

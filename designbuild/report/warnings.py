@@ -30,7 +30,8 @@ def design_warnings(record: Record) -> list[Remark]:
     if record.method and not record.problem.sequences:
         found += _on_chosen_sequences(record)
     found += [*_on_what_is_unused(record), *_on_the_analysis(record)]
-    return found + list(_on_efficiency(record) if record.method else ())
+    was_chosen_as_it_is = record.method and not record.design.is_as_run
+    return found + list(_on_efficiency(record) if was_chosen_as_it_is else ())
 
 
 def _on_opposite_orders(problem: Problem) -> Iterator[str]:
@@ -71,7 +72,7 @@ def _on_chosen_sequences(record: Record) -> Iterator[Remark]:
                 f"In period {period} every subject gets {problem.treatments[counts.argmax()]}. "
                 "The model allows that; for balanced periods, use `balanced_periods`."
             )
-    if record.design.kept:
+    if record.design.completed:
         return
     if not problem.max_sequences and count > max(_MANY_SEQUENCES, 2 * problem.t):
         yield (

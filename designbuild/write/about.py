@@ -27,6 +27,7 @@ PLAN = {
     "first_subject": "First subject",
     "subject_digits": "Subject digits",
     "extensions": "Extension",
+    "withdrawn": "Withdrawal",
     "given": "Given subject",
     "given_rows": "Given row",
     "subject_pattern": "Subject pattern",
@@ -34,6 +35,7 @@ PLAN = {
     "code_digits": "Code digits",
     "warm_up": "Warm-up",
 }
+PLANNED_TEST = {"planned_test": "Planned test"}
 PROVENANCE = {
     "seed": "Seed",
     "algorithm": "Randomisation algorithm",
@@ -50,6 +52,7 @@ LISTS = (
     "block_sizes",
     "replace",
     "extensions",
+    "withdrawn",
     "given",
     "given_rows",
     *(k for k, row in OPTIONS.items() if row.many),
@@ -60,6 +63,8 @@ def facts(names: dict[str, str], document: dict[str, Any]) -> Iterator[tuple[str
     """A list takes a numbered row for each item. Inputs are text, which keeps all their digits."""
     for key, name in names.items():
         value = document.get(key)
+        if key in PLANNED_TEST and value is not None:
+            value = json.dumps(value, ensure_ascii=False)
         value = list(map(list, value.items())) if isinstance(value, dict) else value
         if key in LISTS:
             for number, item in enumerate(value or (), start=1):

@@ -82,7 +82,7 @@ def add_about(book: Book, record: Record, document: Document, wording: Wording) 
     for title, names in (
         ("Problem", about.PROBLEM),
         ("Claims", about.CLAIMS),
-        ("Randomisation and provenance", about.PLAN | about.PROVENANCE),
+        ("Randomisation and provenance", about.PLAN | about.PROVENANCE | about.PLANNED_TEST),
     ):
         sheet.add_section(title)
         for name, value in about.facts(names, stored):

@@ -13,6 +13,7 @@ from designbuild.write.about import (
     COVARIANCE_ROW,
     LISTS,
     PLAN,
+    PLANNED_TEST,
     PROBLEM,
     PROVENANCE,
 )
@@ -52,7 +53,7 @@ def document_from(grid: Grid) -> dict[str, Any]:
                 found[key] = parse(cells[name])
         return found
 
-    document = read(PROBLEM | CLAIMS | PROVENANCE) | {"plan": read(PLAN)}
+    document = read(PROBLEM | CLAIMS | PROVENANCE | PLANNED_TEST) | {"plan": read(PLAN)}
     document |= {key: None for key in STUDY_OPTIONS if document.get(key) == []}
     with suppress(TypeError, ValueError):
         document["factors"] = dict(document["factors"])
@@ -72,7 +73,7 @@ def _values_by_name(grid: Grid) -> dict[str, str]:
 
 
 def _parsed(text: str) -> object:
-    for kind in (json.loads,) if text.startswith("[") else (int, float):
+    for kind in (json.loads,) if text.startswith(("[", "{")) else (int, float):
         with suppress(ValueError, RecursionError):
             return kind(text)
     return {"yes": True, "no": False}.get(text, text)

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
+from designbuild.inference.planned_test import PlannedTest
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
@@ -48,6 +49,11 @@ def stored_problem(document: dict[str, Any]) -> Problem:
     return Problem(**{name: document.get(name) for name in OPTIONS})
 
 
+def stored_planned_test(document: Mapping[str, Any]) -> dict[str, Any] | None:
+    stored = document.get("planned_test")
+    return None if stored is None else PlannedTest.from_dict(stored).to_dict()
+
+
 def with_stored_proof(
     document: dict[str, Any], record: Record, limit: Limit
 ) -> tuple[Record, bool]:
@@ -70,6 +76,7 @@ def audited(stored: Stored, limit: Limit) -> tuple[Record, list[Remark], bool]:
     source, document = stored.source, stored.document
     try:
         problem = stored_problem(document)
+        planned_test = stored_planned_test(document)
         completed, kept = document.get("completed"), document.get("kept") or 0
         design = Design(problem.treatments, tuple(stored.rows), completed, kept)
         if design.periods != problem.periods:
@@ -105,7 +112,12 @@ def audited(stored: Stored, limit: Limit) -> tuple[Record, list[Remark], bool]:
         key: document[key] for key in ("symmetry", "effort") if key in document
     }
     return (
-        replace(record, allocation=None if false else allocation, settings=settings),
+        replace(
+            record,
+            allocation=None if false else allocation,
+            settings=settings,
+            planned_test=planned_test,
+        ),
         false,
         unsettled,
     )

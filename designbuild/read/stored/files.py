@@ -87,7 +87,7 @@ def stored_workbook(book: WorkbookReader) -> Stored:
     entries = [
         Entry(*fields) for fields in zip(columns["Subject"], _rows(columns), *details, strict=False)
     ]
-    if document.get("kept"):
+    if document.get("kept") or document["plan"].get("withdrawn"):
         cells = dict(zip(columns["Subject"], columns.get("Completed", ()), strict=False))
         texts = (cells.get(entry.subject, "") for entry in in_design(entries))
         document["completed"] = [int(text[:9]) if text.isdecimal() else text for text in texts]
