@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import StreamingResponse
@@ -113,7 +114,6 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
 
     for name, summary in _SUMMARIES.items():
         schema = {"type": "object", "properties": BODIES[name], "additionalProperties": False}
-        schema |= {"required": ["n"]} if name == "make" else {}
         described = {"requestBody": {"required": True, "content": {JSON: {"schema": schema}}}}
         app.post(
             f"/api/v1/{name}",
@@ -137,6 +137,7 @@ def create_app(workers: Workers, token: str | None, local: bool) -> FastAPI:
         "sizes-file": "sizes",
         "check-file": "check",
         "analyse-file": "analyse",
+        "plan": "plan",
     }.items():
         app.post(f"/page/{path}", include_in_schema=False)(plain(name, for_page=True))
     files = {f"/static/{file.name}": file.read_text("utf-8") for file in _STATIC.iterdir()}
@@ -151,6 +152,8 @@ def _fixed(text: str, media_type: str) -> Callable[[], Response]:
 
 def _response(reply: Reply) -> Response:
     headers = {429: {"Retry-After": "1"}, 401: {"WWW-Authenticate": "Bearer"}}.get(reply.status)
+    if reply.warnings:
+        headers = {"X-Warnings": quote(json.dumps(reply.warnings))}
     return Response(reply.content, reply.status, headers, reply.media_type)
 
 

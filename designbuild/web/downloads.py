@@ -46,7 +46,10 @@ DOWNLOADS = BLINDED | UNBLINDED
 _SETTINGS = {"redcap": ("redcap_strata", "redcap_codes", "redcap_field"), "sdtm": ("study_id",)}
 
 
-def content_of(report: ListReport, name: Any, settings: dict[str, Any], is_blind: bool) -> bytes:
+def content_of(
+    report: ListReport, name: Any, settings: dict[str, Any], is_blind: bool
+) -> tuple[bytes, list[str]]:
+    """Return the file, and any warnings about REDCap or SDTM, which cannot unblind."""
     keyword = DOWNLOADS[validate.choice("`name`", name, DOWNLOADS)].keyword
     is_archive = name.endswith(".zip")
     path = str(Path(name).with_suffix(".csv")) if is_archive else name
@@ -57,16 +60,17 @@ def content_of(report: ListReport, name: Any, settings: dict[str, Any], is_blind
     request |= {key: settings[key] for key in _SETTINGS.get(keyword, ()) if key in settings}
     outputs, warnings = ListFiles(**request, is_blind=is_blind).outputs(report)
     if not is_archive:
-        return written(next(output for output in outputs if output.path == path))
+        return written(next(output for output in outputs if output.path == path)), []
+    texts = texts_of(warnings, report.wording)
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for output in outputs:
             archive.writestr(str(output.path), written(output))
         if warnings:
             archive.writestr(
                 "key.txt" if keyword == "matrix" else "warnings.txt",
-                "\n".join(texts_of(warnings, report.wording)),
+                "\n".join(texts),
             )
-    return stream.getvalue()
+    return stream.getvalue(), [] if keyword == "matrix" else texts
 
 
 def written(output: Output) -> bytes:

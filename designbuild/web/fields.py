@@ -1,6 +1,6 @@
 """The page's fields, from the tables of options; and messages in those fields' names."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from designbuild.errors import worded
 from designbuild.inference.options import DATA_OPTIONS, POWER_OPTIONS
@@ -22,6 +22,7 @@ OWN_OPTIONS = {
         help="Offer kit codes and their key, and keep the open list off the screen.",
     ),
     "list": Option("The list", "string"),
+    "plan": Option("A saved plan", "string"),
     "keep_list": Option("Open it as it is", "boolean"),
 }
 ROWS = (
@@ -51,11 +52,16 @@ def in_page_words(text: str) -> str:
     return worded(text, as_field)
 
 
-def fields(rows: Mapping[str, Option]) -> Markup:
-    return tag("div", *(_field(name, row) for name, row in rows.items()), class_="fields")
+def fields(rows: Mapping[str, Option], always_stated: Container[str] = ()) -> Markup:
+    """A choice that is `always_stated` starts at its first value, and offers no default."""
+    return tag(
+        "div",
+        *(_field(name, row, name in always_stated) for name, row in rows.items()),
+        class_="fields",
+    )
 
 
-def _field(name: str, row: Option) -> Markup:
+def _field(name: str, row: Option, is_always_stated: bool) -> Markup:
     """An empty field stands for the option's default."""
     title = tag("b", row.label or row.title)
     several = " Separate several with semicolons." if row.repeatable else ""
@@ -67,14 +73,21 @@ def _field(name: str, row: Option) -> Markup:
             tag("span", title, hint),
             class_="tick",
         )
-    return tag("label", title, _control(name, row), hint, class_="wide" if name == "model" else "")
+    return tag(
+        "label",
+        title,
+        _control(name, row, is_always_stated),
+        hint,
+        class_="wide" if name == "model" else "",
+    )
 
 
-def _control(name: str, row: Option) -> Markup:
+def _control(name: str, row: Option, is_always_stated: bool) -> Markup:
     if row.item == "boolean":
-        choices = {"": "detect", "true": "yes", "false": "no"}
+        choices = {"": "default", "true": "yes", "false": "no"}
     elif row.choices and not row.check:
-        choices = {"": "default"} | {
+        choices = {} if is_always_stated else {"": "default"}
+        choices |= {
             x: f"{x}: {MODELS[x].description}" if name == "model" else x for x in row.choices
         }
     else:

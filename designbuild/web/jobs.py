@@ -15,16 +15,26 @@ from designbuild.api.extending import extend
 from designbuild.api.finding import catalog_find
 from designbuild.api.making import make
 from designbuild.api.optimising import optimum
+from designbuild.api.plans import read_plan
 from designbuild.api.presenting import list_report_of, output_of, worded_for
+from designbuild.api.result import Result
 from designbuild.api.sizing import sizes
 from designbuild.construct.budget import Progress
-from designbuild.errors import DesignbuildError, InputError, NoDesignError, as_flag, worded
+from designbuild.errors import (
+    DesignbuildError,
+    InputError,
+    NoDesignError,
+    as_flag,
+    options_marked_in,
+    worded,
+)
 from designbuild.problem.covariance import FAMILIES
 from designbuild.problem.values import comma_parted, is_all
 from designbuild.trial.options import EXPORT_OPTIONS
 from designbuild.web.downloads import content_of, written
 from designbuild.web.fields import as_field, in_page_words
 from designbuild.web.schema import BODIES
+from designbuild.web.studies import fields_of_plan
 from designbuild.web.views import page_reply
 from designbuild.write.json_writer import json_text
 
@@ -55,6 +65,8 @@ class Reply:
     status: int
     content: bytes
     media_type: str = JSON
+    # What the page should say beside a download.
+    warnings: tuple[str, ...] = ()
 
 
 def refusal(status: int, message: str, **more: Any) -> Reply:
@@ -63,13 +75,15 @@ def refusal(status: int, message: str, **more: Any) -> Reply:
 
 def refusal_of(error: DesignbuildError, for_page: bool = False, is_blind: bool = False) -> Reply:
     """The command's own message or the page's, and the key that it is about."""
-    more = (
+    more: dict[str, Any] = (
         {"proved": error.proved, "nearest": error.nearest}
         if isinstance(error, NoDesignError)
         else {}
     )
     hides = is_blind or (for_page and error.is_about_a_list)
     message = (error.for_the_blind if hides else None) or error.message
+    if for_page:
+        more["fields"] = options_marked_in(message)
     return refusal(
         422,
         in_page_words(message) if for_page else worded(message, as_flag),
@@ -90,6 +104,9 @@ def answer(job: Job, progress: Progress) -> Reply:
         if job.name in ("make", "extend", "check"):
             limit = validate.positive_number("`time_limit`", options.pop("time_limit", job.seconds))
             options |= {"time_limit": min(limit, job.seconds), "progress": progress}
+        if job.name == "plan":
+            plan = read_plan(_as_text(options.get("plan")))
+            return Reply(200, json_text({"study": fields_of_plan(plan)}).encode())
         if job.name == "download" or "ending" in options:
             return _file(job, options)
         result = _WORK[job.name](options)
@@ -135,6 +152,13 @@ def _decoded(key: str, content: Any) -> io.BytesIO:
         raise InputError(f"The key {key} must hold the file's bytes in base64.") from None
 
 
+def _made(options: dict[str, Any]) -> Result:
+    """A plan is always content, and never a file's name."""
+    if "plan" in options:
+        options["plan"] = _as_text(options["plan"])
+    return make(**options)
+
+
 def _analysed(options: dict[str, Any]) -> Analysis:
     if "data" in options:
         options["design"] = options.pop("data")
@@ -147,7 +171,7 @@ def _analysed(options: dict[str, Any]) -> Analysis:
 
 
 _WORK: dict[str, Callable[[dict[str, Any]], Any]] = {
-    "make": lambda options: make(options.pop("n", None), **options),
+    "make": _made,
     "optimum": lambda options: optimum(**options),
     "sizes": lambda options: sizes(**options),
     "check": lambda options: check(_source(options), **options),
@@ -167,8 +191,9 @@ def _file(job: Job, options: dict[str, Any]) -> Reply:
             {k: options.pop(k) for k in EXPORT_OPTIONS if k in options},
         )
         lists = worded_for(allocate(_source(options), keep_list=True), wording)
-        content = content_of(list_report_of(lists), title, settings, job.blind)
-        return Reply(200, content, _MEDIA[title.rpartition(".")[2]])
+        content, warnings = content_of(list_report_of(lists), title, settings, job.blind)
+        shown = tuple(warnings) if job.for_page else ()
+        return Reply(200, content, _MEDIA[title.rpartition(".")[2]], shown)
     ending = validate.choice("`ending`", options.pop("ending"), BODIES[name]["ending"]["enum"])
     result = worded_for(_WORK[name](options), wording)
     return Reply(200, written(output_of(result, f"{name}.{ending}")), _MEDIA[ending])

@@ -105,10 +105,14 @@ def page() -> str:
         + "".join(_folded(title, _named(*names)) for title, names in other_groups.items() if names)
         + _folded("The search", _named("symmetry", "effort")),
         "size": _variability()
-        + _named(*_TEST_FIELDS)
+        + fields({name: ROWS[name] for name in _TEST_FIELDS}, always_stated=("test",))
         + _folded(
             "More about the test",
-            fields(_without(POWER_OPTIONS, *_TEST_FIELDS, *_OF_VARIABILITY) | {"n": sizes}),
+            fields(
+                _without(POWER_OPTIONS, *_TEST_FIELDS, *_OF_VARIABILITY)
+                | _TICKED_IN_A_PLAN
+                | {"n": sizes}
+            ),
         ),
         "make": _named("n", "prove", "time_limit"),
         "check": _named("model", "treatments", "as_run", "robustness", "prove")
@@ -157,6 +161,8 @@ _MODEL_TO_ANALYSE = {
         ROWS["model"], help="Choose the model of the protocol. By default it is the list's."
     )
 }
+# Elsewhere this may be left to a list's planned test, and so needs a third value.
+_TICKED_IN_A_PLAN = {"two_at_a_time": replace(ROWS["two_at_a_time"], default=False)}
 _NEW_SIZE = {
     "n": replace(
         ROWS["n"], help="Put this many subjects on the design's sequences, in place of its own."
@@ -173,7 +179,9 @@ def _variability() -> Markup:
     answers = (tag("option", text, value=" ".join(names)) for text, names in _VARIABILITY.items())
     question = tag("b", "What do you know about the variability?")
     asking = tag(
-        "div", tag("label", question, tag("select", *answers), class_="wide"), class_="fields"
+        "div",
+        tag("label", question, tag("select", *answers, data_key="variability"), class_="wide"),
+        class_="fields",
     )
     return tag("div", asking, _named(*_OF_VARIABILITY), class_="variability")
 

@@ -67,7 +67,8 @@ CATALOG = {
 }
 BODIES: dict[str, dict[str, Schema]] = {
     "make": {
-        "n": _of("integer", examples=[36]),
+        "n": _of("integer", examples=[36], description="Needed unless a plan has it"),
+        "plan": _of("object", "string", description="The reply of sizes, or that JSON as text"),
         **PROBLEM,
         **_of_the_run("symmetry", "effort", "time_limit", "prove"),
         **_SEED,
@@ -77,7 +78,9 @@ BODIES: dict[str, dict[str, Schema]] = {
         "n": _of("string", "integer", "array"),
         **PROBLEM,
         **POWER,
-        "ending": _of("string", enum=["html", "xlsx", "csv"], description="Reply with this file"),
+        "ending": _of(
+            "string", enum=["html", "xlsx", "csv", "json"], description="Reply with this file"
+        ),
         **_of_the_run("power", "symmetry", "effort"),
     },
     "check": {
@@ -125,6 +128,7 @@ BODIES: dict[str, dict[str, Schema]] = {
         "ending": _of("string", enum=["html", "xlsx", "csv"], description="Reply with this file"),
     },
     "entry": CATALOG,
+    "plan": {"plan": _of("string")},
     "download": {
         **{name: DESIGN[name] for name in ("design", "file")},
         "name": _of("string", enum=list(DOWNLOADS)),

@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from designbuild.api.allocating import Lists
+from designbuild.api.analysing import Analysis
 from designbuild.api.checking import Check
 from designbuild.api.presenting import (
     add_warnings,
     design_before_its_list,
     document_of,
     is_of_a_list,
+    next_study_of,
     record_of,
 )
 from designbuild.api.result import RatedDesign, Reported
@@ -20,9 +22,10 @@ from designbuild.report import list_words, words
 from designbuild.report.document import CONTRADICTION, STORED, Document, Note
 from designbuild.web.downloads import BLINDED, UNBLINDED, Download
 from designbuild.web.fields import as_field
+from designbuild.web.studies import fields_of
 from designbuild.write.blinding import unmarked_people
 from designbuild.write.html_renderer import html_of
-from designbuild.write.json_writer import listing_document
+from designbuild.write.json_writer import json_text, listing_document
 from designbuild.write.markup import Markup, tag
 
 _SHOWN_ROWS = 240
@@ -39,9 +42,13 @@ def page_reply(result: Reported, blind: bool) -> dict[str, Any]:
     if isinstance(result, RatedDesign):
         return _of_design(result)
     reply: dict[str, Any] = {"html": _html(document_of(result))}
-    if isinstance(result, Sizes) and (n := result.n_dosed or result.least_n):
-        unit = "cluster" if result.to_dict()["cluster_size"] else "subject"
-        reply |= {"n": n, "size": counted(n, unit)}
+    if isinstance(result, Analysis):
+        pilot = next_study_of(result)
+        reply["next_study"] = fields_of(pilot.problem, pilot.test)
+    if isinstance(result, Sizes):
+        plan, n = result.to_dict(), result.n_dosed or result.least_n
+        size = counted(n or 0, "cluster" if plan["cluster_size"] else "subject")
+        reply |= {"plan": json_text(plan), "n": n, "size": size}
     return reply
 
 
@@ -106,6 +113,7 @@ def _of_list(lists: Lists, is_blind: bool) -> dict[str, Any]:
         "html": html,
         "list": json.dumps(listing_document(record)),
         "name": f"{name}, of {words.size(record)}",
+        "file_tag": name.lower().replace(" ", "-"),
         "blind": is_blind,
     }
 

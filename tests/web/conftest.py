@@ -1,6 +1,8 @@
 import http.client
 import json
+import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 
 @dataclass
@@ -54,3 +57,31 @@ def serving():
 def server(serving):
     with serving("--workers", 1) as running:
         yield running
+
+
+expect.set_options(timeout=30_000)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(browser, server):
+    """Fails the test if a script breaks, or anything is asked of another address."""
+    page, home, faults = browser.new_page(), f"http://127.0.0.1:{server.port}/", []
+    page.on("pageerror", faults.append)
+    page.on(
+        "request",
+        lambda r: r.url.startswith((home, "file:", "blob:", "data:")) or faults.append(r.url),
+    )
+    page.goto(home)
+    yield page
+    page.close()
+    assert faults == []

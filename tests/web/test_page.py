@@ -1,67 +1,17 @@
 """The page, and the HTML files, in headless Chromium."""
 
 import io
-import os
 import re
 import shlex
-import shutil
 import zipfile
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 import designbuild
-
-expect.set_options(timeout=30_000)
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture
-def page(browser, server):
-    """Fails the test if a script breaks, or anything is asked of another address."""
-    page, home, faults = browser.new_page(), f"http://127.0.0.1:{server.port}/", []
-    page.on("pageerror", faults.append)
-    page.on(
-        "request",
-        lambda r: r.url.startswith((home, "file:", "blob:", "data:")) or faults.append(r.url),
-    )
-    page.goto(home)
-    yield page
-    page.close()
-    assert faults == []
-
-
-def field(page, name):
-    return page.locator(f".view:visible [name={name}], #study-form:visible [name={name}]")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def shown_rows(page):
-    rows = page.locator(".view:visible .grid tbody tr")
-    return rows.evaluate_all(
-        "rows => rows.map(row => [...row.children].map(cell => cell.textContent))"
-    )
-
-
-def download(page, name, folder, activate=press):
-    with page.expect_download(timeout=60_000) as started:
-        activate(page, name)
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
+from tests.web.pages import download, field, press, shown_rows
 
 
 def tab_to(page, target):
@@ -90,7 +40,7 @@ def test_a_bioequivalence_study_by_keyboard_alone(page, cli, tmp_path):
     expect(page.locator(".view:visible .report h2")).to_be_focused()
     expect(page.locator(".view:visible svg")).to_be_visible()
     assert (
-        "20 evaluable subjects" in download(page, "Plan", tmp_path, press_by_keyboard).read_text()
+        "20 evaluable subjects" in download(page, "Report", tmp_path, press_by_keyboard).read_text()
     )
     for name in ("Make the design for 20 subjects", "Randomise this design"):
         press_by_keyboard(page, name)
@@ -239,6 +189,7 @@ def test_no_step_offers_a_stale_design_or_list(page, tmp_path):
     def go(name):
         page.get_by_role("link", name=name).click()
 
+    page.on("dialog", lambda dialog: dialog.accept())
     for labels in ("Placebo,0.5 mg,2.5 mg", "Placebo,1 mg,5 mg"):
         go("2 Design")
         field(page, "treatments").fill(labels)

@@ -48,12 +48,12 @@ export async function lastLine(response, onProgress) {
   throw new Error("cut off");
 }
 
-export function base64(file) {
-  if (file.size > MOST_FILE_BYTES) throw { error: "The file is over the limit of 20 MB.", field: "file" };
+export function base64(file, field = "file") {
+  if (file.size > MOST_FILE_BYTES) throw { error: "The file is over the limit of 20 MB.", field };
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
-    reader.onerror = () => reject({ error: "The file could not be read. Choose it again.", field: "file" });
+    reader.onerror = () => reject({ error: "The file could not be read. Choose it again.", field });
     reader.readAsDataURL(file);
   });
 }
