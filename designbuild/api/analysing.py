@@ -36,8 +36,6 @@ from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import (
-    AIM_OF_AN_ANALYSIS,
-    CARRYOVER_IN_AN_ANALYSIS,
     CLUSTER_OPTIONS,
     OPTIONS,
     ProblemOptions,
@@ -66,6 +64,10 @@ type DataSource = FilePath | BinaryIO | Sequence[Mapping[str, object]] | pandas.
 _OF_THE_ERRORS = ("covariance", "rho", "subject_variance", *CLUSTER_OPTIONS)
 # These choose a design, and have no part in the analysis of its data.
 _OF_THE_DESIGN = ("criterion", "tau0", "dropout", *RESTRICTIONS)
+_NO_TEST_IN_A_TABLE = (
+    "This list cannot record a planned test, so a difference is tested for. If the protocol names "
+    "another test, say `test`, or give the list's .xlsx or .json."
+)
 
 
 class AnalyseOptions(SourceOptions, DataOptions, DecisionOptions, total=False):
@@ -207,16 +209,18 @@ def analyse(
     is_told_nothing_else = problem is None and (loaded is None or loaded.recorded_problem is None)
     if "model" not in stated and is_told_nothing_else:
         raise InputError(
-            "`model` must be given, since it must be the one that the protocol names. Say "
-            "`model=none` if a washout rules out carryover, or give the list's .xlsx or .json as "
-            "`list`."
+            "`model` must be given, since it must be the one that the protocol names. Give the "
+            "list's .xlsx or .json as `list`, which supplies any planned test too. Or else say "
+            "`model=none` if a washout rules out carryover."
         )
     read = _read(source, options, measured, loaded, problem)
     asked = loaded.asked if loaded else _problem_of(read, stated, problem)
     read = read.in_the_order_of(asked.treatments)
     posed, on_options = _as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
-    if planned is not None and "control" not in stated:
-        posed = planned.aim(posed)
+    if planned is not None:
+        posed = planned.aim(posed, options)
+    elif loaded and loaded.recorded_problem is None and options.get("test") is None:
+        on_options.append(_NO_TEST_IN_A_TABLE)
     if posed.placebos and is_told_nothing_else and not stated.keys() & {"placebos", "treatments"}:
         on_options.append(
             f"{posed.placebos[0]} is taken for the placebo, only because its label sorts first. If "
@@ -230,7 +234,7 @@ def analyse(
         # Lines that were left out may be the reason.
         error.message = " ".join([error.message, *(x.text for x in as_notes(read.findings))])
         raise
-    departures = _departures(planned, loaded, results, measured) if planned and loaded else None
+    departures = _departures(planned, asked, options, results, measured) if planned else None
     report = AnalysisReport(
         results,
         measured.response,
@@ -244,14 +248,17 @@ def analyse(
 
 
 def _departures(
-    planned: PlannedTest, loaded: Loaded, results: Results, measured: Measured
+    planned: PlannedTest,
+    asked: Problem,
+    options: Mapping[str, Any],
+    results: Results,
+    measured: Measured,
 ) -> dict[str, tuple[Any, Any]]:
     """Return the planned and the actual value of each option in which the analysis differs."""
     actual = {name: getattr(results.test, name) for name in DECISION_OPTIONS}
     actual |= {"log": measured.is_logged, "baseline": measured.baseline}
-    changed = changed_options(loaded.recorded_problem or loaded.asked, loaded.asked)
-    of_the_model = ("model", *AIM_OF_AN_ANALYSIS, *CARRYOVER_IN_AN_ANALYSIS)
-    return planned.departures(actual) | {x: changed[x] for x in of_the_model if x in changed}
+    not_honoured = changed_options(asked, asked.without(*_OF_THE_ERRORS))
+    return planned.departures(actual) | planned.departures_of(asked, options) | not_honoured
 
 
 def _measured(options: Mapping[str, Any]) -> Measured:

@@ -263,8 +263,9 @@ def _test_to_rate(loaded: Loaded, options: Mapping[str, Any]) -> tuple[Hypothesi
     actual = test.to_dict()
     departures = planned.departures({name: actual[name] for name in stated})
     departures |= changed_options(loaded.recorded_problem or problem, loaded.asked)
+    departures |= planned.departures_of(loaded.asked, options)
     loaded.findings.extend(departures_in_words(departures))
-    return test, planned.aim(problem)
+    return test, planned.aim(problem, options)
 
 
 def _after_proving(

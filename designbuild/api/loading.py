@@ -160,7 +160,8 @@ def load_design(
             false, doubts = flaws_of_key(read.about, design, roster.entries)
             contradictions += false
             findings = [*findings, *doubts]
-        planned_test = stored_planned_test(read.about)
+        planned_test, edits_of_the_test = stored_planned_test(read.about)
+        contradictions += edits_of_the_test
         if (rules is not None or planned_test) and (recorded := problem_of_key(read.about, design)):
             design = replace(design, treatments=recorded.treatments)
     design = _labelled(design, labels, stated, own)

@@ -94,6 +94,8 @@ def make(
         n, problem, planned_test = study.n if n is None else n, study.problem, study.test
         symmetry = study.symmetry if symmetry is None else symmetry
         effort = study.effort if effort is None else effort
+    if n is None:
+        raise InputError("`n` must be given, as a whole number. Or give `plan`, which has one.")
     n = validate.whole_number("`n`", n, 1, validate.MAX_SUBJECTS)
     symmetry = validate.choice(
         "`symmetry`", "prefer" if symmetry is None else symmetry, SYMMETRY_MODES

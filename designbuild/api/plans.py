@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from designbuild.errors import InputError
-from designbuild.inference.planned_test import PlannedTest
+from designbuild.inference.planned_test import PlannedTest, is_edited
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
 from designbuild.read.source import load
@@ -22,13 +22,17 @@ type PlanSource = FilePath | BinaryIO | Mapping[str, Any] | Sizes
 
 @dataclass(frozen=True)
 class StudyPlan:
-    """`n` is the number to dose, or else the least that reaches the power, if one was found."""
+    """`n` is the number to dose, or else the least that reaches the power, if one was found.
+
+    `sizes_compared` is None if that size was searched for.
+    """
 
     problem: Problem
     n: int | None
     symmetry: str
     effort: float
     test: PlannedTest | None
+    sizes_compared: list[int] | None
 
 
 def read_plan(source: PlanSource) -> StudyPlan:
@@ -57,12 +61,25 @@ def _plan_in(document: object) -> StudyPlan:
             f"Its file format is not {FORMAT}. If it is from a later version, upgrade."
         )
     problem = Problem(**{name: document.get(name) for name in OPTIONS})
-    # Earlier releases wrote only the test's options, among the other keys.
-    stored = document.get("planned_test") or (document if document.get("test") else None)
-    test = None if stored is None else PlannedTest.from_dict(stored)
+    test = _test_in(document, problem)
     if test is not None:
         test.hypothesis(problem)  # refuses a test that has been damaged
     n = document.get("n_dosed") or document.get("least_n")
+    symmetry, effort = document.get("symmetry") or "prefer", document.get("effort") or 1.0
+    # Earlier releases did not say which sizes were asked for, so the table's are taken.
+    in_the_table = [row.get("n") for row in document["sizes"] if isinstance(row, Mapping)]
+    compared = document.get("n_asked", in_the_table)
     return StudyPlan(
-        problem, n, document.get("symmetry") or "prefer", document.get("effort") or 1.0, test
+        problem, n, symmetry, effort, test, compared if isinstance(compared, list) else None
     )
+
+
+def _test_in(document: Mapping[str, Any], problem: Problem) -> PlannedTest | None:
+    stored = document.get("planned_test")
+    if stored is None:
+        # Earlier releases wrote only the test's options, among the other keys.
+        return PlannedTest.for_problem(document, problem) if document.get("test") else None
+    test = PlannedTest.from_dict(stored)
+    if is_edited(stored) or test.departures_of(problem):
+        raise InputError("It has been edited since it was sized. Run sizes again.")
+    return test

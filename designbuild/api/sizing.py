@@ -190,6 +190,7 @@ def sizes(
         test,
         variability_from(given, posed) or _unit_variability(posed),
         _target(power, test),
+        None if wanted is None else tuple(wanted),
     )
     workers = worker_count(workers)
     require_estimable_size(posed)

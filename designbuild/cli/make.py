@@ -9,7 +9,7 @@ from designbuild.cli.command import Command
 from designbuild.cli.terminal import progress_line
 
 _EXAMPLES = (
-    ("Make the design that was sized:", "make --plan plan.json -o trial.xlsx"),
+    ("Make the design that was sized:", "make --plan plan.json -o planned.xlsx"),
     (
         "Compare a placebo and two doses, with nobody getting a treatment twice:",
         "make --n 36 -t Placebo,Low,High --no-repeats -o trial.xlsx",

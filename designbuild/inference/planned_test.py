@@ -1,5 +1,7 @@
 """The test that a study was sized for, which travels with its design and its list."""
 
+import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +15,9 @@ from designbuild.inference.options import (
     VARIABILITY_OPTIONS,
 )
 from designbuild.problem import Problem
+from designbuild.problem.options import AIM_OF_AN_ANALYSIS, CARRYOVER_IN_AN_ANALYSIS
 
+_OF_THE_ANALYSIS = ("model", *AIM_OF_AN_ANALYSIS, *CARRYOVER_IN_AN_ANALYSIS)
 _EFFECTS = ("delta", "ratio", "means")
 # Each of these is worked out from the others beside it, if one of those was given.
 _DERIVED = {"sd": ("sd_of_differences", "total_sd"), "cv": ("published_interval",)}
@@ -27,6 +31,9 @@ class PlannedTest:
     ----------
     options
         The options of `check` that state it.
+    analysis
+        The planned problem's model and comparisons. A later step may change its list's problem,
+        so they are kept here too.
     all_pairs
         Whether every pair is compared, although the design is for a control.
     n, power, target_power
@@ -34,6 +41,7 @@ class PlannedTest:
     """
 
     options: Mapping[str, Any]
+    analysis: Mapping[str, Any]
     all_pairs: bool = False
     n: int | None = None
     power: float | None = None
@@ -41,7 +49,7 @@ class PlannedTest:
 
     @classmethod
     def from_dict(cls, stored: object) -> PlannedTest:
-        """Read the key `planned_test` of a file, or the JSON of `sizes` itself."""
+        """Read the key `planned_test` of a file. `is_edited` says whether it can be trusted."""
         if not isinstance(stored, Mapping) or not isinstance(stored.get("test"), str):
             raise InputError("The planned test is damaged, since it names no test.")
         options = {name: stored[name] for name in POWER_OPTIONS if stored.get(name) is not None}
@@ -51,19 +59,28 @@ class PlannedTest:
         figures = [stored.get(key) for key in ("n", "power", "target_power")]
         if not all(figure is None or isinstance(figure, int | float) for figure in figures):
             raise InputError("The planned test is damaged, since its figures are not numbers.")
-        return cls(options, stored.get("all_pairs") is True, *figures)
+        if not isinstance(analysis := stored.get("analysis"), Mapping):
+            raise InputError("The planned test is damaged, since it names no analysis.")
+        return cls(options, analysis, stored.get("all_pairs") is True, *figures)
+
+    @classmethod
+    def for_problem(cls, stated: Mapping[str, Any], problem: Problem) -> PlannedTest:
+        return cls.from_dict({**stated, "analysis": _analysis_of(problem)})
 
     def to_dict(self) -> dict[str, Any]:
         sized = {"n": self.n, "power": self.power, "target_power": self.target_power}
-        return {**self.options, "log": self.is_logged, "all_pairs": self.all_pairs, **sized}
+        analysis = {"log": self.is_logged, "analysis": self.analysis, "all_pairs": self.all_pairs}
+        stored = {**self.options, **analysis, **sized}
+        return stored | {"checksum": _checksum(stored)}
 
     @property
     def is_logged(self) -> bool:
         return _is_on_the_log_scale(self.options)
 
-    def aim(self, problem: Problem) -> Problem:
-        """Return the problem whose comparisons are the planned ones."""
-        return problem.without("control") if self.all_pairs else problem
+    def aim(self, problem: Problem, stated: Mapping[str, Any] | None = None) -> Problem:
+        """Return the problem with the planned comparisons, unless the user asks for the control."""
+        is_kept = self.all_pairs and not _asks_for_the_control(stated or {})
+        return problem.without("control") if is_kept else problem
 
     def hypothesis(self, problem: Problem) -> Hypothesis:
         """The dropout rate is left out, since a design's subjects are those who are dosed."""
@@ -100,6 +117,18 @@ class PlannedTest:
         changes = {name: (planned.get(name), actual) for name, actual in options.items()}
         return {name: pair for name, pair in changes.items() if _differ(*pair)}
 
+    def departures_of(
+        self, problem: Problem, stated: Mapping[str, Any] | None = None
+    ) -> dict[str, tuple[Any, Any]]:
+        """Return the same for the model and the comparisons of this problem."""
+        actual = _analysis_of(problem)
+        changes = {name: (self.analysis.get(name), actual.get(name)) for name in _OF_THE_ANALYSIS}
+        changes["all_pairs"] = (
+            self.all_pairs,
+            self.all_pairs and not _asks_for_the_control(stated or {}),
+        )
+        return {name: pair for name, pair in changes.items() if _differ(*pair)}
+
     def _decision_beside(self, stated: Mapping[str, Any], is_logged: bool) -> dict[str, Any]:
         """Return as much of the planned decision as still fits another test or scale."""
         planned = _among(self.options, DECISION_OPTIONS)
@@ -112,6 +141,27 @@ class PlannedTest:
         if kind_named(test).is_of_all:
             dropped |= {"pair", "adjust", "two_at_a_time"}
         return {name: value for name, value in planned.items() if name not in dropped}
+
+
+def is_edited(stored: Mapping[str, Any]) -> bool:
+    """Whether a stored test differs from the one that its checksum was made from."""
+    content = {name: value for name, value in stored.items() if name != "checksum"}
+    return stored.get("checksum") != _checksum(content)
+
+
+def _checksum(content: Mapping[str, Any]) -> str:
+    # Other programs may write 1.0 as 1, which is no edit.
+    plain = json.loads(json.dumps(content, default=str), parse_int=float)
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
+
+
+def _analysis_of(problem: Problem) -> dict[str, Any]:
+    stored = _among(problem.to_dict(), _OF_THE_ANALYSIS)
+    return {name: value for name, value in stored.items() if value is not None}
+
+
+def _asks_for_the_control(stated: Mapping[str, Any]) -> bool:
+    return stated.get("control") is not None or stated.get("adjust") == "dunnett"
 
 
 def _is_on_the_log_scale(options: Mapping[str, Any]) -> bool:

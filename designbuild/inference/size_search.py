@@ -53,6 +53,8 @@ class Question:
     test: Hypothesis | None
     variability: Variability
     target: float
+    # The sizes to compare, or None if the least that reaches the target is to be searched for.
+    n: tuple[int, ...] | None
 
 
 @dataclass(frozen=True, eq=False)

@@ -187,7 +187,7 @@ def _method(report: AnalysisReport) -> Iterator[tuple[str, str]]:
         yield "List", report.list_used
     if report.departures is not None:
         verdict = "departs from the planned one" if report.departures else "is the planned one"
-        yield "Plan", f"this analysis {verdict}"
+        yield "Protocol", f"this analysis {verdict}"
     if (missing := results.data.is_missing).any():
         yield "Missing", f"{counted(int(missing.sum()), 'response')}: {report.whose(missing)}"
     else:

@@ -7,7 +7,7 @@ from designbuild.errors import InputError, marked
 from designbuild.inference.decision import decision_from
 from designbuild.inference.planned_test import PlannedTest
 from designbuild.inference.precision import family_of, tested_rows
-from designbuild.phrases import counted
+from designbuild.phrases import counted, listed
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import in_words
 from designbuild.report.command import value_in_words
@@ -28,15 +28,23 @@ def plan_facts(planned: PlannedTest, problem: Problem) -> list[tuple[str, str]]:
     if planned.n and planned.power:
         size = counted(planned.n, f"evaluable {unit(problem)}")
         facts.append(("Sized for", f"{size}, with {short_of_all(planned.power)} power"))
+    if changed := planned.departures_of(problem):
+        facts.append(("Changed", f"{listed(map(marked, changed))}, since the study was sized"))
+    facts.append(("Kept in", "the list's workbook and JSON; a CSV file cannot record it"))
     return facts
 
 
 def departures_in_words(departures: Mapping[str, tuple[Any, Any]]) -> list[str]:
-    return [
-        f"This departs from the plan, in which {marked(name)} is {value_in_words(name, planned)}. "
+    return [f"This departs from the plan, {_change(name, *x)}" for name, x in departures.items()]
+
+
+def _change(name: str, planned: object, actual: object) -> str:
+    if name == "all_pairs":
+        return "which compares every pair. Here each treatment is compared with the control."
+    return (
+        f"in which {marked(name)} is {value_in_words(name, planned)}. "
         f"Here it is {value_in_words(name, actual)}."
-        for name, (planned, actual) in departures.items()
-    ]
+    )
 
 
 def on_too_little_power(planned: PlannedTest, power: float | None) -> list[str]:

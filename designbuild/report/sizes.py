@@ -71,7 +71,7 @@ class SizeTable:
             return None
         sized = {"n": least.n, "power": least.power} if least else {}
         stated = {"all_pairs": asked.aim != asked.problem, "target_power": asked.target}
-        return PlannedTest.from_dict(asked.test.to_dict() | sized | stated)
+        return PlannedTest.for_problem(asked.test.to_dict() | sized | stated, asked.problem)
 
     @property
     def make_command(self) -> str | None:
@@ -119,6 +119,7 @@ class SizeTable:
             "effort": asked.effort,
             **stated,
             "target_power": asked.target if test else None,
+            "n_asked": asked.n and list(asked.n),
             "least_n": least and least.row.n,
             "n_dosed": least and least.row.n_dosed,
             "fewest_possible": self.fewest,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from designbuild.api.plans import StudyPlan
+from designbuild.errors import InputError
 from designbuild.inference.kinds import DIFFERENCE, kind_named
 from designbuild.problem import Problem
 from designbuild.report.command import typed_values, unusual_options
@@ -12,8 +13,16 @@ type Fields = dict[str, str | bool]
 
 
 def fields_of_plan(plan: StudyPlan) -> Fields:
+    if plan.test and plan.test.all_pairs:
+        raise InputError(
+            "This plan compares every pair in spite of its control, which the page cannot state. "
+            "Give it to the command make, or size it again with its test stated."
+        )
     test = {**plan.test.options, "power": plan.test.target_power} if plan.test else {}
-    return fields_of(plan.problem, test | {"symmetry": plan.symmetry, "effort": plan.effort})
+    fields = fields_of(plan.problem, test | {"symmetry": plan.symmetry, "effort": plan.effort})
+    if plan.sizes_compared:
+        fields["n"] = ",".join(map(str, plan.sizes_compared))
+    return fields
 
 
 def fields_of(problem: Problem, others: Mapping[str, Any]) -> Fields:

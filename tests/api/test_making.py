@@ -57,7 +57,7 @@ def test_the_scale_of_the_covariance_only_scales_the_value():
         {"covariance": [[1, 0], [0]], "periods": 2},
         {"covariance": [[1, 0.5], [0.4, 1]], "periods": 2},
         {"no_repeats": "no"},
-        {"symmetry": None},
+        {"symmetry": 3},
     ],
 )
 def test_values_of_the_wrong_kind_are_input_errors(options):

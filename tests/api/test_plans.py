@@ -196,3 +196,64 @@ def test_a_replacements_withdrawal_is_recorded_too(cli, ending):
     cli(f"allocate c.{ending} --replace 7 -o d.{ending}")
     assert cli(f"extend d.{ending} --add 1 --json").json["completed"] == [3, 0, 3, 3, 3, 3, 2, 3, 3]
     assert "--withdrawn must name someone" in cli("extend b.json --add 0").err
+
+
+@pytest.fixture
+def controlled_study(cli):
+    """With a control and no stated test, the plan compares every pair."""
+    cli("sizes -t P,A,B --model none --control P --delta 2 --sd 1 -o plan.json")
+    cli("make --plan plan.json -o list.json")
+    entries = designbuild.allocate("list.json", keep_list=True).entries
+    blinded_data(entries).to_csv("data.csv", index=False)
+
+
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        ("allocate --keep-list --model classical", "model"),
+        ("extend --add 1 --control A", "control"),
+    ],
+)
+def test_a_later_change_of_the_list_is_a_departure_too(cli, controlled_study, change, name):
+    assert f"--{name}, since the study was sized" in cli(f"{change} list.json -o new.xlsx").text
+    assert cli("analyse data.csv --response y --list new.xlsx --json").json["departures"] == [name]
+    assert f"departs from the plan, in which --{name} is" in cli("check new.xlsx").text
+
+
+@pytest.mark.parametrize(
+    ("option", "comparisons", "departures"),
+    [
+        ("", 3, []),
+        ("--control P", 2, ["all_pairs"]),
+        ("--adjust dunnett", 2, ["adjust", "all_pairs"]),
+    ],
+)
+def test_asking_for_the_control_departs_from_a_plan_for_every_pair(
+    cli, controlled_study, option, comparisons, departures
+):
+    found = cli(f"analyse data.csv --response y --list list.json --json {option}").json
+    assert (len(found["comparisons"]), found["departures"]) == (comparisons, departures)
+
+
+def test_an_analysis_that_cannot_use_the_planned_errors_is_not_called_the_planned_one():
+    plan = designbuild.sizes(treatments=2, model="none", subject_variance=0.5, delta=2, sd=1)
+    lists = designbuild.allocate(designbuild.make(plan=plan))
+    found = designbuild.analyse(blinded_data(lists.entries), response="y", list=lists)
+    assert found.to_dict()["departures"] == ["subject_variance"]
+
+
+def test_an_edited_test_is_found_out(cli, study):
+    for name in ("design.json", "plan.json"):
+        stored = json.loads(Path(name).read_text())
+        stored["planned_test"]["limits"] = [0.5, 2]
+        Path(name).write_text(json.dumps(stored))
+    assert "edited since it was sized" in cli("make --plan plan.json").err
+    for command in ("check", "allocate", "analyse data.csv --response y --list"):
+        ran = cli(f"{command} design.json")
+        assert ran.code == 1 and "The planned test has been edited" in ran.text + ran.err
+
+
+def test_a_csv_list_says_that_it_has_lost_the_test(cli, study):
+    assert "a CSV file cannot record it" in cli("allocate list.xlsx --keep-list -o list.csv").text
+    ran = cli("analyse data.csv --response y --list list.csv --model none")
+    assert "cannot record a planned test" in ran.text

@@ -32,6 +32,7 @@ def test_the_examples_in_the_help_run(cli, tmp_path):
     (tmp_path / "be.csv").write_text("\n".join(["subject,period,treatment,AUC", *rows]))
     rows = (f"{u},{k},{9 + u * k % 5}" for u in range(1, 13) for k in (1, 2, 3))
     (tmp_path / "data.csv").write_text("\n".join(["subject,period,AUC", *rows]))
+    cli("sizes -t 2 --model none --delta 1 --sd 1 -o plan.json")
     for name, command in COMMANDS.items():
         for _, arguments in command.examples if name != "serve" else ():
             ran = cli("", *shlex.split(arguments))
@@ -50,7 +51,8 @@ def test_public_functions_document_each_parameter_and_have_an_example(name):
     function = getattr(designbuild, name)
     assert_documented(function)
     for parameter in inspect.signature(function).parameters.values():
-        if parameter.name in RUN_OPTIONS and name != "catalog_build":
+        may_come_from_a_plan = name == "make" and parameter.name in ("symmetry", "effort")
+        if parameter.name in RUN_OPTIONS and name != "catalog_build" and not may_come_from_a_plan:
             assert parameter.default == RUN_OPTIONS[parameter.name].default
 
 

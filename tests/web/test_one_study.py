@@ -191,14 +191,33 @@ def test_what_was_typed_outlives_a_reload_but_no_secret_is_stored(page, server):
         expect(field(page, "treatments")).to_have_value("Placebo,Low,High")
 
 
-def test_a_saved_plan_opens_again(page, tmp_path):
+def test_a_test_that_was_not_sized_must_be_chosen_for_the_analysis(page):
+    press(page, "A bioequivalence study")
+    make_design(page)
+    randomise(page)
+    press(page, "Go on to the analysis")
+    field(page, "design").fill("subject,period,y")
+    field(page, "response").fill("y")
+    button(page, "Analyse").click()
+    expect(page.get_by_role("alert")).to_contain_text("The study's test is equivalence")
+
+
+def test_a_plan_that_the_page_cannot_state_is_refused(page, tmp_path):
+    plan = designbuild.sizes(treatments="P,A,B", model="none", control="P", delta=2, sd=1)
+    plan.save(tmp_path / "saved.json")
+    page.locator("#plan-file").set_input_files(tmp_path / "saved.json")
+    expect(page.get_by_role("alert")).to_contain_text("compares every pair")
+
+
+@pytest.mark.parametrize("n", [None, "12:24:6"])
+def test_a_saved_plan_opens_again(page, tmp_path, n):
     rules = {
         "treatments": "Placebo,Low,High",
         "forbid": ["High>Low", "Low>Placebo"],
         "effort": 0.05,
     }
     truth = {"total_sd": 2, "correlation": 0.6, "delta": 2.5, "alpha": 0.01, "dropout_rate": 0.1}
-    plan = designbuild.sizes(model="none", test="difference", power=0.9, **rules, **truth)
+    plan = designbuild.sizes(n, model="none", test="difference", power=0.9, **rules, **truth)
     plan.save(tmp_path / "saved.json")
     page.locator("#plan-file").set_input_files(tmp_path / "saved.json")
     assert json.loads(download(page, "Save the plan", tmp_path).read_text()) == plan.to_dict()

@@ -9,7 +9,7 @@ from typing import Any
 from designbuild import validate
 from designbuild.design import Design
 from designbuild.errors import InputError, VerificationError
-from designbuild.inference.planned_test import PlannedTest
+from designbuild.inference.planned_test import PlannedTest, is_edited
 from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.options import OPTIONS
@@ -49,9 +49,15 @@ def stored_problem(document: dict[str, Any]) -> Problem:
     return Problem(**{name: document.get(name) for name in OPTIONS})
 
 
-def stored_planned_test(document: Mapping[str, Any]) -> dict[str, Any] | None:
+def stored_planned_test(document: Mapping[str, Any]) -> tuple[dict[str, Any] | None, list[Remark]]:
+    """Return the planned test, if there is one. One that was edited is a contradiction instead."""
     stored = document.get("planned_test")
-    return None if stored is None else PlannedTest.from_dict(stored).to_dict()
+    if stored is None:
+        return None, []
+    planned = PlannedTest.from_dict(stored)
+    if is_edited(stored):
+        return None, ["The planned test has been edited, since it does not match its checksum."]
+    return planned.to_dict(), []
 
 
 def with_stored_proof(
@@ -76,7 +82,7 @@ def audited(stored: Stored, limit: Limit) -> tuple[Record, list[Remark], bool]:
     source, document = stored.source, stored.document
     try:
         problem = stored_problem(document)
-        planned_test = stored_planned_test(document)
+        planned_test, edits_of_the_test = stored_planned_test(document)
         completed, kept = document.get("completed"), document.get("kept") or 0
         design = Design(problem.treatments, tuple(stored.rows), completed, kept)
         if design.periods != problem.periods:
@@ -105,7 +111,7 @@ def audited(stored: Stored, limit: Limit) -> tuple[Record, list[Remark], bool]:
         for where, rows in stored.copies.items()
         if Counter(rows) != design.sequences
     ]
-    false += false_claims(document, record)
+    false += [*false_claims(document, record), *edits_of_the_test]
     if stored.verification is not None and not false:
         false += verification.false_rows(stored.verification, record)
     settings: dict[str, Any] = {

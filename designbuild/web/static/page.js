@@ -11,6 +11,7 @@ const STATE_A_TEST = ["delta", "ratio", "means", "cv", "published_interval"];
 const problemForm = byId("study-form"), cards = [...byId("studies").children];
 
 const statesATest = () => STATE_A_TEST.some(name => name in optionsOf(size.form));
+const hasATestWithoutAPlan = () => size.form.elements.test.value !== "difference" && !statesATest();
 const forList = (path, blind) => blind ? `${path}?blind` : path;
 const cardNamed = name => cards.find(card => card.firstChild.textContent === name);
 
@@ -159,6 +160,8 @@ const analyse = new View("analyse", async (view, signal) => {
   const { use_list, ...options } = await withItsTable(view.form, "Paste the data, or choose a file.");
   const [chosen] = view.form.elements.list.files;
   options.list = chosen ? await base64(chosen, "list") : listInHand();
+  if (listInHand() && !options.test && hasATestWithoutAPlan())
+    throw { error: `The study's test is ${size.form.elements.test.value}, but it was not sized, so the list does not record it. Choose the test and its scale here.`, field: "test" };
   const reply = await view.show("page/analyse", options, signal);
   for (const [ending, text] of [["html", "Report"], ["xlsx", "Workbook"], ["csv", "CSV"]])
     view.offer(text, () => view.download("page/analyse-file", { ...options, ending }, `UNBLINDED-results.${ending}`), "minor");
