@@ -6,7 +6,12 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, BinaryIO, Unpack, cast
 
-from designbuild.api.amending import changed_options
+from designbuild.api.analysis_caveats import (
+    as_far_as_it_is_honoured,
+    departures_from,
+    on_subjects_without_data,
+    on_what_carries_over,
+)
 from designbuild.api.loading import (
     DesignSource,
     Loaded,
@@ -30,17 +35,13 @@ from designbuild.inference.options import (
 )
 from designbuild.inference.planned_test import PlannedTest
 from designbuild.inference.t_tests import Comparison
-from designbuild.inference.trial_data import UNKNOWN
-from designbuild.phrases import listed
 from designbuild.problem import Problem
 from designbuild.problem.comparisons import factors_from, in_their_order
 from designbuild.problem.keywords import explained
 from designbuild.problem.options import (
-    CLUSTER_OPTIONS,
     OPTIONS,
     ProblemOptions,
 )
-from designbuild.problem.restrictions import RESTRICTIONS
 from designbuild.problem.values import stated_treatments
 from designbuild.read.design_reader import opened
 from designbuild.read.grid import Grid
@@ -53,17 +54,12 @@ from designbuild.report.analysis_document import analysis_document
 from designbuild.report.document import Document, as_notes, texts_of
 from designbuild.report.list_words import list_name
 from designbuild.report.plan_words import departures_in_words
-from designbuild.trial.allocation import SPARE
 from designbuild.write.atomic import FilePath, Inputs, Output, inputs_among, write_all
 
 if TYPE_CHECKING:
     import pandas
 
 type DataSource = FilePath | BinaryIO | Sequence[Mapping[str, object]] | pandas.DataFrame
-# These would call for a mixed model or for generalised least squares.
-_OF_THE_ERRORS = ("covariance", "rho", "subject_variance", *CLUSTER_OPTIONS)
-# These choose a design, and have no part in the analysis of its data.
-_OF_THE_DESIGN = ("criterion", "tau0", "dropout", *RESTRICTIONS)
 _NO_TEST_IN_A_TABLE = (
     "This list cannot record a planned test, so a difference is tested for. If the protocol names "
     "another test, say `test`, or give the list's .xlsx or .json."
@@ -216,7 +212,7 @@ def analyse(
     read = _read(source, options, measured, loaded, problem)
     asked = loaded.asked if loaded else _problem_of(read, stated, problem)
     read = read.in_the_order_of(asked.treatments)
-    posed, on_options = _as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
+    posed, on_options = as_far_as_it_is_honoured(asked, stated, has_a_list=loaded is not None)
     if planned is not None:
         posed = planned.aim(posed, options)
     elif loaded and loaded.recorded_problem is None and options.get("test") is None:
@@ -226,15 +222,15 @@ def analyse(
             f"{posed.placebos[0]} is taken for the placebo, only because its label sorts first. If "
             f"another treatment is the placebo, name it with {marked('placebos')}."
         )
-    notes = [*on_options, *_on_what_carries_over(posed, read, loaded), *read.findings]
-    notes += _without_data(loaded, read) if loaded else ()
+    notes = [*on_options, *on_what_carries_over(posed, read, loaded), *read.findings]
+    notes += on_subjects_without_data(loaded, read) if loaded else ()
     try:
         results = Results(posed, read.data, decision_from(settings, posed, measured.is_logged))
     except NoDesignError as error:
         # Lines that were left out may be the reason.
         error.message = " ".join([error.message, *(x.text for x in as_notes(read.findings))])
         raise
-    departures = _departures(planned, asked, options, results, measured) if planned else None
+    departures = departures_from(planned, asked, options, results, measured) if planned else None
     report = AnalysisReport(
         results,
         measured.response,
@@ -245,20 +241,6 @@ def analyse(
         departures,
     )
     return Analysis(report, inputs_among(source, list))
-
-
-def _departures(
-    planned: PlannedTest,
-    asked: Problem,
-    options: Mapping[str, Any],
-    results: Results,
-    measured: Measured,
-) -> dict[str, tuple[Any, Any]]:
-    """Return the planned and the actual value of each option in which the analysis differs."""
-    actual = {name: getattr(results.test, name) for name in DECISION_OPTIONS}
-    actual |= {"log": measured.is_logged, "baseline": measured.baseline}
-    not_honoured = changed_options(asked, asked.without(*_OF_THE_ERRORS))
-    return planned.departures(actual) | planned.departures_of(asked, options) | not_honoured
 
 
 def _measured(options: Mapping[str, Any]) -> Measured:
@@ -339,71 +321,3 @@ def _problem_of(read: Responses, stated: dict[str, Any], base: Problem | None) -
             "`treatments`, list the data's label for each combination in turn."
         )
     return problem_from(stated | {"treatments": labels, "periods": periods}, base)
-
-
-def _as_far_as_it_is_honoured(
-    asked: Problem, stated: dict[str, Any], has_a_list: bool
-) -> tuple[Problem, list[str]]:
-    """Refuse or name each option that the analysis cannot honour.
-
-    Returns warnings with the rest.
-    """
-    of_errors = [x for x in _OF_THE_ERRORS if x in asked.in_use and getattr(asked, x) != "identity"]
-    refused = [name for name in of_errors if name in stated or not has_a_list]
-    if refused:
-        raise InputError(
-            f"`{refused[0]}` is not supported in an analysis, which is by ordinary least squares "
-            "with fixed subjects. Use a program for mixed models, or leave that option out."
-        )
-    notes = []
-    if of_errors:
-        notes.append(
-            f"The list was designed with {listed(map(marked, of_errors))}, which this analysis "
-            "does not use: it takes the subjects as fixed and the errors as independent."
-        )
-    unused = [
-        name
-        for name in _OF_THE_DESIGN
-        if name in stated or (name != "criterion" and name in asked.in_use)
-    ]
-    unused += ["lambda0"] if asked.model == "proportional" and asked.lambda0 else []
-    # A list has restrictions as a matter of course, and its sequences show them.
-    unused = [name for name in unused if name in stated or name not in RESTRICTIONS]
-    if unused:
-        notes.append(
-            f"The analysis does not use {listed(map(marked, unused))}, which only helps to "
-            "choose a design."
-        )
-    return asked.without(*_OF_THE_ERRORS, "tau0", "dropout"), notes
-
-
-def _on_what_carries_over(problem: Problem, read: Responses, loaded: Loaded | None) -> list[str]:
-    """Say what is assumed about run-ins, sessions and unmeasured doses, if anything
-    carries over.
-    """
-    if problem.model == "none":
-        return []
-    notes = [text for option, text in read.suggested.items() if option not in problem.in_use]
-    is_a_bare_table = loaded is not None and loaded.recorded_problem is None
-    if is_a_bare_table and not notes and not problem.in_use & {"sessions", "circular"}:
-        notes.append(
-            "This list may not record sessions, so each period is taken to carry over into the "
-            "next. If the trial had sessions, say `sessions`, or give the list's .xlsx or .json."
-        )
-    is_given_unmeasured = read.data.is_missing & (read.data.given != UNKNOWN)
-    if loaded is not None and (is_given_unmeasured[:, :-1] & ~read.data.is_missing[:, 1:]).any():
-        notes.append(
-            "A row with no response is taken to show that its treatment was given, and so carries "
-            "over into the next period. If it was not given, delete that row."
-        )
-    return notes
-
-
-def _without_data(loaded: Loaded, read: Responses) -> list[str]:
-    seen = set(read.data.subjects)
-    absent = [x.subject for x in loaded.roster.entries if x.subject not in seen and x.role != SPARE]
-    return (
-        [f"These subjects of the list have no rows in the data: {listed(absent, 30)}."]
-        if absent
-        else []
-    )
