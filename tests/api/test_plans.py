@@ -12,6 +12,7 @@ import pytest
 import designbuild
 from tests.conftest import refused
 
+SAMPLES = Path(__file__).parents[1] / "samples"
 TESTS = ["difference", "equivalence", "non-inferiority", "overall", "abel", "rsabe", "ntid"]
 DECISION = ["test", "limits", "margin", "alpha", "pair", "adjust", "two_at_a_time"]
 BIOEQUIVALENCE = "sizes --sequences TR,RT --model none --test equivalence --cv 0.2 -o plan.json"
@@ -257,3 +258,14 @@ def test_a_csv_list_says_that_it_has_lost_the_test(cli, study):
     assert "a CSV file cannot record it" in cli("allocate list.xlsx --keep-list -o list.csv").text
     ran = cli("analyse data.csv --response y --list list.csv --model none")
     assert "cannot record a planned test" in ran.text
+
+
+@pytest.mark.parametrize("name", ["planned1.json", "planned1.xlsx"])
+def test_a_stored_list_keeps_its_planned_test_and_its_withdrawal(name):
+    checked = designbuild.check(SAMPLES / name)
+    stored = checked.to_dict()
+    assert checked.contradictions == []
+    assert stored["completed"] == [2, 1, 2, 2, 2, 2, 2, 2]
+    assert stored["planned_test"]["limits"] == [0.8, 1.25]
+    made = designbuild.make(plan=SAMPLES / "planned1_plan.json")
+    assert made.to_dict()["planned_test"] == stored["planned_test"]
