@@ -222,7 +222,8 @@ def allocate(
         resized = _resized(problem, design, n)
         problem, design = resized.problem, resized.design
         if loaded.planned_test is not None:
-            notes += _on_its_power(resized, PlannedTest.from_dict(loaded.planned_test))
+            planned = PlannedTest.from_dict(loaded.planned_test)
+            notes += on_too_little_power(planned, PowerOfDesign.as_planned(resized, planned).power)
         loaded, roster = dataclasses.replace(loaded, record=resized, own=resized), Roster.of(design)
     elif problem == loaded.record.problem and not (
         loaded.record.rating.estimable or design.completed
@@ -290,11 +291,6 @@ def estimable_problem(
         "`model=none`. It is sound only if a washout rules carryover out."
     )
     return without_carryover(problem)
-
-
-def _on_its_power(record: Record, planned: PlannedTest) -> list[str]:
-    power = PowerOfDesign(record, planned.hypothesis(record.problem), planned.aim(record.problem))
-    return on_too_little_power(planned, power.power)
 
 
 def _resized(problem: Problem, design: Design, n: int) -> Record:

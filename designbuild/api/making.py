@@ -168,8 +168,7 @@ def _add_the_power(result: Result, planned: "PlannedTest") -> None:
     from designbuild.report.design_power import PowerOfDesign  # most calls have no plan
     from designbuild.report.plan_words import on_too_little_power
 
-    problem = result._record.problem
-    result._power = PowerOfDesign(result._record, planned.hypothesis(problem), planned.aim(problem))
+    result._power = PowerOfDesign.as_planned(result._record, planned)
     result._warn(on_too_little_power(planned, result._power.power))
 
 

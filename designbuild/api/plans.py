@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from designbuild.errors import InputError
 from designbuild.inference.planned_test import PlannedTest, is_edited
 from designbuild.problem import Problem
-from designbuild.problem.options import OPTIONS
 from designbuild.read.source import load
+from designbuild.read.stored.claims import stored_problem
 from designbuild.record.record import FORMAT
 from designbuild.write.atomic import FilePath
 
@@ -45,11 +45,10 @@ def read_plan(source: PlanSource) -> StudyPlan:
 def _document_of(source: Any) -> object:
     if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
         return source.to_dict() if hasattr(source, "to_dict") else source
+    content = load(source).content
     try:
-        return json.loads(load(source).content)
-    except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
+        return json.loads(content)
+    except ValueError, RecursionError:
         return None
 
 
@@ -60,7 +59,7 @@ def _plan_in(document: object) -> StudyPlan:
         raise InputError(
             f"Its file format is not {FORMAT}. If it is from a later version, upgrade."
         )
-    problem = Problem(**{name: document.get(name) for name in OPTIONS})
+    problem = stored_problem(document)
     test = _test_in(document, problem)
     if test is not None:
         test.hypothesis(problem)  # refuses a test that has been damaged

@@ -79,11 +79,10 @@ class PlannedTest:
 
     def aim(self, problem: Problem, stated: Mapping[str, Any] | None = None) -> Problem:
         """Return the problem with the planned comparisons, unless the user asks for the control."""
-        is_kept = self.all_pairs and not _asks_for_the_control(stated or {})
-        return problem.without("control") if is_kept else problem
+        return problem.without("control") if self._compares_all_pairs(stated) else problem
 
     def hypothesis(self, problem: Problem) -> Hypothesis:
-        """The dropout rate is left out, since a design's subjects are those who are dosed."""
+        """Return the test without its dropout rate, since a design's subjects are those dosed."""
         test = hypothesis_from(self.for_power({}), problem)
         assert test is not None
         return test
@@ -120,14 +119,16 @@ class PlannedTest:
     def departures_of(
         self, problem: Problem, stated: Mapping[str, Any] | None = None
     ) -> dict[str, tuple[Any, Any]]:
-        """Return the same for the model and the comparisons of this problem."""
+        """Return the planned and the actual value of each part of the analysis that differs."""
         actual = _analysis_of(problem)
         changes = {name: (self.analysis.get(name), actual.get(name)) for name in _OF_THE_ANALYSIS}
-        changes["all_pairs"] = (
-            self.all_pairs,
-            self.all_pairs and not _asks_for_the_control(stated or {}),
-        )
+        changes["all_pairs"] = self.all_pairs, self._compares_all_pairs(stated)
         return {name: pair for name, pair in changes.items() if _differ(*pair)}
+
+    def _compares_all_pairs(self, stated: Mapping[str, Any] | None) -> bool:
+        given = stated or {}
+        asks_for_the_control = given.get("control") is not None or given.get("adjust") == "dunnett"
+        return self.all_pairs and not asks_for_the_control
 
     def _decision_beside(self, stated: Mapping[str, Any], is_logged: bool) -> dict[str, Any]:
         """Return as much of the planned decision as still fits another test or scale."""
@@ -158,10 +159,6 @@ def _checksum(content: Mapping[str, Any]) -> str:
 def _analysis_of(problem: Problem) -> dict[str, Any]:
     stored = _among(problem.to_dict(), _OF_THE_ANALYSIS)
     return {name: value for name, value in stored.items() if value is not None}
-
-
-def _asks_for_the_control(stated: Mapping[str, Any]) -> bool:
-    return stated.get("control") is not None or stated.get("adjust") == "dunnett"
 
 
 def _is_on_the_log_scale(options: Mapping[str, Any]) -> bool:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from designbuild.inference.hypothesis import Hypothesis
+from designbuild.inference.planned_test import PlannedTest
 from designbuild.inference.power import critical_value, number_to_dose, power_of, type_i_error
 from designbuild.inference.precision import precision_of
 from designbuild.problem import Problem
@@ -22,6 +23,10 @@ class PowerOfDesign:
         self._false_claims = type_i_error(test, self._precision)
         self.power = self._found.value if self._found else None
         self.n_dosed = None if rate is None else number_to_dose(problem, design, rate)
+
+    @classmethod
+    def as_planned(cls, record: Record, planned: PlannedTest) -> PowerOfDesign:
+        return cls(record, planned.hypothesis(record.problem), planned.aim(record.problem))
 
     def to_dict(self) -> dict[str, Any]:
         test, precision = self._test, self._precision

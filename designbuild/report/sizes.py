@@ -64,7 +64,7 @@ class SizeTable:
         step = len(self.asked.problem.sequences or ()) or 1
         return worse_cases(test, shown.precision, self.asked.target, step)
 
-    @property
+    @cached_property
     def planned_test(self) -> PlannedTest | None:
         asked, least = self.asked, self.least.row if self.least else None
         if asked.test is None:

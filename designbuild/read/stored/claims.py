@@ -45,7 +45,7 @@ NOT_REPEATED = (
 WITHOUT_PROOF = {"status": "best-found", "proof": None}
 
 
-def stored_problem(document: dict[str, Any]) -> Problem:
+def stored_problem(document: Mapping[str, Any]) -> Problem:
     return Problem(**{name: document.get(name) for name in OPTIONS})
 
 

@@ -17,7 +17,7 @@ _OTHER_CHECKSUM = "The key's rows do not have the checksum that its About sheet 
 def problem_of_key(about: Mapping[str, Any], design: Design) -> Problem | None:
     """Return the problem that the key records, unless the rows no longer fit it."""
     with suppress(InputError):
-        problem = stored_problem(dict(about))
+        problem = stored_problem(about)
         if problem.periods == design.periods and set(problem.treatments) >= set(design.treatments):
             return problem
     return None

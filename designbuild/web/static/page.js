@@ -15,6 +15,11 @@ const hasATestWithoutAPlan = () => size.form.elements.test.value !== "difference
 const forList = (path, blind) => blind ? `${path}?blind` : path;
 const cardNamed = name => cards.find(card => card.firstChild.textContent === name);
 
+function offerFiles(view, path, options, name) {
+  for (const [ending, text] of [["html", "Report"], ["xlsx", "Workbook"], ["csv", "CSV"]])
+    view.offer(text, () => view.download(path, { ...options, ending }, `${name}.${ending}`), "minor");
+}
+
 function sizingOptions() {
   const options = optionsOf(size.form, problemForm);
   // Sizes can be compared without any test.
@@ -31,8 +36,7 @@ const size = new View("size", async (view, signal) => {
     make.form.requestSubmit();
   });
   view.offer("Save the plan", () => save(new Blob([reply.plan], { type: "application/json" }), "plan.json"), "minor");
-  for (const [ending, text] of [["html", "Report"], ["xlsx", "Workbook"], ["csv", "CSV"]])
-    view.offer(text, () => view.download("page/sizes-file", { ...options, ending }, `sizes.${ending}`), "minor");
+  offerFiles(view, "page/sizes-file", options, "sizes");
 }, { forms: [problemForm] });
 
 // A test implies things of the design, so where one is stated, the design always comes from a plan.
@@ -163,8 +167,7 @@ const analyse = new View("analyse", async (view, signal) => {
   if (listInHand() && !options.test && hasATestWithoutAPlan())
     throw { error: `The study's test is ${size.form.elements.test.value}, but it was not sized, so the list does not record it. Choose the test and its scale here.`, field: "test" };
   const reply = await view.show("page/analyse", options, signal);
-  for (const [ending, text] of [["html", "Report"], ["xlsx", "Workbook"], ["csv", "CSV"]])
-    view.offer(text, () => view.download("page/analyse-file", { ...options, ending }, `UNBLINDED-results.${ending}`), "minor");
+  offerFiles(view, "page/analyse-file", options, "UNBLINDED-results");
   const last = add([...view.result.querySelectorAll("section")].at(-1), "div", "", { className: "actions" });
   add(last, "button", "Size the next study").onclick = () => {
     if (begin(reply.next_study)) size.form.requestSubmit();
